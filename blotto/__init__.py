@@ -1,0 +1,40 @@
+"""Colonel Blotto games with costs: the game, its files, and the exact checker.
+
+The names in `__all__` are the public interface. The modules behind them may change.
+"""
+
+from blotto.certificate import Certificate, Interval, Outcome, Response
+from blotto.errors import (
+    AssumptionWarning,
+    BlottoError,
+    IllegalStrategy,
+    InputError,
+    Interrupted,
+    Uncertified,
+)
+from blotto.game import Battlefield, Game, Player
+from blotto.game_file import load, save
+from blotto.solution import Solution, best_response, verify
+from blotto.strategy import Strategy
+
+__all__ = [
+    "AssumptionWarning",
+    "Battlefield",
+    "BlottoError",
+    "Certificate",
+    "Game",
+    "IllegalStrategy",
+    "InputError",
+    "Interrupted",
+    "Interval",
+    "Outcome",
+    "Player",
+    "Response",
+    "Solution",
+    "Strategy",
+    "Uncertified",
+    "best_response",
+    "load",
+    "save",
+    "verify",
+]

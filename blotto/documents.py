@@ -1,0 +1,127 @@
+"""Bytes to data and back: the one place that reads and writes TOML and JSON files."""
+
+from __future__ import annotations
+
+import codecs
+import json
+import os
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from blotto import limits
+from blotto.errors import InputError, brief
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: str | PathLike[str]) -> bytes:
+    """A file's contents, up to the size limit."""
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(limits.FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot be read ({reason}); check the path") from None
+    limits.require_within(len(content), limits.FILE_BYTES, "bytes", "use a smaller file")
+    return content
+
+
+def decode(content: bytes) -> str:
+    """Text from UTF-8, or from whatever a byte-order mark declares."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError:
+        raise InputError("is not text in a known encoding; save it as UTF-8") from None
+
+
+def read_document(path: str | PathLike[str]) -> dict[str, Any]:
+    """The keys of a TOML or JSON file."""
+    return parse_document(decode(read_bytes(path)), json_only=Path(path).suffix.lower() == ".json")
+
+
+def parse_document(text: str, *, json_only: bool = False) -> dict[str, Any]:
+    """The keys of TOML or JSON text. Decimals stay exact, as `Decimal`s."""
+    is_json = json_only or text.lstrip().startswith("{")
+    try:
+        if is_json:
+            data = json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
+        else:
+            data = tomllib.loads(text, parse_float=Decimal)
+    except InputError:
+        raise
+    except (json.JSONDecodeError, tomllib.TOMLDecodeError) as error:
+        mend = "mend it there" if is_json else 'mend it there (formulas need quotes: "1/20")'
+        raise InputError(f"is not valid {'JSON' if is_json else 'TOML'}: {error}; {mend}") from None
+    except RecursionError:
+        raise InputError("is nested too deeply; remove the extra brackets") from None
+    except (ValueError, ArithmeticError):
+        raise InputError("holds a number with too many digits; use a shorter one") from None
+    if not isinstance(data, dict):
+        raise InputError(f"holds {brief(data)}; expected an object with keys")
+    return data
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise InputError(f"the key {brief(key)} stands twice; remove one")
+        data[key] = value
+    return data
+
+
+@contextmanager
+def replacing(path: str | PathLike[str]) -> Iterator[Path]:
+    """A scratch file, with the same ending, that takes `path`'s place only if all goes well."""
+    given = Path(path)
+    if given.is_char_device() or given.is_fifo():  # such as /dev/stdout: not ours to replace
+        yield given
+        return
+    target = given.resolve()
+    scratch = target.parent / f".{os.getpid()}-{os.urandom(4).hex()}.partial{target.suffix}"
+    try:
+        yield scratch
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())
+        if target.is_file():
+            scratch.chmod(target.stat().st_mode)
+        scratch.replace(target)
+    except OSError as error:
+        reason = error.strerror or error
+        raise InputError(f"{path}: cannot be written ({reason}); choose another path") from None
+    finally:
+        if scratch.exists():
+            scratch.unlink()
+
+
+def write_text(path: str | PathLike[str], text: str) -> None:
+    """Write UTF-8 text, atomically."""
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="")
+
+
+def write_json(path: str | PathLike[str], data: object) -> None:
+    """Write JSON, atomically."""
+    write_text(path, to_json(data) + "\n")
+
+
+def to_json(data: object, indent: str = "") -> str:
+    """ASCII JSON with a line per key, except that a list's items each stay on one line."""
+    inner = indent + "  "
+    if isinstance(data, dict) and any(isinstance(v, dict | list) for v in data.values()):
+        lines = [f"{inner}{json.dumps(key)}: {to_json(v, inner)}" for key, v in data.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(data, list) and any(isinstance(item, dict | list) for item in data):
+        return "[\n" + ",\n".join(inner + json.dumps(item) for item in data) + f"\n{indent}]"
+    return json.dumps(data)

@@ -1,0 +1,110 @@
+"""A pair of strategies with its certificate, and the public ways into the checker."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from os import PathLike
+from typing import Any
+
+from blotto import checker
+from blotto.building import FORMAT
+from blotto.certificate import VERIFY_TOLERANCE, Certificate, Interval, Response, to_tolerance
+from blotto.documents import write_json
+from blotto.errors import InputError, brief
+from blotto.game import Game, model_of
+from blotto.model import player_index
+from blotto.rationals import Number, to_text
+from blotto.strategy import Chances, Strategy, to_strategy
+
+
+def verify(
+    game: Game,
+    a: Strategy | Chances,
+    b: Strategy | Chances,
+    *,
+    tolerance: Number = VERIFY_TOLERANCE,
+) -> Certificate:
+    """Check in exact arithmetic how far two strategies are from an equilibrium of `game`.
+
+    Raises `IllegalStrategy` if either breaks the game's rules.
+    """
+    return checker.check(model_of(game), to_strategy(a), to_strategy(b), to_tolerance(tolerance))
+
+
+def best_response(game: Game, against: Strategy | Chances, *, player: str = "A") -> Response:
+    """The allocation that maximises `player`'s expected payoff against the opponent's strategy."""
+    return checker.best_response(model_of(game), player_index(player), to_strategy(against))
+
+
+@dataclass(frozen=True, repr=False)
+class Solution:
+    """What every solver returns: both strategies, and the checker's certificate for them."""
+
+    game: Game
+    a: Strategy
+    b: Strategy
+    method: str
+    certificate: Certificate
+
+    @property
+    def value(self) -> Interval:
+        """Proved bounds on A's value in the equivalent zero-sum game."""
+        return self.certificate.value
+
+    @property
+    def gap(self) -> Fraction:
+        """The sum of the two players' regrets."""
+        return self.certificate.gap
+
+    @property
+    def exact(self) -> bool:
+        """Whether the gap is exactly zero."""
+        return self.certificate.exact
+
+    def __repr__(self) -> str:
+        return f"<Solution of {self.game!r} by {self.method}: value {self.value}>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The contents of the solution file."""
+        certificate = self.certificate
+        data = {
+            "format": FORMAT,
+            "game": self.game.to_dict(),
+            "method": self.method,
+            "exact": self.exact,
+            "certified": certificate.equilibrium,
+            "rounded": self.game.rounded,
+            "value": interval_to_dict(self.value),
+        }
+        for name, strategy, outcome in (("A", self.a, certificate.a), ("B", self.b, certificate.b)):
+            figures = {key: to_text(getattr(outcome, key)) for key in FIGURES}
+            data[name] = {"strategy": strategy_to_list(strategy), **figures}
+        return data
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the solution file, atomically."""
+        write_json(path, self.to_dict())
+
+
+FIGURES = ("payoff", "regret", "resources", "cost")  # what a solution file states of each player
+
+
+def interval_to_dict(interval: Interval) -> dict[str, str]:
+    """An interval as files hold it."""
+    return {"lower": to_text(interval.lower), "upper": to_text(interval.upper)}
+
+
+def strategy_to_list(strategy: Strategy) -> list[dict[str, Any]]:
+    """A strategy as files hold it."""
+    return [{"allocation": list(x), "probability": to_text(p)} for x, p in strategy]
+
+
+def strategy_from_list(entries: object) -> Strategy:
+    """The inverse of `strategy_to_list`. The probabilities must sum to exactly 1."""
+    if not isinstance(entries, list):
+        raise InputError(f"expected a list of allocations with probabilities, not {brief(entries)}")
+    for position, entry in enumerate(entries, 1):
+        if not isinstance(entry, dict) or not entry.keys() >= {"allocation", "probability"}:
+            raise InputError(f"entry {position} needs the keys 'allocation' and 'probability'")
+    return Strategy((entry["allocation"], entry["probability"]) for entry in entries)
