@@ -1,0 +1,42 @@
+"""The benchmark's games, with the keys of a game file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+from proofs_checks.paper_games import TIMING_GAMES
+
+Description = dict[str, Any]
+
+
+def described(fields: int | Iterable[Fraction | int], a: int, b: int, **both: object) -> Description:
+    """Identical battlefields or a list of weights, two budgets, and keys for both players."""
+    battlefields = fields if isinstance(fields, int) else [{"weight": w} for w in fields]
+    return {"battlefields": battlefields, "A": {"budget": a, **both}, "B": {"budget": b, **both}}
+
+
+def distinct_weights(count: int) -> list[Fraction]:
+    """Evenly spread between 1/2 and 3/2."""
+    return [Fraction(1, 2) + Fraction(i, count - 1) for i in range(count)]
+
+
+def _tenths(count: int) -> list[Fraction]:
+    return [Fraction(i, 10) for i in range(1, count + 1)]
+
+
+PAPER = [game.description() for game in TIMING_GAMES]
+PAPER_WEIGHTED = [
+    game | {"battlefields": [{"weight": w} for w in distinct_weights(game["battlefields"])]}
+    for game in PAPER
+]
+NAMED = {
+    "castles": described(range(1, 11), 100, 100, spend_all=True),
+    "swing-states": described([20, 16, 15, 29, 16, 18, 11, 10], 61, 45, assignment_cost="x^2/100"),
+    "one-big-prize": described([1, 2, 3, 10], 120, 90, obtainment_cost="x/100"),
+    "wide-50": described(_tenths(50), 200, 100, obtainment_cost="x/50"),
+    "wide-100": described(_tenths(100), 500, 400, obtainment_cost="x/50"),
+    "deep-3": described(3, 1000, 1000, spend_all=True),
+    "identical-1000": described(1000, 2000, 1500, obtainment_cost="x/20"),
+}

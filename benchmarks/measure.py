@@ -1,0 +1,87 @@
+"""Single measurements. Each runs in a new process, so that peak memory is its own."""
+
+from __future__ import annotations
+
+import resource
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from typing import Any, NamedTuple
+
+import blotto
+import fast
+from benchmarks.games import Description
+from blotto.formula import parse
+from blotto.game import model_of
+
+
+class Measured(NamedTuple):
+    """Geometric mean seconds over some games, and the worst of the rest."""
+
+    seconds: float
+    megabytes: float
+    gap: float
+    methods: str
+
+
+def median_seconds(work: Callable[[], object]) -> float:
+    """The median of up to 9 runs, fewer for slow work. A first run pays for the imports."""
+    times: list[float] = []
+    while len(times) < 2 or (len(times) < 10 and sum(times) < 3):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times[1:])
+
+
+def _solve(games: Sequence[Description], exact: bool) -> Measured:
+    gaps, methods = [], set()
+
+    def solve(description: Description) -> None:
+        parse.cache_clear()
+        game = blotto.Game.from_dict(description)
+        solution = fast.solve(game, exact=exact)
+        gaps.append(float(solution.gap / model_of(game).span))
+        methods.add(solution.method)
+
+    seconds = statistics.geometric_mean(median_seconds(partial(solve, game)) for game in games)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return Measured(seconds, megabytes, max(gaps), ", ".join(sorted(methods)))
+
+
+def _baseline(games: Sequence[Description]) -> float:
+    from fast.bddhs import build, whole_graphs
+    from fast.methods.flow import clarabel_solver
+    from fast.reduction import SunkCostGame
+
+    times = []
+    for description in games:
+        reduced = SunkCostGame(model_of(blotto.Game.from_dict(description)), scaled=False)
+        times.append(clarabel_solver(build(reduced, whole_graphs(reduced))).solve().solve_time)
+    return statistics.geometric_mean(times)
+
+
+def _in_new_process(function: Callable[..., Any], *arguments: object) -> Any:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def solve(games: Sequence[Description], exact: bool = False) -> Measured:
+    """`fast.solve` from the description: tabulation, allocations and certificate included."""
+    return Measured(*_in_new_process(_solve, games, exact))
+
+
+def baseline(games: Sequence[Description]) -> float:
+    """Clarabel's own seconds on the plain BDDHS program, which is built beforehand."""
+    return float(_in_new_process(_baseline, games))
+
+
+def process_seconds(command: Sequence[str]) -> float:
+    """A whole process, start to exit."""
+    return median_seconds(lambda: subprocess.run(command, check=True, capture_output=True))

@@ -1,0 +1,1 @@
+"""From proposals in floats to rational strategies with no regret at all."""

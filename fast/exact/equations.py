@@ -1,0 +1,83 @@
+"""The exact strategy next to an accurate one in floats, from one linear system.
+
+The floats say which allocations a player uses, and which replies of the opponent are best. The
+exact strategy uses the same allocations and leaves all those replies equally good. Every other
+reply is worse by a margin that so small a change cannot use up.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from flint import fmpz_mat, nmod_mat
+
+from blotto.model import A, B
+from blotto.strategy import Strategy
+from blotto.table import Array
+from fast.exact.payoffs import ExactPayoffs
+from fast.exact.rounding import decimal_weights
+from fast.pooling import unpool
+from fast.search import Search
+
+_TIED = 2e-12  # relative to the span
+_PRIME = 2**61 - 1
+
+
+def solve_ties(search: Search) -> list[Strategy] | None:
+    """A candidate for each player, which the checker has yet to see, or None."""
+    payoffs = ExactPayoffs(search.game)
+    a = _strategy(search, A, payoffs)
+    b = a and _strategy(search, B, payoffs)
+    return [a, b] if a and b else None
+
+
+def _strategy(search: Search, player: int, payoffs: ExactPayoffs) -> Strategy | None:
+    mix = search.mix(player)
+    order = np.argsort(-mix.chances)  # the likeliest allocations take up the correction
+    order = order[mix.chances[order] > 1e-12]
+    allocations, weights = mix.allocations[order], decimal_weights(mix.chances[order])
+    replies = _best_replies(search, player)
+    table = payoffs.matrix(player, allocations, replies).transpose()
+    search.watch.tick()
+    first, *others = table.tolist()
+    rows = [[1] * len(first)] + [[x - y for x, y in zip(row, first, strict=True)] for row in others]
+    unknowns = _pivots(fmpz_mat(rows))
+    square = fmpz_mat([[row[j] for j in unknowns] for row in rows])
+    needed = _pivots(square.transpose())
+    if needed[0] != 0:
+        return None
+    search.watch.tick()
+    residual = fmpz_mat([rows[i] for i in needed]) * fmpz_mat(len(weights), 1, weights)
+    residual[0, 0] = 0
+    square = fmpz_mat([[rows[i][j] for j in unknowns] for i in needed])
+    change, denominator = square.solve(residual).numer_denom()
+    exact = [weight * int(denominator) for weight in weights]
+    for j, step in zip(unknowns, change.entries(), strict=True):
+        exact[j] -= int(step)
+    return unpool(search.game, allocations, exact) if min(exact) >= 0 else None
+
+
+def _best_replies(search: Search, player: int) -> Array:
+    """Enough of the opponent's best replies to span them all: noise breaks ties at random."""
+    game, opponent = search.game, 1 - player
+    gains = game.gains(opponent, game.marginals(player, search.mix(player)))
+    enough = game.replies(opponent, gains).value - _TIED * game.span
+    noise = np.random.default_rng(0)
+    found = [search.mix(opponent).allocations, game.replies(opponent, gains).best()]
+    for _ in range(4):
+        shaken = gains + noise.normal(0, _TIED * math.sqrt(game.span), len(gains))
+        found.append(game.replies(opponent, shaken).better_than(enough - 1e-9, len(gains)))
+    replies = np.unique(np.concatenate(found), axis=0)
+    return np.asarray(replies[gains[game.cells(opponent, replies)].sum(axis=1) > enough])
+
+
+def _pivots(matrix: fmpz_mat) -> list[int]:
+    """The first linearly independent columns. Working modulo a prime can only miss some."""
+    reduced, rank = nmod_mat(matrix, _PRIME).rref()
+    columns, j = [], 0
+    for i in range(rank):
+        while not int(reduced[i, j]):
+            j += 1
+        columns.append(j)
+    return columns

@@ -1,0 +1,31 @@
+"""Chances in floats to whole-number weights."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+from blotto.table import Floats
+
+_LARGEST_DENOMINATOR = 10**6
+
+
+def simple_weights(chances: Floats) -> list[int] | None:
+    """Weights from the small fractions that the chances seem to be, if they seem so."""
+    common = 1
+    for chance in chances.tolist():
+        if abs(chance * common - round(chance * common)) > 1e-12 * common:
+            guess = Fraction(chance).limit_denominator(_LARGEST_DENOMINATOR)
+            common = math.lcm(common, guess.denominator)
+            if common > 100 * _LARGEST_DENOMINATOR:
+                return None
+    weights = [round(chance * common) for chance in chances.tolist()]
+    close = max(abs(w / common - chance) for w, chance in zip(weights, chances, strict=True)) < 1e-12
+    return weights if close and sum(weights) == common else None
+
+
+def decimal_weights(chances: Floats) -> list[int]:
+    """Weights that sum to 10¹⁵, so that the probabilities are plain decimals."""
+    weights = [round(chance * 10**15) for chance in chances.tolist()]
+    weights[int(chances.argmax())] += 10**15 - sum(weights)
+    return weights

@@ -1,0 +1,124 @@
+"""The General Lotto relaxation: each budget need hold only in expectation.
+
+A strategy is then any set of marginals with the right mean total, so the program has O(nD)
+variables. B's best reply is priced by μ_k for each layer and λ for a resource:
+
+    u = Σ count_k·μ_k + λ·D_B,        μ_k + λ·b ≤ G[k, b].
+
+Amounts start from a guess at how far play reaches, and grow where a player would go further.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from blotto.model import A, B
+from blotto.table import Array, Floats
+from fast.highs import gather
+from fast.marginal_program import MarginalProgram
+from fast.reduction import SunkCostGame
+from fast.watch import Watch
+
+_SLACK = 1e-11  # an amount that loses less than this against the best counts as a best one
+_DENSE_AMOUNTS = 40  # how many amounts a layer without a sparse table starts from
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    """One player's marginals, and the unspent amounts that cost them nothing extra."""
+
+    marginals: Floats
+    may_leave: Array
+
+
+def likely_reach(game: SunkCostGame) -> Array:
+    """Per layer, a guess at the most that is placed: twice its share by weight, if that pays."""
+    weights = np.abs([layer.weight for layer in game.layers[:-1]])
+    shares = weights / (weights @ game.counts[:-1] or 1.0)
+    reach = np.zeros(len(weights), int)
+    for player in (A, B):
+        obtaining = game.layers[-1].costs[player][::-1]
+        price = np.clip(np.diff(obtaining[np.isfinite(obtaining)]).min(initial=1e9), 0, None)
+        price *= len(obtaining) > 1
+        for k, layer in enumerate(game.layers[:-1]):
+            cost = layer.costs[player]
+            pays = int((cost + price * np.arange(len(cost)) <= weights[k]).sum())
+            reach[k] = max(reach[k], min(pays, int(2 * game.budgets[player] * shares[k]) + 1))
+    return reach
+
+
+def relax(game: SunkCostGame, watch: Watch) -> list[Relaxed]:
+    """An equilibrium of the relaxed game."""
+    lotto = _Lotto(game, watch)
+    reach = np.append(likely_reach(game) + 1, max(game.budgets))
+    spacing = np.where(game.stepwise, 1, reach // _DENSE_AMOUNTS + 1)
+    for player in (A, B):
+        layers, amounts = lotto.places[player]
+        wanted = (amounts <= reach[layers]) & (amounts % spacing[layers] == 0)
+        wanted[game.cells(player, game.cheapest(player).allocations)] = True
+        lotto.add(player, wanted)
+    while True:
+        lotto.program.solve()
+        marginals = [lotto.marginals(A), lotto.marginals(B)]
+        excess = [lotto.excess(player, marginals[1 - player]) for player in (A, B)]
+        if not any([lotto.grow(player, excess[player]) for player in (A, B)]):  # noqa: C419
+            leave = [game.split(player, excess[player])[-1] > -_SLACK for player in (A, B)]
+            return [*map(Relaxed, marginals, leave)]
+
+
+class _Lotto:
+    def __init__(self, game: SunkCostGame, watch: Watch) -> None:
+        self.game = game
+        self.program = program = MarginalProgram(game, watch)
+        self.places = [game.places(p, np.arange(game.starts[p][-1])) for p in (A, B)]
+        self.index = [np.full(game.starts[p][-1], -1) for p in (A, B)]  # A's columns, B's rows
+        sums_a, sums_b = (np.array([*game.counts, budget], float) for budget in game.budgets)
+        self.sums = program.add_rows(len(sums_a), lower=sums_a, upper=sums_a)
+        self.prices = program.add_columns(len(sums_b), lower=-np.inf)
+        row = np.zeros(1, int)
+        program.add_rows(1, gather((row, program.u, 1.0), (row, self.prices, -sums_b)))
+
+    def add(self, player: int, wanted: Array) -> bool:
+        """Give the player the marked cells, and say whether any is new."""
+        program = self.program
+        new = (wanted & (self.index[player] < 0) & np.isfinite(self.game.costs[player])).nonzero()[0]
+        if not len(new):
+            return False
+        program.admit(player, new)
+        each, (layers, amounts) = np.arange(len(new)), self.game.places(player, new)
+        shared = self.sums if player == A else self.prices
+        own = (each, program.supply[new], 1.0) if player == A else (each, program.g[new], -1.0)
+        entries = gather(own, (each, shared[layers], 1.0), (each, shared[-1], amounts))
+        if player == A:
+            self.index[A][new] = program.add_columns(len(new), entries)
+        else:
+            self.index[B][new] = program.add_rows(len(new), entries, lower=-np.inf)
+        return True
+
+    def marginals(self, player: int) -> Floats:
+        index = self.index[player]
+        found = (self.program.values if player == A else self.program.duals)[index]
+        return np.where((index >= 0) & (found > 1e-13), found, 0.0)
+
+    def excess(self, player: int, against: Floats) -> Floats:
+        """How much each cell would gain over the best one that the player has in its layer."""
+        program, (layers, amounts) = self.program, self.places[player]
+        price = program.duals[self.sums[-1]] if player == A else -program.values[self.prices[-1]]
+        net = self.game.gains(player, against) - price * amounts
+        held = np.where(self.index[player] >= 0, net, -np.inf)
+        return np.asarray(net - np.maximum.reduceat(held, self.game.starts[player][:-1])[layers])
+
+    def grow(self, player: int, excess: Floats) -> bool:
+        """Add the most gainful amounts of each layer, and room beyond them in a sparse one."""
+        wanted = np.zeros(len(excess), bool)
+        pieces = self.game.split(player, excess), self.game.split(player, wanted)
+        for stepwise, gain, marks in zip(self.game.stepwise, *pieces, strict=True):
+            if gain[best := int(gain.argmax())] > _SLACK:
+                if stepwise:
+                    marks[: best + best // 3 + 2] = True
+                else:
+                    top = np.argsort(-gain)[: _DENSE_AMOUNTS // 4]
+                    marks[top[gain[top] > _SLACK]] = True
+        return self.add(player, wanted)

@@ -1,0 +1,1 @@
+"""The solving methods. Each module has one `run`, which is a `fast.search.Method`."""

@@ -1,0 +1,57 @@
+"""What every method is given, and where it leaves its proposals."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from blotto.model import A, B
+from blotto.table import Floats
+from fast.reduction import Mix, SunkCostGame
+from fast.watch import Watch
+
+# The relative gap at which floats have nothing more to give.
+ACCURATE = 1e-12
+
+
+class Search:
+    """A game, and each player's best proposal so far by what it guarantees in floats."""
+
+    def __init__(self, game: SunkCostGame, watch: Watch, target: float) -> None:
+        self.game = game
+        self.watch = watch
+        self.target = max(target, ACCURATE)  # the relative gap that is good enough
+        self.hint: list[Floats] | None = None  # marginals thought to be near an equilibrium's
+        self._mixes: dict[int, Mix | Callable[[], Mix]] = {}
+        self._guarantees = [-math.inf, -math.inf]
+
+    def offer(
+        self, player: int, mix: Mix | Callable[[], Mix], guarantee: float | None = None
+    ) -> None:
+        """Keep the proposal unless a better one is held. A function is called only if need be."""
+        if guarantee is None:
+            mix = mix() if callable(mix) else mix
+            guarantee = self.game.guarantee(player, self.game.marginals(player, mix))
+        if guarantee >= self._guarantees[player] - 1e-14 * self.game.span:
+            self._mixes[player], self._guarantees[player] = mix, guarantee
+        self.watch.tick(gap=self.gap)
+
+    def mix(self, player: int) -> Mix:
+        """The player's best proposal."""
+        held = self._mixes.get(player) or self.game.cheapest(player)
+        self._mixes[player] = mix = held() if callable(held) else held
+        return mix
+
+    @property
+    def gap(self) -> float:
+        """The relative gap of the two best proposals."""
+        return -(self._guarantees[A] + self._guarantees[B]) / self.game.span
+
+    @property
+    def done(self) -> bool:
+        """Whether the proposals are worth the checker's time."""
+        return self.gap <= self.target
+
+
+# A method offers proposals until the search is done, or it has no more, or raises `Unsolved`.
+Method = Callable[[Search], None]

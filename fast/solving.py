@@ -1,0 +1,156 @@
+"""Choose methods for a game, run them in turn, and let the checker decide."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from typing import NamedTuple
+
+from blotto import checker
+from blotto.certificate import SOLVE_TOLERANCE, Certificate, to_tolerance
+from blotto.errors import InputError, Interrupted, Uncertified, brief, suggest
+from blotto.game import Game, model_of
+from blotto.model import A, B, Model
+from blotto.rationals import Number, to_float
+from blotto.solution import Solution
+from blotto.strategy import Strategy
+from blotto.table import Floats
+from fast.exact.rounding import decimal_weights, simple_weights
+from fast.highs import Unsolved
+from fast.lotto import likely_reach
+from fast.pooling import pooled, unpool
+from fast.reduction import SunkCostGame
+from fast.search import Method, Search
+from fast.watch import OutOfTime, Progress, Watch
+
+METHODS = ("auto", "flow")
+_FEW_CELLS = 30  # up to here the double oracle beats the relaxation
+_FEW_ALLOCATIONS = 12  # up to here exact pivoting beats solving the ties
+
+
+def solve(
+    game: Game,
+    *,
+    method: str = "auto",
+    exact: bool = False,
+    tolerance: Number = SOLVE_TOLERANCE,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Solution:
+    """A certified equilibrium of `game`.
+
+    `method` is "auto" or "flow", the paper's linear program. With `exact` the gap is zero, and
+    otherwise at most `tolerance` times the summed spans of the weighted valuations. `progress` is
+    called often, with the stage and the relative gap so far.
+
+    Raises `Uncertified` after `time_limit` seconds, and `Interrupted` on Ctrl-C. Both carry the
+    best certified bounds so far.
+    """
+    allowed = Fraction(0) if exact else to_tolerance(tolerance)
+    attempt = Attempt(model_of(game, warn=True), method, allowed, Watch(time_limit, progress))
+    return solve_attempt(game, attempt)
+
+
+def solve_attempt(game: Game, attempt: Attempt) -> Solution:
+    """Run an attempt on `game`, turning a stop into the public exceptions."""
+    try:
+        return Solution(game, *attempt.run())
+    except OutOfTime:
+        best = Solution(game, *attempt.best_so_far())
+        if best.certificate.equilibrium:
+            return best
+        raise Uncertified("no certified answer within the time limit", best) from None
+    except KeyboardInterrupt:
+        raise Interrupted(Solution(game, *attempt.best_so_far())) from None
+
+
+class Checked(NamedTuple):
+    """Two strategies that the checker has seen, in the order of `Solution`'s fields."""
+
+    a: Strategy
+    b: Strategy
+    method: str
+    certificate: Certificate
+
+
+def plan_for(game: SunkCostGame) -> tuple[str, ...]:
+    """The methods to try, quickest first. The last ends on every game."""
+    if likely_reach(game).sum() <= _FEW_CELLS:
+        return ("oracle",)
+    return "relaxation", "interior", "oracle"
+
+
+class Attempt:
+    """One solve. `plan` overrides the choice of methods, which are modules of `fast.methods`."""
+
+    def __init__(
+        self,
+        model: Model,
+        method: str,
+        tolerance: Fraction,
+        watch: Watch,
+        plan: Sequence[str] | None = None,
+    ) -> None:
+        if method not in METHODS:
+            raise InputError(f"there is no method {brief(method)}; {suggest(method, METHODS)}")
+        game = SunkCostGame(model) if method == "flow" else pooled(model)
+        self.search = Search(game, watch, min(to_float(tolerance), SOLVE_TOLERANCE) / 2)
+        self._plan = plan or (("flow", "oracle") if method == "flow" else plan_for(game))
+        self._tolerance = tolerance
+        self._method = self._plan[0]
+        self._best: Checked | None = None
+
+    def run(self) -> Checked:
+        """The first candidate that the checker accepts."""
+        for strategies in self._candidates():
+            checked = self._check(strategies)
+            if checked.certificate.equilibrium:
+                return checked
+        raise AssertionError("exact pivoting ends only at an equilibrium")
+
+    def best_so_far(self) -> Checked:
+        """The pair with the least gap, among those checked and the latest proposals."""
+        latest = self._check(self._rounded(decimal_weights) or [])
+        return self._best or latest
+
+    def _candidates(self) -> Iterator[list[Strategy]]:
+        search = self.search
+        for name in self._plan:
+            self._method = "flow" if self._method == "flow" else name
+            search.watch.tick(name)
+            method: Method = importlib.import_module(f"fast.methods.{name}").run
+            with suppress(Unsolved):
+                method(search)
+            if search.done:
+                break
+        if simple := self._rounded(simple_weights):
+            yield simple
+        if self._tolerance * search.game.model.span:
+            yield self._rounded(decimal_weights) or []
+
+        # FLINT is slow to import, and most solves never come here.
+        from fast.exact.equations import solve_ties
+        from fast.exact.pivoting import pivot_to_equilibrium
+
+        search.watch.tick("exact arithmetic")
+        if len(search.mix(A).chances) > _FEW_ALLOCATIONS and (tied := solve_ties(search)):
+            yield tied
+        yield pivot_to_equilibrium(search)
+
+    def _rounded(self, weigh: Callable[[Floats], list[int] | None]) -> list[Strategy] | None:
+        mixes = [self.search.mix(player) for player in (A, B)]
+        weights = [w for mix in mixes if (w := weigh(mix.chances))]
+        if len(weights) < 2:
+            return None
+        game = self.search.game
+        return [unpool(game, mix.allocations, w) for mix, w in zip(mixes, weights, strict=True)]
+
+    def _check(self, strategies: list[Strategy]) -> Checked:
+        a, b = strategies
+        certificate = checker.check(self.search.game.model, a, b, self._tolerance)
+        checked = Checked(a, b, self._method, certificate)
+        if self._best is None or certificate.gap < self._best.certificate.gap:
+            self._best = checked
+        return checked
