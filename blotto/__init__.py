@@ -9,22 +9,31 @@ from blotto.errors import (
     BlottoError,
     IllegalStrategy,
     InputError,
+    InputWarning,
     Interrupted,
     Uncertified,
 )
 from blotto.game import Battlefield, Game, Player
 from blotto.game_file import load, save
+from blotto.ranges import Bounds, Extreme, PlayerBounds, Range
 from blotto.solution import Solution, best_response, verify
+from blotto.statistic import Statistic
 from blotto.strategy import Strategy
 
 __all__ = [
     "AssumptionWarning",
     "Battlefield",
     "BlottoError",
+    "Bounds",
     "Certificate",
+    "Extreme",
+    "PlayerBounds",
+    "Range",
+    "Statistic",
     "Game",
     "IllegalStrategy",
     "InputError",
+    "InputWarning",
     "Interrupted",
     "Interval",
     "Outcome",

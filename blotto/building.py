@@ -41,12 +41,14 @@ def require_keys(data: object, known: Collection[str], required: Collection[str]
 def require_format(data: object) -> None:
     """Refuse a file that a later release wrote."""
     version = data.get("format", FORMAT) if isinstance(data, Mapping) else FORMAT
+    if isinstance(version, str) and version.isascii() and version.isdigit() and len(version) < 9:
+        version = int(version)
     if type(version) is int and version > FORMAT:
         raise InputError(
             f"format: {brief(version)} is newer than this release, which reads format {FORMAT}; "
             "upgrade blotto-costs"
         )
-    if isinstance(version, bool) or version not in (FORMAT, str(FORMAT)):
+    if isinstance(version, bool) or version != FORMAT:
         raise InputError(f"format: {brief(version)} is no format; write format = {FORMAT}")
 
 

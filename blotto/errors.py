@@ -43,6 +43,10 @@ class AssumptionWarning(UserWarning):
     """The game is solved correctly, but lies outside the paper's assumptions."""
 
 
+class InputWarning(UserWarning):
+    """Part of a file was not used, or was read by a guess."""
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Put `place` (a file, a key) in front of any input error raised inside."""

@@ -169,6 +169,11 @@ def general_model_of(game: Game) -> Model:
     return game._built.model
 
 
+def description_of(game: Game) -> dict[str, Any]:
+    """The keys that the game was made from, Python functions included. Do not change them."""
+    return game._description
+
+
 def extensions_of(game: Game) -> tuple[str, ...]:
     """Each thing that takes the game outside the paper's form."""
     return tuple(dict.fromkeys(game._built.extensions))

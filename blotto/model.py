@@ -82,6 +82,14 @@ class Model:
         counts = Counter(self.fields).items()
         return sum((n * abs(f.weight) * f.valuation.span for f, n in counts), Fraction(0))
 
+    @cached_property
+    def symmetric(self) -> bool:
+        """Whether swapping the players leaves the game as it is."""
+        a, b = ((side.budget, side.spend_all, side.obtainment) for side in self.sides)
+        return a == b and all(
+            f.costs[A] == f.costs[B] and f.valuation.antisymmetric for f in set(self.fields)
+        )
+
     def caps(self, player: int) -> list[int]:
         """The most that the player can place on each battlefield."""
         return [field.cap(player) for field in self.fields]

@@ -70,6 +70,13 @@ def to_text(value: Fraction | int) -> str:
     return numerator if value.denominator == 1 else f"{numerator}/{Decimal(value.denominator):f}"
 
 
+def to_plain_text(value: Fraction) -> str:
+    """Exact text: a decimal where 15 digits can spell the number, and else `p/q`."""
+    short = to_decimal(value, 15)
+    exact = value.denominator > 1 and short == value and short.adjusted() > -15
+    return f"{short:f}" if exact else to_text(value)
+
+
 def to_decimal(value: Fraction, digits: int, rounding: str = decimal.ROUND_HALF_EVEN) -> Decimal:
     """`value` to `digits` significant digits."""
     context = decimal.Context(prec=digits, rounding=rounding)

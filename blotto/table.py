@@ -43,6 +43,15 @@ class Table:
         """The table of (nested) integers or `Fraction`s."""
         return cls(*_parts(np.array(cells, dtype=object)), rounded=rounded)
 
+    @classmethod
+    def over(cls, numerators: Array, denominator: int = 1) -> Table:
+        """The table of integers over one positive denominator."""
+        machine = max(denominator, magnitude(numerators)) < MACHINE_LIMIT
+        top = numerators.astype(np.int64 if machine else object)
+        bottom = np.array(denominator, top.dtype)
+        common = np.gcd(top, bottom)
+        return cls(top // common, bottom // common)
+
     def __getitem__(self, index: int | tuple[int, ...]) -> Fraction:
         return Fraction(int(self._top[index]), int(self._bottom[index]))
 
@@ -72,6 +81,17 @@ class Table:
         """The table of the given rows (axis 0) or columns (axis 1)."""
         top, bottom = self._top.take(indices, axis), self._bottom.take(indices, axis)
         return Table(top, bottom, rounded=self.rounded)
+
+    def transposed(self) -> Table:
+        """The table indexed the other way round."""
+        return Table(self._top.T, self._bottom.T, rounded=self.rounded)
+
+    def plus(self, other: Table, factor: Fraction) -> Table:
+        """This table plus `factor` times another of the same shape."""
+        bottom = self.denominator * other.denominator * factor.denominator
+        top = self.numerators * (bottom // self.denominator)
+        top = top + other.numerators * (factor.numerator * self.denominator)
+        return Table.over(top, bottom)
 
     @cached_property
     def denominator(self) -> int:
@@ -119,6 +139,12 @@ class Table:
         """The least x with table[x] < table[x - 1], if there is one."""
         falls = self.numerators[1:] < self.numerators[:-1]
         return int(np.argwhere(falls)[0][0]) + 1 if falls.any() else None
+
+    @cached_property
+    def antisymmetric(self) -> bool:
+        """Whether table[a, b] is −table[b, a] throughout."""
+        top, bottom = self._top, self._bottom
+        return np.array_equal(top, -top.T) and np.array_equal(bottom, bottom.T)
 
     def floats(self, origin: Fraction = Fraction(0), unit: Fraction = Fraction(1)) -> Floats:
         """(cell − origin) / unit, approximately: for solvers and plots, never for the checker."""

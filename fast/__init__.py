@@ -1,5 +1,6 @@
-"""Polynomial-time solving: the reduction, the BDDHS flow program, and their accelerations."""
+"""The polynomial solver: the reduction to n + 1 battlefields, the flow LP, and quicker routes."""
 
+from fast.extremes import bounds, range_of
 from fast.solving import solve
 
-__all__ = ["solve"]
+__all__ = ["bounds", "range_of", "solve"]

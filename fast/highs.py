@@ -8,10 +8,12 @@ import highspy
 import numpy as np
 
 from blotto.table import Array, Floats
-from fast.watch import Watch
+from blotto.watch import Watch
 
 Entries = tuple[Array, Array, Floats]  # the new row or column of each entry, its other index, value
 Bound = float | Floats
+
+PRIMAL_SIMPLEX = 4  # the strategy that goes on quickest after new columns
 
 _NOTHING: Entries = np.zeros(0, int), np.zeros(0, int), np.zeros(0)
 _WATCHED_FROM = 5_000  # nonzeros: a smaller program ends sooner than anyone could stop it

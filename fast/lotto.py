@@ -19,7 +19,7 @@ from blotto.table import Array, Floats
 from fast.highs import gather
 from fast.marginal_program import MarginalProgram
 from fast.reduction import SunkCostGame
-from fast.watch import Watch
+from blotto.watch import Watch
 
 _SLACK = 1e-11  # an amount that loses less than this against the best counts as a best one
 _DENSE_AMOUNTS = 40  # how many amounts a layer without a sparse table starts from

@@ -21,7 +21,7 @@ from blotto.model import A, B
 from blotto.table import Array, Floats
 from fast.highs import Program, gather
 from fast.reduction import SunkCostGame
-from fast.watch import Watch
+from blotto.watch import Watch
 
 
 class MarginalProgram(Program):

@@ -28,6 +28,7 @@ from fast.layered_graph import Graph
 from fast.reduction import SunkCostGame
 
 _MOST_ENTRIES = 120_000_000  # in one dense matrix: about 1 GB
+_REFINED_FROM = 1e-6  # the relative gap below which the system is ill-conditioned
 
 _controller = cache(ThreadpoolController)
 
@@ -175,7 +176,7 @@ class NewtonSystem:
         spaces, both = self._spaces, (A, B)
         pushes = [changes[p] / self.slacks[p] + spaces[p].theta * self._gain_errors[p] for p in both]
         flows, potentials, marginals = self._solve(pushes, self._flow_errors)
-        if self.complementarity < REFINE * self._span:  # by now it is ill-conditioned: refine once
+        if self.complementarity < _REFINED_FROM * self._span:
             errors = [spaces[p].marginals(flows[p]) - marginals[p] for p in both]
             pushes = [s.theta * (self._payoffs[p] @ errors[1 - p])[s.cell] for p, s in enumerate(spaces)]
             missing = [self._flow_errors[p] - spaces[p].net_inflow(flows[p]) for p in both]
@@ -228,4 +229,3 @@ class NewtonSystem:
             self.flows[p] = self.flows[p] + lengths[p] * direction.flows[p]
             self.slacks[p] = self.slacks[p] + lengths[1 - p] * direction.slacks[p]
             self._potentials[p] += lengths[1 - p] * direction.potentials[p]
-REFINE=1e-6

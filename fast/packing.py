@@ -15,10 +15,10 @@ from itertools import pairwise
 import numpy as np
 
 from blotto.table import Array, Floats
-from fast.highs import Program, gather
+from fast.highs import PRIMAL_SIMPLEX, Program, gather
 from fast.maxplus import Chain
 from fast.reduction import Mix
-from fast.watch import Watch
+from blotto.watch import Watch
 
 _SCALE = 1e3  # lifts small marginals clear of HiGHS's tolerance
 _WHOLE = 1 - 1e-12
@@ -64,7 +64,7 @@ def pack(
                 return None
             add(chain.better_than(-np.inf, len(bounded)))
     while True:
-        program.solve(simplex_strategy=STRATEGY)
+        program.solve(simplex_strategy=PRIMAL_SIMPLEX)
         packed = program.objective / _SCALE
         if packed >= _WHOLE:
             return Mix.of(np.array(list(known.values())), program.values / _SCALE)
@@ -74,4 +74,3 @@ def pack(
         grown = add(chain.better_than(-1 + 1e-11, len(bounded)))
         if not grown:
             return Mix.of(np.array(list(known.values())), program.values / _SCALE)
-STRATEGY=4

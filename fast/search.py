@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from blotto.model import A, B
-from blotto.table import Floats
+from blotto.table import Array, Floats
 from fast.reduction import Mix, SunkCostGame
-from fast.watch import Watch
+from blotto.watch import Watch
 
 # The relative gap at which floats have nothing more to give.
 ACCURATE = 1e-12
@@ -25,16 +27,23 @@ class Search:
         self._mixes: dict[int, Mix | Callable[[], Mix]] = {}
         self._guarantees = [-math.inf, -math.inf]
 
-    def offer(
-        self, player: int, mix: Mix | Callable[[], Mix], guarantee: float | None = None
-    ) -> None:
-        """Keep the proposal unless a better one is held. A function is called only if need be."""
-        if guarantee is None:
-            mix = mix() if callable(mix) else mix
-            guarantee = self.game.guarantee(player, self.game.marginals(player, mix))
+    def offer(self, player: int, mix: Mix) -> None:
+        """Keep the proposal unless a better one is held."""
+        self.offer_rated(player, mix, self.game.guarantee(player, self.game.marginals(player, mix)))
+
+    def offer_rated(self, player: int, mix: Mix | Callable[[], Mix], guarantee: float) -> None:
+        """The same with a known guarantee. A function is called only if its mix is needed."""
         if guarantee >= self._guarantees[player] - 1e-14 * self.game.span:
             self._mixes[player], self._guarantees[player] = mix, guarantee
         self.watch.tick(gap=self.gap)
+
+    def start_from(self, player: int, allocations: Array) -> None:
+        """Allocations that are likely to matter, such as those that solved a similar game."""
+        game = self.game
+        usable = (allocations < np.diff(game.starts[player])[game.layer_of]).all(axis=1)
+        usable[usable] = np.isfinite(game.costs[player][game.cells(player, allocations[usable])]).all(axis=1)
+        if usable.any():
+            self._mixes[player] = Mix.of(allocations[usable], np.ones(usable.sum()))
 
     def mix(self, player: int) -> Mix:
         """The player's best proposal."""

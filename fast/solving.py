@@ -23,7 +23,7 @@ from fast.lotto import likely_reach
 from fast.pooling import pooled, unpool
 from fast.reduction import SunkCostGame
 from fast.search import Method, Search
-from fast.watch import OutOfTime, Progress, Watch
+from blotto.watch import OutOfTime, Progress, Watch
 
 METHODS = ("auto", "flow")
 _FEW_CELLS = 30  # up to here the double oracle beats the relaxation

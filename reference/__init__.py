@@ -1,0 +1,8 @@
+"""The brute-force solver: full payoff matrices, straight from the definitions. For small games."""
+
+from reference.bimatrix import equilibria
+from reference.extremes import bounds, range_of
+from reference.normal_form import NormalForm, normal_form, to_nashpy
+from reference.solving import solve
+
+__all__ = ["NormalForm", "bounds", "equilibria", "normal_form", "range_of", "solve", "to_nashpy"]

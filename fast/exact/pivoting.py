@@ -24,7 +24,7 @@ from blotto.table import Array
 from fast.exact.payoffs import ExactPayoffs
 from fast.pooling import pool, unpool
 from fast.search import Search
-from fast.watch import Watch
+from blotto.watch import Watch
 
 Label = tuple[int, int]  # a player, and the number of one of their allocations
 
@@ -86,7 +86,7 @@ class _Tableau:
     def add(self, label: Label, payoffs: list[fmpz]) -> None:
         """A new row for A or column for B, from its payoffs against the other's allocations."""
         player = label[0]
-        cells = self._cells if player == A else -self._cells.transpose()
+        cells, sign = (self._cells, 1) if player == A else (self._cells.transpose(), -1)
         across, along = (self._rows, self._columns) if player == A else (self._columns, self._rows)
 
         def coefficients(labels: list[Label]) -> fmpz_mat:
@@ -94,10 +94,10 @@ class _Tableau:
             return fmpz_mat(1, len(labels), entries)
 
         direct = coefficients(along)
-        direct[0, 0] = 1
-        line = direct * (self._scale if player == A else -self._scale) - coefficients(across) * cells
+        direct[0, 0] = sign
+        line = direct * self._scale - coefficients(across) * cells * sign
         grown = fmpz_mat([*cells.tolist(), line.entries()])
-        self._cells = grown if player == A else -grown.transpose()
+        self._cells = grown if player == A else grown.transpose()
         across.append(label)
 
     def optimise(self, watch: Watch) -> None:

@@ -18,7 +18,7 @@ from blotto.table import Floats
 from fast.bddhs import FlowProgram, build, whole_graphs
 from fast.highs import Program, Unsolved
 from fast.search import Search
-from fast.watch import Watch
+from blotto.watch import Watch
 
 _DIRECT_ARCS = 2_000  # HiGHS solves a program this small by itself
 

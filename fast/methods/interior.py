@@ -46,7 +46,7 @@ def _first_caps(search: Search) -> Array:
     for player, marginals in enumerate(search.hint):
         np.maximum.at(caps, *game.places(player, marginals.nonzero()[0]))
         np.maximum.at(caps, game.layer_of, game.cheapest(player).allocations[0])
-    caps += caps // CAPDIV + CAPADD
+    caps += caps // 10 + 2
     caps[-1] = max(game.budgets)
     return caps
 
@@ -109,7 +109,7 @@ def _offer(search: Search, graphs: list[Graph], flows: list[Floats], caps: Array
         flow = graph.conserved(flows[player])
         marginals = np.asarray(np.bincount(graph.cell, flow, game.starts[player][-1]), float)
         reply = game.replies(1 - player, game.gains(1 - player, marginals))
-        search.offer(player, partial(_decomposed, search, player, graph, flow), -reply.value)
+        search.offer_rated(player, partial(_decomposed, search, player, graph, flow), -reply.value)
         np.maximum.at(largest, game.layer_of, reply.best()[0])
     return largest if (largest > caps).any() else None
 
@@ -125,4 +125,3 @@ def _decomposed(search: Search, player: int, graph: Graph, flow: Floats) -> Mix:
 def _widen(caps: Array, largest: Array) -> bool:
     caps[:] = np.where(largest > caps, largest + largest // 4, caps + caps // 10) + 1
     return True
-CAPDIV,CAPADD=10,2

@@ -66,7 +66,7 @@ def run(search: Search) -> None:
         for player in (A, B):
             mix = restricted.mix(1 - player)
             replies.append(game.replies(player, game.gains(player, game.marginals(1 - player, mix))))
-            search.offer(1 - player, mix, -replies[player].value)
+            search.offer_rated(1 - player, mix, -replies[player].value)
         if search.gap <= ACCURATE:
             return
         grown = False

@@ -1,0 +1,68 @@
+"""The exact checker for an extreme of a statistic f over one player's equilibrium strategies.
+
+Let u be the player's payoff in the zero-sum game, and v its value. The greatest f is proved from
+both sides:
+
+1. A *witness* that guarantees v is an equilibrium strategy, so f reaches f(witness).
+2. Every equilibrium strategy p has u(p, q) ≥ v against any strategy q of the opponent, the *dual*.
+   So for any multiplier M > 0,  f(p) ≤ f(p) + M·(u(p, q) − v) ≤ M·(max_x [u(x, q) + f(x)/M] − v).
+   The maximum is one more best response.
+
+The least f is minus the greatest −f. A lower bound on v serves in step 2 just as well.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+
+from blotto import checker
+from blotto.certificate import Interval
+from blotto.errors import InputError
+from blotto.model import Model
+from blotto.statistic import Measure
+from blotto.strategy import Strategy
+
+LEAST, MOST = -1, 1
+
+
+@dataclass(frozen=True)
+class Proof:
+    """What a solver proposes for one extreme."""
+
+    witness: Strategy
+    dual: Strategy
+    multiplier: Fraction
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What the checker makes of it."""
+
+    attained: Fraction  # by the witness
+    shortfall: Fraction  # the witness guarantees at most this much less than the value
+    limit: Fraction  # which no equilibrium passes
+
+
+class ExtremeChecker:
+    """For one game, whose value the checker has already bounded."""
+
+    def __init__(self, model: Model, value: Interval) -> None:
+        self._model = model
+        self._values = [value, Interval(-value.upper, -value.lower)]
+        self._shortfall = cache(self._find_shortfall)
+
+    def check(self, measure: Measure, sense: int, proof: Proof) -> Finding:
+        """`sense` is `LEAST` or `MOST`. Raises if a strategy is illegal."""
+        if proof.multiplier <= 0:
+            raise InputError("the multiplier is not positive")
+        model, player = self._model, measure.player
+        model.require_legal(player, proof.witness.allocations)
+        rewarded = measure.added_to_payoff(model, sense / proof.multiplier)
+        best = -checker.guarantee(rewarded, 1 - player, proof.dual)
+        limit = sense * proof.multiplier * (best - self._values[player].lower)
+        return Finding(measure.mean(proof.witness), self._shortfall(player, proof.witness), limit)
+
+    def _find_shortfall(self, player: int, witness: Strategy) -> Fraction:
+        return self._values[player].upper - checker.guarantee(self._model, player, witness)

@@ -1,0 +1,113 @@
+"""Linear statistics of one player's marginals, whose range over all equilibria can be asked for."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, cached_property, lru_cache
+
+import numpy as np
+
+from blotto import checker
+from blotto.errors import InputError, brief, located, suggest
+from blotto.game import Function, Game, model_of
+from blotto.model import Field, Model, player_index
+from blotto.strategy import Strategy
+from blotto.table import Table
+from blotto.tabulation import Tabulator
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """The mean of Σ amounts[i](x on battlefield i) + total(x obtained), for one player.
+
+    Each part is a formula of x, a table or a function. `amounts` maps a battlefield's name, or its
+    index from 0, to its part. So `Statistic("A", amounts={"North": "x"})` is A's expected amount on
+    one battlefield, and `Statistic("B", total="x == 0")` is the chance that B obtains nothing.
+    """
+
+    player: str = "A"
+    _: dataclasses.KW_ONLY
+    amounts: Mapping[str | int, Function] | None = None
+    total: Function = 0
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A statistic as exact tables: one per battlefield, and one of the total."""
+
+    player: int
+    per_field: tuple[Table, ...]
+    of_total: Table
+
+    def mean(self, strategy: Strategy) -> Fraction:
+        """Its value at a legal strategy."""
+        return checker.expectation(strategy, list(self.per_field), self.of_total)
+
+    @cached_property
+    def span(self) -> Fraction:
+        """No two strategies differ in it by more than this."""
+        counts = Counter(self.per_field).items()
+        return sum((count * table.span for table, count in counts), self.of_total.span)
+
+    def added_to_payoff(self, model: Model, factor: Fraction) -> Model:
+        """The game in which the player also earns `factor` times this statistic."""
+
+        @cache
+        def rewarded(field: Field, reward: Table) -> Field:
+            costs = list(field.costs)
+            costs[self.player] = costs[self.player].plus(reward, -factor)
+            return Field(field.valuation, field.weights, (costs[0], costs[1]))
+
+        sides = list(model.sides)
+        obtainment = sides[self.player].obtainment.plus(self.of_total, -factor)
+        sides[self.player] = dataclasses.replace(sides[self.player], obtainment=obtainment)
+        return Model(tuple(map(rewarded, model.fields, self.per_field)), (sides[0], sides[1]))
+
+
+@lru_cache(maxsize=256)
+def _multiples(length: int, step: int) -> Table:
+    return Table.over(np.arange(length) * step)
+
+
+def resources_measure(model: Model, player: int) -> Measure:
+    """The resources that the player obtains."""
+    nothing = tuple(_multiples(cap + 1, 0) for cap in model.caps(player))
+    return Measure(player, nothing, _multiples(model.sides[player].most + 1, 1))
+
+
+def cost_measure(model: Model, player: int) -> Measure:
+    """The player's assignment and obtainment costs."""
+    costs = tuple(field.costs[player] for field in model.fields)
+    return Measure(player, costs, model.sides[player].obtainment)
+
+
+def to_measure(game: Game, statistic: Statistic) -> Measure:
+    """A user's statistic, tabulated for `game`."""
+    if not isinstance(statistic, Statistic):
+        raise InputError(f"expected a blotto.Statistic, found {brief(statistic)}")
+    if not isinstance(statistic.amounts, Mapping | None):
+        raise InputError('amounts: expected battlefields with formulas, such as {"North": "x"}')
+    model, player, tabulator = model_of(game), player_index(statistic.player), Tabulator()
+
+    def table(key: str, source: Function, most: int) -> Table:
+        with located(key):
+            return tabulator.table(source, game.parameters, {"x": most + 1})
+
+    parts = {_position(game, key): part for key, part in (statistic.amounts or {}).items()}
+    caps = enumerate(model.caps(player))
+    per_field = tuple(table(f"amounts[{i}]", parts.get(i, 0), cap) for i, cap in caps)
+    return Measure(player, per_field, table("total", statistic.total, model.sides[player].most))
+
+
+def _position(game: Game, key: str | int) -> int:
+    names = game.battlefields
+    if not isinstance(key, str) and key in range(len(names)):
+        return int(key)
+    if names.count(key) == 1:
+        return names.index(key)
+    mend = suggest(key, names) if key not in names and isinstance(key, str) else "give its index"
+    raise InputError(f"amounts: {brief(key)} is not one battlefield of 0…{len(names) - 1}; {mend}")

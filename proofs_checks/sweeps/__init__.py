@@ -1,0 +1,1 @@
+"""Ranges over a grid of parameters: written to a file, or held against a formula."""

@@ -1,0 +1,121 @@
+"""Hold a claim about equilibria against exact results on a grid."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from blotto import formula
+from blotto.errors import InputError, brief, located, suggest
+from blotto.game import Game
+from blotto.rationals import to_text
+from proofs_checks.sweeps.grid import Grid, Point, Vary, show_point
+from proofs_checks.sweeps.points import FIGURES, Row, Settings, require_free_names, rows_at
+
+Values = Mapping[str, Fraction]
+Claim = str | Callable[[Values], bool]
+
+_TESTS = (*formula.COMPARISONS, "and", "or", "not", "if")
+
+
+@dataclass(frozen=True)
+class ClaimResult:
+    """It is true when the claim held at every point. That is a test, and no proof beyond them."""
+
+    claim: str
+    points: int
+    failures: int
+    counterexample: Row | None  # the fewest battlefields, then the least budgets, then the first
+    undecided: int  # points at which the game or the claim has no value
+    reason: str  # for the first of those
+
+    @property
+    def holds(self) -> bool:
+        return not self.failures and not self.undecided
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+    def to_dict(self) -> dict[str, Any]:
+        """As JSON-ready data."""
+        row, example = self.counterexample, None
+        if row:
+            example = {"parameters": _texts(row.point), **_texts(row.figures)}
+        return vars(self) | {"holds": self.holds, "counterexample": example}
+
+
+def check_claim(
+    game: Game,
+    claim: Claim,
+    vary: Vary | None = None,
+    *,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> ClaimResult:
+    """Test a formula such as "resources_a_max <= n / c" at each point of a grid, exactly.
+
+    It may name the parameters, the columns of a sweep, `n` (the number of battlefields),
+    `budget_a` and `budget_b`. A function of those values serves too. The rest is as in `sweep`.
+    """
+    require_claim(game, claim)
+    grid = Grid(game, vary or {})
+    settings = Settings(True, time_limit, 1 if grid.size == 1 else jobs, scheduler)
+    with closing(rows_at(game, grid.points(), settings)) as rows:
+        return judge_rows(game, claim, rows, lambda done: progress and progress(done, grid.size))
+
+
+def require_claim(game: Game, claim: Claim) -> None:
+    """Refuse a formula that is no test, or names something unknown, before any work."""
+    require_free_names(game, FIGURES)
+    if callable(claim):
+        return
+    with located("claim"):
+        parsed, known = formula.parse(claim), [*FIGURES, *_values(game)]
+        for name in sorted(parsed.names - set(known)):
+            raise InputError(f"unknown name '{name}'; {suggest(name, known)}")
+        if parsed.root.operation not in _TESTS:
+            raise InputError(f"{brief(claim)} compares nothing; write one such as 'value >= 0'")
+
+
+def judge_rows(
+    game: Game, claim: Claim, rows: Iterable[Row], tick: Callable[[int], object] = lambda _: None
+) -> ClaimResult:
+    """The claim on rows that have been solved exactly."""
+    points = failures = undecided = 0
+    smallest: tuple[tuple[int, int], Row] | None = None
+    reason = ""
+    for points, row in enumerate(rows, 1):
+        tick(points)
+        try:
+            if not row.exact:
+                raise InputError(row.error or "the result is not exact")
+            at = game.with_parameters(row.point)
+            values = {**_values(at), **row.figures}
+            holds = claim(values) if callable(claim) else formula.evaluate(formula.parse(claim), values)[0]
+        except InputError as error:
+            undecided, reason = undecided + 1, reason or _explained(row.point, error)
+            continue
+        size = len(at.battlefields), sum(at.budgets)
+        failures += not holds
+        if not holds and (smallest is None or size < smallest[0]):
+            smallest = size, row
+    text = claim if isinstance(claim, str) else getattr(claim, "__name__", "the claim")
+    return ClaimResult(text, points, failures, smallest[1] if smallest else None, undecided, reason)
+
+
+def _values(game: Game) -> dict[str, Fraction]:
+    sizes = map(Fraction, (len(game.battlefields), *game.budgets))
+    return {**dict(zip(("n", "budget_a", "budget_b"), sizes, strict=True)), **game.parameters}
+
+
+def _explained(point: Point, error: Exception) -> str:
+    return f"at {show_point(point)}: {error}" if point else str(error)
+
+
+def _texts(values: Values) -> dict[str, str]:
+    return {name: to_text(value) for name, value in values.items()}

@@ -1,0 +1,81 @@
+"""A grid of parameter values, which is walked and never stored."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from blotto.errors import InputError, brief, located
+from blotto.game import Game, description_of, override_parameters
+from blotto.limits import require_within
+from blotto.rationals import Number, show
+from blotto.tabulation import Tabulator
+
+Point = dict[str, Fraction]
+Vary = Mapping[str, str | Iterable[Number]]
+
+_MOST_POINTS = 10**9
+
+
+@dataclass(frozen=True)
+class _Steps:
+    start: Fraction
+    step: Fraction
+    count: int
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __getitem__(self, index: int) -> Fraction:
+        return self.start + index * self.step
+
+
+class Grid:
+    """Every combination of the values. The last parameter varies fastest."""
+
+    def __init__(self, game: Game, vary: Vary) -> None:
+        override_parameters(description_of(game), dict.fromkeys(vary, 0))
+        self.names = tuple(vary)
+        self._axes = []
+        for name, values in vary.items():
+            with located(f"vary {name}"):
+                self._axes.append(_axis(values))
+        self.size = math.prod(map(len, self._axes))
+        require_within(self.size, _MOST_POINTS, "points in the grid", "use larger steps")
+
+    def points(self, start: int = 0) -> Iterator[Point]:
+        """The points in order, from number `start` on."""
+        for number in range(start, self.size):
+            values = []
+            for axis in self._axes[::-1]:
+                number, index = divmod(number, len(axis))
+                values.append(axis[index])
+            yield dict(zip(self.names, values[::-1], strict=True))
+
+
+def show_point(point: Point) -> str:
+    """A point, for people."""
+    return ", ".join(f"{name} = {show(value, 15)}" for name, value in point.items())
+
+
+def _axis(values: str | Iterable[Number]) -> _Steps | list[Fraction]:
+    """From start:stop:step (the stop included), a comma list, or numbers."""
+    number = Tabulator().number
+    if isinstance(values, str) and ":" in values:
+        parts = [number(part, {}) for part in values.split(":")]
+        if len(parts) > 3:
+            raise InputError(f"{brief(values)} has too many parts; write start:stop:step")
+        start, stop, step = [*parts, Fraction(1)][:3]
+        if not step or (stop - start) / step < 0:
+            raise InputError(f"{brief(values)} never reaches its stop; mend the step")
+        count = (stop - start) // step + 1
+        require_within(count, _MOST_POINTS, "values", "use a larger step")
+        return _Steps(start, step, count)
+    if not isinstance(values, Iterable):
+        raise InputError(f"found {brief(values)}; give a list, or text such as '1:10:1/4'")
+    listed = values.split(",") if isinstance(values, str) else values
+    if not (found := list(dict.fromkeys(number(value, {}) for value in listed))):
+        raise InputError("there are no values; give at least one")
+    return found

@@ -1,0 +1,70 @@
+"""The value and the ranges of a game at each point of a grid."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Generator, Iterator, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import fast
+from blotto.errors import AssumptionWarning, BlottoError, InputError
+from blotto.game import Game, description_of, model_of, override_parameters
+from blotto.ranges import ENDS, QUANTITIES, ranges_of
+from proofs_checks.sweeps.grid import Point
+from proofs_checks.sweeps.workers import ordered_map
+
+FIGURES = ("value", *(f"{q}_{p}_{end}" for q in QUANTITIES for p in "ab" for end in ENDS))
+
+
+@dataclass(frozen=True)
+class Row:
+    """One point's `figures`, by column name, or else the `error` that stopped it."""
+
+    point: Point
+    figures: Mapping[str, Fraction] = field(default_factory=dict)
+    exact: bool = False
+    error: str = ""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How the points are solved. `time_limit` is for each."""
+
+    exact: bool = False
+    time_limit: float | None = None
+    jobs: int | None = None
+    scheduler: str | None = None
+
+
+def rows_at(game: Game, points: Iterator[Point], settings: Settings) -> Generator[Row]:
+    """A row per point, in order."""
+    model_of(game)
+    evaluate = partial(_row, description_of(game), settings)
+    lost = partial(Row, error="the worker died, perhaps for lack of memory")
+    return ordered_map(evaluate, points, lost, settings.jobs, settings.scheduler)
+
+
+def require_free_names(game: Game, taken: tuple[str, ...]) -> None:
+    """Refuse a parameter that has the name of a result."""
+    for name in sorted(game.parameters.keys() & set(taken)):
+        raise InputError(f"parameters.{name}: a result has this name; rename the parameter")
+
+
+def _row(description: Mapping[str, Any], settings: Settings, point: Point) -> Row:
+    try:
+        game = Game.from_dict(override_parameters(description, point))
+        with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
+            found = fast.bounds(game, exact=settings.exact, time_limit=settings.time_limit)
+    except BlottoError as error:
+        return Row(point, error=str(error))
+    except Exception as error:
+        return Row(point, error=f"{type(error).__name__}: {error}")
+    value = found.solution.value
+    figures = {"value": (value.lower + value.upper) / 2}
+    for player, quantity, ends in ranges_of(found):
+        name = f"{quantity}_{player.lower()}"
+        figures[f"{name}_min"], figures[f"{name}_max"] = ends.min, ends.max
+    return Row(point, figures, found.exact)

@@ -1,0 +1,160 @@
+"""The full matrices of the paper's three games, each from its own definition."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from blotto.errors import InputError, brief, located, suggest
+from blotto.game import Game, general_model_of, model_of
+from blotto.model import PLAYERS, A, Allocation, B, Model
+from blotto.rationals import to_fraction
+from blotto.strategy import Strategy
+from blotto.table import Array, Table
+from reference.enumeration import allocations, allocations_of, require_small
+
+FORMS = ("costs", "zero-sum", "sunk-costs")
+
+_Term = tuple[Fraction | int, Table, tuple[Array, ...]]  # a factor, a table, and where to read it
+
+
+@dataclass(frozen=True, eq=False)
+class NormalForm:
+    """A's allocations are the `rows` and B's the `columns`. `a` and `b` are their payoffs."""
+
+    rows: tuple[Allocation, ...]
+    columns: tuple[Allocation, ...]
+    _tables: tuple[Table, Table]
+
+    @cached_property
+    def a(self) -> Array:
+        """A's payoffs, as an object array of `Fraction`s."""
+        return self._tables[A].fractions()
+
+    @cached_property
+    def b(self) -> Array:
+        """B's payoffs, likewise indexed [row, column]."""
+        return self._tables[B].fractions()
+
+
+def payoff_table(form: NormalForm, player: int) -> Table:
+    """The player's payoffs, indexed [row, column]."""
+    return form._tables[player]
+
+
+def strategy_on(listed: Sequence[Allocation], weights: Iterable[int]) -> Strategy:
+    """The strategy that plays the rows, or the columns, in proportion to the weights."""
+    return Strategy.from_weights(zip(listed, weights, strict=True))
+
+
+def normal_form(game: Game, form: str = "costs") -> NormalForm:
+    """The game with "costs", the "zero-sum" game, or the one with "sunk-costs" on n + 1 fields.
+
+    The first also exists for a game that only the audit takes.
+    """
+    if form not in FORMS:
+        raise InputError(f"there is no form {brief(form)}; {suggest(form, FORMS)}")
+    model = general_model_of(game) if form == "costs" else model_of(game)
+    require_small(model)
+    if form == "sunk-costs":
+        return _with_sunk_costs(model)
+    rows, columns = allocations_of(model, A), allocations_of(model, B)
+    return with_costs(model, rows, columns) if form == "costs" else _zero_sum(model, rows, columns)
+
+
+def to_nashpy(game: Game, form: str = "costs") -> Any:
+    """A `nashpy.Game` in floats, with the rows and columns of `normal_form`."""
+    import nashpy
+
+    return nashpy.Game(*(table.floats() for table in normal_form(game, form)._tables))
+
+
+def with_costs(model: Model, rows: Sequence[Allocation], columns: Sequence[Allocation]) -> NormalForm:
+    """A gets the valuations and B loses them. Each pays their own costs."""
+    amounts = _amounts(rows, columns)
+    payoffs = []
+    for player in (A, B):
+        terms = _valuations(model, player, amounts) + _costs(model, player, amounts, -1)
+        payoffs.append(_sum(terms))
+        if model.sides[player].allocation_cost:
+            payoffs[-1] = payoffs[-1].plus(whole_costs(model, player, rows, columns), Fraction(-1))
+    return NormalForm(tuple(rows), tuple(columns), (payoffs[A], payoffs[B]))
+
+
+def _zero_sum(model: Model, rows: list[Allocation], columns: list[Allocation]) -> NormalForm:
+    """Each player also gets what the opponent pays."""
+    x = _amounts(rows, columns)
+    a, b = (
+        _sum(_valuations(model, p, x) + _costs(model, p, x, -1) + _costs(model, 1 - p, x, +1))
+        for p in (A, B)
+    )
+    return NormalForm(tuple(rows), tuple(columns), (a, b))
+
+
+def _with_sunk_costs(model: Model) -> NormalForm:
+    """Whole budgets are placed on n + 1 battlefields, and there are only the valuations v̂."""
+    rows, columns = (
+        allocations([*model.caps(p), 0 if side.spend_all else side.budget], side.budget, True)
+        for p, side in enumerate(model.sides)
+    )
+    a, b = _amounts(rows, columns)
+    terms: list[_Term] = []
+    for i, field in enumerate(model.fields):
+        terms.append((field.weight, field.valuation, (a[i], b[i])))
+        terms += [(-1, field.costs[A], (a[i],)), (+1, field.costs[B], (b[i],))]
+    terms.append((-1, model.sides[A].obtainment, (model.sides[A].budget - a[-1],)))
+    terms.append((+1, model.sides[B].obtainment, (model.sides[B].budget - b[-1],)))
+    opposite: list[_Term] = [(-factor, table, where) for factor, table, where in terms]
+    return NormalForm(tuple(rows), tuple(columns), (_sum(terms), _sum(opposite)))
+
+
+def _amounts(rows: Sequence[Allocation], columns: Sequence[Allocation]) -> tuple[Array, Array]:
+    """Per battlefield, A's amounts down the rows and B's along the columns."""
+    return np.array(rows).T[:, :, None], np.array(columns).T[:, None, :]
+
+
+def _valuations(model: Model, player: int, amounts: tuple[Array, Array]) -> list[_Term]:
+    sign, fields = 1 if player == A else -1, zip(model.fields, *amounts, strict=True)
+    return [(sign * field.weights[player], field.valuation, (a, b)) for field, a, b in fields]
+
+
+def _costs(model: Model, player: int, amounts: tuple[Array, Array], sign: int) -> list[_Term]:
+    """A cost is read at the player's own amount, and at the opponent's if it has a second axis."""
+    tables = [*(field.costs[player] for field in model.fields), model.sides[player].obtainment]
+    own, other = ([*x, x.sum(axis=0)] for x in (amounts[player], amounts[1 - player]))
+    return [(sign, t, (x, y)[: len(t.shape)]) for t, x, y in zip(tables, own, other, strict=True)]
+
+
+def whole_costs(
+    model: Model, player: int, rows: Sequence[Allocation], columns: Sequence[Allocation]
+) -> Table:
+    """The player's `allocation_cost` at each profile."""
+    function = model.sides[player].allocation_cost or (lambda own, other: 0)
+
+    def cost(own: Allocation, other: Allocation) -> Fraction:
+        try:
+            found = function(own, other)
+            return to_fraction(int(found) if isinstance(found, bool | np.bool_) else found)
+        except Exception as error:
+            raise InputError(
+                f"the function fails at {own} against {other} ({type(error).__name__}: {error}); "
+                "make it return a finite number for every pair of allocations"
+            ) from error
+
+    with located(f"{PLAYERS[player]}.allocation_cost"):
+        return Table.of([[cost(a, b) if player == A else cost(b, a) for b in columns] for a in rows])
+
+
+def _sum(terms: list[_Term]) -> Table:
+    """Σ factor·table[where], in Python integers over one denominator."""
+    scale = math.lcm(*(factor.denominator * table.denominator for factor, table, _ in terms))
+    total = np.zeros((1, 1), dtype=object)
+    for factor, table, where in sorted(terms, key=lambda term: len(term[2])):
+        total = total + (table.numerators * int(factor * scale / Fraction(table.denominator)))[where]
+    return Table.over(total, scale)

@@ -1,0 +1,85 @@
+"""Solve the full zero-sum matrix, and let the checker decide."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from blotto import checker
+from blotto.certificate import SOLVE_TOLERANCE, to_tolerance
+from blotto.errors import InputError, Interrupted, Uncertified, brief, suggest
+from blotto.game import Game, model_of
+from blotto.model import A
+from blotto.rationals import Number
+from blotto.solution import Solution
+from blotto.table import Floats, Table
+from blotto.watch import OutOfTime, Progress, Watch
+from reference.backends import BACKENDS, propose
+from reference.matrix_game import solve_exactly
+from reference.normal_form import NormalForm, normal_form, payoff_table, strategy_on
+
+_FIRST_LINES = 30  # the likeliest rows and columns, from which the exact method starts
+
+
+def solve(
+    game: Game,
+    *,
+    backend: str = "nashpy",
+    exact: bool = False,
+    tolerance: Number = SOLVE_TOLERANCE,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Solution:
+    """A certified equilibrium of a small game, from "nashpy" or from "cvxpy" with Clarabel.
+
+    An answer that misses the tolerance is finished by the exact simplex method. The other
+    arguments and the exceptions are those of `fast.solve`, but the clock cannot stop a back end.
+    """
+    allowed, watch = Fraction(0) if exact else to_tolerance(tolerance), Watch(time_limit, progress)
+    model_of(game, warn=True)
+    return solve_form(game, normal_form(game, "zero-sum"), backend, allowed, watch)
+
+
+def solve_form(game: Game, form: NormalForm, backend: str, tolerance: Fraction, watch: Watch) -> Solution:
+    """The first candidate that the checker accepts."""
+    if backend not in BACKENDS:
+        raise InputError(f"there is no back end {brief(backend)}; {suggest(backend, BACKENDS)}")
+
+    def checked(rows: Sequence[int], columns: Sequence[int]) -> Solution:
+        a, b = strategy_on(form.rows, rows), strategy_on(form.columns, columns)
+        return Solution(game, a, b, "reference", checker.check(model_of(game), a, b, tolerance))
+
+    best = checked(*([1] + [0] * (len(lines) - 1) for lines in (form.rows, form.columns)))
+    try:
+        for weights in _candidates(payoff_table(form, A), backend, watch):
+            best = min(checked(*weights), best, key=lambda solution: solution.gap)
+            if best.certificate.equilibrium:
+                return best
+    except OutOfTime:
+        raise Uncertified("no certified answer within the time limit", best) from None
+    except KeyboardInterrupt:
+        raise Interrupted(best) from None
+    raise Uncertified("the checker did not accept the exact solution of the matrix", best)
+
+
+def _candidates(payoffs: Table, backend: str, watch: Watch) -> Iterator[list[list[int]]]:
+    """Weights on the rows and columns: as small fractions, as decimals, and at last exactly."""
+    watch.tick(backend)
+    start = [[0], [0]]
+    if found := propose(backend, payoffs.floats(payoffs.extremes[0], payoffs.span or Fraction(1))):
+        yield [small_fractions(chances) for chances in found]
+        yield [[round(chance * 10**15) for chance in chances.tolist()] for chances in found]
+        start = [[i for i in np.argsort(-x)[:_FIRST_LINES].tolist() if x[i]] for x in found]
+    watch.tick("exact arithmetic")
+    optimal = solve_exactly(payoffs, start[0], start[1], watch.tick)
+    yield [optimal.rows.tolist(), optimal.columns.tolist()]
+
+
+def small_fractions(chances: Floats) -> list[int]:
+    """Weights from the nearest small fractions, or from decimals if those have little in common."""
+    fractions = [Fraction(x).limit_denominator(10**6) if x > 0 else 0 for x in chances.tolist()]
+    common = min(math.lcm(*(fraction.denominator for fraction in fractions)), 10**15)
+    return [round(fraction * common) for fraction in fractions]
