@@ -11,7 +11,9 @@ from proofs_checks.paper_games import TIMING_GAMES
 Description = dict[str, Any]
 
 
-def described(fields: int | Iterable[Fraction | int], a: int, b: int, **both: object) -> Description:
+def described(
+    fields: int | Iterable[Fraction | int], a: int, b: int, **both: object
+) -> Description:
     """Identical battlefields or a list of weights, two budgets, and keys for both players."""
     battlefields = fields if isinstance(fields, int) else [{"weight": w} for w in fields]
     return {"battlefields": battlefields, "A": {"budget": a, **both}, "B": {"budget": b, **both}}

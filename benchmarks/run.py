@@ -64,7 +64,9 @@ def startup() -> None:
     _header("process", "time", "ratio")
     example = Path(__file__).parent.parent / "examples" / "paper-example-1.toml"
     numpy = measure.process_seconds([sys.executable, "-c", "import numpy"])
-    ours = measure.process_seconds([str(Path(sys.executable).with_name("blotto")), "solve", str(example)])
+    ours = measure.process_seconds(
+        [str(Path(sys.executable).with_name("blotto")), "solve", str(example)]
+    )
     _row('`python -c "import numpy"`', _time(numpy), "")
     _row("`blotto solve` on Example 1", _time(ours), f"{ours / numpy:.1f}×")
 

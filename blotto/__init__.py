@@ -17,7 +17,9 @@ from blotto.game import Battlefield, Game, Player
 from blotto.game_file import load, save
 from blotto.ranges import Bounds, Extreme, PlayerBounds, Range
 from blotto.solution import Solution, best_response, verify
+from blotto.spreadsheets.allocations import Observed, load_allocations
 from blotto.statistic import Statistic
+from blotto.stored import load_bounds, load_solution
 from blotto.strategy import Strategy
 
 __all__ = [
@@ -27,23 +29,27 @@ __all__ = [
     "Bounds",
     "Certificate",
     "Extreme",
-    "PlayerBounds",
-    "Range",
-    "Statistic",
     "Game",
     "IllegalStrategy",
     "InputError",
     "InputWarning",
     "Interrupted",
     "Interval",
+    "Observed",
     "Outcome",
     "Player",
+    "PlayerBounds",
+    "Range",
     "Response",
     "Solution",
+    "Statistic",
     "Strategy",
     "Uncertified",
     "best_response",
     "load",
+    "load_allocations",
+    "load_bounds",
+    "load_solution",
     "save",
     "verify",
 ]

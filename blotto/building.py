@@ -12,6 +12,7 @@ import numpy as np
 from blotto import limits
 from blotto.errors import InputError, brief, located, suggest
 from blotto.model import PLAYERS, A, B, Field, Model, Side
+from blotto.spreadsheets.sheet import is_table_file
 from blotto.table import Table
 from blotto.tabulation import Parameters, Tabulator, depends_on_opponent, resolve_parameters
 
@@ -96,6 +97,11 @@ class Builder:
         given = self._data["battlefields"]
         if isinstance(given, Mapping):
             raise InputError("battlefields: expected a list; in TOML, write [[battlefields]]")
+        if isinstance(given, str) and is_table_file(given):
+            raise InputError(
+                f"battlefields: {brief(given)} is a file, which only a game file may name "
+                "(blotto.load); list the battlefields here"
+            )
         if not isinstance(given, list | tuple):
             with located("battlefields"):
                 count = self._tabulator.whole(given, self.parameters, least=1)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import codecs
 import json
 import os
+import re
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,40 +14,27 @@ from pathlib import Path
 from typing import Any
 
 from blotto import limits
+from blotto.encodings import decode
 from blotto.errors import InputError, brief
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
-
-def read_bytes(path: str | PathLike[str]) -> bytes:
+def read_bytes(path: str | PathLike[str], most: int = limits.FILE_BYTES) -> bytes:
     """A file's contents, up to the size limit."""
     try:
         with Path(path).open("rb") as file:
-            content = file.read(limits.FILE_BYTES + 1)
+            content = file.read(most + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"cannot be read ({reason}); check the path") from None
-    limits.require_within(len(content), limits.FILE_BYTES, "bytes", "use a smaller file")
+    if len(content) > most:
+        raise InputError(f"is past the limit of {most // 2**20} MiB; use a smaller file")
     return content
-
-
-def decode(content: bytes) -> str:
-    """Text from UTF-8, or from whatever a byte-order mark declares."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
-    try:
-        return content.decode(encoding)
-    except UnicodeDecodeError:
-        raise InputError("is not text in a known encoding; save it as UTF-8") from None
 
 
 def read_document(path: str | PathLike[str]) -> dict[str, Any]:
     """The keys of a TOML or JSON file."""
-    return parse_document(decode(read_bytes(path)), json_only=Path(path).suffix.lower() == ".json")
+    text = decode(read_bytes(path), path)
+    return parse_document(text, json_only=Path(path).suffix.lower() == ".json")
 
 
 def parse_document(text: str, *, json_only: bool = False) -> dict[str, Any]:
@@ -57,7 +44,8 @@ def parse_document(text: str, *, json_only: bool = False) -> dict[str, Any]:
         if is_json:
             data = json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
         else:
-            data = tomllib.loads(text, parse_float=Decimal)
+            limits.require_within(len(text), limits.TOML_BYTES, "characters of TOML", "use JSON")
+            data = tomllib.loads(re.sub("\r+\n?", "\n", text), parse_float=Decimal)
     except InputError:
         raise
     except (json.JSONDecodeError, tomllib.TOMLDecodeError) as error:

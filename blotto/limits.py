@@ -19,6 +19,9 @@ ANSWER_DIGITS = 50_000  # the same in an answer, and the common denominator of a
 SCALED_TABLE_BITS = 4_000_000_000  # a table brought to one denominator
 
 FILE_BYTES = 128 * 2**20
+TOML_BYTES = 8 * 2**20
+SHEET_BYTES = 32 * 2**20
+SHEET_CELLS = 5_000_000
 
 
 def require_within(amount: int, limit: int, what: str, mend: str) -> None:

@@ -33,6 +33,11 @@ def player_index(player: str) -> int:
     return PLAYERS.index(player.upper())
 
 
+def show_allocation(allocation: Sequence[int], most: int = 100) -> str:
+    """An allocation, for people."""
+    return "(" + ", ".join([*map(brief, allocation[:most]), *["…"][: len(allocation) > most]]) + ")"
+
+
 @dataclass(frozen=True, eq=False)
 class Field:
     """One battlefield. Identical battlefields of a game are the same object.
@@ -112,5 +117,5 @@ class Model:
                 fault = f"places {allocation[i]} on battlefield {i + 1}, over its cap of {caps[i]}"
             else:
                 continue
-            shown = ", ".join(map(brief, allocation[:20])) + (", ..." if allocation[20:] else "")
-            raise IllegalStrategy(f"{PLAYERS[player]}'s allocation ({shown}) {fault}")
+            shown = show_allocation(allocation)
+            raise IllegalStrategy(f"{PLAYERS[player]}'s allocation {shown} {fault}")

@@ -114,7 +114,9 @@ class Bounds:
             data[player][quantity] = {end: to_text(x.value) for end, x in ends.items()}
             data["limits"][player][quantity] = {end: to_text(x.limit) for end, x in ends.items()}
             if quantity in PROVED:
-                data["proofs"][player][quantity] = {end: _saved(x._proof) for end, x in ends.items()}
+                data["proofs"][player][quantity] = {
+                    end: _saved(x._proof) for end, x in ends.items()
+                }
         return data
 
     def save(self, path: str | PathLike[str]) -> None:

@@ -11,7 +11,6 @@ from blotto import checker
 from blotto.building import FORMAT
 from blotto.certificate import VERIFY_TOLERANCE, Certificate, Interval, Response, to_tolerance
 from blotto.documents import write_json
-from blotto.errors import InputError, brief
 from blotto.game import Game, model_of
 from blotto.model import player_index
 from blotto.rationals import Number, to_text
@@ -86,6 +85,11 @@ class Solution:
         """Write the solution file, atomically."""
         write_json(path, self.to_dict())
 
+    def _repr_html_(self) -> str:
+        from blotto.notebook import solution_html
+
+        return solution_html(self)
+
 
 FIGURES = ("payoff", "regret", "resources", "cost")  # what a solution file states of each player
 
@@ -98,13 +102,3 @@ def interval_to_dict(interval: Interval) -> dict[str, str]:
 def strategy_to_list(strategy: Strategy) -> list[dict[str, Any]]:
     """A strategy as files hold it."""
     return [{"allocation": list(x), "probability": to_text(p)} for x, p in strategy]
-
-
-def strategy_from_list(entries: object) -> Strategy:
-    """The inverse of `strategy_to_list`. The probabilities must sum to exactly 1."""
-    if not isinstance(entries, list):
-        raise InputError(f"expected a list of allocations with probabilities, not {brief(entries)}")
-    for position, entry in enumerate(entries, 1):
-        if not isinstance(entry, dict) or not entry.keys() >= {"allocation", "probability"}:
-            raise InputError(f"entry {position} needs the keys 'allocation' and 'probability'")
-    return Strategy((entry["allocation"], entry["probability"]) for entry in entries)

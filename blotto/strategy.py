@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 import numbers
+import random
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -42,11 +45,7 @@ class Strategy:
             raise
         except (TypeError, ValueError):
             raise InputError("a strategy is pairs of an allocation and a probability") from None
-        common = 1
-        for denominator in {p.denominator for _, p in read}:
-            common = math.lcm(common, denominator)
-            digits, what = common.bit_length() * 3 // 10, "digits of the common denominator"
-            limits.require_within(digits, limits.ANSWER_DIGITS, what, "round the probabilities")
+        common = common_denominator(p for _, p in read)
         weighted = [(x, p.numerator * (common // p.denominator)) for x, p in read]
         if (total := sum(weight for _, weight in weighted)) != common:
             miss = Fraction(total - common, common)
@@ -120,6 +119,16 @@ class Strategy:
         sums = (sum(x * weight for x, weight in tally) for tally in self.amount_weights())
         return tuple(Fraction(total, self.denominator) for total in sums)
 
+    def sample(self, count: int = 1, *, seed: int | None = None) -> list[Allocation]:
+        """Independent draws, with exactly the right chances. A seed repeats them.
+
+        Without a seed they come from the operating system, so that an opponent cannot foresee them.
+        """
+        source = random.SystemRandom() if seed is None else random.Random(seed)
+        ends = list(accumulate(self.weights))
+        draws = (source.randrange(self.denominator) for _ in range(count))
+        return [self.allocations[bisect_right(ends, draw)] for draw in draws]
+
     def marginals(self) -> Floats:
         """The chance of each amount (column) on each battlefield (row), as a float array."""
         tallies = self.amount_weights()
@@ -128,6 +137,16 @@ class Strategy:
             for amount, weight in tally:
                 row[amount] = weight / self.denominator
         return chances
+
+
+def common_denominator(chances: Iterable[Fraction]) -> int:
+    """The least one, up to the limit on its length."""
+    common = 1
+    for denominator in {p.denominator for p in chances}:
+        common = math.lcm(common, denominator)
+        digits, what = common.bit_length() * 3 // 10, "digits of the common denominator"
+        limits.require_within(digits, limits.ANSWER_DIGITS, what, "round the probabilities")
+    return common
 
 
 def to_strategy(value: Strategy | Chances) -> Strategy:

@@ -62,7 +62,9 @@ def whole_graphs(game: SunkCostGame) -> list[Graph]:
 def build(game: SunkCostGame, graphs: list[Graph]) -> FlowProgram:
     """The program on the given graphs."""
     cells_a, cells_b = (int(starts[-1]) for starts in game.starts)
-    payoffs = sparse.block_diag([sparse.coo_array(game.valuation(k).T) for k in range(len(game.layers))])
+    payoffs = sparse.block_diag(
+        [sparse.coo_array(game.valuation(k).T) for k in range(len(game.layers))]
+    )
     blocks = [
         [_incidence(graphs[A]), None, None, None],
         [-_indicator(graphs[A].cell, cells_a), sparse.eye_array(cells_a), None, None],

@@ -23,10 +23,10 @@ from blotto.ranges import Bounds, Extreme, Range, assemble, to_extreme
 from blotto.rationals import Number
 from blotto.solution import Solution
 from blotto.statistic import Measure, Statistic, to_measure
+from blotto.watch import OutOfTime, Progress, Watch
 from fast.pooling import pool
 from fast.reduction import natural_unit
 from fast.solving import Attempt, solve_attempt
-from blotto.watch import OutOfTime, Progress, Watch
 
 _FIRST_SHARE = 2**-10  # of the game's span, that the whole reward f/M is at first
 _EXACT_CELLS = 150  # up to this many amounts in use, an exact answer costs little more
@@ -96,7 +96,9 @@ class Ranger:
         model, player, span = self._model, measure.player, measure.span or Fraction(1)
         strategies = self.solution.a, self.solution.b
         own, other = strategies[player], strategies[1 - player]
-        first = _power_of_two(span / (natural_unit(model) * len(model.fields)) / Fraction(_FIRST_SHARE))
+        first = _power_of_two(
+            span / (natural_unit(model) * len(model.fields)) / Fraction(_FIRST_SHARE)
+        )
         earlier = self._proofs.setdefault((A if model.symmetric else player, sense), [])
         proofs = [dataclasses.replace(p, multiplier=p.multiplier * span) for p in earlier[::-1]]
         for proof in [*proofs, Proof(own, other, first)]:

@@ -51,7 +51,9 @@ class Graph:
             start = game.starts[player][game.layer_of[positions[k]]]
             steps.append((i + node_starts[k], heads[i, j], amounts[j], amounts[j] + start))
         arc_starts = np.cumsum([0] + [len(step[0]) for step in steps])
-        return cls(positions, arc_starts, node_starts, *map(np.concatenate, zip(*steps, strict=True)))
+        return cls(
+            positions, arc_starts, node_starts, *map(np.concatenate, zip(*steps, strict=True))
+        )
 
     @property
     def nodes(self) -> int:

@@ -16,10 +16,10 @@ import numpy as np
 
 from blotto.model import A, B
 from blotto.table import Array, Floats
+from blotto.watch import Watch
 from fast.highs import gather
 from fast.marginal_program import MarginalProgram
 from fast.reduction import SunkCostGame
-from blotto.watch import Watch
 
 _SLACK = 1e-11  # an amount that loses less than this against the best counts as a best one
 _DENSE_AMOUNTS = 40  # how many amounts a layer without a sparse table starts from
@@ -83,7 +83,9 @@ class _Lotto:
     def add(self, player: int, wanted: Array) -> bool:
         """Give the player the marked cells, and say whether any is new."""
         program = self.program
-        new = (wanted & (self.index[player] < 0) & np.isfinite(self.game.costs[player])).nonzero()[0]
+        new = (wanted & (self.index[player] < 0) & np.isfinite(self.game.costs[player])).nonzero()[
+            0
+        ]
         if not len(new):
             return False
         program.admit(player, new)

@@ -19,9 +19,9 @@ import numpy as np
 
 from blotto.model import A, B
 from blotto.table import Array, Floats
+from blotto.watch import Watch
 from fast.highs import Program, gather
 from fast.reduction import SunkCostGame
-from blotto.watch import Watch
 
 
 class MarginalProgram(Program):

@@ -60,7 +60,9 @@ class FlowSpace:
 
     def net_inflow(self, flow: Floats) -> Floats:
         graph = self.graph
-        net = np.bincount(graph.head, flow, graph.nodes) - np.bincount(graph.tail, flow, graph.nodes)
+        net = np.bincount(graph.head, flow, graph.nodes) - np.bincount(
+            graph.tail, flow, graph.nodes
+        )
         net[0] = 0.0
         return np.asarray(net, float)
 
@@ -130,7 +132,9 @@ class NewtonSystem:
         self.is_large = self.arcs > 100_000
         self._span = game.span
         self._costs = [game.costs[p][spaces[p].cells] for p in (A, B)]
-        (layers_a, amounts_a), (layers_b, amounts_b) = (game.places(p, spaces[p].cells) for p in (A, B))
+        (layers_a, amounts_a), (layers_b, amounts_b) = (
+            game.places(p, spaces[p].cells) for p in (A, B)
+        )
         self._blocks = []  # the payoff matrix is block diagonal
         payoffs = np.zeros((spaces[A].size, spaces[B].size))
         for k, layer in enumerate(game.layers):
@@ -174,11 +178,15 @@ class NewtonSystem:
     def direction(self, changes: list[Floats]) -> Direction:
         """The step that mends all residuals and changes each product x·s as asked."""
         spaces, both = self._spaces, (A, B)
-        pushes = [changes[p] / self.slacks[p] + spaces[p].theta * self._gain_errors[p] for p in both]
+        pushes = [
+            changes[p] / self.slacks[p] + spaces[p].theta * self._gain_errors[p] for p in both
+        ]
         flows, potentials, marginals = self._solve(pushes, self._flow_errors)
         if self.complementarity < _REFINED_FROM * self._span:
             errors = [spaces[p].marginals(flows[p]) - marginals[p] for p in both]
-            pushes = [s.theta * (self._payoffs[p] @ errors[1 - p])[s.cell] for p, s in enumerate(spaces)]
+            pushes = [
+                s.theta * (self._payoffs[p] @ errors[1 - p])[s.cell] for p, s in enumerate(spaces)
+            ]
             missing = [self._flow_errors[p] - spaces[p].net_inflow(flows[p]) for p in both]
             more_flows, more_potentials, _ = self._solve(pushes, missing)
             flows = [flows[p] + more_flows[p] for p in both]
@@ -202,7 +210,10 @@ class NewtonSystem:
     def lengths(self, direction: Direction) -> Floats:
         """How far each player's flow, with the other's slacks, can go and stay positive."""
         rates = [
-            min((direction.flows[p] / self.flows[p]).min(), (direction.slacks[1 - p] / self.slacks[1 - p]).min())
+            min(
+                (direction.flows[p] / self.flows[p]).min(),
+                (direction.slacks[1 - p] / self.slacks[1 - p]).min(),
+            )
             for p in (A, B)
         ]
         return 1 / np.maximum(1.0, -np.array(rates))

@@ -15,10 +15,10 @@ from itertools import pairwise
 import numpy as np
 
 from blotto.table import Array, Floats
+from blotto.watch import Watch
 from fast.highs import PRIMAL_SIMPLEX, Program, gather
 from fast.maxplus import Chain
 from fast.reduction import Mix
-from blotto.watch import Watch
 
 _SCALE = 1e3  # lifts small marginals clear of HiGHS's tolerance
 _WHOLE = 1 - 1e-12

@@ -170,7 +170,6 @@ class SunkCostGame:
         """The player's best allocations, for a flat vector of gains."""
         return Chain(self.split(player, gains), self.counts, self.budgets[player])
 
-
     def guarantee(self, player: int, marginals: Floats) -> float:
         """What the player's marginals earn against the opponent's best reply."""
         return -self.replies(1 - player, self.gains(1 - player, marginals)).value

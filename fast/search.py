@@ -9,8 +9,8 @@ import numpy as np
 
 from blotto.model import A, B
 from blotto.table import Array, Floats
-from fast.reduction import Mix, SunkCostGame
 from blotto.watch import Watch
+from fast.reduction import Mix, SunkCostGame
 
 # The relative gap at which floats have nothing more to give.
 ACCURATE = 1e-12
@@ -41,7 +41,9 @@ class Search:
         """Allocations that are likely to matter, such as those that solved a similar game."""
         game = self.game
         usable = (allocations < np.diff(game.starts[player])[game.layer_of]).all(axis=1)
-        usable[usable] = np.isfinite(game.costs[player][game.cells(player, allocations[usable])]).all(axis=1)
+        usable[usable] = np.isfinite(
+            game.costs[player][game.cells(player, allocations[usable])]
+        ).all(axis=1)
         if usable.any():
             self._mixes[player] = Mix.of(allocations[usable], np.ones(usable.sum()))
 

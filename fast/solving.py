@@ -17,13 +17,13 @@ from blotto.rationals import Number, to_float
 from blotto.solution import Solution
 from blotto.strategy import Strategy
 from blotto.table import Floats
+from blotto.watch import OutOfTime, Progress, Watch
 from fast.exact.rounding import decimal_weights, simple_weights
 from fast.highs import Unsolved
 from fast.lotto import likely_reach
 from fast.pooling import pooled, unpool
 from fast.reduction import SunkCostGame
 from fast.search import Method, Search
-from blotto.watch import OutOfTime, Progress, Watch
 
 METHODS = ("auto", "flow")
 _FEW_CELLS = 30  # up to here the double oracle beats the relaxation

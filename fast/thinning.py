@@ -44,7 +44,9 @@ def _independent(columns: Floats, weights: Floats) -> Floats:
     result = np.zeros(len(weights))
     basis, held = order[:rank].copy(), weights[order[:rank]]
     if rank < len(order):
-        solved = solve_triangular(triangle[:rank, :rank], triangle[:rank, rank:], check_finite=False)
+        solved = solve_triangular(
+            triangle[:rank, :rank], triangle[:rank, rank:], check_finite=False
+        )
         tableau = np.asfortranarray(solved)  # each other column in terms of the basis
         for k, other in enumerate(order[rank:]):
             column, weight = tableau[:, k], weights[other]

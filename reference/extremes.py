@@ -57,7 +57,10 @@ class _Ranger:
         self.solution = solve_form(game, form, backend, Fraction(0), watch)
         self._checker = ExtremeChecker(model_of(game), self.solution.value)
         self._lines = form.rows, form.columns
-        self._weights = _weights(form.rows, self.solution.a), _weights(form.columns, self.solution.b)
+        self._weights = (
+            _weights(form.rows, self.solution.a),
+            _weights(form.columns, self.solution.b),
+        )
 
     def range_of(self, measure: Measure) -> Range:
         try:
@@ -73,11 +76,15 @@ class _Ranger:
         payoffs = payoff_table(self._form, player)
         if player == B:
             payoffs = payoffs.transposed()
-        optimal = Optimal(self._weights[player], self._weights[1 - player], value if player == A else -value)
+        optimal = Optimal(
+            self._weights[player], self._weights[1 - player], value if player == A else -value
+        )
         f = Table.of([sense * _at(measure, allocation) for allocation in own])
         witness, dual, multiplier = greatest_mean(payoffs, optimal, f, self._watch.tick)
         proof = Proof(strategy_on(own, witness), strategy_on(other, dual), multiplier)
-        extreme = to_extreme(self.solution, player, proof, self._checker.check(measure, sense, proof))
+        extreme = to_extreme(
+            self.solution, player, proof, self._checker.check(measure, sense, proof)
+        )
         if not extreme.exact:
             raise Uncertified("the checker did not accept an extreme", self.solution)
         return extreme

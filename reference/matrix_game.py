@@ -23,7 +23,10 @@ class Optimal(NamedTuple):
 
 
 def solve_exactly(
-    payoffs: Table, rows: Sequence[int] = (0,), columns: Sequence[int] = (0,), tick: Tick = lambda: None
+    payoffs: Table,
+    rows: Sequence[int] = (0,),
+    columns: Sequence[int] = (0,),
+    tick: Tick = lambda: None,
 ) -> Optimal:
     """With positive payoffs U, maximise Σ w subject to U·w ≤ 1. Start from the given lines."""
     shift = 1 - payoffs.numerators.min()

@@ -75,7 +75,9 @@ def to_nashpy(game: Game, form: str = "costs") -> Any:
     return nashpy.Game(*(table.floats() for table in normal_form(game, form)._tables))
 
 
-def with_costs(model: Model, rows: Sequence[Allocation], columns: Sequence[Allocation]) -> NormalForm:
+def with_costs(
+    model: Model, rows: Sequence[Allocation], columns: Sequence[Allocation]
+) -> NormalForm:
     """A gets the valuations and B loses them. Each pays their own costs."""
     amounts = _amounts(rows, columns)
     payoffs = []
@@ -148,7 +150,9 @@ def whole_costs(
             ) from error
 
     with located(f"{PLAYERS[player]}.allocation_cost"):
-        return Table.of([[cost(a, b) if player == A else cost(b, a) for b in columns] for a in rows])
+        return Table.of(
+            [[cost(a, b) if player == A else cost(b, a) for b in columns] for a in rows]
+        )
 
 
 def _sum(terms: list[_Term]) -> Table:
@@ -156,5 +160,7 @@ def _sum(terms: list[_Term]) -> Table:
     scale = math.lcm(*(factor.denominator * table.denominator for factor, table, _ in terms))
     total = np.zeros((1, 1), dtype=object)
     for factor, table, where in sorted(terms, key=lambda term: len(term[2])):
-        total = total + (table.numerators * int(factor * scale / Fraction(table.denominator)))[where]
+        total = (
+            total + (table.numerators * int(factor * scale / Fraction(table.denominator)))[where]
+        )
     return Table.over(total, scale)

@@ -27,7 +27,12 @@ class Optimum(NamedTuple):
 
 
 def maximise(
-    c: Array, matrix: Array, b: Array, rows: Iterable[int], columns: Iterable[int], tick: Callable[[], None]
+    c: Array,
+    matrix: Array,
+    b: Array,
+    rows: Iterable[int],
+    columns: Iterable[int],
+    tick: Callable[[], None],
 ) -> Optimum:
     """All arrays hold Python integers. The first `rows` must keep every column bounded."""
     rows, columns = sorted(set(rows)), sorted(set(columns))

@@ -43,7 +43,9 @@ def solve(
     return solve_form(game, normal_form(game, "zero-sum"), backend, allowed, watch)
 
 
-def solve_form(game: Game, form: NormalForm, backend: str, tolerance: Fraction, watch: Watch) -> Solution:
+def solve_form(
+    game: Game, form: NormalForm, backend: str, tolerance: Fraction, watch: Watch
+) -> Solution:
     """The first candidate that the checker accepts."""
     if backend not in BACKENDS:
         raise InputError(f"there is no back end {brief(backend)}; {suggest(backend, BACKENDS)}")

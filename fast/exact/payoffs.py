@@ -20,7 +20,9 @@ class ExactPayoffs:
         self._game = game
         model = game.model
         self._fields = [model.fields[group[0]] for group in game.groups]
-        self._costs = [[*(f.costs[p] for f in self._fields), model.sides[p].obtainment] for p in (A, B)]
+        self._costs = [
+            [*(f.costs[p] for f in self._fields), model.sides[p].obtainment] for p in (A, B)
+        ]
         shares = [
             field.weight / (count * field.valuation.denominator)
             for field, count in zip(self._fields, game.counts, strict=False)

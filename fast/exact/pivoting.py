@@ -21,10 +21,10 @@ from blotto import checker
 from blotto.model import A, B
 from blotto.strategy import Strategy
 from blotto.table import Array
+from blotto.watch import Watch
 from fast.exact.payoffs import ExactPayoffs
 from fast.pooling import pool, unpool
 from fast.search import Search
-from blotto.watch import Watch
 
 Label = tuple[int, int]  # a player, and the number of one of their allocations
 
@@ -79,8 +79,14 @@ class _Tableau:
 
     def support(self, player: int) -> tuple[list[int], list[int]]:
         """The numbers of the allocations that the player uses, and their weights."""
-        labels, values = (self._columns, self._row(0)) if player == A else (self._rows, self._column(0))
-        used = [(n, int(v)) for (owner, n), v in zip(labels, values, strict=True) if owner == player and v]
+        labels, values = (
+            (self._columns, self._row(0)) if player == A else (self._rows, self._column(0))
+        )
+        used = [
+            (n, int(v))
+            for (owner, n), v in zip(labels, values, strict=True)
+            if owner == player and v
+        ]
         return [n for n, _ in used], [weight for _, weight in used]
 
     def add(self, label: Label, payoffs: list[fmpz]) -> None:

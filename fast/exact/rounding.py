@@ -20,7 +20,9 @@ def simple_weights(chances: Floats) -> list[int] | None:
             if common > 100 * _LARGEST_DENOMINATOR:
                 return None
     weights = [round(chance * common) for chance in chances.tolist()]
-    close = max(abs(w / common - chance) for w, chance in zip(weights, chances, strict=True)) < 1e-12
+    close = (
+        max(abs(w / common - chance) for w, chance in zip(weights, chances, strict=True)) < 1e-12
+    )
     return weights if close and sum(weights) == common else None
 
 

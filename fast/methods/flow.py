@@ -15,10 +15,10 @@ from scipy import sparse
 
 from blotto.model import A, B
 from blotto.table import Floats
+from blotto.watch import Watch
 from fast.bddhs import FlowProgram, build, whole_graphs
 from fast.highs import Program, Unsolved
 from fast.search import Search
-from blotto.watch import Watch
 
 _DIRECT_ARCS = 2_000  # HiGHS solves a program this small by itself
 

@@ -65,7 +65,9 @@ def run(search: Search) -> None:
         replies = []
         for player in (A, B):
             mix = restricted.mix(1 - player)
-            replies.append(game.replies(player, game.gains(player, game.marginals(1 - player, mix))))
+            replies.append(
+                game.replies(player, game.gains(player, game.marginals(1 - player, mix)))
+            )
             search.offer_rated(1 - player, mix, -replies[player].value)
         if search.gap <= ACCURATE:
             return
@@ -73,4 +75,6 @@ def run(search: Search) -> None:
         for player, sign in ((A, 1), (B, -1)):
             enough = sign * restricted.program.objective + ACCURATE * game.span / 4
             if replies[player].value > enough:
-                grown |= restricted.add(player, replies[player].better_than(enough, _REPLIES_PER_ROUND))
+                grown |= restricted.add(
+                    player, replies[player].better_than(enough, _REPLIES_PER_ROUND)
+                )

@@ -50,12 +50,16 @@ def _realise(search: Search, player: int, relaxed: Relaxed) -> Mix | None:
         if size > _MOST_CELLS:
             return None
         tail, head = order[:narrow], order[narrow:][::-1]
-        coupled = _couple([marginals[k] / game.counts[k] for k in head.repeat(_counts(search, head))])
+        coupled = _couple(
+            [marginals[k] / game.counts[k] for k in head.repeat(_counts(search, head))]
+        )
         totals = coupled.allocations.sum(axis=1)
         least = int(totals.min())
         parts = [np.bincount(totals - least, coupled.chances), *(marginals[k] for k in tail)]
         counts = [1, *_counts(search, tail), 1]
-        if least <= budget and (rest := pack([*parts, unspent], counts, budget - least, search.watch)):
+        if least <= budget and (
+            rest := pack([*parts, unspent], counts, budget - least, search.watch)
+        ):
             joined = _join(coupled, totals - least, rest)
             layers = np.concatenate([head, tail, [len(order)]])
             columns = layers.repeat(_counts(search, layers)).argsort(kind="stable")

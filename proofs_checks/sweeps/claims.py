@@ -96,7 +96,11 @@ def judge_rows(
                 raise InputError(row.error or "the result is not exact")
             at = game.with_parameters(row.point)
             values = {**_values(at), **row.figures}
-            holds = claim(values) if callable(claim) else formula.evaluate(formula.parse(claim), values)[0]
+            holds = (
+                claim(values)
+                if callable(claim)
+                else formula.evaluate(formula.parse(claim), values)[0]
+            )
         except InputError as error:
             undecided, reason = undecided + 1, reason or _explained(row.point, error)
             continue

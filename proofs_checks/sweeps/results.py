@@ -91,7 +91,9 @@ def _fingerprint(game: Game, vary: Vary) -> str:
     data = game.to_dict() | {"name": None, "format": None}
     given = description_of(game).get("parameters", {})
     data["parameters"] = {
-        name: value if isinstance(value, str) and not is_plain_number(value) else to_text(game.parameters[name])
+        name: value
+        if isinstance(value, str) and not is_plain_number(value)
+        else to_text(game.parameters[name])
         for name, value in given.items()
         if name not in vary
     }
@@ -116,7 +118,9 @@ def _opened(path: Path) -> Iterator[BinaryIO]:
     except BlockingIOError:
         raise InputError(f"{path}: another sweep is writing to it; wait for that one") from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}); choose another path") from None
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}); choose another path"
+        ) from None
 
 
 def _resume(file: BinaryIO, grid: Grid, fingerprint: str, exact: bool) -> tuple[int, int]:

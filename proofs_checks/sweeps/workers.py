@@ -76,7 +76,9 @@ def _cores(jobs: int | None) -> Iterator[_Pool]:
     single = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
 
     def start() -> Any:
-        return loky.ProcessPoolExecutor(workers, initializer=_serve, initargs=[os.getpid()], env=single)
+        return loky.ProcessPoolExecutor(
+            workers, initializer=_serve, initargs=[os.getpid()], env=single
+        )
 
     pool = start()
 
