@@ -13,14 +13,15 @@ The least f is minus the greatest −f. A lower bound on v serves in step 2 just
 
 from __future__ import annotations
 
+import dataclasses
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 
 from blotto import checker
 from blotto.certificate import Interval
 from blotto.errors import InputError
-from blotto.model import Model
+from blotto.model import A, Model
 from blotto.statistic import Measure
 from blotto.strategy import Strategy
 
@@ -51,18 +52,21 @@ class ExtremeChecker:
     def __init__(self, model: Model, value: Interval) -> None:
         self._model = model
         self._values = [value, Interval(-value.upper, -value.lower)]
-        self._shortfall = cache(self._find_shortfall)
+        self._guarantee = cache(partial(checker.guarantee, model))
+        self._best_rewarded: dict[object, Fraction] = {}  # one proof often serves several extremes
 
     def check(self, measure: Measure, sense: int, proof: Proof) -> Finding:
         """`sense` is `LEAST` or `MOST`. Raises if a strategy is illegal."""
         if proof.multiplier <= 0:
             raise InputError("the multiplier is not positive")
-        model, player = self._model, measure.player
-        model.require_legal(player, proof.witness.allocations)
-        rewarded = measure.added_to_payoff(model, sense / proof.multiplier)
-        best = -checker.guarantee(rewarded, 1 - player, proof.dual)
-        limit = sense * proof.multiplier * (best - self._values[player].lower)
-        return Finding(measure.mean(proof.witness), self._shortfall(player, proof.witness), limit)
-
-    def _find_shortfall(self, player: int, witness: Strategy) -> Fraction:
-        return self._values[player].upper - checker.guarantee(self._model, player, witness)
+        value = self._values[measure.player]
+        if self._model.symmetric:  # whatever holds for A holds for B
+            measure = dataclasses.replace(measure, player=A)
+        player = measure.player
+        shortfall = value.upper - self._guarantee(player, proof.witness)
+        rewarded = measure.added_to_payoff(self._model, sense / proof.multiplier)
+        costs = *(field.costs[player] for field in rewarded.fields), rewarded.sides[player].obtainment
+        if (key := (player, costs, proof.dual)) not in self._best_rewarded:
+            self._best_rewarded[key] = -checker.guarantee(rewarded, 1 - player, proof.dual)
+        limit = sense * proof.multiplier * (self._best_rewarded[key] - value.lower)
+        return Finding(measure.mean(proof.witness), shortfall, limit)

@@ -88,6 +88,8 @@ class Table:
 
     def plus(self, other: Table, factor: Fraction) -> Table:
         """This table plus `factor` times another of the same shape."""
+        if other.extremes == (0, 0):
+            return self
         bottom = self.denominator * other.denominator * factor.denominator
         top = self.numerators * (bottom // self.denominator)
         top = top + other.numerators * (factor.numerator * self.denominator)
