@@ -39,7 +39,8 @@ def check(model: Model, a: Strategy, b: Strategy, tolerance: Fraction) -> Certif
     """Everything that can be said of a pair of strategies. Raises if one is illegal."""
     model.require_legal(A, a.allocations)
     model.require_legal(B, b.allocations)
-    first, second = _outcome(model, A, a, b), _outcome(model, B, b, a)
+    first = _outcome(model, A, a, b)
+    second = first if a == b and model.symmetric else _outcome(model, B, b, a)
     value = Interval(
         lower=-second.best_response.payoff - first.cost,
         upper=first.best_response.payoff + second.cost,

@@ -65,7 +65,10 @@ class ExtremeChecker:
         player = measure.player
         shortfall = value.upper - self._guarantee(player, proof.witness)
         rewarded = measure.added_to_payoff(self._model, sense / proof.multiplier)
-        costs = *(field.costs[player] for field in rewarded.fields), rewarded.sides[player].obtainment
+        costs = (
+            *(field.costs[player] for field in rewarded.fields),
+            rewarded.sides[player].obtainment,
+        )
         if (key := (player, costs, proof.dual)) not in self._best_rewarded:
             self._best_rewarded[key] = -checker.guarantee(rewarded, 1 - player, proof.dual)
         limit = sense * proof.multiplier * (self._best_rewarded[key] - value.lower)

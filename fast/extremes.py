@@ -13,18 +13,19 @@ from __future__ import annotations
 
 import dataclasses
 from fractions import Fraction
+from functools import partial
 
 from blotto.certificate import SOLVE_TOLERANCE, to_tolerance
 from blotto.errors import Interrupted, Uncertified
 from blotto.extreme_checker import LEAST, MOST, ExtremeChecker, Finding, Proof
 from blotto.game import Game, model_of
-from blotto.model import PLAYERS, A, B
+from blotto.model import PLAYERS, A
 from blotto.ranges import Bounds, Extreme, Range, assemble, to_extreme
 from blotto.rationals import Number
 from blotto.solution import Solution
 from blotto.statistic import Measure, Statistic, to_measure
 from blotto.watch import OutOfTime, Progress, Watch
-from fast.pooling import pool
+from fast.memory import Memory
 from fast.reduction import natural_unit
 from fast.solving import Attempt, solve_attempt
 
@@ -47,8 +48,7 @@ def bounds(
     cheap; each says whether it is. The other arguments and the exceptions are those of `solve`.
     """
     model_of(game, warn=True)
-    ranger = Ranger(game, method, 0 if exact else tolerance, Watch(time_limit, progress))
-    return assemble(ranger.solution, lambda name, measure: ranger.range_of(measure, name))
+    return Ranger(game, method, 0 if exact else tolerance, Watch(time_limit, progress)).bounds()
 
 
 def range_of(
@@ -71,16 +71,23 @@ def range_of(
 class Ranger:
     """Solves a game once, then finds extremes. Earlier proofs are tried before any new solve."""
 
-    def __init__(self, game: Game, method: str, tolerance: Number, watch: Watch) -> None:
+    def __init__(
+        self, game: Game, method: str, tolerance: Number, watch: Watch, memory: Memory | None = None
+    ) -> None:
         self._model = model = model_of(game)
-        self._method, self._watch, self._tolerance = method, watch, to_tolerance(tolerance)
-        self.solution = solve_attempt(game, Attempt(model, method, self._tolerance / 4, watch))
+        self._watch, self._tolerance = watch, to_tolerance(tolerance)
+        self._attempt = partial(Attempt, method=method, watch=watch, memory=memory or Memory())
+        self.solution = solve_attempt(game, self._attempt(model, tolerance=self._tolerance / 4))
         if self._tolerance and _cells(self.solution) <= _EXACT_CELLS:
             self._tolerance = Fraction(0)
             if not self.solution.exact:
-                self.solution = solve_attempt(game, Attempt(model, method, Fraction(0), watch))
+                self.solution = solve_attempt(game, self._attempt(model, tolerance=Fraction(0)))
         self._checker = ExtremeChecker(model, self.solution.value)
         self._proofs: dict[tuple[int, int], list[Proof]] = {}  # multipliers per unit of span
+
+    def bounds(self) -> Bounds:
+        """Both players' resources, cost and payoff."""
+        return assemble(self.solution, lambda name, measure: self.range_of(measure, name))
 
     def range_of(self, measure: Measure, name: str = "statistic") -> Range:
         """Both ends. A stop raises with the equilibrium that has been found."""
@@ -123,12 +130,7 @@ class Ranger:
 
     def _solve_rewarded(self, measure: Measure, sense: int, multiplier: Fraction) -> Proof:
         rewarded = measure.added_to_payoff(self._model, sense / multiplier)
-        attempt = Attempt(rewarded, self._method, self._tolerance / 2, self._watch)
-        if _cells(self.solution) <= _EXACT_CELLS:
-            for player, strategy in ((A, self.solution.a), (B, self.solution.b)):
-                known = pool(attempt.search.game, player, strategy.allocations)
-                attempt.search.start_from(player, known)
-        strategies = attempt.run()[:2]
+        strategies = self._attempt(rewarded, tolerance=self._tolerance / 2).run()[:2]
         return Proof(strategies[measure.player], strategies[1 - measure.player], multiplier)
 
 

@@ -37,8 +37,13 @@ class Unsolved(Exception):
 
 def gather(*parts: tuple[Array, Array | int, Bound]) -> Entries:
     """Entries from pieces, whose three arrays are each broadcast to a common shape."""
-    pieces = [[a.ravel() for a in np.broadcast_arrays(*part)] for part in parts]
-    major, minor, values = map(np.concatenate, zip(*pieces, strict=True))
+    shapes = [np.broadcast(*part) for part in parts]
+    size, start = sum(shape.size for shape in shapes), 0
+    major, minor, values = np.empty(size, int), np.empty(size, int), np.empty(size)
+    for part, shape in zip(parts, shapes, strict=True):
+        for target, piece in zip((major, minor, values), part, strict=True):
+            target[start : start + shape.size].reshape(shape.shape)[...] = piece
+        start += shape.size
     return major, minor, values
 
 
@@ -58,7 +63,11 @@ class Program:
             self._highs.setOptionValue(name, value)
 
     def add_columns(
-        self, count: int, entries: Entries = _NOTHING, gain: Bound = 0.0, lower: Bound = 0.0
+        self,
+        count: int,
+        entries: Entries | Floats = _NOTHING,
+        gain: Bound = 0.0,
+        lower: Bound = 0.0,
     ) -> Array:
         """Add variables ≥ `lower`, and return their indices. Repeated entries add up."""
         bounds = np.full(count, lower), np.full(count, np.inf)
@@ -68,7 +77,11 @@ class Program:
         return np.arange(self.columns - count, self.columns)
 
     def add_rows(
-        self, count: int, entries: Entries = _NOTHING, lower: Bound = 0.0, upper: Bound = 0.0
+        self,
+        count: int,
+        entries: Entries | Floats = _NOTHING,
+        lower: Bound = 0.0,
+        upper: Bound = 0.0,
     ) -> Array:
         """Add constraints, by default row·x = 0, and return their indices."""
         bounds = np.full(count, lower), np.full(count, upper)
@@ -93,6 +106,14 @@ class Program:
             self._highs.clearSolver()
         raise Unsolved(status.name)
 
+    def basis(self) -> tuple[Array, Array]:
+        """Which columns are basic, and which rows are tight, after `solve`."""
+        basis, basic = self._highs.getBasis(), highspy.HighsBasisStatus.kBasic
+        columns, rows = (
+            [s == basic for s in part] for part in (basis.col_status, basis.row_status)
+        )
+        return np.array(columns), ~np.array(rows)
+
     def _run(self) -> None:
         highs = self._highs
         if highs.getNumNz() < _WATCHED_FROM:
@@ -110,8 +131,11 @@ def _require(status: Any) -> None:
         raise Unsolved("HiGHS refused the numbers")
 
 
-def _packed(count: int, width: int, entries: Entries) -> tuple[int, Array, Array, Floats]:
-    """Compressed sparse form."""
+def _packed(count: int, width: int, entries: Entries | Floats) -> tuple[int, Array, Array, Floats]:
+    """Compressed sparse form, from entries or from whole lines."""
+    if isinstance(entries, np.ndarray):
+        indices = np.arange(entries.size, dtype=np.int32)
+        return entries.size, indices[::width].copy(), indices % np.int32(width), entries.ravel()
     major, minor, values = entries
     if not len(major):
         return 0, np.zeros(count, np.int32), np.zeros(0, np.int32), np.zeros(0)

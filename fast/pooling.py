@@ -46,6 +46,8 @@ def unpool(game: SunkCostGame, allocations: Array, weights: Sequence[int]) -> St
     clock = math.lcm(*game.counts)
     weighted: list[tuple[tuple[int, ...], int]] = []
     for allocation, weight in zip(allocations.tolist(), weights, strict=True):
+        if not weight:
+            continue
         # All groups turn on one clock, so the shifts needed add up and do not multiply.
         patterns = [_shortest_pattern(allocation[span]) for span in spans]
         ticks = [clock // len(pattern) for pattern in patterns]

@@ -160,11 +160,27 @@ class SunkCostGame:
         pieces = self.split(player, gains), self.split(1 - player, against)
         for layer, gain, marginal in zip(self.layers, *pieces, strict=True):
             if layer.weight:
-                reach = int(marginal.nonzero()[0][-1]) + 1
+                reach = int(marginal.nonzero()[0].max(initial=0)) + 1
                 table = layer.table if player == A else layer.table.T
                 share = layer.weight / layer.count * (1 if player == A else -1)
                 gain += table[: len(gain), :reach] @ (share * marginal[:reach])
         return gains
+
+    def payoffs(self, a: Array, b: Array) -> Floats:
+        """A's zero-sum payoffs between some allocations of A, in rows, and some of B."""
+        cost_a, cost_b = (self.costs[p][self.cells(p, x)].sum(axis=1) for p, x in ((A, a), (B, b)))
+        payoffs, start = cost_b - cost_a[:, None], 0
+        for layer in self.layers[:-1]:
+            x, y = (rows[:, start : start + layer.count] for rows in (a, b))
+            start += layer.count
+            if layer.count == 1:
+                payoffs += layer.weight * layer.table[x, y.T]
+            else:
+                x, y = _tallied(x), _tallied(y)
+                payoffs += (
+                    x @ (layer.weight / layer.count * layer.table[: x.shape[1], : y.shape[1]]) @ y.T
+                )
+        return np.asarray(payoffs)
 
     def replies(self, player: int, gains: Floats) -> Chain:
         """The player's best allocations, for a flat vector of gains."""
@@ -188,6 +204,15 @@ class SunkCostGame:
         """The reduction itself: amounts in the order of the layers, then the unspent rest."""
         unspent = self.budgets[player] - allocations.sum(axis=1)
         return np.column_stack([allocations[:, np.concatenate(self.groups)], unspent])
+
+
+def _tallied(amounts: Array) -> Floats:
+    """Per row, how often each amount stands in it."""
+    height, width = len(amounts), int(amounts.max(initial=0)) + 1
+    places = amounts + np.arange(0, height * width, width)[:, None]
+    return (
+        np.bincount(places.ravel(), minlength=height * width).reshape(height, width).astype(float)
+    )
 
 
 def natural_unit(model: Model) -> Fraction:

@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-import numpy as np
-
 from blotto.model import A, B
 from blotto.table import Array, Floats
 from blotto.watch import Watch
@@ -24,6 +22,7 @@ class Search:
         self.watch = watch
         self.target = max(target, ACCURATE)  # the relative gap that is good enough
         self.hint: list[Floats] | None = None  # marginals thought to be near an equilibrium's
+        self.vertex: Callable[[], list[Array]] | None = None  # the allocations of an optimal basis
         self._mixes: dict[int, Mix | Callable[[], Mix]] = {}
         self._guarantees = [-math.inf, -math.inf]
 
@@ -37,15 +36,13 @@ class Search:
             self._mixes[player], self._guarantees[player] = mix, guarantee
         self.watch.tick(gap=self.gap)
 
-    def start_from(self, player: int, allocations: Array) -> None:
-        """Allocations that are likely to matter, such as those that solved a similar game."""
-        game = self.game
-        usable = (allocations < np.diff(game.starts[player])[game.layer_of]).all(axis=1)
-        usable[usable] = np.isfinite(
-            game.costs[player][game.cells(player, allocations[usable])]
-        ).all(axis=1)
-        if usable.any():
-            self._mixes[player] = Mix.of(allocations[usable], np.ones(usable.sum()))
+    def start_from(self, player: int, mix: Mix) -> None:
+        """Allocations that are likely to matter. Any proposal replaces them."""
+        self._mixes[player] = mix
+
+    def has_proposal(self, player: int) -> bool:
+        """Whether any has been made for the player."""
+        return player in self._mixes
 
     def mix(self, player: int) -> Mix:
         """The player's best proposal."""

@@ -21,6 +21,7 @@ from blotto.watch import OutOfTime, Progress, Watch
 from fast.exact.rounding import decimal_weights, simple_weights
 from fast.highs import Unsolved
 from fast.lotto import likely_reach
+from fast.memory import Memory
 from fast.pooling import pooled, unpool
 from fast.reduction import SunkCostGame
 from fast.search import Method, Search
@@ -92,21 +93,27 @@ class Attempt:
         tolerance: Fraction,
         watch: Watch,
         plan: Sequence[str] | None = None,
+        memory: Memory | None = None,
     ) -> None:
         if method not in METHODS:
             raise InputError(f"there is no method {brief(method)}; {suggest(method, METHODS)}")
         game = SunkCostGame(model) if method == "flow" else pooled(model)
         self.search = Search(game, watch, min(to_float(tolerance), SOLVE_TOLERANCE) / 2)
         self._plan = plan or (("flow", "oracle") if method == "flow" else plan_for(game))
+        self._memory = memory if self._plan == ("oracle",) else None
         self._tolerance = tolerance
         self._method = self._plan[0]
         self._best: Checked | None = None
 
     def run(self) -> Checked:
         """The first candidate that the checker accepts."""
+        if self._memory:
+            self._memory.recall(self.search)
         for strategies in self._candidates():
             checked = self._check(strategies)
             if checked.certificate.equilibrium:
+                if self._memory:
+                    self._memory.keep(self.search)
                 return checked
         raise AssertionError("exact pivoting ends only at an equilibrium")
 
@@ -131,10 +138,12 @@ class Attempt:
             yield self._rounded(decimal_weights) or []
 
         # FLINT is slow to import, and most solves never come here.
-        from fast.exact.equations import solve_ties
+        from fast.exact.equations import solve_ties, solve_vertex
         from fast.exact.pivoting import pivot_to_equilibrium
 
         search.watch.tick("exact arithmetic")
+        if search.vertex and (vertex := solve_vertex(search.game, search.vertex())):
+            yield vertex
         if len(search.mix(A).chances) > _FEW_ALLOCATIONS and (tied := solve_ties(search)):
             yield tied
         yield pivot_to_equilibrium(search)
@@ -145,6 +154,8 @@ class Attempt:
         if len(weights) < 2:
             return None
         game = self.search.game
+        if mixes[A] is mixes[B]:
+            return [unpool(game, mixes[A].allocations, weights[A])] * 2
         return [unpool(game, mix.allocations, w) for mix, w in zip(mixes, weights, strict=True)]
 
     def _check(self, strategies: list[Strategy]) -> Checked:

@@ -18,6 +18,7 @@ from blotto.table import Array
 from fast.exact.payoffs import ExactPayoffs
 from fast.exact.rounding import decimal_weights
 from fast.pooling import unpool
+from fast.reduction import SunkCostGame
 from fast.search import Search
 
 _TIED = 2e-12  # relative to the span
@@ -30,6 +31,24 @@ def solve_ties(search: Search) -> list[Strategy] | None:
     a = _strategy(search, A, payoffs)
     b = a and _strategy(search, B, payoffs)
     return [a, b] if a and b else None
+
+
+def solve_vertex(game: SunkCostGame, basis: list[Array]) -> list[Strategy] | None:
+    """The same, more quickly, where a simplex method has named a square system."""
+    payoffs, size = ExactPayoffs(game), len(basis[A])
+    if not size or len(basis[B]) != size:
+        return None
+    square = payoffs.positive(*basis)
+    try:
+        solved = [
+            side.solve(fmpz_mat(size, 1, [1] * size)) for side in (square.transpose(), square)
+        ]
+    except ZeroDivisionError:
+        return None
+    weights = [list(map(int, x.numer_denom()[0].entries())) for x in solved]
+    if min(map(min, weights)) < 0:
+        return None
+    return [unpool(game, rows, w) for rows, w in zip(basis, weights, strict=True)]
 
 
 def _strategy(search: Search, player: int, payoffs: ExactPayoffs) -> Strategy | None:

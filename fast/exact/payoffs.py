@@ -14,7 +14,7 @@ from fast.reduction import SunkCostGame
 
 
 class ExactPayoffs:
-    """Every entry of `matrix` lies strictly between −`bound` and `bound`."""
+    """For one game."""
 
     def __init__(self, game: SunkCostGame) -> None:
         self._game = game
@@ -32,7 +32,7 @@ class ExactPayoffs:
         self._factors = [int(share * self._scale) for share in shares]
         largest = sum(abs(f.weight) * _largest(f.valuation) for f in model.fields)
         largest += sum(n * _largest(t) for n, t in zip(game.counts * 2, tables, strict=True))
-        self.bound = int(largest * self._scale) + 1
+        self._bound = int(largest * self._scale) + 1
 
     def matrix(self, player: int, own: Array, other: Array) -> fmpz_mat:
         """The player's payoffs, with a row for each of their own allocations."""
@@ -51,6 +51,10 @@ class ExactPayoffs:
             between[rows, -1], between[-1, columns] = -self._cost(A, k, a), self._cost(B, k, b)
             i, j = rows.stop, columns.stop
         return uses_a * fmpz_mat(between.tolist()) * uses_b.transpose()
+
+    def positive(self, a: Array, b: Array) -> fmpz_mat:
+        """A's payoffs plus a constant that makes every payoff of the game positive."""
+        return self.matrix(A, a, b) + fmpz_mat(len(a), len(b), [self._bound] * (len(a) * len(b)))
 
     def _uses(self, player: int, allocations: Array) -> tuple[fmpz_mat, list[Array]]:
         """How often each allocation uses each cell that any uses, and those amounts by layer."""

@@ -11,7 +11,6 @@ is kept free of fractions (Edmonds, 1967). Bland's rule takes over wherever prog
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -20,7 +19,6 @@ from flint import fmpz, fmpz_mat
 from blotto import checker
 from blotto.model import A, B
 from blotto.strategy import Strategy
-from blotto.table import Array
 from blotto.watch import Watch
 from fast.exact.payoffs import ExactPayoffs
 from fast.pooling import pool, unpool
@@ -33,7 +31,7 @@ def pivot_to_equilibrium(search: Search) -> list[Strategy]:
     """Exact equilibrium strategies, starting from the allocations of the best proposals."""
     game, payoffs = search.game, ExactPayoffs(search.game)
     known = [search.mix(player).allocations for player in (A, B)]
-    tableau = _Tableau(payoffs.matrix(A, known[A], known[B]) + _filled(known, payoffs.bound))
+    tableau = _Tableau(payoffs.positive(*known))
     while True:
         tableau.optimise(search.watch)
         strategies = []
@@ -47,15 +45,10 @@ def pivot_to_equilibrium(search: Search) -> list[Strategy]:
             if outcome.regret:
                 reply = pool(game, player, [outcome.best_response.allocation])
                 pair = [reply, known[B]] if player == A else [known[A], reply]
-                line = payoffs.matrix(A, *pair) + _filled(pair, payoffs.bound)
+                line = payoffs.positive(*pair)
                 tableau.optimise(search.watch)
                 tableau.add((player, len(known[player])), line.entries())
                 known[player] = np.concatenate([known[player], reply])
-
-
-def _filled(allocations: Sequence[Array], value: int) -> fmpz_mat:
-    rows, columns = map(len, allocations)
-    return fmpz_mat(rows, columns, [value] * (rows * columns))
 
 
 class _Tableau:

@@ -13,8 +13,8 @@ import numpy as np
 
 from blotto.model import A, B
 from blotto.table import Array
-from fast.highs import gather
-from fast.marginal_program import MarginalProgram
+from fast.highs import Program
+from fast.lotto import likely_reach
 from fast.reduction import Mix
 from fast.search import ACCURATE, Search
 
@@ -22,59 +22,78 @@ _REPLIES_PER_ROUND = 16
 
 
 class _RestrictedGame:
-    """A column for each of A's allocations, and a row for each of B's."""
+    """Maximise u, with a column for each of A's allocations and a row u ≤ payoff for each of B's."""
 
     def __init__(self, search: Search) -> None:
-        self.program = MarginalProgram(search.game, search.watch)
-        self._total = int(self.program.add_rows(1, lower=1.0, upper=1.0)[0])
-        self._known: tuple[dict[bytes, Array], ...] = {}, {}
-        self._indices: tuple[list[int], ...] = [], []
+        self._game, self.program = search.game, Program(search.watch)
+        self.program.add_columns(1, gain=1.0, lower=-np.inf)
+        self.program.add_rows(1, lower=1.0, upper=1.0)  # A's chances sum to 1
+        self._seen: tuple[set[bytes], ...] = set(), set()
+        self._known = [np.zeros((0, len(self._game.layer_of)), int)] * 2
 
     def add(self, player: int, allocations: Array) -> bool:
         """Add those that are new, and say whether any was."""
-        known, program = self._known[player], self.program
-        new = {key: row for row in allocations if (key := row.tobytes()) not in known}
+        new = {key: row for row in allocations if (key := row.tobytes()) not in self._seen[player]}
         if not new:
             return False
-        known.update(new)
-        cells = program.game.cells(player, np.array(list(new.values())))
-        program.admit(player, cells)
-        each = np.arange(len(new))[:, None]
+        self._seen[player].update(new)
+        rows = np.array(list(new.values()))
+        self._known[player] = np.concatenate([self._known[player], rows])
+        lines = np.ones((len(rows), 1 + len(self._known[1 - player])))
         if player == A:
-            entries = gather((each, self._total, 1.0), (each, program.supply[cells], 1.0))
-            indices = program.add_columns(len(new), entries)
+            lines[:, 1:] = -self._game.payoffs(rows, self._known[B])
+            self.program.add_columns(len(rows), lines)
         else:
-            entries = gather((each, program.u, 1.0), (each, program.g[cells], -1.0))
-            indices = program.add_rows(len(new), entries, lower=-np.inf)
-        self._indices[player].extend(indices.tolist())
+            lines[:, 1:] = -self._game.payoffs(self._known[A], rows).T
+            self.program.add_rows(len(rows), lines, lower=-np.inf)
         return True
 
     def mix(self, player: int) -> Mix:
         chances = self.program.values if player == A else self.program.duals
-        return Mix.of(np.array(list(self._known[player].values())), chances[self._indices[player]])
+        return Mix.of(self._known[player], chances[1:])
+
+    def vertex(self) -> list[Array]:
+        return [
+            rows[kept[1:]] for rows, kept in zip(self._known, self.program.basis(), strict=True)
+        ]
+
+
+def _first_allocations(search: Search, player: int) -> Array:
+    """The best proposal so far, or else good replies to amounts spread evenly as far as is likely."""
+    if search.has_proposal(player):
+        return search.mix(player).allocations
+    game, opponent = search.game, 1 - player
+    layers, amounts = game.places(opponent, np.arange(game.starts[opponent][-1]))
+    reach = np.append(likely_reach(game), 0)
+    spread = (amounts <= reach[layers]) & np.isfinite(game.costs[opponent])
+    replies = game.replies(player, game.gains(player, spread * (game.counts / (reach + 1))[layers]))
+    return replies.better_than(-np.inf, 2 * _REPLIES_PER_ROUND)
 
 
 def run(search: Search) -> None:
-    """Start from the search's best proposals."""
+    """Start from the search's best proposals. In a symmetric game, B simply copies A."""
     game, restricted = search.game, _RestrictedGame(search)
-    for player in (A, B):
-        restricted.add(player, search.mix(player).allocations)
-    grown = True
-    while grown:
+    sharing = [(A, B)] if game.model.symmetric else [(A,), (B,)]
+    found = [_first_allocations(search, players[0]) for players in sharing]
+    while True:
+        added = [
+            restricted.add(p, x) for players, x in zip(sharing, found, strict=True) for p in players
+        ]
+        if not any(added):
+            return
         restricted.program.solve()
         replies = []
-        for player in (A, B):
-            mix = restricted.mix(1 - player)
+        for players, opponents in zip(sharing, sharing[::-1], strict=True):
+            player, mix = players[0], restricted.mix(1 - players[0])
             replies.append(
                 game.replies(player, game.gains(player, game.marginals(1 - player, mix)))
             )
-            search.offer_rated(1 - player, mix, -replies[player].value)
+            for opponent in opponents:
+                search.offer_rated(opponent, mix, -replies[-1].value)
         if search.gap <= ACCURATE:
+            search.vertex = restricted.vertex
             return
-        grown = False
-        for player, sign in ((A, 1), (B, -1)):
-            enough = sign * restricted.program.objective + ACCURATE * game.span / 4
-            if replies[player].value > enough:
-                grown |= restricted.add(
-                    player, replies[player].better_than(enough, _REPLIES_PER_ROUND)
-                )
+        for player, reply in enumerate(replies):
+            enough = (1, -1)[player] * restricted.program.objective + ACCURATE * game.span / 4
+            if reply.value > enough:
+                found[player] = reply.better_than(enough, _REPLIES_PER_ROUND)

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Generator, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
-import fast
-from blotto.errors import AssumptionWarning, BlottoError, InputError
+from blotto.certificate import SOLVE_TOLERANCE
+from blotto.errors import BlottoError, InputError
 from blotto.game import Game, description_of, model_of, override_parameters
 from blotto.ranges import ENDS, QUANTITIES, ranges_of
+from blotto.watch import Watch
+from fast.extremes import Ranger
+from fast.memory import Memory
 from proofs_checks.sweeps.grid import Point
 from proofs_checks.sweeps.workers import ordered_map
 
@@ -42,7 +44,7 @@ class Settings:
 def rows_at(game: Game, points: Iterator[Point], settings: Settings) -> Generator[Row]:
     """A row per point, in order."""
     model_of(game)
-    evaluate = partial(_row, description_of(game), settings)
+    evaluate = partial(_row, description_of(game), settings, Memory())
     lost = partial(Row, error="the worker died, perhaps for lack of memory")
     return ordered_map(evaluate, points, lost, settings.jobs, settings.scheduler)
 
@@ -53,11 +55,11 @@ def require_free_names(game: Game, taken: tuple[str, ...]) -> None:
         raise InputError(f"parameters.{name}: a result has this name; rename the parameter")
 
 
-def _row(description: Mapping[str, Any], settings: Settings, point: Point) -> Row:
+def _row(description: Mapping[str, Any], settings: Settings, memory: Memory, point: Point) -> Row:
     try:
         game = Game.from_dict(override_parameters(description, point))
-        with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
-            found = fast.bounds(game, exact=settings.exact, time_limit=settings.time_limit)
+        tolerance, watch = 0 if settings.exact else SOLVE_TOLERANCE, Watch(settings.time_limit)
+        found = Ranger(game, "auto", tolerance, watch, memory).bounds()
     except BlottoError as error:
         return Row(point, error=str(error))
     except Exception as error:
