@@ -16,7 +16,7 @@ from blotto.describing import plain_description, tabulated_description
 from blotto.errors import AssumptionWarning, InputError, brief, suggest
 from blotto.model import A, AllocationCost, B, Model
 from blotto.rationals import Number
-from blotto.table import Array
+from blotto.table import Array, Table
 
 # A formula, a constant, a table indexed by the amounts, or a function of them.
 Function = Number | Sequence[Any] | Array | Callable[..., Any]
@@ -143,6 +143,12 @@ class Game:
         name = f" {self.name!r}" if self.name else ""
         return f"<Game{name}: {count} battlefield{'s' * (count != 1)}, {a} v {b}>"
 
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """In a failing Hypothesis test, a small game is shown as the code that makes it."""
+        plain = plain_description(self._description)
+        code = f"blotto.Game.from_dict({plain!r})"
+        printer.text(code if plain and len(code) < 2000 else repr(self))
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Game.from_dict, (plain_description(self._description) or self._picklable(),)
 
@@ -172,6 +178,11 @@ def general_model_of(game: Game) -> Model:
 def description_of(game: Game) -> dict[str, Any]:
     """The keys that the game was made from, Python functions included. Do not change them."""
     return game._description
+
+
+def decreasing_costs(game: Game) -> dict[Table, str]:
+    """Each cost that falls somewhere, with its key."""
+    return game._built.decreasing
 
 
 def extensions_of(game: Game) -> tuple[str, ...]:

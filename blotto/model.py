@@ -14,6 +14,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate
 
 from blotto.errors import IllegalStrategy, InputError, brief
 from blotto.rationals import Number
@@ -31,6 +32,14 @@ def player_index(player: str) -> int:
     if not isinstance(player, str) or player.upper() not in PLAYERS:
         raise InputError(f'there is no player {brief(player)}; use "A" or "B"')
     return PLAYERS.index(player.upper())
+
+
+def filled(caps: Sequence[int], total: int) -> Allocation:
+    """`total` placed in order, each place up to its cap."""
+    return tuple(
+        max(0, min(cap, total - before))
+        for cap, before in zip(caps, accumulate(caps, initial=0), strict=False)
+    )
 
 
 def show_allocation(allocation: Sequence[int], most: int = 100) -> str:
@@ -98,6 +107,11 @@ class Model:
     def caps(self, player: int) -> list[int]:
         """The most that the player can place on each battlefield."""
         return [field.cap(player) for field in self.fields]
+
+    def first_allocation(self, player: int) -> Allocation:
+        """Nothing at all, or with `spend_all` the battlefields filled in order."""
+        side = self.sides[player]
+        return filled(self.caps(player), side.budget if side.spend_all else 0)
 
     def require_legal(self, player: int, allocations: Sequence[Allocation]) -> None:
         """Raise `IllegalStrategy` for the first allocation that the player may not play."""

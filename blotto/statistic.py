@@ -12,9 +12,10 @@ from functools import cache, cached_property, lru_cache
 import numpy as np
 
 from blotto import checker
+from blotto.certificate import Response
 from blotto.errors import InputError, brief, located, suggest
 from blotto.game import Function, Game, model_of
-from blotto.model import Field, Model, player_index
+from blotto.model import A, B, Field, Model, player_index
 from blotto.strategy import Strategy
 from blotto.table import Table
 from blotto.tabulation import Tabulator
@@ -52,6 +53,21 @@ class Measure:
         """No two strategies differ in it by more than this."""
         counts = Counter(self.per_field).items()
         return sum((count * table.span for table, count in counts), self.of_total.span)
+
+    def greatest(self, model: Model) -> Response:
+        """Its maximum over the player's allocations: a best response where nothing else pays."""
+        nothing = Fraction(0), Fraction(0)
+
+        def free(cost: Table) -> Table:
+            return _multiples(len(cost), 0)
+
+        fields = (
+            Field(f.valuation, nothing, (free(f.costs[A]), free(f.costs[B]))) for f in model.fields
+        )
+        a, b = (dataclasses.replace(side, obtainment=free(side.obtainment)) for side in model.sides)
+        rewarded = self.added_to_payoff(Model(tuple(fields), (a, b)), Fraction(1))
+        anything = Strategy({model.first_allocation(1 - self.player): 1})
+        return checker.best_response(rewarded, self.player, anything)
 
     def added_to_payoff(self, model: Model, factor: Fraction) -> Model:
         """The game in which the player also earns `factor` times this statistic."""

@@ -89,6 +89,10 @@ class Program:
         self.rows += count
         return np.arange(self.rows - count, self.rows)
 
+    def set_gains(self, gains: Floats) -> None:
+        """A new objective."""
+        self._highs.changeColsCost(self.columns, np.arange(self.columns, dtype=np.int32), gains)
+
     def solve(self, **options: Any) -> None:
         """Fill `values`, `duals` and `objective`, or raise `Unsolved`."""
         self._watch.tick()

@@ -25,52 +25,87 @@ _WHOLE = 1 - 1e-12
 
 
 def pack(
-    marginals: Sequence[Floats],
-    counts: Sequence[int],
-    budget: int,
-    watch: Watch,
-    seeds: Array | None = None,
+    marginals: Sequence[Floats], counts: Sequence[int], budget: int, watch: Watch
 ) -> Mix | None:
-    """The mixture, or None. An infinite marginal lets a cell be used freely."""
-    starts = np.cumsum([0, *map(len, marginals)])
-    offsets, limit = starts[:-1].repeat(counts), np.concatenate(marginals)
-    bounded = ((limit > 0) & np.isfinite(limit)).nonzero()[0]
-    program = Program(watch)
-    row = np.full(len(limit), -1)
-    row[bounded] = program.add_rows(len(bounded), lower=-np.inf, upper=_SCALE * limit[bounded])
-    known: dict[bytes, Array] = {}
+    """The mixture, or None."""
+    packing = Packing(marginals, counts, budget, watch)
+    return packing.mix() if packing.fill(enough=1 - 1e-9) else None
 
-    def add(allocations: Array) -> bool:
-        new = {key: x for x in allocations if (key := x.tobytes()) not in known}
-        if new:
-            known.update(new)
-            rows = row[np.array(list(new.values())) + offsets]
-            column = (rows >= 0).nonzero()[0]
-            program.add_columns(len(new), gather((column, rows[rows >= 0], 1.0)), gain=1.0)
-        return bool(new)
 
-    def cheapest(prices: Floats) -> Chain:
-        gains = np.where(limit > 0, 0.0, -np.inf)
-        gains[bounded] = -prices
-        return Chain([gains[start:end] for start, end in pairwise(starts)], counts, budget)
+class Packing:
+    """The last marginal is of the unspent resources. An infinite one lets a cell be used freely."""
 
-    noise = np.random.default_rng(0)
-    if seeds is not None:
-        add(seeds)
-    else:
+    def __init__(
+        self, marginals: Sequence[Floats], counts: Sequence[int], budget: int, watch: Watch
+    ) -> None:
+        self._counts, self._budget = counts, budget
+        self._starts = np.cumsum([0, *map(len, marginals)])
+        self._limit = limit = np.concatenate(marginals)
+        self._bounded = ((limit > 0) & np.isfinite(limit)).nonzero()[0]
+        self._program, self._row = Program(watch), np.full(len(limit), -1)
+        upper = _SCALE * limit[self._bounded]
+        self._row[self._bounded] = self._program.add_rows(len(upper), lower=-np.inf, upper=upper)
+        self._known: dict[bytes, Array] = {}
+        self._worth = np.ones(len(marginals[-1]))  # of an allocation, by what it leaves unspent
+        self._total: Array = np.zeros(0, int)  # the row that holds the mass, once there is one
+        self.mass = 0.0  # how much of the marginals the mixture has
+        self.prices = np.zeros(len(limit))
+
+    def fill(self, enough: float = 0.0) -> bool:
+        """Pack as much as fits. Give up as soon as that is shown to be less than `enough`."""
+        noise = np.random.default_rng(0)
         for _ in range(3):
-            chain = cheapest(noise.random(len(bounded)))
+            chain = self._cheapest(noise.random(len(self._limit)))
             if chain.value == -np.inf:
-                return None
-            add(chain.better_than(-np.inf, len(bounded)))
-    while True:
-        program.solve(simplex_strategy=PRIMAL_SIMPLEX)
-        packed = program.objective / _SCALE
-        if packed >= _WHOLE:
-            return Mix.of(np.array(list(known.values())), program.values / _SCALE)
-        chain = cheapest(program.duals)
-        if packed < -chain.value * (1 - 1e-9):  # scaled up, the duals prove an optimum below 1
-            return None
-        grown = add(chain.better_than(-1 + 1e-11, len(bounded)))
-        if not grown:
-            return Mix.of(np.array(list(known.values())), program.values / _SCALE)
+                return False
+            self._add(chain.better_than(-np.inf, len(self._bounded)))
+        while self._solve() < _WHOLE:
+            chain = self._cheapest(self.prices)
+            if self.mass < (1 - chain.value) * enough:  # scaled up, the duals bound the optimum
+                return False
+            if not self._add(chain.better_than(1e-11, len(self._bounded))):
+                break
+        return True
+
+    def cheapen(self, costs: Floats) -> None:
+        """Keep the mass, and minimise a cost of the unspent amount."""
+        program, columns = self._program, np.arange(len(self._known))
+        entries = gather((np.zeros(1, int), columns, 1.0))
+        self._total = program.add_rows(
+            1, entries, lower=program.values.sum() * (1 - 1e-13), upper=np.inf
+        )
+        self._worth = -costs
+        program.set_gains(self._worth[[row[-1] for row in self._known.values()]])
+        while True:
+            self._solve()
+            threshold = program.duals[self._total[0]] + 1e-11
+            if not self._add(
+                self._cheapest(self.prices).better_than(threshold, len(self._bounded))
+            ):
+                return
+
+    def mix(self) -> Mix:
+        """The mixture so far."""
+        return Mix.of(np.array(list(self._known.values())), self._program.values / _SCALE)
+
+    def _solve(self) -> float:
+        self._program.solve(simplex_strategy=PRIMAL_SIMPLEX)
+        self.prices[self._bounded] = self._program.duals[: len(self._bounded)]
+        self.mass = float(self._program.values.sum()) / _SCALE
+        return self.mass
+
+    def _cheapest(self, prices: Floats) -> Chain:
+        gains = np.where(self._limit > 0, -prices * (self._row >= 0), -np.inf)
+        gains[self._starts[-2] :] += self._worth
+        return Chain([gains[i:j] for i, j in pairwise(self._starts)], self._counts, self._budget)
+
+    def _add(self, allocations: Array) -> bool:
+        new = {key: x for x in allocations if (key := x.tobytes()) not in self._known}
+        if new:
+            self._known.update(new)
+            added = np.array(list(new.values()))
+            rows = self._row[added + self._starts[:-1].repeat(self._counts)]
+            own = (rows >= 0).nonzero()[0], rows[rows >= 0], 1.0
+            entries = gather(own, (np.arange(len(new))[:, None], self._total, 1.0))
+            self._program.add_columns(len(new), entries, gain=self._worth[added[:, -1]])
+        return bool(new)

@@ -1,0 +1,1 @@
+"""Test another solver on many games, and shrink the first one that it gets wrong."""
