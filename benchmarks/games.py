@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-from proofs_checks.paper_games import TIMING_GAMES
+from proofs_checks.paper.games import TIMING_GAMES
 
 Description = dict[str, Any]
 

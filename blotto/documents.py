@@ -77,7 +77,7 @@ def replacing(path: str | PathLike[str]) -> Iterator[Path]:
         yield given
         return
     target = given.resolve()
-    scratch = target.parent / f".{os.getpid()}-{os.urandom(4).hex()}.partial{target.suffix}"
+    scratch = target.parent / f".{os.getpid()}-{os.urandom(4).hex()}.partial{given.suffix.lower()}"
     try:
         yield scratch
         with scratch.open("rb+") as file:
@@ -91,6 +91,16 @@ def replacing(path: str | PathLike[str]) -> Iterator[Path]:
     finally:
         if scratch.exists():
             scratch.unlink()
+
+
+def make_folder(path: Path) -> None:
+    """With its parents, unless it is there."""
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be made ({error.strerror}); choose another folder"
+        ) from None
 
 
 def write_text(path: str | PathLike[str], text: str) -> None:

@@ -1,0 +1,1 @@
+"""The `blotto` command. Its flags and exit codes are public; these modules are not."""

@@ -27,6 +27,8 @@ from scipy import sparse
 from blotto import limits
 from blotto.model import A, B
 from blotto.table import Array, Floats
+from blotto.watch import Watch
+from fast.highs import Program
 from fast.layered_graph import Graph
 from fast.reduction import SunkCostGame
 
@@ -46,6 +48,20 @@ class FlowProgram:
     def flows(self) -> int:
         """How many columns are A's arcs, which alone are non-negative. The last is maximised."""
         return len(self.graphs[A].tail)
+
+    def in_highs(self, watch: Watch) -> Program:
+        """The same program, loaded."""
+        (rows, columns), entries = self.matrix.shape, self.matrix.tocoo()
+        program = Program(watch)
+        lower = np.where(np.arange(rows) < self.equations, self.right, -np.inf)
+        program.add_rows(rows, lower=lower, upper=self.right)
+        program.add_columns(
+            columns,
+            (entries.col.astype(int), entries.row, entries.data),
+            gain=(np.arange(columns) == columns - 1).astype(float),
+            lower=np.where(np.arange(columns) < self.flows, 0.0, -np.inf),
+        )
+        return program
 
 
 def whole_graphs(game: SunkCostGame) -> list[Graph]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 import highspy
@@ -109,6 +110,14 @@ class Program:
                 return
             self._highs.clearSolver()
         raise Unsolved(status.name)
+
+    def write(self, path: Path, column_names: list[str]) -> None:
+        """As the kind of file that the path's ending names."""
+        for column, name in enumerate(column_names):
+            self._highs.passColName(column, name)
+        path.touch()  # so that a bad path raises with its reason
+        if self._highs.writeModel(str(path)) == highspy.HighsStatus.kError:
+            raise OSError("HiGHS failed")
 
     def basis(self) -> tuple[Array, Array]:
         """Which columns are basic, and which rows are tight, after `solve`."""

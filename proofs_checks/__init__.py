@@ -1,0 +1,41 @@
+"""Holds solvers against each other and against the theory.
+
+The names in `__all__`, and those of `proofs_checks.strategies`, are the public interface.
+"""
+
+from blotto.verdict import Verdict
+from proofs_checks.answers import verify_answer
+from proofs_checks.assertions import (
+    assert_answer,
+    assert_best_response,
+    assert_equilibrium,
+    assert_value,
+)
+from proofs_checks.audits.auditing import audit
+from proofs_checks.audits.result import Audit
+from proofs_checks.conformance.running import Conformance, check_solver
+from proofs_checks.generation import Scope
+from proofs_checks.paper.formulas import corrected_range, hypothesis_range
+from proofs_checks.paper.reproducing import reproduce
+from proofs_checks.sweeps.claims import check_claim
+from proofs_checks.sweeps.results import read_sweep, sweep
+
+__all__ = [
+    "Audit",
+    "Conformance",
+    "Scope",
+    "Verdict",
+    "assert_answer",
+    "assert_best_response",
+    "assert_equilibrium",
+    "assert_value",
+    "audit",
+    "check_claim",
+    "check_solver",
+    "corrected_range",
+    "hypothesis_range",
+    "read_sweep",
+    "reproduce",
+    "sweep",
+    "verify_answer",
+]

@@ -2,7 +2,17 @@
 
 from reference.bimatrix import equilibria
 from reference.extremes import bounds, range_of
+from reference.gambit import save_nfg
 from reference.normal_form import NormalForm, normal_form, to_nashpy
 from reference.solving import solve
 
-__all__ = ["NormalForm", "bounds", "equilibria", "normal_form", "range_of", "solve", "to_nashpy"]
+__all__ = [
+    "NormalForm",
+    "bounds",
+    "equilibria",
+    "normal_form",
+    "range_of",
+    "save_nfg",
+    "solve",
+    "to_nashpy",
+]

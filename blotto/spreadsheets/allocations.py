@@ -18,6 +18,14 @@ from blotto.strategy import Strategy, to_allocation
 from blotto.tidying import tidied
 
 
+class UnplayableRows(InputError):
+    """Some rows are no legal allocations, and leaving them out would be one way on."""
+
+
+class _IllegalRows(UnplayableRows, IllegalStrategy):
+    pass
+
+
 @dataclass(frozen=True)
 class Observed:
     """A table's `strategy`, how many `rows` make it, the `skipped` lines, and what was tidied."""
@@ -74,7 +82,7 @@ class AllocationTable:
             more = list(map(str, faults))[5:]
             shown += f"; also line {', '.join(more[:20])}{', …' * (len(more) > 20)}" * bool(more)
             illegal = all(isinstance(error, IllegalStrategy) for error in faults.values())
-            raise (IllegalStrategy if illegal else InputError)(
+            raise (_IllegalRows if illegal else UnplayableRows)(
                 f"{len(faults)} of {len(lines)} rows cannot be played ({shown}); mend them"
             )
         if not (total := sum(weight for _, weight in rows)):

@@ -17,7 +17,7 @@ from blotto.model import A, B
 from blotto.table import Floats
 from blotto.watch import Watch
 from fast.bddhs import FlowProgram, build, whole_graphs
-from fast.highs import Program, Unsolved
+from fast.highs import Unsolved
 from fast.search import Search
 
 _DIRECT_ARCS = 2_000  # HiGHS solves a program this small by itself
@@ -67,17 +67,7 @@ def _interior_flows(program: FlowProgram, watch: Watch) -> list[Floats]:
 
 
 def _finish(search: Search, program: FlowProgram) -> None:
-    rows, columns = program.matrix.shape
-    entries = program.matrix.tocoo()
-    vertex = Program(search.watch)
-    lower = np.where(np.arange(rows) < program.equations, program.right, -np.inf)
-    vertex.add_rows(rows, lower=lower, upper=program.right)
-    vertex.add_columns(
-        columns,
-        (entries.col.astype(int), entries.row, entries.data),
-        gain=(np.arange(columns) == columns - 1).astype(float),
-        lower=np.where(np.arange(columns) < program.flows, 0.0, -np.inf),
-    )
-    vertex.solve(presolve="on", solver="ipm" if rows > 500 else "simplex")
+    vertex = program.in_highs(search.watch)
+    vertex.solve(presolve="on", solver="ipm" if vertex.rows > 500 else "simplex")
     search.offer(A, program.graphs[A].paths(vertex.values[: program.flows]))
     search.offer(B, program.graphs[B].paths(vertex.duals[program.equations :]))

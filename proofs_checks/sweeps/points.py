@@ -10,11 +10,14 @@ from typing import Any
 
 from blotto.certificate import SOLVE_TOLERANCE
 from blotto.errors import BlottoError, InputError
-from blotto.game import Game, description_of, model_of, override_parameters
+from blotto.game import Game, description_of, extensions_of, override_parameters
 from blotto.ranges import ENDS, QUANTITIES, ranges_of
-from blotto.watch import Watch
+from blotto.watch import OutOfTime, Watch
 from fast.extremes import Ranger
 from fast.memory import Memory
+from proofs_checks.audits.result import NOT_ZERO_SUM
+from proofs_checks.audits.spread import spread_of
+from proofs_checks.audits.structure import structure_of
 from proofs_checks.sweeps.grid import Point
 from proofs_checks.sweeps.workers import ordered_map
 
@@ -43,7 +46,6 @@ class Settings:
 
 def rows_at(game: Game, points: Iterator[Point], settings: Settings) -> Generator[Row]:
     """A row per point, in order."""
-    model_of(game)
     evaluate = partial(_row, description_of(game), settings, Memory())
     lost = partial(Row, error="the worker died, perhaps for lack of memory")
     return ordered_map(evaluate, points, lost, settings.jobs, settings.scheduler)
@@ -58,8 +60,12 @@ def require_free_names(game: Game, taken: tuple[str, ...]) -> None:
 def _row(description: Mapping[str, Any], settings: Settings, memory: Memory, point: Point) -> Row:
     try:
         game = Game.from_dict(override_parameters(description, point))
+        if extensions_of(game):
+            return Row(point, _audited_figures(game, Watch(settings.time_limit)), exact=True)
         tolerance, watch = 0 if settings.exact else SOLVE_TOLERANCE, Watch(settings.time_limit)
         found = Ranger(game, "auto", tolerance, watch, memory).bounds()
+    except OutOfTime:
+        return Row(point, error="no certified range within the time limit")
     except BlottoError as error:
         return Row(point, error=str(error))
     except Exception as error:
@@ -70,3 +76,19 @@ def _row(description: Mapping[str, Any], settings: Settings, memory: Memory, poi
         name = f"{quantity}_{player.lower()}"
         figures[f"{name}_min"], figures[f"{name}_max"] = ends.min, ends.max
     return Row(point, figures, found.exact)
+
+
+def _audited_figures(game: Game, watch: Watch) -> dict[str, Fraction]:
+    """For a claim about a model outside the paper's form. Its costs have no range of their own."""
+    structure = structure_of(game)
+    solvable = structure.proved and structure.verdict != NOT_ZERO_SUM
+    if not solvable or not (spread := spread_of(game, structure, watch)):
+        raise InputError(
+            f"the model's equilibria cannot be ranged over (verdict: {structure.verdict})"
+        )
+    figures = {"value": spread.value}
+    for (quantity, player), ends in spread.ends.items():
+        figures |= {
+            f"{quantity}_{'ab'[player]}_{name}": x.value for name, x in zip(ENDS, ends, strict=True)
+        }
+    return figures

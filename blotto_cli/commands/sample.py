@@ -1,0 +1,52 @@
+"""`blotto sample`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+import blotto
+from blotto.documents import write_text
+from blotto.limits import require_within
+from blotto.model import show_allocation
+from blotto.spreadsheets.layout import column_titles
+from blotto.spreadsheets.writing import csv_line
+from blotto_cli import options
+from blotto_cli.terminal import one_line, say_json
+
+_MOST_AMOUNTS = 20_000_000
+
+
+@click.command("sample")
+@click.argument("solution_file", metavar="SOLUTION", type=options.FILE)
+@click.option("--player", type=options.PLAYER, default="A", help="Whose strategy.  [default: A]")
+@click.option(
+    "-n", "--count", type=click.IntRange(0), default=1, show_default=True, help="How many draws."
+)
+@click.option("--seed", type=int, help="Repeats the draws.  [default: unforeseeable]")
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV, with the battlefields' names.")
+@click.option("-o", "--output", type=options.FILE, help="Write that CSV to a file.")
+@options.as_json
+def command(
+    solution_file: Path,
+    player: str,
+    count: int,
+    seed: int | None,
+    as_csv: bool,
+    output: Path | None,
+    as_json: bool,
+) -> None:
+    """Draw allocations to play from an equilibrium, which is checked first."""
+    options.require_writable(output, keep=solution_file, endings=(".csv",))
+    solution = blotto.load_solution(solution_file)
+    titles = list(map(one_line, column_titles(solution.game)))
+    require_within(count * len(titles), _MOST_AMOUNTS, "-n × battlefields", "draw fewer")
+    draws = (solution.a if player == "A" else solution.b).sample(count, seed=seed)
+    table = "".join(map(csv_line, [titles, *draws])) if output or as_csv else ""
+    if output:  # a spreadsheet needs the mark to see that names are UTF-8
+        write_text(output, table if table.isascii() else "\ufeff" + table)
+    if as_json:
+        say_json(list(map(list, draws)))
+    elif as_csv or not output:
+        print(table or "".join(show_allocation(x, len(x)) + "\n" for x in draws), end="")

@@ -1,0 +1,71 @@
+"""`blotto solve`."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from pathlib import Path
+
+import click
+
+from blotto.certificate import SOLVE_TOLERANCE
+from blotto.errors import Interrupted, Uncertified, located
+from blotto_cli import options
+from blotto_cli.terminal import Progress, say_json
+from blotto_cli.views import say_solution
+
+
+@click.command("solve")
+@options.game
+@options.settings
+@options.method
+@options.backend
+@click.option("--exact", is_flag=True, help="A gap of exactly zero.")
+@options.tolerance(SOLVE_TOLERANCE)
+@options.seconds("--time-limit", "Stop, and print the best bounds so far.")
+@click.option("-o", "--output", type=options.FILE, help="Write the solution file.")
+@click.option("--plot", type=options.FILE, help="Draw the marginals (.png, .svg or .pdf).")
+@options.as_json
+def command(
+    game_file: Path,
+    settings: dict[str, str],
+    method: str | None,
+    backend: str | None,
+    exact: bool,
+    tolerance: Fraction,
+    time_limit: float | None,
+    output: Path | None,
+    plot: Path | None,
+    as_json: bool,
+) -> None:
+    """Find a certified equilibrium."""
+    options.require_writable(output, keep=game_file)
+    options.require_writable(plot, endings=options.PICTURES)
+    game = options.load_solvable(game_file, settings)
+    (solver, chosen), stop = options.solver_for(method, backend), None
+    try:
+        with Progress() as progress, located(game_file):
+            solution = solver.solve(
+                game,
+                **chosen,
+                exact=exact,
+                tolerance=tolerance,
+                time_limit=time_limit,
+                progress=progress.gap,
+            )
+    except (Uncertified, Interrupted) as error:
+        if error.best is None:
+            raise
+        solution, stop = error.best, Uncertified(f"{error}; these are the best bounds so far")
+    if output:
+        solution.save(output)
+    if plot:
+        from blotto_cli.figures import canvas, games
+
+        title = f"{game.name or 'Game'}: {'an equilibrium' if solution.certificate else 'UNCERTIFIED play'}"
+        canvas.save(games.marginals(game, solution.a, solution.b, title), plot)
+    if as_json:
+        say_json(solution.to_dict())
+    else:
+        say_solution(solution)
+    if stop and not solution.certificate:
+        raise stop

@@ -1,0 +1,85 @@
+"""`blotto sweep`."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+
+import click
+
+from blotto.errors import InputError
+from blotto_cli import options
+from blotto_cli.terminal import Exit, Progress, complain, say, say_json
+from proofs_checks import read_sweep, sweep
+from proofs_checks.sweeps.grid import show_point
+
+
+@click.command("sweep")
+@options.game
+@options.vary
+@click.option(
+    "-o", "--output", type=options.FILE, required=True, help="The CSV file to write, or to resume."
+)
+@options.settings
+@click.option("--exact", is_flag=True, help="Prove every extreme, also in large games.")
+@options.seconds("--time-limit", "For each point.")
+@options.jobs
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@click.option(
+    "--plot", type=options.FILE, help="Draw against the last parameter (.png, .svg or .pdf)."
+)
+@options.as_json
+def command(
+    game_file: Path,
+    vary: dict[str, str],
+    output: Path,
+    settings: dict[str, str],
+    exact: bool,
+    time_limit: float | None,
+    jobs: int | None,
+    scheduler: str | None,
+    plot: Path | None,
+    as_json: bool,
+) -> None:
+    """Solve a grid of parameter values, into a CSV file.
+
+    Run the same command again to resume. The exit code is 1 if any point failed.
+    """
+    if not vary:
+        raise InputError("there is no grid; add --vary NAME=start:stop:step")
+    options.require_writable(output, keep=game_file)
+    options.require_writable(plot, keep=output, endings=options.PICTURES)
+    game = options.load_solvable(game_file, settings)
+    try:
+        with Progress() as progress:
+            done = sweep(
+                game,
+                vary,
+                output,
+                exact=exact,
+                time_limit=time_limit,
+                jobs=jobs,
+                scheduler=scheduler,
+                progress=progress.count,
+            )
+    except KeyboardInterrupt:
+        complain("stopped", f"the rows so far are in {output}; run the same command to resume")
+        sys.exit(Exit.INTERRUPTED)
+    if plot:
+        from blotto_cli.figures import canvas, sweeps
+
+        canvas.save(sweeps.ranges(read_sweep(output), game.name), plot)
+    if as_json:
+        say_json(vars(done) | {"path": str(output)})
+    else:
+        say(
+            f"{done.points:,} points in {output}"
+            + f", {done.resumed:,} of them from before" * bool(done.resumed)
+        )
+    if done.failed:
+        first = next(row for row in read_sweep(output) if row.error)
+        complain(
+            "failed",
+            f"{done.failed:,} of the points, first {show_point(first.point)}: {first.error}",
+        )
+        sys.exit(Exit.CHECK_FAILED)

@@ -1,0 +1,68 @@
+"""The entry point: find the command, and turn errors into one message and an exit code."""
+
+from __future__ import annotations
+
+import importlib
+import io
+import sys
+import warnings
+from typing import Any
+
+import click
+
+COMMANDS = (
+    "solve",
+    "verify",
+    "bounds",
+    "conform",
+    "audit",
+    "sweep",
+    "reproduce",
+    "respond",
+    "sample",
+    "export",
+)
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"blotto_cli.commands.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        from blotto.errors import InputError, Uncertified
+        from blotto_cli.terminal import Exit, complain, show_warnings
+
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="replace")  # a terminal may lack ≈, or a user's script
+        try:
+            with warnings.catch_warnings():
+                show_warnings()
+                return super().invoke(ctx)
+        except InputError as error:
+            complain("error", error)
+            ctx.exit(Exit.BAD_INPUT)
+        except MemoryError:
+            complain("error", "the game does not fit in memory; use smaller budgets, or set caps")
+            ctx.exit(Exit.BAD_INPUT)
+        except Uncertified as error:
+            complain("uncertified", error)
+            ctx.exit(Exit.UNCERTIFIED)
+        except KeyboardInterrupt:
+            complain("stopped", "interrupted")
+            ctx.exit(Exit.INTERRUPTED)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="blotto-costs")
+def main() -> None:
+    """Certified equilibria of Colonel Blotto games with costs.
+
+    Exit codes: 0 fine, 1 a check failed, 2 bad input or past a limit, 3 no certified answer in time.
+    """

@@ -1,0 +1,113 @@
+"""Solutions and ranges on one screen."""
+
+from __future__ import annotations
+
+from itertools import islice, zip_longest
+
+from blotto.certificate import Interval
+from blotto.game import Game
+from blotto.model import PLAYERS, show_allocation
+from blotto.ranges import QUANTITIES, Bounds, ranges_of
+from blotto.rationals import show, show_decimal
+from blotto.solution import Solution
+from blotto.strategy import Strategy
+from blotto_cli.terminal import one_line, say, say_table
+
+_ALLOCATIONS = 4
+_BATTLEFIELDS = 5
+_AMOUNTS = 10  # of one allocation
+
+
+def say_game(game: Game) -> None:
+    """The title."""
+    n, (a, b) = len(game.battlefields), game.budgets
+    size = f"{n:,} battlefield{'s' * (n > 1)}, budgets {a:,} v {b:,}"
+    say(f"{one_line(game.name)}: {size}" if game.name else size, "bold")
+    if game.rounded:
+        say("Irrational numbers are rounded to 15 digits. The certificate is for the rounded game.")
+
+
+def say_value(solution: Solution) -> None:
+    """The value, and how far it is certified."""
+    value, found = solution.value, solution.certificate
+    near = f" ≈ {show_decimal(value.lower)}" if solution.exact and "/" in str(value) else ""
+    say(f"Value for A in the equivalent zero-sum game: {value}{near}")
+    gap = show_decimal(solution.gap, 2)
+    if found.equilibrium:
+        kind = "Exact equilibrium" if solution.exact else "Certified equilibrium"
+        say(f"{kind}: gap {gap} (method: {solution.method})", "green")
+    else:
+        say(
+            f"UNCERTIFIED, not an equilibrium: gap {gap}. Only the bounds on the value hold.",
+            "bold red",
+        )
+
+
+def say_solution(solution: Solution) -> None:
+    """The value, each player's figures, the likeliest allocations, and the expected amounts."""
+    say_game(solution.game)
+    say_value(solution)
+    found, keys = solution.certificate, ("payoff", "resources", "cost")
+    rows = [
+        [name, *(show(getattr(x, key)) for key in keys)]
+        for name, x in zip(PLAYERS, (found.a, found.b), strict=True)
+    ]
+    say_table(["with costs", *keys], rows)
+
+    a, b = solution.a, solution.b
+    pairs = zip_longest(_likeliest(a), _likeliest(b), fillvalue=("", ""))
+    titles = [f"{name}'s likeliest of {len(x):,}" for name, x in zip(PLAYERS, (a, b), strict=True)]
+    say_table(["chance", titles[0], "chance", titles[1]], [(*x, *y) for x, y in pairs])
+
+    amounts = list(
+        zip(solution.game.battlefields, a.expected_amounts(), b.expected_amounts(), strict=True)
+    )
+    if len({row[1:] for row in amounts}) == 1 and len(amounts) > _BATTLEFIELDS:
+        amounts = [("each battlefield", *amounts[0][1:])]
+    if len(amounts) <= _BATTLEFIELDS:
+        say_table(
+            ["expected amount on", *PLAYERS], [(x[0][:50], show(x[1]), show(x[2])) for x in amounts]
+        )
+        return
+    shown = sorted(
+        sorted(range(len(amounts)), key=lambda i: -sum(amounts[i][1:]))[: 2 * _BATTLEFIELDS]
+    )
+    cells = [(amounts[i][0][:18], *(show_decimal(x, 4) for x in amounts[i][1:])) for i in shown]
+    halves = zip_longest(
+        cells[: (len(cells) + 1) // 2], cells[(len(cells) + 1) // 2 :], fillvalue=("",) * 3
+    )
+    first = (
+        "expected amount on"
+        if len(shown) == len(amounts)
+        else f"busiest {len(shown)} of {len(amounts):,}"
+    )
+    say_table([first, *PLAYERS, "", *PLAYERS], [(*x, *y) for x, y in halves])
+
+
+def _likeliest(strategy: Strategy) -> list[tuple[str, str]]:
+    return [
+        (
+            show(p) if p.denominator < 1000 else show_decimal(p, 3),
+            show_allocation(x, _AMOUNTS).replace(", ", ","),
+        )
+        for x, p in islice(strategy, _ALLOCATIONS)
+    ]
+
+
+def say_bounds(bounds: Bounds) -> None:
+    """The six ranges, and what is certified of them."""
+    say_game(bounds.solution.game)
+    say_value(bounds.solution)
+    rows = [[key, getattr(bounds.a, key), getattr(bounds.b, key)] for key in QUANTITIES]
+    say_table(["over all equilibria", *PLAYERS], rows)
+    say()
+    if bounds.exact:
+        say("Every extreme is proved from both sides, in exact arithmetic.", "green")
+        return
+    say("Not certified: a figure with ≈ is attained only within the tolerance, and the true range")
+    say("can be much narrower. Use --exact to settle it. Certified: no equilibrium passes these.")
+    limits = {(p, key): Interval(x.at_min.limit, x.at_max.limit) for p, key, x in ranges_of(bounds)}
+    say_table(
+        ["outer limits", *PLAYERS],
+        [[key, limits["A", key], limits["B", key]] for key in QUANTITIES],
+    )

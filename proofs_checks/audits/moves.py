@@ -1,0 +1,64 @@
+"""A few moves between allocations that stand for all of them.
+
+Count the unspent resources as one more place. Any allocation leads to any other by moves of one
+resource between two places. Call the rise from t to t + 1 on a place a *step*. A move takes one
+step up and another down, so it changes a sum over places by the difference of two steps' rises.
+The moves of a spanning forest of the steps therefore span all moves: an identity between such sums
+holds everywhere if it holds on those few.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections import deque
+from functools import cached_property
+
+from blotto.model import Allocation, Model, filled
+
+Step = tuple[int, int]  # a place, and the amount from which it rises by one
+Move = tuple[Step, Step]  # up, and down
+
+
+class Moves:
+    """One player's. Place n holds the unspent resources."""
+
+    def __init__(self, model: Model, player: int) -> None:
+        side = model.sides[player]
+        self.budget = side.most
+        self.caps = [*model.caps(player), 0 if side.spend_all else side.most]
+        self._room = sum(self.caps)
+
+    def partners(self, step: Step, place: int) -> range:
+        """The amounts on another place whose steps make a legal move with this one."""
+        left = self.budget - 1 - step[1]
+        elsewhere = self._room - self.caps[step[0]] - self.caps[place]
+        return range(max(0, left - elsewhere), min(self.caps[place], left + 1))
+
+    def ends(self, move: Move) -> tuple[Allocation, Allocation]:
+        """The allocations before and after, with as much left unspent as can be."""
+        (up, t), (down, u) = move
+        free = [0 if place in (up, down) else cap for place, cap in enumerate(self.caps)]
+        unspent, *amounts = filled([free[-1], *free[:-1]], self.budget - 1 - t - u)
+        before, after = [*amounts, unspent], [*amounts, unspent]
+        before[up], before[down], after[up], after[down] = t, u + 1, t + 1, u
+        return tuple(before[:-1]), tuple(after[:-1])
+
+    @cached_property
+    def forest(self) -> list[Move]:
+        """Each move's second step is a root, or the first step of an earlier move."""
+        unseen = [list(range(cap)) for cap in self.caps]
+        moves: list[Move] = []
+        for first in [len(unseen) - 1, *range(len(unseen) - 1)]:
+            while unseen[first]:
+                queue = deque([(first, unseen[first].pop())])
+                while queue:
+                    step = queue.popleft()
+                    for place, amounts in enumerate(unseen):
+                        if amounts and place != step[0] and (legal := self.partners(step, place)):
+                            found = slice(
+                                *(bisect_left(amounts, x) for x in (legal.start, legal.stop))
+                            )
+                            moves += [((place, amount), step) for amount in amounts[found]]
+                            queue += [(place, amount) for amount in amounts[found]]
+                            del amounts[found]
+        return moves

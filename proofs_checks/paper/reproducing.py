@@ -1,0 +1,96 @@
+"""Check each claim of the paper, and write the evidence to a folder."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from blotto.documents import make_folder, replacing, write_json, write_text
+from blotto.errors import AssumptionWarning
+from blotto.game import Game
+from blotto.spreadsheets.writing import csv_line
+from proofs_checks.paper import experiments
+from proofs_checks.paper.example import example_findings
+from proofs_checks.paper.finding import BROKEN, Finding
+from proofs_checks.paper.games import LINEAR_COSTS, TimingGame
+from proofs_checks.sweeps.points import Row, Settings, rows_at
+from proofs_checks.sweeps.results import read_sweep, sweep
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """It is true when every finding is established, refutations included."""
+
+    claims: tuple[Finding, ...]
+    rows: tuple[Row, ...] = field(repr=False)  # the grid of Hypothesis 1
+    timings: tuple[tuple[TimingGame, float], ...] = field(repr=False)
+
+    def __bool__(self) -> bool:
+        return all(finding.status != BROKEN for finding in self.claims)
+
+    def to_dict(self) -> dict[str, Any]:
+        """As JSON-ready data."""
+        return {"established": bool(self), "claims": [vars(finding) for finding in self.claims]}
+
+
+def reproduce(
+    folder: str | PathLike[str],
+    *,
+    quick: bool = False,
+    wide: bool = False,
+    jobs: int | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Reproduction:
+    """`quick` takes a small grid that has exceptions. `wide` tries harder to break the conjecture.
+
+    Everything is computed afresh: no earlier file in `folder` counts as evidence.
+    """
+    from proofs_checks.paper import theory  # SymPy is slow to import
+
+    folder, say = Path(folder), progress or (lambda _: None)
+    make_folder(folder / "certificates")
+    say("proofs")
+    claims = [*theory.symbolic_findings(), theory.size_finding()]
+    say("properties")
+    with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
+        claims += [*theory.property_findings(15 if quick else 150), *example_findings()]
+
+    game, grid = (
+        Game.from_dict(LINEAR_COSTS),
+        experiments.QUICK_GRID if quick else experiments.PAPER_GRID,
+    )
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch) / "grid.csv"
+        sweep(
+            game,
+            grid,
+            path,
+            exact=True,
+            jobs=jobs,
+            progress=lambda done, size: say(f"Hypothesis 1: game {done:,} of {size:,}"),
+        )
+        rows = tuple(read_sweep(path))
+        with replacing(folder / "grid.csv") as target:
+            shutil.copyfile(path, target)
+    points = list(experiments.wide_points(*(9, 100) if wide else (3, 10) if quick else (7, 20)))
+    further = []
+    for row in rows_at(game, iter(points), Settings(exact=True, jobs=jobs)):
+        further.append(row)
+        say(f"beside the thresholds: game {len(further):,} of {len(points):,}")
+    say("certificates")
+    claims += experiments.hypothesis_findings(rows, further, folder / "certificates")
+
+    say("timing table")
+    timings = experiments.timings()
+    lines = [csv_line([*game[:4], game.seconds, f"{seconds:.4f}"]) for game, seconds in timings]
+    header = csv_line([*TimingGame._fields[:4], "paper_seconds", "seconds"])
+    write_text(folder / "timings.csv", header + "".join(lines))
+    result = Reproduction((*claims, experiments.timing_finding(timings)), rows, tuple(timings))
+    write_json(folder / "claims.json", result.to_dict())
+    return result

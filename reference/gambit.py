@@ -1,0 +1,30 @@
+"""The game with costs as a Gambit `.nfg` file."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from os import PathLike
+
+from blotto.documents import write_text
+from blotto.game import Game
+from blotto.rationals import to_text
+from reference.normal_form import normal_form
+
+
+def save_nfg(game: Game, path: str | PathLike[str]) -> None:
+    """Write both payoff matrices exactly, with each strategy labelled by its allocation."""
+    form = normal_form(game)
+    labels = (
+        " ".join('"(' + ",".join(map(str, x)) + ')"' for x in lines)
+        for lines in (form.rows, form.columns)
+    )
+    head = f'NFG 1 R "{_label(game.name)}" {{ "A" "B" }}\n{{ {{ {next(labels)} }}\n{{ {next(labels)} }}\n}}\n""\n\n'
+    profiles = zip(form.a.T.flat, form.b.T.flat, strict=True)  # A's strategy varies fastest
+    write_text(path, head + "".join(f"{to_text(a)} {to_text(b)}\n" for a, b in profiles))
+
+
+def _label(text: str) -> str:
+    """Gambit's labels are printable ASCII, and its readers disagree on escapes."""
+    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    return " ".join(re.sub(r"[^ -~]|\\", " ", plain).replace('"', "'").split()) or "Blotto game"
