@@ -97,6 +97,12 @@ def show_decimal(value: Fraction, digits: int = 6, rounding: str = decimal.ROUND
     return f"{rounded:f}" if -5 <= rounded.adjusted() < digits + 3 else f"{rounded:e}"
 
 
+def show_both(value: Fraction, digits: int = 6) -> str:
+    """As `show`, with the decimal beside a fraction."""
+    text, near = show(value, digits), show_decimal(value)
+    return f"{text} {'=' if Decimal(near) == value else '≈'} {near}" if "/" in text else text
+
+
 def show(value: Fraction | int, digits: int = 6) -> str:
     """`value` for people: the fraction where it is short, else a decimal marked with `≈`."""
     if abs(value.numerator) < 10**9 and value.denominator < 10**6:

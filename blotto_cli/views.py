@@ -8,7 +8,7 @@ from blotto.certificate import Interval
 from blotto.game import Game
 from blotto.model import PLAYERS, show_allocation
 from blotto.ranges import QUANTITIES, Bounds, ranges_of
-from blotto.rationals import show, show_decimal
+from blotto.rationals import show, show_both, show_decimal
 from blotto.solution import Solution
 from blotto.strategy import Strategy
 from blotto_cli.terminal import one_line, say, say_table
@@ -30,8 +30,8 @@ def say_game(game: Game) -> None:
 def say_value(solution: Solution) -> None:
     """The value, and how far it is certified."""
     value, found = solution.value, solution.certificate
-    near = f" ≈ {show_decimal(value.lower)}" if solution.exact and "/" in str(value) else ""
-    say(f"Value for A in the equivalent zero-sum game: {value}{near}")
+    shown = show_both(value.lower, 12) if solution.exact else value
+    say(f"Value for A in the equivalent zero-sum game: {shown}")
     gap = show_decimal(solution.gap, 2)
     if found.equilibrium:
         kind = "Exact equilibrium" if solution.exact else "Certified equilibrium"

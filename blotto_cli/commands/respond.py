@@ -12,7 +12,7 @@ from blotto.answer import to_answer
 from blotto.documents import read_document
 from blotto.errors import InputError, located
 from blotto.model import PLAYERS, player_index, show_allocation
-from blotto.rationals import show, show_decimal, to_text
+from blotto.rationals import show_both, to_text
 from blotto.spreadsheets.allocations import UnplayableRows
 from blotto.spreadsheets.sheet import is_table_file
 from blotto_cli import options
@@ -90,8 +90,7 @@ def command(
         f"{player}'s best reply to {source}: {show_allocation(reply.allocation, len(reply.allocation))}",
         "green",
     )
-    near = f" ≈ {show_decimal(reply.payoff)}" if "/" in show(reply.payoff) else ""
-    say(f"Expected payoff, net of costs: {show(reply.payoff)}{near}")
+    say(f"Expected payoff, net of costs: {show_both(reply.payoff)}")
     say("It maximises the expected payoff, not the number of matches won.")
     if len(game.battlefields) <= 15 and not all(map(str.isdigit, game.battlefields)):
         say_table(["battlefield", "amount"], zip(game.battlefields, reply.allocation, strict=True))

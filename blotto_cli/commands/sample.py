@@ -37,7 +37,7 @@ def command(
     output: Path | None,
     as_json: bool,
 ) -> None:
-    """Draw allocations to play from an equilibrium, which is checked first."""
+    """Draw allocations to play from a checked equilibrium."""
     options.require_writable(output, keep=solution_file, endings=(".csv",))
     solution = blotto.load_solution(solution_file)
     titles = list(map(one_line, column_titles(solution.game)))

@@ -71,29 +71,25 @@ def _first_allocations(search: Search, player: int) -> Array:
 
 
 def run(search: Search) -> None:
-    """Start from the search's best proposals. In a symmetric game, B simply copies A."""
-    game, restricted = search.game, _RestrictedGame(search)
-    sharing = [(A, B)] if game.model.symmetric else [(A,), (B,)]
-    found = [_first_allocations(search, players[0]) for players in sharing]
-    while True:
-        added = [
-            restricted.add(p, x) for players, x in zip(sharing, found, strict=True) for p in players
-        ]
-        if not any(added):
-            return
+    """In a symmetric game, both players share their allocations and A simply copies B."""
+    game, restricted, symmetric = search.game, _RestrictedGame(search), search.game.model.symmetric
+    players = (A,) if symmetric else (A, B)
+    found = [_first_allocations(search, player) for player in players]
+    while restricted.add(A, found[0]) | restricted.add(B, found[-1]):
         restricted.program.solve()
-        replies = []
-        for players, opponents in zip(sharing, sharing[::-1], strict=True):
-            player, mix = players[0], restricted.mix(1 - players[0])
+        value, replies = restricted.program.objective, []
+        for player in players:
+            mix = restricted.mix(1 - player)
             replies.append(
                 game.replies(player, game.gains(player, game.marginals(1 - player, mix)))
             )
-            for opponent in opponents:
-                search.offer_rated(opponent, mix, -replies[-1].value)
+            search.offer_rated(1 - player, mix, -replies[player].value)
+        if symmetric:  # the tables are shifted, so the value is not 0
+            search.offer_rated(A, mix, 2 * value - replies[A].value)
         if search.gap <= ACCURATE:
             search.vertex = restricted.vertex
             return
         for player, reply in enumerate(replies):
-            enough = (1, -1)[player] * restricted.program.objective + ACCURATE * game.span / 4
+            enough = (value if player == A else -value) + ACCURATE * game.span / 4
             if reply.value > enough:
                 found[player] = reply.better_than(enough, _REPLIES_PER_ROUND)

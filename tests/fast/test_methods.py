@@ -1,0 +1,135 @@
+"""One conformance suite for every method."""
+
+import random
+from contextlib import suppress
+from fractions import Fraction as F
+from importlib import import_module
+
+import pytest
+from hypothesis import given
+
+import blotto
+import fast
+import reference
+from benchmarks.games import NAMED, distinct_weights
+from blotto.game import model_of
+from blotto.watch import Watch
+from fast.highs import Unsolved
+from fast.solving import Attempt
+from proofs_checks.generation import Generator, Scope
+from proofs_checks.paper.games import TIMING_GAMES
+from proofs_checks.strategies import assert_equilibrium, games
+from tests.support import EXPECTED, alike, case
+
+PLANS = [
+    ("oracle",),
+    ("relaxation", "oracle"),
+    ("interior", "oracle"),
+    ("relaxation", "interior", "oracle"),
+    ("flow",),
+]
+
+
+def attempt(game, plan):
+    return Attempt(model_of(game), "flow" if "flow" in plan else "auto", F(1, 10**9), Watch(), plan)
+
+
+def overlap(first, second):
+    return first.lower <= second.upper and second.lower <= first.upper
+
+
+@pytest.mark.parametrize("plan", PLANS, ids="+".join)
+@given(games(decreasing=True))
+def test_each_method_agrees_with_reference(plan, game):
+    ours, theirs = attempt(game, plan).run(), reference.solve(game, exact=True)
+    assert theirs.value.lower in ours.certificate.value
+    assert_equilibrium(game, ours.a, theirs.b, tolerance=1e-9)
+    assert_equilibrium(game, theirs.a, ours.b, tolerance=1e-9)
+
+
+@pytest.mark.parametrize("method", ["oracle", "interior", "flow"])
+@pytest.mark.parametrize("name", EXPECTED)
+def test_a_general_method_closes_the_gap_by_itself(method, name):
+    """Exact pivoting ends every solve, and so could hide a broken method."""
+    search = attempt(case(name), (method,)).search
+    with suppress(Unsolved):
+        import_module(f"fast.methods.{method}").run(search)
+    assert search.done
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_each_method_agrees_with_flow_beyond_enumeration(seed):
+    scope = Scope(
+        min_battlefields=5, max_battlefields=8, min_budget=10, max_budget=20, decreasing=True
+    )
+    game = blotto.Game.from_dict(Generator(random.Random(seed).randint).game(scope))
+    value = fast.solve(game, method="flow").value
+    for plan in PLANS[:-1]:
+        assert overlap(attempt(game, plan).run().certificate.value, value)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("swing-states", 33.435509342), ("one-big-prize", 6.044881627)]
+)
+def test_the_fallback_runs_where_the_relaxation_is_not_tight(name, value):
+    stages = []
+    solution = fast.solve(
+        blotto.Game.from_dict(NAMED[name]), progress=lambda stage, _: stages.append(stage)
+    )
+    assert (stages[0], solution.method) == ("relaxation", "interior")
+    assert float(solution.value) == pytest.approx(value, abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("castles", 0), ("wide-50", 60.52268223), ("wide-100", 95.48658904)]
+)
+def test_the_relaxation_suffices_with_many_battlefields(name, value):
+    solution = fast.solve(blotto.Game.from_dict(NAMED[name]))
+    assert solution.method == "relaxation"
+    assert float(solution.value) == pytest.approx(value, abs=1e-8)
+
+
+@pytest.mark.parametrize("method", ["auto", "flow"])
+@pytest.mark.parametrize("name", EXPECTED)
+def test_known_values(name, method):
+    value = F(EXPECTED[name]["value"])
+    assert fast.solve(case(name), method=method, exact=True).value == blotto.Interval(value, value)
+
+
+@pytest.mark.parametrize(
+    "description", [*(g.description() for g in TIMING_GAMES[:3]), NAMED["swing-states"]]
+)
+def test_flow_on_the_papers_sizes(description):
+    game = blotto.Game.from_dict(description)
+    solution = fast.solve(game, method="flow")
+    assert solution.certificate.equilibrium and solution.method == "flow"
+    assert overlap(solution.value, fast.solve(game).value)
+
+
+@pytest.mark.parametrize("method", ["auto", "flow"])
+@pytest.mark.parametrize("weights", [[1] * 5, distinct_weights(8), [1, 2, 10]])
+def test_scale_and_a_prohibitive_cost_do_no_harm(weights, method):
+    def value(scale=1, **first):
+        fields = [{"weight": f"{w} * {scale}"} for w in weights]
+        game = alike([fields[0] | first, *fields[1:]], 22, 15, obtainment_cost=f"{scale} * x / 20")
+        solution = fast.solve(game, method=method)
+        assert solution.certificate.equilibrium
+        return blotto.Interval(solution.value.lower / F(scale), solution.value.upper / F(scale))
+
+    assert overlap(value("1e-9"), value()) and overlap(value("1e9"), value())
+    assert overlap(value(cost_a="1e12 * (x > 2)"), value(cap_a=2))
+
+
+def test_a_wrong_reduction_cannot_pass_the_checker(monkeypatch):
+    from fast.reduction import SunkCostGame
+
+    free = model_of(alike(3, 7, 4))
+    build = SunkCostGame.__init__
+
+    def without_costs(self, model, *rest):
+        build(self, free, *rest)
+        self.model = model
+
+    monkeypatch.setattr(SunkCostGame, "__init__", without_costs)
+    game = alike(3, 7, 4, obtainment_cost="0.8 * x")
+    assert fast.solve(game).value.lower == reference.solve(game, exact=True).value.lower

@@ -1,0 +1,44 @@
+import signal
+
+import pytest
+
+import blotto
+import fast
+from benchmarks.games import NAMED
+
+SWING = blotto.Game.from_dict(NAMED["swing-states"])
+VALUE = 33.435509342
+
+
+@pytest.mark.parametrize("call", [fast.solve, fast.bounds])
+@pytest.mark.parametrize("method", ["auto", "flow"])
+def test_a_time_limit_raises_with_true_bounds(call, method):
+    with pytest.raises(blotto.Uncertified) as stop:
+        call(SWING, method=method, time_limit=0)
+    assert VALUE in stop.value.best.value and not stop.value.best.certificate
+
+
+def test_ctrl_c_keeps_the_gap_that_was_reached():
+    sent = []
+
+    def progress(stage, gap):
+        if gap < 1e-3 and not sent:
+            sent.append(gap)
+            signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(blotto.Interrupted) as stop:
+        fast.solve(SWING, progress=progress)
+    assert VALUE in stop.value.best.value and stop.value.best.gap < 1
+
+
+def test_ctrl_c_stops_a_native_solver():
+    calls = []
+
+    def progress(stage, gap):
+        calls.append(stage)
+        if len(calls) == 4:
+            signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(blotto.Interrupted):
+        fast.solve(SWING, method="flow", progress=progress)
+    assert len(calls) == 4

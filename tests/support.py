@@ -1,0 +1,62 @@
+"""Games and independent calculations that several test modules use."""
+
+import json
+import time
+from fractions import Fraction
+from itertools import product
+from pathlib import Path
+
+import blotto
+from blotto.game import general_model_of
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "examples"
+CASES = ROOT / "tests" / "cases"
+EXPECTED = json.loads((CASES / "expected.json").read_text())
+
+
+def case(name):
+    return blotto.load(CASES / f"{name}.toml")
+
+
+def alike(battlefields, budget_a, budget_b, **both):
+    """A game in which both players have the same keys."""
+    return blotto.Game(
+        battlefields, blotto.Player(budget_a, **both), blotto.Player(budget_b, **both)
+    )
+
+
+def every_allocation(game, player):
+    model = general_model_of(game)
+    side = model.sides[player]
+    least = side.budget if side.spend_all else 0
+    every = product(*(range(cap + 1) for cap in model.caps(player)))
+    return [x for x in every if least <= sum(x) <= side.budget]
+
+
+def cost(game, player, own, other):
+    model = general_model_of(game)
+    side = model.sides[player]
+    tables = [*(field.costs[player] for field in model.fields), side.obtainment]
+    places = zip(tables, [*own, sum(own)], [*other, sum(other)], strict=True)
+    whole = Fraction(side.allocation_cost(own, other)) if side.allocation_cost else 0
+    return whole + sum(table[(x, y)[: len(table.shape)]] for table, x, y in places)
+
+
+def payoff(game, player, own, other):
+    """One profile's payoff with costs, in the plainest way."""
+    fields, (a, b) = general_model_of(game).fields, (other, own) if player else (own, other)
+    won = sum(f.weights[player] * f.valuation[x, y] for f, x, y in zip(fields, a, b, strict=True))
+    return (-won if player else won) - cost(game, player, own, other)
+
+
+def earned(game, player, own, against):
+    return sum(p * payoff(game, player, own, other) for other, p in against)
+
+
+def wait_until(condition, seconds=60):
+    """For another process. The limit only keeps a failure from hanging."""
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.02)
