@@ -1,4 +1,4 @@
-"""What an answer says: a solution file of ours, or another solver's strategies, marginals, value."""
+"""What an answer says: a solution file, or another solver's strategies, marginals or value."""
 
 from __future__ import annotations
 

@@ -33,7 +33,7 @@ def decode(content: bytes, source: object) -> str:
     if text is None and not declared and b"\0" not in content:
         page = _code_page(content)
         text = content.decode(page, errors="replace")
-        message = f"{source}: is not UTF-8, so it was read as {page}; if names look wrong, save it as UTF-8"
+        message = f"{source}: was read as {page}; if names look wrong, save it as UTF-8"
         warnings.warn(message, InputWarning, stacklevel=2)
     if text is None or "\0" in text.rstrip("\0"):
         raise InputError("is not text in a known encoding; save it as UTF-8")

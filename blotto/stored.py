@@ -54,7 +54,8 @@ def judge_bounds(
     game: Game, data: Mapping[str, Any], tolerance: Fraction
 ) -> tuple[Verdict, Bounds | None]:
     """Rebuild every range from its proofs, and compare what the file states."""
-    model, faults = model_of(game), []
+    model = model_of(game)
+    faults: list[str] = []
 
     def range_of(quantity: str, measure: Measure) -> Range:
         name, ends = PLAYERS[measure.player], []
@@ -67,7 +68,7 @@ def judge_bounds(
             )
             with located(".".join(path)):
                 finding = extremes.check(measure, sense, proof)
-            if finding.shortfall > found.allowed_gap:
+            if finding.shortfall > solution.certificate.allowed_gap:
                 faults.append(
                     f"the witness of {name}'s {end} {quantity} is no equilibrium strategy: "
                     f"it guarantees {show(finding.shortfall)} less than the value"
@@ -105,9 +106,9 @@ def _false_statements(data: Mapping[str, Any], bounds: Bounds) -> Iterator[str]:
         for end, extreme in zip(ENDS, (found.at_min, found.at_max), strict=True):
             stated, what = _number(data, name, quantity, end), f"{name}'s {end} {quantity}"
             if stated != extreme.value:
-                yield f"{what} is stated as {show(stated)}, but its witness has {show(extreme.value)}"
+                yield f"{what} is stated as {show(stated)}; its witness has {show(extreme.value)}"
             elif _number(data, "limits", name, quantity, end) != extreme.limit:
-                yield f"the dual of {what} proves the limit {show(extreme.limit)}, not the stated one"
+                yield f"the limit of {what} is {show(extreme.limit)}, not the stated one"
             elif _at(data, "exact") is not False and not extreme.exact:
                 yield f"{what} is stated to be exact, but is not proved from both sides"
 

@@ -88,7 +88,7 @@ class Table:
 
     def plus(self, other: Table, factor: Fraction) -> Table:
         """This table plus `factor` times another of the same shape."""
-        if other.extremes == (0, 0):
+        if not other._top.any():
             return self
         bottom = self.denominator * other.denominator * factor.denominator
         top = self.numerators * (bottom // self.denominator)

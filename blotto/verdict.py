@@ -142,7 +142,7 @@ def _false_statements(
             claim.lower
         ) <= value.upper and value.lower <= claim.upper + slack(claim.upper)
         if strict and claim != value:
-            yield f"the stated value is {claim}, but the strategies prove {value}{_by(claim, value)}"
+            yield f"the stated value is {claim}, but the proof gives {value}{_by(claim, value)}"
         elif not near or claim.lower > claim.upper + slack(claim.upper):
             yield f"the stated value is {claim}, but the game's value is {value}"
     if len(answer.strategies) == 2:

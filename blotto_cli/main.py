@@ -64,5 +64,5 @@ class _Commands(click.Group):
 def main() -> None:
     """Certified equilibria of Colonel Blotto games with costs.
 
-    Exit codes: 0 fine, 1 a check failed, 2 bad input or past a limit, 3 no certified answer in time.
+    Exit codes: 0 fine, 1 a check failed, 2 bad input or past a limit, 3 no certified answer.
     """

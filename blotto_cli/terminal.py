@@ -1,4 +1,4 @@
-"""Results to stdout; progress and warnings to stderr. Users' text is never markup or control codes."""
+"""Results to stdout, progress and warnings to stderr. Users' text is never markup."""
 
 from __future__ import annotations
 

@@ -53,7 +53,7 @@ class Program:
 
     def __init__(self, watch: Watch) -> None:
         self._watch = watch
-        self._highs = highspy.Highs()
+        self._highs: Any = highspy.Highs()
         self._set(_OPTIONS)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         self.columns = self.rows = 0

@@ -216,7 +216,7 @@ class NewtonSystem:
             )
             for p in (A, B)
         ]
-        return 1 / np.maximum(1.0, -np.array(rates))
+        return np.asarray(1 / np.maximum(1.0, -np.array(rates)), float)
 
     def products(self, direction: Direction, lengths: Floats) -> list[Floats]:
         """x·s after such a step."""

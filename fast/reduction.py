@@ -124,7 +124,7 @@ class SunkCostGame:
 
     @cached_property
     def stepwise(self) -> Array:
-        """Per layer, whether the table mostly stays the same from one of B's amounts to the next."""
+        """Per layer, whether the table mostly stays the same as B's amount rises by one."""
         tables = {id(layer.table): layer.table for layer in self.layers if layer.weight}
         flat = {key: 2 * np.count_nonzero(np.diff(t)) < t.size for key, t in tables.items()}
         return np.array([flat.get(id(layer.table), False) for layer in self.layers])

@@ -23,10 +23,12 @@ def thinned(game: SunkCostGame, player: int, mix: Mix, *, always: bool = False) 
     while True:
         bundles = min(len(rows), 2 * size)
         bundle = noise.permutation(len(rows)) % bundles
-        mass = np.bincount(bundle, chances)
+        mass = np.asarray(np.bincount(bundle, chances), float)
         places = (cells[rows] * bundles + bundle[:, None]).ravel()
         shares = (chances / mass[bundle]).repeat(cells.shape[1])
-        centres = np.bincount(places, shares, size * bundles).reshape(size, bundles)
+        centres = np.asarray(np.bincount(places, shares, size * bundles), float).reshape(
+            size, bundles
+        )
         chances = chances * (_independent(centres, mass) / mass)[bundle]
         last = bundles == len(rows)
         rows, chances = rows[chances > 0], chances[chances > 0]

@@ -50,10 +50,8 @@ def verify_answer(
         game, tolerance=min(allowed / 1000, Fraction(1, 10**9)), time_limit=time_limit
     )
     verdict = judge(model, said, allowed, {A: ours.a, B: ours.b})
-    if verdict.certificate is not None and not verdict.certificate and not ours.exact:
-        if (
-            verdict.certificate.gap - ours.gap <= verdict.certificate.allowed_gap
-        ):  # our slack decided
-            ours = fast.solve(game, exact=True, time_limit=time_limit)
-            return judge(model, said, allowed, {A: ours.a, B: ours.b})
+    pair = verdict.certificate
+    if pair is not None and 0 < pair.gap - pair.allowed_gap <= ours.gap:  # our slack decided
+        ours = fast.solve(game, exact=True, time_limit=time_limit)
+        return judge(model, said, allowed, {A: ours.a, B: ours.b})
     return verdict

@@ -48,7 +48,7 @@ def assert_best_response(
     player: str = "A",
     tolerance: Number = VERIFY_TOLERANCE,
 ) -> None:
-    """`allocation` is legal for `player`, and no other earns more against the opponent's strategy."""
+    """`allocation` is legal for `player`, and no other earns more against the opponent."""
     __tracebackhide__ = True
     own, is_a = to_allocation(allocation), player_index(player) == A
     try:

@@ -21,8 +21,8 @@ def _by_cvxpy(payoffs: Floats) -> tuple[Floats, Floats]:
     import cvxpy
 
     rows, value = cvxpy.Variable(len(payoffs), nonneg=True), cvxpy.Variable()
-    guarantees = payoffs.T @ rows >= value
-    problem = cvxpy.Problem(cvxpy.Maximize(value), [guarantees, np.ones(len(payoffs)) @ rows == 1])
+    guarantees = rows @ payoffs >= value
+    problem = cvxpy.Problem(cvxpy.Maximize(value), [guarantees, rows @ np.ones(len(payoffs)) == 1])
     problem.solve(solver="CLARABEL", tol_gap_abs=1e-12, tol_gap_rel=1e-12, tol_feas=1e-12)
     return np.asarray(rows.value, float), np.asarray(guarantees.dual_value, float)
 

@@ -19,7 +19,8 @@ def save_nfg(game: Game, path: str | PathLike[str]) -> None:
         " ".join('"(' + ",".join(map(str, x)) + ')"' for x in lines)
         for lines in (form.rows, form.columns)
     )
-    head = f'NFG 1 R "{_label(game.name)}" {{ "A" "B" }}\n{{ {{ {next(labels)} }}\n{{ {next(labels)} }}\n}}\n""\n\n'
+    head = f'NFG 1 R "{_label(game.name)}" {{ "A" "B" }}\n'
+    head += f'{{ {{ {next(labels)} }}\n{{ {next(labels)} }}\n}}\n""\n\n'
     profiles = zip(form.a.T.flat, form.b.T.flat, strict=True)  # A's strategy varies fastest
     write_text(path, head + "".join(f"{to_text(a)} {to_text(b)}\n" for a, b in profiles))
 

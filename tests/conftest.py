@@ -1,4 +1,4 @@
-"""Seeded, quick property tests by default. `--hypothesis-profile deep` runs many more, at random."""
+"""Property tests are seeded and quick. `--hypothesis-profile deep` runs many more, at random."""
 
 import pytest
 from click.testing import CliRunner

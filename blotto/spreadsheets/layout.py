@@ -104,7 +104,7 @@ def _is_numbering(line: Line, game: Game, source: object) -> bool:
     ):
         return True
     if n > 1:
-        message = f"{source}: line {line.number} was read as an allocation; if it is a header, put words in it"
+        message = f"{source}: line {line.number} was read as play; a header needs words in it"
         warnings.warn(message, InputWarning, stacklevel=2)
     return False
 

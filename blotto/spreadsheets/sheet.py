@@ -83,9 +83,8 @@ def read_sheet(path: str | PathLike[str]) -> Sheet:
 
 def _with_delimiter(text: str) -> tuple[str, int, str]:
     """The text, the number of its first line, and the delimiter that divides the most rows."""
-    if declared := re.match(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', text, re.IGNORECASE):
-        if declared[1] in _DELIMITERS:
-            return text[declared.end() :], 2, declared[1]
+    if declared := re.match(r'"?sep=([,;|\t])"?[,;\t]*(?:\r\n|\r|\n)', text, re.IGNORECASE):
+        return text[declared.end() :], 2, declared[1]
 
     def share_divided(delimiter: str) -> float:
         reader = csv.reader(io.StringIO(text[:100_000], newline=""), delimiter=delimiter)
@@ -139,7 +138,7 @@ def _workbook_rows(content: bytes, path: Path) -> Iterator[tuple[int, list[str]]
 
 def _values(sheet: Any) -> Iterator[tuple[Any, ...]]:
     sheet.reset_dimensions()  # some programs state them wrongly
-    return iter(sheet.iter_rows(values_only=True))
+    yield from sheet.iter_rows(values_only=True)
 
 
 def _has_cells(sheet: Any) -> bool:

@@ -114,7 +114,8 @@ def command(
         data |= {"file": str(game_file), "replay": replay}
         n, (a, b) = len(failure.game.battlefields), failure.game.budgets
         lines = [
-            f"FAILED on {n} battlefield{'s' * (n > 1)}, budgets {a} v {b} (from: {failure.case}; seed {seed})",
+            f"FAILED on {n} battlefield{'s' * (n > 1)}, budgets {a} v {b} "
+            f"(from: {failure.case}; seed {seed})",
             failure.reason,
             f"The game: {game_file}",
             f"Replay: {replay}",

@@ -87,7 +87,8 @@ def command(
         return
     say_game(game)
     say(
-        f"{player}'s best reply to {source}: {show_allocation(reply.allocation, len(reply.allocation))}",
+        f"{player}'s best reply to {source}: "
+        + show_allocation(reply.allocation, len(reply.allocation)),
         "green",
     )
     say(f"Expected payoff, net of costs: {show_both(reply.payoff)}")

@@ -61,7 +61,8 @@ def command(
     if plot:
         from blotto_cli.figures import canvas, games
 
-        title = f"{game.name or 'Game'}: {'an equilibrium' if solution.certificate else 'UNCERTIFIED play'}"
+        title = "An equilibrium" if solution.certificate else "UNCERTIFIED play"
+        title += f": {game.name}" * bool(game.name)
         canvas.save(games.marginals(game, solution.a, solution.b, title), plot)
     if as_json:
         say_json(solution.to_dict())

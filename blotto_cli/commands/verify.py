@@ -133,7 +133,8 @@ def _say_verdict(game: Game, verdict: Verdict) -> None:
         say(f"Value for A in the equivalent zero-sum game: {verdict.value}")
         if verdict.players == PLAYERS:
             say(
-                f"Gap {show_decimal(found.gap, 2)}; the tolerance allows {show_decimal(found.allowed_gap, 2)}."
+                f"Gap {show_decimal(found.gap, 2)}; "
+                f"the tolerance allows {show_decimal(found.allowed_gap, 2)}."
             )
             rows = [
                 [PLAYERS[p], *(show(getattr(x, key)) for key in FIGURES)]
@@ -144,7 +145,8 @@ def _say_verdict(game: Game, verdict: Verdict) -> None:
         elif verdict.players:
             name = verdict.players[0]
             say(
-                f"In that game, {name}'s strategy guarantees {name} {show(guarantee_in(found, player_index(name)), 12)}."
+                f"In that game, {name}'s strategy guarantees {name} "
+                f"{show(guarantee_in(found, player_index(name)), 12)}."
             )
     for fault in verdict.faults:
         say(f"FAILED: {fault}", "bold red")
@@ -152,6 +154,7 @@ def _say_verdict(game: Game, verdict: Verdict) -> None:
         what = ["The value is right", "It is an equilibrium strategy", "It is an equilibrium"]
         exact = found is not None and found.exact and verdict.players
         say(
-            f"PASSED: {what[len(verdict.players)]}, {'exactly' if exact else 'within the tolerance'}.",
+            f"PASSED: {what[len(verdict.players)]}, "
+            f"{'exactly' if exact else 'within the tolerance'}.",
             "green",
         )

@@ -30,7 +30,7 @@ class ExactPayoffs:
         tables = self._costs[A] + self._costs[B]
         self._scale = math.lcm(*(s.denominator for s in shares), *(t.denominator for t in tables))
         self._factors = [int(share * self._scale) for share in shares]
-        largest = sum(abs(f.weight) * _largest(f.valuation) for f in model.fields)
+        largest = sum((abs(f.weight) * _largest(f.valuation) for f in model.fields), Fraction(0))
         largest += sum(n * _largest(t) for n, t in zip(game.counts * 2, tables, strict=True))
         self._bound = int(largest * self._scale) + 1
 

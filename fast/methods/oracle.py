@@ -22,7 +22,7 @@ _REPLIES_PER_ROUND = 16
 
 
 class _RestrictedGame:
-    """Maximise u, with a column for each of A's allocations and a row u ≤ payoff for each of B's."""
+    """Maximise u, with a column per allocation of A and a row u ≤ payoff per allocation of B."""
 
     def __init__(self, search: Search) -> None:
         self._game, self.program = search.game, Program(search.watch)
@@ -59,7 +59,7 @@ class _RestrictedGame:
 
 
 def _first_allocations(search: Search, player: int) -> Array:
-    """The best proposal so far, or else good replies to amounts spread evenly as far as is likely."""
+    """The best proposal so far, or else good replies to evenly spread amounts."""
     if search.has_proposal(player):
         return search.mix(player).allocations
     game, opponent = search.game, 1 - player

@@ -55,7 +55,10 @@ def _realise(search: Search, player: int, relaxed: Relaxed) -> Mix | None:
         )
         totals = coupled.allocations.sum(axis=1)
         least = int(totals.min())
-        parts = [np.bincount(totals - least, coupled.chances), *(marginals[k] for k in tail)]
+        parts: list[Array] = [
+            np.bincount(totals - least, coupled.chances),
+            *(marginals[k] for k in tail),
+        ]
         counts = [1, *_counts(search, tail), 1]
         if least <= budget and (
             rest := pack([*parts, unspent], counts, budget - least, search.watch)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from itertools import islice
 
 import fast
@@ -26,6 +27,7 @@ from proofs_checks.audits.result import (
     Audit,
     Check,
     Play,
+    Witness,
 )
 from proofs_checks.audits.spread import spread_of
 from proofs_checks.audits.structure import Structure, structure_of
@@ -115,6 +117,7 @@ def _compared(structure: Structure) -> Check:
 
 def _solved(game: Game, structure: Structure, time_limit: float | None) -> tuple[list[Play], Check]:
     name, model, form = "certificate", general_model_of(game), structure.form
+    allowed = Fraction(0)
     try:
         if structure.equivalent:
             solution = fast.solve(structure.equivalent, time_limit=time_limit)
@@ -126,7 +129,7 @@ def _solved(game: Game, structure: Structure, time_limit: float | None) -> tuple
         elif not form:
             return [], Check(name, SKIPPED, "The game is too large for the reference solver.")
         elif structure.verdict == NOT_ZERO_SUM:
-            bimatrix, allowed = Bimatrix(form), 0
+            bimatrix = Bimatrix(form)
             pairs = list(islice(bimatrix.by_nashpy(), _SHOWN_EQUILIBRIA))
             source = f"Each equilibrium found by {'nashpy' if pairs else 'exact enumeration'}"
             plays = [
@@ -138,14 +141,14 @@ def _solved(game: Game, structure: Structure, time_limit: float | None) -> tuple
                 zero_sum_table(form, structure.rate), tick=Watch(time_limit).tick
             )
             a, b = strategy_on(form.rows, optimal.rows), strategy_on(form.columns, optimal.columns)
-            plays, allowed, source = [played(model, a, b)], 0, "The reference solver's equilibrium"
+            plays, source = [played(model, a, b)], "The reference solver's equilibrium"
     except TooLarge:
         return [], Check(name, SKIPPED, "The game is too large to enumerate its equilibria.")
     except (Uncertified, OutOfTime):
         return [], Check(name, SKIPPED, _OUT_OF_TIME)
     gaps = [play.regrets[A] + structure.rate * play.regrets[B] for play in plays if play.regrets]
     if not gaps:
-        detail = f"{source} is certified for the equivalent game only: the model is too large to list replies."
+        detail = f"{source} is certified for the equivalent game only: replies are too many."
         return plays, Check(name, SKIPPED, detail)
     if max(gaps) > allowed:
         witness = [{"a": plays[0].a, "b": plays[0].b, "gap": max(gaps)}]
@@ -167,7 +170,8 @@ def _unique(game: Game, structure: Structure, time_limit: float | None) -> Itera
         if not spread or (quantity, A) not in spread.ends:
             yield Check(name, SKIPPED, reason)
             continue
-        texts, witness = [], []
+        texts = []
+        witness: Witness = ()
         for player in (A, B):
             least, most = spread.ends[quantity, player]
             varies = least.value != most.value

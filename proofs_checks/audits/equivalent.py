@@ -37,7 +37,7 @@ def equivalent_game(game: Game, rests: Rests) -> Game:
 
 
 def naive_game(game: Game) -> Game:
-    """What is left by ignoring the extras: y is 0, B has A's weights, whole allocations are free."""
+    """Ignoring the extras: y is 0, B has A's weights, whole allocations are free."""
     model = general_model_of(game)
 
     def alone(cost: Table) -> Table:

@@ -25,7 +25,7 @@ def has_whole_costs(model: Model) -> bool:
 
 
 class Parts:
-    """Place k < n is a battlefield, and place n the totals. Costs of whole allocations are left out."""
+    """Place k < n is a battlefield, and place n the totals. Whole allocations' costs are out."""
 
     def __init__(self, model: Model) -> None:
         self.model, self.places = model, len(model.fields) + 1

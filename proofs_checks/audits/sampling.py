@@ -88,7 +88,8 @@ def rebuilt(model: Model, rate: Fraction) -> Rests | None:
             for m, j in zip(moves, pair, strict=True)
         ]
         if all(ends):
-            z = rest(*([x for pair in side.values() for x in pair] for side in ends), [])  # type: ignore[call-arg]
+            rows, columns = ([x for both in side.values() for x in both] for side in ends)
+            z = rest(rows, columns, [])
             for (t, (a, a1)), (u, (b, b1)) in product(ends[A].items(), ends[B].items()):
                 cells[i][t, u] = z[a1, b1] - z[a1, b] - z[a, b1] + z[a, b]
             cells[i] = cells[i].cumsum(axis=0).cumsum(axis=1)

@@ -20,7 +20,7 @@ from proofs_checks.audits.zero_sum import crossed, square_witness
 
 NAME = "separability"
 
-# Per place, the part of Z beyond A's weighted valuation, by both amounts. The last is of the totals.
+# Per place, the part of Z beyond A's weighted valuation, by both amounts or both totals.
 Rests = list[Table]
 
 
@@ -50,7 +50,7 @@ def rests_of_tables(parts: Parts, rate: Fraction) -> Rests | Check:
         model, (_rising(model, A, apart[A], x), _rising(model, B, apart[B], y))
     )
     detail = (
-        f"A adds a resource on battlefield {apart[A] + 1}, and B one on battlefield {apart[B] + 1}. "
+        f"A adds a resource on battlefield {apart[A] + 1}, and B one on {apart[B] + 1}. "
         "In the paper's form those choices do not interact, so the signed sum of A's payoffs would "
         f"be 0. It is {show(total)}."
     )

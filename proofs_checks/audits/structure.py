@@ -47,7 +47,7 @@ class Structure:
 
 
 def structure_of(game: Game) -> Structure:
-    """Tables are decided exactly at any size. Costs of whole allocations are, if the game is small."""
+    """Tables are decided exactly at any size. Whole allocations' costs are, in a small game."""
     model = general_model_of(game)
     if not extensions_of(game):
         return _of_the_papers_form(game)

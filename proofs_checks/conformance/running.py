@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import json
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -25,6 +26,7 @@ from proofs_checks.generation import Description, Scope
 Solver = Callable[[Game], object] | Sequence[str]
 
 _SHRINK_CALLS = 200
+_TINY_CASES = 40
 _SHRINK_HANGS = 3  # each costs a whole time-out
 
 
@@ -111,7 +113,11 @@ def check_solver(
         if progress:
             progress(len(done), len(chosen))
         if failure:
-            smallest = failure if isinstance(given, Game) else _shrunk(trial, given, failure, scope)
+            smallest = (
+                failure
+                if isinstance(given, Game)
+                else _smallest(trial, given, failure, scope, seed)
+            )
             return Conformance(tuple(done), seed, smallest)
     partial_answers = (
         f"{trial.partial} answers lacked a strategy, and only what they gave was checked"
@@ -143,6 +149,33 @@ class _Trial:
             return Failure(game, "unreadable", f"the answer cannot be read: {error}", case)
         self.partial += len(verdict.players) < 2
         return None if verdict else Failure(game, "wrong", str(verdict), case, verdict)
+
+
+def _smallest(
+    trial: _Trial, description: Description, failure: Failure, scope: Scope, seed: int
+) -> Failure:
+    """Shrinking can get stuck. Then a wrong solver gets fresh tiny games to fail on."""
+    failure = _shrunk(trial, description, failure, scope)
+    most_battlefields, most_budget = max(3, scope.min_battlefields), max(4, scope.min_budget)
+    is_tiny = (
+        len(failure.game.battlefields) <= most_battlefields
+        and max(failure.game.budgets) <= most_budget
+    )
+    if failure.cause != "wrong" or is_tiny:
+        return failure
+    tiny = dataclasses.replace(
+        scope,
+        max_battlefields=min(most_battlefields, scope.max_battlefields),
+        max_budget=min(most_budget, scope.max_budget),
+    )
+    for name, given in islice(all_cases(tiny, seed), _TINY_CASES):
+        if (
+            (game := tabulated(given))
+            and (found := trial.run(name, game))
+            and found.cause == "wrong"
+        ):
+            return _shrunk(trial, given, found, tiny)
+    return failure
 
 
 def _shrunk(trial: _Trial, description: Description, failure: Failure, scope: Scope) -> Failure:

@@ -32,7 +32,7 @@ class Failed(Exception):
 
 
 def ask_command(command: Sequence[str], timeout: float, game: Game) -> object:
-    """The game as JSON on its stdin, and the answer from its stdout. Files cannot fill as pipes do."""
+    """The game goes to its stdin, and the answer comes from its stdout, through files."""
     with (
         tempfile.TemporaryFile() as stdin,
         tempfile.TemporaryFile() as out,

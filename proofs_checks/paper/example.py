@@ -23,7 +23,7 @@ PRINTED = [  # Figure 1: A's payoff and B's, with rows and columns in the order 
 ]
 
 
-def wrong_cells() -> list[dict[str, object]]:
+def wrong_cells() -> list[dict[str, tuple[int, int]]]:
     """The printed cells that the paper's own definitions contradict."""
     form, wrong = reference.normal_form(Game.from_dict(EXAMPLE_1)), []
     for (i, a), (j, b) in product(enumerate(ORDER), repeat=2):
@@ -36,7 +36,7 @@ def wrong_cells() -> list[dict[str, object]]:
 def example_findings() -> Iterator[Finding]:
     """The set of equilibrium strategies, and the matrix cell by cell."""
     game, used = Game.from_dict(EXAMPLE_1), ORDER[:4]
-    pairs = [verify(game, {a: 1}, {b: 1}).exact for a, b in product(used, repeat=2)]
+    pairs = [verify(game, [(a, 1)], [(b, 1)]).exact for a, b in product(used, repeat=2)]
     twos = Statistic("A", amounts={0: "x == 2", 1: "x == 2"})
     holds = all(pairs) and reference.range_of(game, twos).max == 0
     claim = "Example 1: exactly (0,0), (0,1), (1,0) and (1,1) are used in equilibria"

@@ -31,7 +31,7 @@ def _require(holds: object, claim: str) -> None:
 
 
 def strategic_equivalence(game: Game) -> int:
-    """Deviations gain the same in both games, and the bimatrix's own equilibria are zero-sum ones."""
+    """Deviations gain the same in both games, and the bimatrix's equilibria are zero-sum ones."""
     real, zero_sum = reference.normal_form(game), reference.normal_form(game, "zero-sum")
     _require((zero_sum.a == -zero_sum.b).all(), "the payoffs do not sum to zero")
     _require((real.a - real.a[:1] == zero_sum.a - zero_sum.a[:1]).all(), "A's incentives differ")
@@ -109,7 +109,7 @@ def convexity(game: Game) -> int:
 
 
 def invariance(game: Game) -> int:
-    """Scaling the payoffs, permuting the battlefields and swapping the players carry equilibria over."""
+    """Scaling payoffs, permuting battlefields and swapping players carry equilibria over."""
     solution, data = fast.solve(game, exact=True), game.to_dict(tabulated=True)
     value, order = solution.value.lower, list(range(len(game.battlefields)))
     random.Random(len(repr(data))).shuffle(order)
@@ -157,7 +157,7 @@ def _enumerated(game: Game) -> list[tuple[Strategy, Strategy]]:
 
 
 def _distinct(game: Game) -> list[tuple[Strategy, Strategy]]:
-    """Equilibria found without the theory where the game is tiny, and else at the ends of ranges."""
+    """Equilibria found without the theory in a tiny game, and else at the ends of ranges."""
     if found := _enumerated(game):
         return found[:: len(found) // 6 + 1]
     ranges = [

@@ -1,4 +1,4 @@
-"""Findings on the paper's propositions: the symbolic proofs, and the properties on generated games."""
+"""Findings on the paper's propositions: symbolic proofs, and properties on generated games."""
 
 from __future__ import annotations
 

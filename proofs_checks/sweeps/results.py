@@ -67,7 +67,7 @@ def sweep(
         settings = Settings(exact, time_limit, jobs, scheduler)
         with closing(rows_at(game, grid.points(resumed), settings)) as rows:
             for done, row in enumerate(rows, resumed + 1):
-                header = "" if file.tell() else csv_line([*grid.names, *_COLUMNS])
+                header = "" if file.tell() else _header(grid)
                 file.write((header + csv_line([*_cells(row), str(FORMAT), fingerprint])).encode())
                 file.flush()
                 failed += bool(row.error)
@@ -124,7 +124,10 @@ def _opened(path: Path) -> Iterator[BinaryIO]:
 
 
 def _resume(file: BinaryIO, grid: Grid, fingerprint: str, exact: bool) -> tuple[int, int]:
-    """Count the rows, and the failed ones. Nothing is cut until all are known to be this sweep's."""
+    """Count the rows, and the failed ones. Nothing is cut unless all are this sweep's."""
+    file.seek(0)
+    if _header(grid).encode().startswith(file.read(2**20)):  # at most a torn header
+        file.truncate(0)
     file.seek(0)
     done = failed = end = 0
     points = grid.points()
@@ -139,6 +142,10 @@ def _resume(file: BinaryIO, grid: Grid, fingerprint: str, exact: bool) -> tuple[
     file.truncate(end)
     file.seek(end)
     return done, failed
+
+
+def _header(grid: Grid) -> str:
+    return csv_line([*grid.names, *_COLUMNS])
 
 
 def _cells(row: Row) -> list[str]:

@@ -28,7 +28,7 @@ def ordered_map(
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Generator[Result]:
-    """Only a few batches are in flight. `lost` gives the result of an item that kills its worker."""
+    """Only a few batches are in flight. `lost` answers for an item that kills its worker."""
     if jobs == 1 and not scheduler:
         yield from map(function, items)
         return

@@ -17,14 +17,31 @@ def value(text, **names):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ("0.05", F(1, 20)), ("1e-3 + 1/3", F(1003, 3000)), ("2 + 3 * x^2", 29), ("-x^2", -9), ("2^3^2", 512),
-        ("2**-1", F(1, 2)), ("x^2 / 100", F(9, 100)), ("10 - x - 2", 5), ("(x > 0) / 2", F(1, 2)),
-        ("1 < x < 3", 0), ("x and 5", 1), ("not x or 0", 0), ("1/0 if x < 0 else 7", 7), ("0 and 1/0", 0),
-        ("min(x, 2, 5) + max(x, 4)", 6), ("floor(-x/2) + ceil(x/2)", 0), ("sign(-x) * abs(-x)", -3),
-        ("tullock(x, 1)", F(1, 2)), ("tullock(0, 0)", 0), ("sqrt(9/4) + 8^(1/3)", F(7, 2)),
-        ("2 × x − x²", -3), ("sqrt(2)^2 == 2", 1), ("log(1) + exp(0)", 1),
+        ("0.05", F(1, 20)),
+        ("1e-3 + 1/3", F(1003, 3000)),
+        ("2 + 3 * x^2", 29),
+        ("-x^2", -9),
+        ("2^3^2", 512),
+        ("2**-1", F(1, 2)),
+        ("x^2 / 100", F(9, 100)),
+        ("10 - x - 2", 5),
+        ("(x > 0) / 2", F(1, 2)),
+        ("1 < x < 3", 0),
+        ("x and 5", 1),
+        ("not x or 0", 0),
+        ("1/0 if x < 0 else 7", 7),
+        ("0 and 1/0", 0),
+        ("min(x, 2, 5) + max(x, 4)", 6),
+        ("floor(-x/2) + ceil(x/2)", 0),
+        ("sign(-x) * abs(-x)", -3),
+        ("tullock(x, 1)", F(1, 2)),
+        ("tullock(0, 0)", 0),
+        ("sqrt(9/4) + 8^(1/3)", F(7, 2)),
+        ("2 × x − x²", -3),
+        ("sqrt(2)^2 == 2", 1),
+        ("log(1) + exp(0)", 1),
     ],
-)  # fmt: skip
+)
 def test_values(text, expected):
     assert value(text, x=3) == expected
 
@@ -38,14 +55,27 @@ def test_irrational_results_are_rounded_to_fifteen_digits_and_marked():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("2x", "2*x"), ("sqr(x)", "'sqrt'"), ("__import__('os')", "unknown function"), ("x.real", "unexpected"),
-        ("x = 1", "'=='"), ("0,5", "0.5"), ("(x", "ends early"), ("", "ends early"), ("z", "unknown name"),
-        ("1 / (x - 3)", "divides by zero"), ("sqrt(-x)", "negative"), ("log(0)", "not positive"),
-        ("9^9^9^9", "digits"), ("1e999999999", "digits"), ("exp(exp(exp(9)))", "digits"),
-        ("(" * 10_000 + "1" + ")" * 10_000, "limit"), ("(" * 60 + "1" + ")" * 60, "nesting"), ("-" * 900 + "1", "limit"),
+        ("2x", "2*x"),
+        ("sqr(x)", "'sqrt'"),
+        ("__import__('os')", "unknown function"),
+        ("x.real", "unexpected"),
+        ("x = 1", "'=='"),
+        ("0,5", "0.5"),
+        ("(x", "ends early"),
+        ("", "ends early"),
+        ("z", "unknown name"),
+        ("1 / (x - 3)", "divides by zero"),
+        ("sqrt(-x)", "negative"),
+        ("log(0)", "not positive"),
+        ("9^9^9^9", "digits"),
+        ("1e999999999", "digits"),
+        ("exp(exp(exp(9)))", "digits"),
+        ("(" * 10_000 + "1" + ")" * 10_000, "limit"),
+        ("(" * 60 + "1" + ")" * 60, "nesting"),
+        ("-" * 900 + "1", "limit"),
     ],
     ids=lambda text: text[:20],
-)  # fmt: skip
+)
 def test_refusals_name_the_mend(text, message):
     with pytest.raises(InputError, match=re.escape(message)):
         value(text, x=3)

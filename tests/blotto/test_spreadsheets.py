@@ -9,7 +9,11 @@ import blotto
 from blotto import InputError, InputWarning
 from blotto.spreadsheets.writing import csv_line
 
-GAME = 'battlefields = "{}"\nvaluation = "sign(a + head_start - b)"\n[A]\nbudget = 3\n[B]\nbudget = 2\n'
+GAME = """battlefields = "{}"
+valuation = "sign(a + head_start - b)"
+A.budget = 3
+B.budget = 2
+"""
 CLEAN = "name,weight,cap_a,head_start\nZürich,1.5,2,1\nBern,1200,,-1\n"
 pytestmark = pytest.mark.filterwarnings("ignore::blotto.InputWarning")
 

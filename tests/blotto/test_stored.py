@@ -80,7 +80,7 @@ def test_fractions_of_thousands_of_digits_survive(tmp_path):
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        (("A", "resources", "max"), "6", "stated as 6, but its witness has 11/2"),
+        (("A", "resources", "max"), "6", "stated as 6; its witness has 11/2"),
         (("B", "payoff", "min"), "-3", "B's min payoff is stated as -3"),
         (("limits", "A", "resources", "min"), "4", "not the stated one"),
         (

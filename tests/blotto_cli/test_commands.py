@@ -103,7 +103,8 @@ def _python(code, *arguments, **options):
 
 
 def _imports(*arguments):
-    code = "import sys\nfrom blotto_cli.main import main\nmain(standalone_mode=False)\nprint(*sys.modules)"
+    code = "import sys; from blotto_cli.main import main\n"
+    code += "main(standalone_mode=False)\nprint(*sys.modules)"
     done = _python(code, *arguments, check=True)
     return set(done.stdout.splitlines()[-1].split())
 

@@ -1,4 +1,4 @@
-"""Solvers with one realistic fault each. `python -m tests.proofs_checks.faulty_solvers` runs 20 seeds."""
+"""Solvers with one realistic fault each. Run as a module, it tries them on 20 seeds."""
 
 import copy
 import sys
@@ -147,11 +147,21 @@ def right_marginals(game):
 FAULTY = {
     name: globals()[name]
     for name in (
-        "opponents_cost_with_the_wrong_sign", "cost_of_the_unspent_resources", "forced_full_budget", "budget_off_by_one",
-        "ties_given_to_a", "caps_ignored", "first_table_for_all", "weights_on_the_costs_too", "assignment_costs_ignored",
-        "budget_only_in_expectation", "stops_at_a_gap_of_a_thousandth", "right_value_with_wrong_strategies", "payoff_for_the_value",
+        "opponents_cost_with_the_wrong_sign",
+        "cost_of_the_unspent_resources",
+        "forced_full_budget",
+        "budget_off_by_one",
+        "ties_given_to_a",
+        "caps_ignored",
+        "first_table_for_all",
+        "weights_on_the_costs_too",
+        "assignment_costs_ignored",
+        "budget_only_in_expectation",
+        "stops_at_a_gap_of_a_thousandth",
+        "right_value_with_wrong_strategies",
+        "payoff_for_the_value",
     )
-}  # fmt: skip
+}
 CORRECT = {
     "fast": fast.solve,
     "flow": lambda game: fast.solve(game, method="flow"),
@@ -172,7 +182,7 @@ if __name__ == "__main__":
     for name, solver in (FAULTY | CORRECT).items():
         found = [x for seed in range(20) if (x := check_solver(solver, seed=seed).counterexample)]
         print(
-            f"{name}: failed on {len(found)} of 20 seeds, {sum(map(is_small, found))} of them small",
+            f"{name}: failed on {len(found)} of 20 seeds, {sum(map(is_small, found))} small",
             flush=True,
         )
         wrong += len(found) != (20 if name in FAULTY else 0)

@@ -88,7 +88,8 @@ def test_a_command_that_gives_no_answer_fails_with_its_cause(code, cause, reason
 @pytest.mark.parametrize("detached", [False, True])
 def test_a_hang_is_ended_with_its_children(tmp_path, detached):
     code = (
-        f"import subprocess; child = subprocess.Popen(['sleep', '600'], start_new_session={detached}); "
+        "import subprocess; "
+        f"child = subprocess.Popen(['sleep', '600'], start_new_session={detached}); "
         f"open({json.dumps(str(tmp_path / 'pid'))}, 'w').write(str(child.pid)); child.wait()"
     )
     report = check_solver(
