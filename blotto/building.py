@@ -80,6 +80,7 @@ class Builder:
         self._budgets = self._budget("A"), self._budget("B")
         entries = self._entries()
         self._require_tractable(entries)
+        self._varies = any("parameters" in entry.data for entry in entries)
         self.names = _names(entries)
         fields = tuple(f for entry in entries for f in [self._field(entry)] * entry.count)
         self.model = Model(fields, (self._side(A, entries), self._side(B, entries)))
@@ -141,7 +142,7 @@ class Builder:
     def _field(self, entry: _Entry) -> Field:
         own = "valuation" in entry.data
         source = (entry.data if own else self._data).get("valuation", DEFAULT_VALUATION)
-        with located(f"{entry.key}.valuation" if own else "valuation"):
+        with located(f"{entry.key}.valuation" if own or self._varies else "valuation"):
             lengths = {"a": entry.caps[A] + 1, "b": entry.caps[B] + 1}
             valuation = self._tabulator.table(source, entry.parameters, lengths)
         weights = self._weight(entry, A), self._weight(entry, B)

@@ -49,7 +49,10 @@ def parse_document(text: str, *, json_only: bool = False) -> dict[str, Any]:
     except InputError:
         raise
     except (json.JSONDecodeError, tomllib.TOMLDecodeError) as error:
+        if "\xa0" in text:  # text copied from a page is often indented with no-break spaces
+            return parse_document(text.replace("\xa0", " "), json_only=json_only)
         mend = "mend it there" if is_json else 'mend it there (formulas need quotes: "1/20")'
+        mend = 'use straight quotes (") for “ and ”' if re.search("[=:] *[“„‘]", text) else mend
         raise InputError(f"is not valid {'JSON' if is_json else 'TOML'}: {error}; {mend}") from None
     except RecursionError:
         raise InputError("is nested too deeply; remove the extra brackets") from None

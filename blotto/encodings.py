@@ -30,14 +30,27 @@ def decode(content: bytes, source: object) -> str:
     text = None
     with suppress(UnicodeDecodeError):
         text = content.decode(declared or "utf-8")
-    if text is None and not declared and b"\0" not in content:
-        page = _code_page(content)
-        text = content.decode(page, errors="replace")
-        message = f"{source}: was read as {page}; if names look wrong, save it as UTF-8"
+    if text is None and not declared and content.count(0) <= len(content) / 20:
+        text, guess = _guessed(content)
+        message = f"{source}: was read as {guess}; if names look wrong, save it as UTF-8"
         warnings.warn(message, InputWarning, stacklevel=2)
-    if text is None or "\0" in text.rstrip("\0"):
+    if text is None or text.rstrip("\0").count("\0") > len(text) / 20:
         raise InputError("is not text in a known encoding; save it as UTF-8")
-    return text.lstrip("\ufeff").rstrip("\0\x1a")
+    text = text.lstrip("\ufeff").replace("\0", "").rstrip("\x1a")
+    if not text.strip():
+        raise InputError("is empty; check that it was saved")
+    fenced = re.fullmatch(r"\s*```\w*(\r?\n.*\n)```\s*", text, re.DOTALL)  # pasted from Markdown
+    return fenced[1] if fenced else text
+
+
+def _guessed(content: bytes) -> tuple[str, str]:
+    """The text, and what it was read as."""
+    loose = content.decode("utf-8", errors="replace")
+    broken = loose.count("\ufffd")
+    if len(loose) - len(loose.encode("ascii", errors="ignore")) > 3 * broken:
+        return loose, "UTF-8 with stray bytes"
+    page = _code_page(content)
+    return content.decode(page, errors="replace"), page
 
 
 def _code_page(content: bytes) -> str:

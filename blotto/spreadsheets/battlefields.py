@@ -55,6 +55,10 @@ def read_battlefields(path: Path, formulas: Iterable[object]) -> dict[int, dict[
                         place = entry if column in keys else entry.setdefault("parameters", {})
                         place[key] = text if key == "name" else numerals.plain(text)
             entries[line.number] = entry
+    bare = [number for number, entry in entries.items() if entry.keys() <= {"name"}]
+    if 0 < len(bare) < len(entries):
+        message = f"{path}: line {bare[0]} has no numbers, and is a battlefield with the defaults"
+        warnings.warn(message, InputWarning, stacklevel=2)
     return entries
 
 
@@ -104,9 +108,8 @@ def _require_battlefield(line: Line, header: Line, lines: list[Line], numeric: l
     first = next(cell for cell in line.cells if cell)
     if line.number < lines[-1].number - 3 and not first.startswith("#"):
         return
-    is_note = not any(map(line.cell, numeric)) and (
-        first.startswith("#") or ": " in first or (" " in first and len(first) > 30)
-    )
+    is_prose = first.startswith("#") or ": " in first or (" " in first and len(first) > 30)
+    is_note = is_prose and not any(map(line.cell, numeric))
     if is_note or (line is lines[-1] and len(lines) > 1 and heading(first) in _TOTALS):
         raise InputError(
             f"{brief(first)} looks like a note or a total, not a battlefield; "

@@ -41,6 +41,8 @@ class Numerals:
                 f"{brief(text)} is a date; a spreadsheet turns a fraction such as 1/2 into one, "
                 "so write a decimal, or format the column as text"
             )
+        if text[:1] + text[-1:] == "()" and _match(text[1:-1]) and text[1] not in "+-":
+            raise InputError(f"{brief(text)} may be an accountant's negative; write a sign instead")
         if text.startswith("="):
             raise InputError(
                 f"{brief(text)} is a spreadsheet formula with no value; give the value"

@@ -56,6 +56,8 @@ def test_columns_are_keys_or_parameters(fields):
         CLEAN.replace("1.5", "150%").replace("1200", "1 200"),
         CLEAN.replace("1200", '"1,200"'),
         CLEAN.replace("name,weight,cap_a,head_start", " Name,WEIGHT ,Cap A,Head Start"),
+        f"```csv\n{CLEAN}```\n",
+        CLEAN.replace("Bern", "Bern\0"),
         "sep=;\n" + CLEAN.replace(",", ";"),
         "Districts, by weight\n\n" + CLEAN,
         'name,note,weight,cap_a,head_start\nZürich,"a; b,\n""c""",1.5,2,1\nBern,,1200,,-1\n',
@@ -85,9 +87,23 @@ def test_a_workbook_reads_as_the_clean_table(fields, tmp_path):
             saved(weight)
 
 
-def test_guesses_and_unused_columns_are_reported(fields):
+def test_guesses_and_unused_columns_are_reported(fields, write):
     with pytest.warns(InputWarning, match="'wieght' is unused; did you mean 'weight'"):
         fields("name,wieght,head_start\nA,2,0\n")
+    with pytest.warns(InputWarning, match="line 3 has no numbers"):
+        blotto.load(
+            write(
+                "g.toml",
+                GAME.format(write("t.csv", "name,weight\nA,2\nend\n").name).replace(
+                    "head_start", "1"
+                ),
+            )
+        )
+    with pytest.warns(InputWarning, match="stray bytes"):
+        assert (
+            fields("name,head_start\nZürich Genève Bâle,0\n".encode() + b"\xe9,0\n")[0]["name"]
+            == "Zürich Genève Bâle"
+        )
     with pytest.warns(InputWarning, match="cp1251"):
         assert (
             fields("name,head_start\nНижний Новгород,0\nМосковская область,1\n".encode("cp1251"))[
@@ -104,6 +120,8 @@ def test_guesses_and_unused_columns_are_reported(fields):
         ("weight;head_start\n1.200;0\n", "could be"),
         ("weight,head_start\n1,5,0\n", "line 2: has 3 cells for 2 columns"),
         ("weight,head_start\n01/02/2026,0\n", "is a date"),
+        ("weight,head_start\n1,(1)\n", "accountant"),
+        ("weight,head_start\n1,0\n2,\n", "line 3: valuation"),
         ("weight,Weight\n1,2\n", "stands twice"),
         ("A,1\nB,2\n", "has no header"),
         ('name,weight\n"A,1\nB,2\n', "line 2"),

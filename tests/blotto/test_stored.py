@@ -69,6 +69,13 @@ def test_files_from_windows_load(write, encoding):
     assert blotto.load(write("g.toml", text.encode(encoding))).name == "Clássic Blotto"
 
 
+def test_text_copied_from_a_page(write):
+    text = (EXAMPLES / "classic.toml").read_text()
+    assert blotto.load(write("g.toml", text.replace(" = ", "\xa0= "))).budgets == (6, 5)
+    with pytest.raises(InputError, match="straight quotes"):
+        blotto.load(write("g.toml", text.replace('"', "“")))
+
+
 def test_fractions_of_thousands_of_digits_survive(tmp_path):
     fields = [{"weight": f"1 + {k}^-1500"} for k in (3, 7, 11)]
     solution = fast.solve(alike(fields, 3, 2, obtainment_cost="x/3"), exact=True)
