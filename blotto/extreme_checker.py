@@ -52,8 +52,10 @@ class ExtremeChecker:
     def __init__(self, model: Model, value: Interval) -> None:
         self._model = model
         self._values = [value, Interval(-value.upper, -value.lower)]
+        # One proof often serves several extremes, so nothing is computed twice.
         self._guarantee = cache(partial(checker.guarantee, model))
-        self._best_rewarded: dict[object, Fraction] = {}  # one proof often serves several extremes
+        self._measured = cache(self._measure)
+        self._best_rewarded: dict[object, Fraction] = {}
 
     def check(self, measure: Measure, sense: int, proof: Proof) -> Finding:
         """`sense` is `LEAST` or `MOST`. Raises if a strategy is illegal."""
@@ -62,14 +64,16 @@ class ExtremeChecker:
         value = self._values[measure.player]
         if self._model.symmetric:  # whatever holds for A holds for B
             measure = dataclasses.replace(measure, player=A)
+        shortfall = value.upper - self._guarantee(measure.player, proof.witness)
+        attained, best = self._measured(measure, sense, proof)
+        return Finding(attained, shortfall, sense * proof.multiplier * (best - value.lower))
+
+    def _measure(self, measure: Measure, sense: int, proof: Proof) -> tuple[Fraction, Fraction]:
+        """f(witness), and the maximum of step 2."""
         player = measure.player
-        shortfall = value.upper - self._guarantee(player, proof.witness)
         rewarded = measure.added_to_payoff(self._model, sense / proof.multiplier)
-        costs = (
-            *(field.costs[player] for field in rewarded.fields),
-            rewarded.sides[player].obtainment,
-        )
-        if (key := (player, costs, proof.dual)) not in self._best_rewarded:
+        costs = tuple(field.costs[player] for field in rewarded.fields)
+        key = player, costs, rewarded.sides[player].obtainment, proof.dual
+        if key not in self._best_rewarded:
             self._best_rewarded[key] = -checker.guarantee(rewarded, 1 - player, proof.dual)
-        limit = sense * proof.multiplier * (self._best_rewarded[key] - value.lower)
-        return Finding(measure.mean(proof.witness), shortfall, limit)
+        return measure.mean(proof.witness), self._best_rewarded[key]

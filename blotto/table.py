@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -25,6 +25,8 @@ _parts = np.frompyfunc(lambda value: (value.numerator, value.denominator), 1, 2)
 
 def magnitude(integers: Array) -> int:
     """The largest absolute value in an integer array."""
+    if integers.size <= 64:  # NumPy's reductions cost more than this on few numbers
+        return int(max(map(abs, integers.ravel().tolist())))
     return max(int(integers.max()), -int(integers.min()))
 
 
@@ -98,10 +100,8 @@ class Table:
     @cached_property
     def denominator(self) -> int:
         """The least common denominator of the cells."""
-        if self._bottom.max() == 1:
-            return 1
         common = 1
-        for bottom in np.unique(self._bottom).tolist():
+        for bottom in _distinct(self._bottom):
             common = math.lcm(common, bottom)
             mend = "use smaller budgets, or numbers with fewer different denominators"
             digits = common.bit_length() * 3 // 10
@@ -126,12 +126,13 @@ class Table:
         top, bottom = self._top.ravel(), self._bottom.ravel()
         if self._is_machine_sized:  # floats are good to 1e-15, so they can name the candidates
             near = top / bottom
-            keep = np.isclose(near, near.min(), 1e-12, 0) | np.isclose(near, near.max(), 1e-12, 0)
+            low, high = float(near.min()), float(near.max())
+            keep = (near <= low + abs(low) * 1e-12) | (near >= high - abs(high) * 1e-12)
             top, bottom = top[keep], bottom[keep]
         cells = [Fraction(*pair) for pair in set(zip(top.tolist(), bottom.tolist(), strict=True))]
         return min(cells), max(cells)
 
-    @property
+    @cached_property
     def span(self) -> Fraction:
         """The greatest cell minus the least."""
         return self.extremes[1] - self.extremes[0]
@@ -158,6 +159,11 @@ class Table:
     @property
     def _is_machine_sized(self) -> bool:
         return bool(self._top.dtype != object and self._bottom.dtype != object)
+
+
+def _distinct(integers: Array) -> Iterable[int]:
+    listed: list[int] = (np.unique(integers) if integers.size > 1000 else integers.ravel()).tolist()
+    return set(listed) - {1}
 
 
 def _compact(integers: Array) -> Array:

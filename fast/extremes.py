@@ -115,8 +115,7 @@ class Ranger:
         else:
             held, multiplier = finding.attained, first
             while True:
-                proof = self._solve_rewarded(measure, sense, multiplier)
-                finding = self._checker.check(measure, sense, proof)
+                proof, finding = self._solve_rewarded(measure, sense, multiplier)
                 if finding.shortfall <= self._tolerance * model.span:
                     break
                 rate = abs(finding.attained - held) / finding.shortfall
@@ -128,10 +127,20 @@ class Ranger:
     def _is_enough(self, finding: Finding, sense: int, span: Fraction) -> bool:
         return sense * (finding.limit - finding.attained) <= self._tolerance * span
 
-    def _solve_rewarded(self, measure: Measure, sense: int, multiplier: Fraction) -> Proof:
-        rewarded = measure.added_to_payoff(self._model, sense / multiplier)
-        strategies = self._attempt(rewarded, tolerance=self._tolerance / 2).run()[:2]
-        return Proof(strategies[measure.player], strategies[1 - measure.player], multiplier)
+    def _solve_rewarded(
+        self, measure: Measure, sense: int, multiplier: Fraction
+    ) -> tuple[Proof, Finding]:
+        rewarded, allowed = (
+            measure.added_to_payoff(self._model, sense / multiplier),
+            self._tolerance / 2,
+        )
+        for pair in self._attempt(rewarded, tolerance=allowed).candidates():
+            proof = Proof(pair[measure.player], pair[1 - measure.player], multiplier)
+            found = self._checker.check(measure, sense, proof)
+            gap = sense * (found.limit - found.attained) / multiplier + found.shortfall
+            if gap - self.solution.gap <= allowed * self._model.span:  # the rewarded game's own gap
+                break
+        return proof, found
 
 
 def _cells(solution: Solution) -> int:

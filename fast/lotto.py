@@ -40,8 +40,8 @@ def likely_reach(game: SunkCostGame) -> Array:
     reach = np.zeros(len(weights), int)
     for player in (A, B):
         obtaining = game.layers[-1].costs[player][::-1]
-        price = np.clip(np.diff(obtaining[np.isfinite(obtaining)]).min(initial=1e9), 0, None)
-        price *= len(obtaining) > 1
+        finite = obtaining[np.isfinite(obtaining)]
+        price = max(0.0, float((finite[1:] - finite[:-1]).min())) if len(finite) > 1 else 0.0
         for k, layer in enumerate(game.layers[:-1]):
             cost = layer.costs[player]
             pays = int((cost + price * np.arange(len(cost)) <= weights[k]).sum())

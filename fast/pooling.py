@@ -43,6 +43,9 @@ def unpool(game: SunkCostGame, allocations: Array, weights: Sequence[int]) -> St
     if not spans:
         rows = map(tuple, game.restore(allocations).tolist())
         return Strategy.from_weights(zip(rows, weights, strict=True))
+    if len(game.groups) == 1:  # the commonest case, without arrays
+        pairs = zip(allocations[:, :-1].tolist(), weights, strict=True)
+        return Strategy.from_weights(x for row, weight in pairs for x in _shifts(row, weight))
     clock = math.lcm(*game.counts)
     weighted: list[tuple[tuple[int, ...], int]] = []
     for allocation, weight in zip(allocations.tolist(), weights, strict=True):
@@ -59,6 +62,13 @@ def unpool(game: SunkCostGame, allocations: Array, weights: Sequence[int]) -> St
         shares = [(end - start) * weight for start, end in pairwise([*times, clock])]
         weighted += zip(map(tuple, game.restore(shifted).tolist()), shares, strict=True)
     return Strategy.from_weights(weighted)
+
+
+def _shifts(amounts: list[int], weight: int) -> list[tuple[tuple[int, ...], int]]:
+    """Each different cyclic shift, with its share of the weight times the number of amounts."""
+    pattern = tuple(_shortest_pattern(amounts))
+    copies = len(amounts) // len(pattern)
+    return [((pattern[i:] + pattern[:i]) * copies, weight * copies) for i in range(len(pattern))]
 
 
 def _spans(game: SunkCostGame) -> list[slice]:

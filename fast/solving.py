@@ -107,13 +107,9 @@ class Attempt:
 
     def run(self) -> Checked:
         """The first candidate that the checker accepts."""
-        if self._memory:
-            self._memory.recall(self.search)
-        for strategies in self._candidates():
+        for strategies in self.candidates():
             checked = self._check(strategies)
             if checked.certificate.equilibrium:
-                if self._memory:
-                    self._memory.keep(self.search)
                 return checked
         raise AssertionError("exact pivoting ends only at an equilibrium")
 
@@ -122,8 +118,11 @@ class Attempt:
         latest = self._check(self._rounded(decimal_weights) or [])
         return self._best or latest
 
-    def _candidates(self) -> Iterator[list[Strategy]]:
+    def candidates(self) -> Iterator[list[Strategy]]:
+        """Unchecked pairs of strategies, each dearer than the last. The last is exact."""
         search = self.search
+        if self._memory:
+            self._memory.recall(search)
         for name in self._plan:
             self._method = "flow" if self._method == "flow" else name
             search.watch.tick(name)
@@ -132,6 +131,8 @@ class Attempt:
                 method(search)
             if search.done:
                 break
+        if self._memory:
+            self._memory.keep(search)
         if simple := self._rounded(simple_weights):
             yield simple
         if self._tolerance * search.game.model.span:

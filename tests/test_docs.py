@@ -54,7 +54,9 @@ def test_a_page(page, tmp_path, monkeypatch):
         elif language == "json" and "game" in json.loads(block):
             assert blotto.load_solution(path).exact
         elif language == "json":
-            verdict = proofs_checks.verify_answer(blotto.load("examples/classic.toml"), json.loads(block))
+            verdict = proofs_checks.verify_answer(
+                blotto.load("examples/classic.toml"), json.loads(block)
+            )
             assert verdict.players == ("A", "B")
 
 

@@ -23,6 +23,8 @@ _ZERO, _ONE = Node("number", value=Fraction(0)), Node("number", value=Fraction(1
 
 def evaluate(formula: Formula, parameters: Mapping[str, Fraction]) -> tuple[Fraction, bool]:
     """The formula's value, and whether an irrational result went into it."""
+    if formula.root.value in parameters:
+        return parameters[str(formula.root.value)], False
     table = tabulate(formula, parameters, {})
     return table[0], table.rounded
 

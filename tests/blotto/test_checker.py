@@ -71,11 +71,21 @@ def test_equal_strategies_share_a_result_only_in_a_symmetric_game(game):
     assert_as_brute_force(game, both, Strategy({(1, 2): 1}))
 
 
+def test_a_wasted_resource_is_kept_where_obtaining_more_is_cheaper():
+    game = Game(2, Player(4, obtainment_cost=[3, 3, 3, 3, 0]), 0)
+    assert_as_brute_force(game, Strategy({(1, 1): 1}), Strategy({(0, 0): 1}))
+
+
+def test_equal_assignment_and_obtainment_costs_are_both_paid():
+    game = alike(1, 2, 2, assignment_cost="x", obtainment_cost="x")
+    assert_as_brute_force(game, Strategy({(1,): 1}), Strategy({(2,): 1}))
+
+
 def test_numbers_past_machine_integers_stay_exact():
     game = Game([{"weight": "1e30"}, {"weight": "1e-30"}], 3, 2, valuation="2^62 * (a - b)^3")
     tiny = F(1, 10**40)
     assert_as_brute_force(game, Strategy({(3, 0): tiny, (1, 2): 1 - tiny}), Strategy({(1, 1): 1}))
-    large = Strategy({(0, 2): F(2**61, 2**62 + 1), (2, 0): F(2**61 + 1, 2**62 + 1)})
+    large = Strategy.from_weights([((0, 2), 2**63 + 1), ((2, 0), 1)])  # NumPy would make floats
     assert_as_brute_force(Game(2, 3, 2, valuation="100 * (a - b)"), Strategy({(1, 1): 1}), large)
 
 
