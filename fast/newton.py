@@ -23,6 +23,7 @@ from threadpoolctl import ThreadpoolController
 
 from blotto.model import A, B
 from blotto.table import Array, Floats
+from blotto.watch import Watch
 from fast.highs import Unsolved
 from fast.layered_graph import Graph
 from fast.reduction import SunkCostGame
@@ -41,8 +42,8 @@ def single_threaded() -> AbstractContextManager[Any]:
 class FlowSpace:
     """One player's graph, with the products by E and M. The source has no row in E."""
 
-    def __init__(self, graph: Graph) -> None:
-        self.graph = graph
+    def __init__(self, graph: Graph, watch: Watch) -> None:
+        self.graph, self._watch = graph, watch
         self.cells, self.cell = np.unique(graph.cell, return_inverse=True)
         self.arcs, self.size = len(graph.cell), len(self.cells)
         if max(graph.nodes, 4 * self.size) * self.size > _MOST_ENTRIES:
@@ -91,10 +92,12 @@ class FlowSpace:
             if failed:
                 raise Unsolved("the Newton system is singular")
             self._factors.append((lapack.dtrtri(root, lower=True)[0], below))
+        self._watch.tick()
         incidence = np.zeros(graph.nodes * self.size)
         incidence[self._at_head] = theta  # a node and an amount name at most one arc in, one out
         incidence[self._at_tail] -= theta
         self.coupling = self.forward(incidence.reshape(graph.nodes, self.size))
+        self._watch.tick()
         return np.diag(self.marginals(theta)) - self.coupling.T @ self.coupling
 
     def forward(self, right: Array) -> Array:
@@ -126,8 +129,8 @@ class Direction(NamedTuple):
 class NewtonSystem:
     """The current point, and the linearised equilibrium conditions there."""
 
-    def __init__(self, game: SunkCostGame, graphs: list[Graph]) -> None:
-        self._spaces = spaces = [FlowSpace(graph) for graph in graphs]
+    def __init__(self, game: SunkCostGame, graphs: list[Graph], watch: Watch) -> None:
+        self._spaces = spaces = [FlowSpace(graph, watch) for graph in graphs]
         self.arcs = spaces[A].arcs + spaces[B].arcs
         self.is_large = self.arcs > 100_000
         self._span = game.span

@@ -81,11 +81,12 @@ def _best_replies(search: Search, player: int) -> Array:
     """Enough of the opponent's best replies to span them all: noise breaks ties at random."""
     game, opponent = search.game, 1 - player
     gains = game.gains(opponent, game.marginals(player, search.mix(player)))
-    enough = game.replies(opponent, gains).value - _TIED * game.span
+    tied = max(_TIED, min(3 * search.gap, 1e-10))
+    enough = game.replies(opponent, gains).value - tied * game.span
     noise = np.random.default_rng(0)
     found = [search.mix(opponent).allocations, game.replies(opponent, gains).best()]
     for _ in range(4):
-        shaken = gains + noise.normal(0, _TIED * math.sqrt(game.span), len(gains))
+        shaken = gains + noise.normal(0, tied * math.sqrt(game.span), len(gains))
         found.append(game.replies(opponent, shaken).better_than(enough - 1e-9, len(gains)))
     replies = np.unique(np.concatenate(found), axis=0)
     return np.asarray(replies[gains[game.cells(opponent, replies)].sum(axis=1) > enough])

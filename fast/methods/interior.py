@@ -61,7 +61,7 @@ def _graph(game: SunkCostGame, player: int, caps: Array) -> Graph:
 
 def _follow_path(search: Search, graphs: list[Graph], caps: Array) -> bool:
     """Offer the flows as they improve. Return True after widening `caps`, to start again."""
-    game, system = search.game, NewtonSystem(search.game, graphs)
+    game, system = search.game, NewtonSystem(search.game, graphs, search.watch)
     for step in range(_MOST_STEPS):
         search.watch.tick()
         distance = system.complementarity / game.span
