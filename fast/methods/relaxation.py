@@ -1,6 +1,6 @@
 """Relax, then realise.
 
-1. Solve the General Lotto game, in which budgets hold only in expectation.
+1. Solve the General Lotto game, in which budgets hold only in expectation and in parity.
 2. Look for true mixtures of allocations with its marginals.
 
 Each player's relaxed strategies include the true ones, so if both searches succeed the mixtures
@@ -19,6 +19,7 @@ from blotto.table import Array, Floats
 from fast.layered_graph import overlay, trace_back
 from fast.lotto import Relaxed, relax
 from fast.packing import pack
+from fast.parity import Parities
 from fast.reduction import Mix
 from fast.search import Search
 from fast.thinning import thinned
@@ -44,14 +45,16 @@ def _realise(search: Search, player: int, relaxed: Relaxed) -> Mix | None:
     widths = np.array([np.ptp(marginal.nonzero()[0]) for marginal in marginals])
     order = widths.argsort(kind="stable")
     cells = np.cumsum([np.count_nonzero(marginals[k]) for k in order])
-    unspent = np.where(relaxed.may_leave, np.inf, 0.0)
+    unspent, parities = relaxed.unspent, Parities.of(game, player, relaxed.marginals)
+    usual = np.split(parities.usual, np.cumsum(game.counts)) if parities.exceptions < 2 else None
     size, budget = _FIRST_CELLS + int((widths == 0).sum()), game.budgets[player]
     while (narrow := max(2, int(cells.searchsorted(size)) + 1)) < len(order) - 2:
         if size > _MOST_CELLS:
             return None
         tail, head = order[:narrow], order[narrow:][::-1]
+        distributions = [marginals[k] / game.counts[k] for k in head.repeat(_counts(search, head))]
         coupled = _couple(
-            [marginals[k] / game.counts[k] for k in head.repeat(_counts(search, head))]
+            distributions, np.concatenate([usual[k] for k in head]) if usual else None
         )
         totals = coupled.allocations.sum(axis=1)
         least = int(totals.min())
@@ -75,16 +78,32 @@ def _counts(search: Search, layers: Array) -> list[int]:
     return [search.game.counts[k] for k in layers]
 
 
-def _couple(distributions: list[Floats]) -> Mix:
-    """Partial allocations with these marginals, whose totals vary as little as greed can make."""
-    chances, totals = np.ones(1), np.zeros(1, int)
-    history = []
-    for distribution in distributions:
+def _couple(distributions: list[Floats], usual: Array | None) -> Mix:
+    """Partial allocations with these marginals, whose totals vary as little as greed can make.
+
+    With `usual` parities, exceptions are scarce, so each goes to an allocation that has none yet.
+    """
+    chances, totals, history = np.ones(1), np.zeros(1, int), []
+    for k, distribution in enumerate(distributions):
         order, amounts = (-totals).argsort(kind="stable"), distribution.nonzero()[0]
-        row, option, chances = overlay(chances[order], distribution[amounts])
+        chances = chances[order]
+        if usual is not None and (rare := amounts % 2 != usual[k]).any():
+            clean = (totals[order] - usual[:k].sum()) % 2 == 0
+            order, chances = _set_aside(order, chances, clean, distribution[amounts[rare]].sum())
+            amounts = np.concatenate([amounts[rare], amounts[~rare]])
+        row, option, chances = overlay(chances, distribution[amounts])
         history.append((order[row], amounts[option]))
         totals = totals[order[row]] + amounts[option]
     return Mix(trace_back(history), chances)
+
+
+def _set_aside(rows: Array, chances: Floats, clean: Array, mass: float) -> tuple[Array, Floats]:
+    """The rows with `mass` of them moved to the front: clean ones of middling total, if possible."""
+    preferred = np.lexsort((np.abs(chances.cumsum() - chances / 2 - 0.5), ~clean))
+    before = chances[preferred].cumsum() - chances[preferred]
+    taken = np.zeros(len(rows))
+    taken[preferred] = (mass - before).clip(0, chances[preferred])
+    return np.concatenate([rows, rows]), np.concatenate([taken, chances - taken])
 
 
 def _join(coupled: Mix, totals: Array, rest: Mix) -> Mix:
