@@ -137,7 +137,7 @@ class _Lotto:
     def cut(self, player: int, marginals: Floats) -> bool:
         """Add the rule of parity that the marginals break, and say whether there is one."""
         parities = Parities.of(self.game, player, marginals)
-        if parities.exceptions > 1 - 1e-9 or len(self.cuts[player]) == _MOST_CUTS:
+        if parities.exceptions.sum() > 1 - 1e-9 or len(self.cuts[player]) == _MOST_CUTS:
             return False
         counter, held = parities.counter(self.game, player), self.index[player] >= 0
         first = np.zeros(1, int)

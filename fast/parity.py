@@ -16,10 +16,10 @@ from fast.reduction import SunkCostGame
 
 
 class Parities(NamedTuple):
-    """The usual parity of each place, and the mean number of exceptions."""
+    """The usual parity of each place, and its chance of an exception."""
 
     usual: Array
-    exceptions: float
+    exceptions: Floats
 
     @classmethod
     def of(cls, game: SunkCostGame, player: int, marginals: Floats) -> Parities:
@@ -29,7 +29,7 @@ class Parities(NamedTuple):
         usual = (odd > 0.5).astype(int)
         if (usual.sum() + game.budgets[player]) % 2 == 0:
             usual[np.abs(odd - 0.5).argmin()] ^= 1
-        return cls(usual, float(np.abs(usual - odd).sum()))
+        return cls(usual, np.abs(usual - odd))
 
     def counter(self, game: SunkCostGame, player: int) -> Floats:
         """The flat vector whose product with any marginals is their mean number of exceptions."""

@@ -40,56 +40,59 @@ def run(search: Search) -> None:
 
 
 def _realise(search: Search, player: int, relaxed: Relaxed) -> Mix | None:
-    game = search.game
+    game, budget = search.game, search.game.budgets[player]
     marginals = [np.trim_zeros(m, "b") for m in game.split(player, relaxed.marginals)[:-1]]
     widths = np.array([np.ptp(marginal.nonzero()[0]) for marginal in marginals])
-    order = widths.argsort(kind="stable")
+    order, counts = widths.argsort(kind="stable"), np.array(game.counts)
     cells = np.cumsum([np.count_nonzero(marginals[k]) for k in order])
-    unspent, parities = relaxed.unspent, Parities.of(game, player, relaxed.marginals)
-    usual = np.split(parities.usual, np.cumsum(game.counts)) if parities.exceptions < 2 else None
-    size, budget = _FIRST_CELLS + int((widths == 0).sum()), game.budgets[player]
+    size, parities = (
+        _FIRST_CELLS + int((widths == 0).sum()),
+        Parities.of(game, player, relaxed.marginals),
+    )
     while (narrow := max(2, int(cells.searchsorted(size)) + 1)) < len(order) - 2:
         if size > _MOST_CELLS:
             return None
-        tail, head = order[:narrow], order[narrow:][::-1]
-        distributions = [marginals[k] / game.counts[k] for k in head.repeat(_counts(search, head))]
+        tail, head = [*order[:narrow], len(order)], order[narrow:][::-1]
+        places = np.concatenate([(game.layer_of == k).nonzero()[0] for k in [*head, *tail]])
+        wide, others = np.split(places, [counts[head].sum()])
+        distributions = [marginals[k] / counts[k] for k in game.layer_of[wide]]
         coupled = _couple(
-            distributions, np.concatenate([usual[k] for k in head]) if usual else None
+            distributions, parities.usual[wide], 1 - parities.exceptions[others].sum()
         )
         totals = coupled.allocations.sum(axis=1)
         least = int(totals.min())
-        parts: list[Array] = [
-            np.bincount(totals - least, coupled.chances),
-            *(marginals[k] for k in tail),
-        ]
-        counts = [1, *_counts(search, tail), 1]
+        parts: list[Array] = [np.bincount(totals - least, coupled.chances)]
+        parts += [*(marginals[k] for k in tail[:-1]), relaxed.unspent]
         if least <= budget and (
-            rest := pack([*parts, unspent], counts, budget - least, search.watch)
+            rest := pack(parts, [1, *counts[tail]], budget - least, search.watch)
         ):
             joined = _join(coupled, totals - least, rest)
-            layers = np.concatenate([head, tail, [len(order)]])
-            columns = layers.repeat(_counts(search, layers)).argsort(kind="stable")
-            return thinned(game, player, Mix(joined.allocations[:, columns], joined.chances))
+            return thinned(
+                game, player, Mix(joined.allocations[:, places.argsort()], joined.chances)
+            )
         size *= 2
-    return pack([*marginals, unspent], game.counts, budget, search.watch)
+    return pack([*marginals, relaxed.unspent], game.counts, budget, search.watch)
 
 
-def _counts(search: Search, layers: Array) -> list[int]:
-    return [search.game.counts[k] for k in layers]
-
-
-def _couple(distributions: list[Floats], usual: Array | None) -> Mix:
+def _couple(distributions: list[Floats], usual: Array, needed: float) -> Mix:
     """Partial allocations with these marginals, whose totals vary as little as greed can make.
 
-    With `usual` parities, exceptions are scarce, so each goes to an allocation that has none yet.
+    A share `needed` of them should have an odd number of exceptions to the `usual` parities: the
+    other battlefields have too few exceptions of their own to complete any more.
     """
     chances, totals, history = np.ones(1), np.zeros(1, int), []
     for k, distribution in enumerate(distributions):
         order, amounts = (-totals).argsort(kind="stable"), distribution.nonzero()[0]
         chances = chances[order]
-        if usual is not None and (rare := amounts % 2 != usual[k]).any():
-            clean = (totals[order] - usual[:k].sum()) % 2 == 0
-            order, chances = _set_aside(order, chances, clean, distribution[amounts[rare]].sum())
+        if needed > 0 and (rare := amounts % 2 != usual[k]).any():
+            odd, mass = (
+                (totals[order] - usual[:k].sum()) % 2 == 1,
+                distribution[amounts[rare]].sum(),
+            )
+            now = chances[odd].sum()
+            to_odd = np.clip((needed - now + mass) / 2, max(0, mass - now), min(mass, 1 - now))
+            taken = _middling(chances * ~odd, to_odd) + _middling(chances * odd, mass - to_odd)
+            order, chances = np.tile(order, 2), np.concatenate([taken, chances - taken])
             amounts = np.concatenate([amounts[rare], amounts[~rare]])
         row, option, chances = overlay(chances, distribution[amounts])
         history.append((order[row], amounts[option]))
@@ -97,13 +100,10 @@ def _couple(distributions: list[Floats], usual: Array | None) -> Mix:
     return Mix(trace_back(history), chances)
 
 
-def _set_aside(rows: Array, chances: Floats, clean: Array, mass: float) -> tuple[Array, Floats]:
-    """The rows with `mass` of them moved to the front: clean ones of middling total, if possible."""
-    preferred = np.lexsort((np.abs(chances.cumsum() - chances / 2 - 0.5), ~clean))
-    before = chances[preferred].cumsum() - chances[preferred]
-    taken = np.zeros(len(rows))
-    taken[preferred] = (mass - before).clip(0, chances[preferred])
-    return np.concatenate([rows, rows]), np.concatenate([taken, chances - taken])
+def _middling(chances: Floats, mass: float) -> Floats:
+    """The part of each chance that lies in the middle `mass` of them all."""
+    ends = chances.cumsum() - (chances.sum() - mass) / 2
+    return np.asarray(np.minimum(chances, ends.clip(0, mass) - (ends - chances).clip(0, mass)))
 
 
 def _join(coupled: Mix, totals: Array, rest: Mix) -> Mix:
