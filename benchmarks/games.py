@@ -38,6 +38,7 @@ NAMED = {
     "swing-states": described([20, 16, 15, 29, 16, 18, 11, 10], 61, 45, assignment_cost="x^2/100"),
     "one-big-prize": described([1, 2, 3, 10], 120, 90, obtainment_cost="x/100"),
     "wide-50": described(_tenths(50), 200, 100, obtainment_cost="x/50"),
+    "wide-50-odd": described(_tenths(50), 200, 101, obtainment_cost="x/50"),
     "wide-100": described(_tenths(100), 500, 400, obtainment_cost="x/50"),
     "deep-3": described(3, 1000, 1000, spend_all=True),
     "identical-1000": described(1000, 2000, 1500, obtainment_cost="x/20"),

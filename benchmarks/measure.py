@@ -82,6 +82,13 @@ def baseline(games: Sequence[Description]) -> float:
     return float(_in_new_process(_baseline, games))
 
 
+def one_process(command: Sequence[str]) -> float:
+    """The seconds of a whole process, start to exit."""
+    start = time.perf_counter()
+    subprocess.run(command, check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
 def process_seconds(command: Sequence[str]) -> float:
-    """A whole process, start to exit."""
-    return median_seconds(lambda: subprocess.run(command, check=True, capture_output=True))
+    """Their median, for a short one."""
+    return median_seconds(partial(one_process, command))

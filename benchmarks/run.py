@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import sys
+import tempfile
 from pathlib import Path
 
 from benchmarks import measure
 from benchmarks.games import NAMED, PAPER, PAPER_WEIGHTED, Description, described, distinct_weights
+from blotto import Game, save
+from proofs_checks.paper.experiments import PAPER_GRID
 
 
 def _row(*cells: object) -> None:
@@ -59,20 +62,42 @@ def growth() -> None:
         _row(n, "{} v {}".format(*budgets), *(_time(measure.solve([g]).seconds) for g in games))
 
 
-def startup() -> None:
-    """The command on a tiny game, against the least that any NumPy program pays."""
+def commands() -> None:
+    """Whole processes. Start-up is held against the least that any NumPy program pays."""
     _header("process", "time", "ratio")
-    example = Path(__file__).parent.parent / "examples" / "paper-example-1.toml"
-    numpy = measure.process_seconds([sys.executable, "-c", "import numpy"])
-    ours = measure.process_seconds(
-        [str(Path(sys.executable).with_name("blotto")), "solve", str(example)]
+    examples, blotto = (
+        Path(__file__).parent.parent / "examples",
+        str(Path(sys.executable).with_name("blotto")),
     )
+    numpy = measure.process_seconds([sys.executable, "-c", "import numpy"])
+    ours = measure.process_seconds([blotto, "solve", str(examples / "paper-example-1.toml")])
     _row('`python -c "import numpy"`', _time(numpy), "")
     _row("`blotto solve` on Example 1", _time(ours), f"{ours / numpy:.1f}×")
+    with tempfile.TemporaryDirectory() as folder:
+        model = Path(folder, "model.json")
+        save(
+            Game.from_dict(described(distinct_weights(30), 50, 50, assignment_cost="x/4 + y/10")),
+            model,
+        )
+        grid = [f"--vary={name}={values}" for name, values in PAPER_GRID.items()]
+        runs: dict[str, list[object]] = {
+            "`audit`, 30 weights, 50 v 50, cost x/4 + y/10": ["audit", model],
+            "`sweep --exact`, the paper's 5,550 games": [
+                "sweep",
+                examples / "linear-costs.toml",
+                *grid,
+                "--exact",
+                "-o",
+                Path(folder, "grid.csv"),
+            ],
+            "`reproduce`": ["reproduce", "-o", folder],
+        }
+        for name, arguments in runs.items():
+            _row(name, _time(measure.one_process([blotto, *map(str, arguments)])), "")
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (targets, exact, growth, startup)}
+    tables = {table.__name__: table for table in (targets, exact, growth, commands)}
     if unknown := set(sys.argv[1:]) - tables.keys():
         sys.exit(f"there is no table {unknown.pop()}; choose from {', '.join(tables)}")
     for chosen in sys.argv[1:] or tables:

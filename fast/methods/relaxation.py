@@ -71,6 +71,8 @@ def _realise(search: Search, player: int, relaxed: Relaxed) -> Mix | None:
                 game, player, Mix(joined.allocations[:, places.argsort()], joined.chances)
             )
         size *= 2
+    if cells[-1] > max(_MOST_CELLS, budget):  # the interior method is quicker than this program
+        return None
     return pack([*marginals, relaxed.unspent], game.counts, budget, search.watch)
 
 

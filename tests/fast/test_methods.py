@@ -69,24 +69,43 @@ def test_each_method_agrees_with_flow_beyond_enumeration(seed):
 
 
 @pytest.mark.parametrize(
-    ("name", "value"), [("swing-states", 33.435509342), ("one-big-prize", 6.044881627)]
+    "game",
+    [
+        alike(2, 41, 30, spend_all=True),
+        alike([{"weight": w} for w in (1, 2, 10)], 40, 30, obtainment_cost="x/100"),
+    ],
 )
-def test_the_fallback_runs_where_the_relaxation_is_not_tight(name, value):
+def test_the_fallback_runs_where_the_relaxation_is_not_tight(game):
     stages = []
-    solution = fast.solve(
-        blotto.Game.from_dict(NAMED[name]), progress=lambda stage, _: stages.append(stage)
-    )
+    solution = fast.solve(game, progress=lambda stage, _: stages.append(stage))
     assert (stages[0], solution.method) == ("relaxation", "interior")
-    assert float(solution.value) == pytest.approx(value, abs=1e-8)
+    assert overlap(solution.value, fast.solve(game, method="flow").value)
 
 
 @pytest.mark.parametrize(
-    ("name", "value"), [("castles", 0), ("wide-50", 60.52268223), ("wide-100", 95.48658904)]
+    ("name", "method", "value"),
+    [
+        ("castles", "relaxation", 0),
+        ("swing-states", "relaxation", 33.435509342),
+        ("one-big-prize", "interior", 6.044881627),
+        ("wide-50", "relaxation", 60.52268223),
+        ("wide-100", "relaxation", 95.48658904),
+    ],
 )
-def test_the_relaxation_suffices_with_many_battlefields(name, value):
+def test_the_benchmarks_games(name, method, value):
     solution = fast.solve(blotto.Game.from_dict(NAMED[name]))
-    assert solution.method == "relaxation"
+    assert solution.method == method
     assert float(solution.value) == pytest.approx(value, abs=1e-8)
+
+
+@pytest.mark.parametrize("budgets", [(200, 101), (101, 200), (151, 85)])
+@pytest.mark.parametrize(
+    "keys", [{"spend_all": True}, {"obtainment_cost": "x/50"}, {"assignment_cost": "x^2/200"}]
+)
+def test_an_odd_budget_of_the_weaker_player_needs_no_fallback(budgets, keys):
+    assert (
+        fast.solve(alike(NAMED["wide-50"]["battlefields"], *budgets, **keys)).method == "relaxation"
+    )
 
 
 @pytest.mark.parametrize("method", ["auto", "flow"])

@@ -6,15 +6,15 @@ import blotto
 import fast
 from benchmarks.games import NAMED
 
-SWING = blotto.Game.from_dict(NAMED["swing-states"])
-VALUE = 33.435509342
+GAME = blotto.Game.from_dict(NAMED["one-big-prize"])
+VALUE = 6.044881627
 
 
 @pytest.mark.parametrize("call", [fast.solve, fast.bounds])
 @pytest.mark.parametrize("method", ["auto", "flow"])
 def test_a_time_limit_raises_with_true_bounds(call, method):
     with pytest.raises(blotto.Uncertified) as stop:
-        call(SWING, method=method, time_limit=0)
+        call(GAME, method=method, time_limit=0)
     assert VALUE in stop.value.best.value and not stop.value.best.certificate
 
 
@@ -27,7 +27,7 @@ def test_ctrl_c_keeps_the_gap_that_was_reached():
             signal.raise_signal(signal.SIGINT)
 
     with pytest.raises(blotto.Interrupted) as stop:
-        fast.solve(SWING, progress=progress)
+        fast.solve(GAME, progress=progress)
     assert VALUE in stop.value.best.value and stop.value.best.gap < 1
 
 
@@ -40,5 +40,5 @@ def test_ctrl_c_stops_a_native_solver():
             signal.raise_signal(signal.SIGINT)
 
     with pytest.raises(blotto.Interrupted):
-        fast.solve(SWING, method="flow", progress=progress)
+        fast.solve(GAME, method="flow", progress=progress)
     assert len(calls) == 4
