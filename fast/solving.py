@@ -127,11 +127,7 @@ class Attempt:
         if self._memory:
             self._memory.recall(search)
         for name in self._plan:
-            self._method = "flow" if self._method == "flow" else name
-            search.watch.tick(name)
-            method: Method = importlib.import_module(f"fast.methods.{name}").run
-            with suppress(Unsolved):
-                method(search)
+            self._run(name)
             if search.done:
                 break
         if self._memory:
@@ -145,12 +141,23 @@ class Attempt:
         from fast.exact.equations import solve_ties, solve_vertex
         from fast.exact.pivoting import pivot_to_equilibrium
 
-        search.watch.tick("exact arithmetic")
-        if search.vertex and (vertex := solve_vertex(search.game, search.vertex())):
-            yield vertex
-        if len(search.mix(A).chances) > _FEW_ALLOCATIONS and (tied := solve_ties(search)):
-            yield tied
+        for polished in (False, True):
+            search.watch.tick("exact arithmetic")
+            if search.vertex and (vertex := solve_vertex(search.game, search.vertex())):
+                yield vertex
+            if len(search.mix(A).chances) > _FEW_ALLOCATIONS and (tied := solve_ties(search)):
+                yield tied
+            if polished or name == "oracle":
+                break
+            self._run("oracle")  # the floats were too rough to tell the ties
         yield pivot_to_equilibrium(search)
+
+    def _run(self, name: str) -> None:
+        self._method = "flow" if self._method == "flow" else name
+        self.search.watch.tick(name)
+        method: Method = importlib.import_module(f"fast.methods.{name}").run
+        with suppress(Unsolved):
+            method(self.search)
 
     def _rounded(self, weigh: Callable[[Floats], list[int] | None]) -> list[Strategy] | None:
         mixes = [self.search.mix(player) for player in (A, B)]

@@ -81,10 +81,13 @@ def _best_replies(search: Search, player: int) -> Array:
     """Enough of the opponent's best replies to span them all: noise breaks ties at random."""
     game, opponent = search.game, 1 - player
     gains = game.gains(opponent, game.marginals(player, search.mix(player)))
-    tied = max(_TIED, min(3 * search.gap, 1e-10))
-    enough = game.replies(opponent, gains).value - tied * game.span
+    best, used = game.replies(opponent, gains).value, search.mix(opponent)
+    surely_tied = gains[game.cells(opponent, used.allocations[used.chances > 1e-5])].sum(axis=1)
+    error = best - surely_tied.min(initial=best)  # of the floats
+    tied = max(_TIED, 10 * error / game.span)
+    enough = best - tied * game.span
     noise = np.random.default_rng(0)
-    found = [search.mix(opponent).allocations, game.replies(opponent, gains).best()]
+    found = [used.allocations, game.replies(opponent, gains).best()]
     for _ in range(4):
         shaken = gains + noise.normal(0, tied * math.sqrt(game.span), len(gains))
         found.append(game.replies(opponent, shaken).better_than(enough - 1e-9, len(gains)))

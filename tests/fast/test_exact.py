@@ -33,7 +33,7 @@ def test_denominators_of_hundreds_of_digits(solver):
     assert solution.gap == 0 and solution.b.denominator > 10**100
 
 
-@pytest.mark.parametrize("name", ["castles", "swing-states", "wide-50"])
+@pytest.mark.parametrize("name", ["castles", "swing-states", "one-big-prize", "wide-50"])
 def test_large_games_exactly(name):
     assert fast.solve(blotto.Game.from_dict(NAMED[name]), exact=True).gap == 0
 
