@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -25,6 +25,8 @@ BATTLEFIELD_KEYS = (
     *("weight_a", "weight_b", "parameters"),
 )
 _SUFFIXES = ("_a", "_b")
+
+Made = TypeVar("Made")
 
 
 def require_keys(data: object, known: Collection[str], required: Collection[str] = ()) -> None:
@@ -81,6 +83,8 @@ class Builder:
         entries = self._entries()
         self._require_tractable(entries)
         self._varies = any("parameters" in entry.data for entry in entries)
+        for entry in entries:  # so that too many cells are refused before any is made
+            self._valuation(entry, self._tabulator.reserve)
         self.names = _names(entries)
         fields = tuple(f for entry in entries for f in [self._field(entry)] * entry.count)
         self.model = Model(fields, (self._side(A, entries), self._side(B, entries)))
@@ -139,12 +143,16 @@ class Builder:
         steps = budget * sum(max(entry.caps) for entry in entries)
         limits.require_within(steps, limits.REPLY_STEPS, f"{what} × cap", mend)
 
-    def _field(self, entry: _Entry) -> Field:
+    def _valuation(
+        self, entry: _Entry, step: Callable[[Any, Parameters, Mapping[str, int]], Made]
+    ) -> Made:
         own = "valuation" in entry.data
         source = (entry.data if own else self._data).get("valuation", DEFAULT_VALUATION)
         with located(f"{entry.key}.valuation" if own or self._varies else "valuation"):
-            lengths = {"a": entry.caps[A] + 1, "b": entry.caps[B] + 1}
-            valuation = self._tabulator.table(source, entry.parameters, lengths)
+            return step(source, entry.parameters, {"a": entry.caps[A] + 1, "b": entry.caps[B] + 1})
+
+    def _field(self, entry: _Entry) -> Field:
+        valuation = self._valuation(entry, self._tabulator.table)
         weights = self._weight(entry, A), self._weight(entry, B)
         if weights[A] != weights[B] and entry.count:
             self.extensions.append(f"{entry.key} has a different weight for each player")

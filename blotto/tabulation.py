@@ -43,7 +43,8 @@ class Tabulator:
 
     def __init__(self) -> None:
         self.rounded = False  # whether any irrational result has been rounded
-        self._by_source: dict[Hashable, tuple[Table, object]] = {}
+        self._reserved: dict[Hashable, object] = {}
+        self._by_source: dict[Hashable, Table] = {}
         self._by_content: dict[Table, Table] = {}
         self._cells = 0
 
@@ -64,18 +65,23 @@ class Tabulator:
             raise InputError(f"{show(number)} {fault}; give a whole number, {least} or more")
         return int(number)
 
-    def table(self, source: Any, parameters: Parameters, lengths: Mapping[str, int]) -> Table:
-        """`source` at each amount 0 … length − 1 of each variable."""
-        key = self._key(source, parameters, lengths)
-        if key not in self._by_source:
+    def reserve(self, source: Any, parameters: Parameters, lengths: Mapping[str, int]) -> Hashable:
+        """Count a table's cells against the limit, without making it."""
+        if (key := self._key(source, parameters, lengths)) not in self._reserved:
+            self._reserved[key] = source  # which keeps its id, if that is in the key, from reuse
             self._cells += math.prod(lengths.values())
             mend = "lower the budgets, or set caps"
             limits.require_within(self._cells, limits.TABLE_CELLS, "table cells", mend)
+        return key
+
+    def table(self, source: Any, parameters: Parameters, lengths: Mapping[str, int]) -> Table:
+        """`source` at each amount 0 … length − 1 of each variable."""
+        key = self.reserve(source, parameters, lengths)
+        if key not in self._by_source:
             table = self._make(source, parameters, lengths)
             self.rounded |= table.rounded
-            # Holding `source` keeps its id, which may be in the key, from being used again.
-            self._by_source[key] = self._by_content.setdefault(table, table), source
-        return self._by_source[key][0]
+            self._by_source[key] = self._by_content.setdefault(table, table)
+        return self._by_source[key]
 
     @staticmethod
     def _key(source: Any, parameters: Parameters, lengths: Mapping[str, int]) -> Hashable:

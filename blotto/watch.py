@@ -1,8 +1,9 @@
-"""The clock and the progress reports of one call."""
+"""How long work reports its progress, and how it is stopped."""
 
 from __future__ import annotations
 
 import math
+import os
 import signal
 import threading
 import time
@@ -65,3 +66,16 @@ class Watch:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
         if self._pending:
             raise self._pending
+
+
+def serve(parent: int) -> None:
+    """In a worker process: leave Ctrl-C to the parent, and end when it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()

@@ -27,7 +27,6 @@ from fast.reduction import SunkCostGame
 from fast.search import Method, Search
 
 METHODS = ("auto", "flow")
-_NEARLY_EXACT = 4e-11  # the relative gap from which exact arithmetic can take over
 _FEW_CELLS = 30  # up to here the double oracle beats the relaxation
 _FEW_ALLOCATIONS = 12  # up to here exact pivoting beats solving the ties
 
@@ -99,9 +98,7 @@ class Attempt:
         if method not in METHODS:
             raise InputError(f"there is no method {brief(method)}; {suggest(method, METHODS)}")
         game = SunkCostGame(model) if method == "flow" else pooled(model)
-        self.search = Search(
-            game, watch, min(to_float(tolerance) or _NEARLY_EXACT, SOLVE_TOLERANCE) / 2
-        )
+        self.search = Search(game, watch, min(to_float(tolerance) or 1.0, SOLVE_TOLERANCE) / 2)
         self._plan = plan or (("flow", "oracle") if method == "flow" else plan_for(game))
         self._memory = memory if self._plan == ("oracle",) else None
         self._tolerance = tolerance

@@ -7,6 +7,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
 
 import clarabel
@@ -15,12 +16,13 @@ from scipy import sparse
 
 from blotto.model import A, B
 from blotto.table import Floats
-from blotto.watch import Watch
+from blotto.watch import Watch, serve
 from fast.bddhs import FlowProgram, build, whole_graphs
 from fast.highs import Unsolved
 from fast.search import Search
 
 _DIRECT_ARCS = 2_000  # HiGHS solves a program this small by itself
+_APART_NONZEROS = 500_000  # from here, one of Clarabel's steps takes about a second
 
 
 def run(search: Search) -> None:
@@ -55,12 +57,34 @@ def clarabel_solver(program: FlowProgram) -> Any:
     return clarabel.DefaultSolver(nothing, objective, matrix, right, cones, settings)
 
 
-def _interior_flows(program: FlowProgram, watch: Watch) -> list[Floats]:
+def _clarabel(program: FlowProgram, watch: Watch) -> tuple[Floats, Floats]:
     solver = clarabel_solver(program)
     with watch.native() as should_stop:
         solver.set_termination_callback(lambda _: should_stop())
         solution = solver.solve()
-    values, duals = np.array(solution.x), np.array(solution.z)
+    return np.array(solution.x), np.array(solution.z)
+
+
+def _clarabel_apart(program: FlowProgram, watch: Watch) -> tuple[Floats, Floats]:
+    """In a process that can be killed, since nothing else stops a long factorisation."""
+    import loky
+
+    pool = loky.ProcessPoolExecutor(1, initializer=serve, initargs=[os.getpid()])
+    try:
+        future = pool.submit(_clarabel, program, Watch())
+        while not loky.wait([future], timeout=0.1).done:
+            watch.tick()
+        values, duals = future.result()
+    except loky.BrokenProcessPool:
+        raise Unsolved("Clarabel's process died") from None
+    finally:
+        pool.shutdown(kill_workers=True)
+    return values, duals
+
+
+def _interior_flows(program: FlowProgram, watch: Watch) -> list[Floats]:
+    is_large = program.matrix.nnz > _APART_NONZEROS
+    values, duals = (_clarabel_apart if is_large else _clarabel)(program, watch)
     if not np.isfinite(values).all() or not np.isfinite(duals).all():
         raise Unsolved("Clarabel broke down")
     return [values[: program.flows], duals[program.equations : len(program.right)]]

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import os
-import signal
-import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
@@ -13,6 +11,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from blotto.errors import InputError
+from blotto.watch import serve
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -77,7 +76,7 @@ def _cores(jobs: int | None) -> Iterator[_Pool]:
 
     def start() -> Any:
         return loky.ProcessPoolExecutor(
-            workers, initializer=_serve, initargs=[os.getpid()], env=single
+            workers, initializer=serve, initargs=[os.getpid()], env=single
         )
 
     pool = start()
@@ -94,19 +93,6 @@ def _cores(jobs: int | None) -> Iterator[_Pool]:
         yield submit, workers, loky.BrokenProcessPool
     finally:
         pool.shutdown(kill_workers=True)
-
-
-def _serve(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end when it is killed."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager

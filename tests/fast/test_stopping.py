@@ -1,10 +1,12 @@
 import signal
 
+import psutil
 import pytest
 
 import blotto
 import fast
 from benchmarks.games import NAMED
+from fast.methods import flow
 
 GAME = blotto.Game.from_dict(NAMED["one-big-prize"])
 VALUE = 6.044881627
@@ -42,3 +44,21 @@ def test_ctrl_c_stops_a_native_solver():
     with pytest.raises(blotto.Interrupted):
         fast.solve(GAME, method="flow", progress=progress)
     assert len(calls) == 4
+
+
+def test_a_large_flow_program_runs_in_a_process_that_ends_with_the_call(monkeypatch):
+    monkeypatch.setattr(flow, "_APART_NONZEROS", 0)
+    game = blotto.Game(5, 30, 20)
+    assert fast.solve(game, exact=True).value.lower in fast.solve(game, method="flow").value
+    workers = []
+
+    def progress(stage, gap):
+        workers.extend(
+            x for x in psutil.Process().children() if "LokyProcess" in " ".join(x.cmdline())
+        )
+        if workers:
+            raise KeyboardInterrupt
+
+    with pytest.raises(blotto.Interrupted):
+        fast.solve(GAME, method="flow", progress=progress)
+    assert not any(worker.is_running() for worker in workers)
