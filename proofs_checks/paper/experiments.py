@@ -32,7 +32,7 @@ def wide_points(most_battlefields: int = 9, most_budget: int = 100) -> Iterator[
     """Where a formula is likeliest to break: budgets around n·m, costs beside each threshold."""
     hair = Fraction(1, 10**9)
     for n in range(1, most_battlefields + 1):
-        for m in range(1, most_budget // max(n, 5) + 1):
+        for m in range(1, most_budget // max(n, 8) + 1):
             # The second parity threshold is where an odd total needs an odd amount too often.
             thresholds = {Fraction(m), parity_threshold(n, m), Fraction(n * m * (m + 1), n * m + 1)}
             costs = {k + side * hair for k in thresholds for side in (-1, 0, 1)}

@@ -78,7 +78,7 @@ def reproduce(
         rows = tuple(read_sweep(path))
         with replacing(folder / "grid.csv") as target:
             shutil.copyfile(path, target)
-    points = list(experiments.wide_points(*(9, 100) if wide else (3, 10) if quick else (7, 20)))
+    points = list(experiments.wide_points(*(9, 100) if wide else (3, 16) if quick else (7, 32)))
     further = []
     for row in rows_at(game, iter(points), Settings(exact=True, jobs=jobs)):
         further.append(row)
