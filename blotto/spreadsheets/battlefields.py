@@ -55,11 +55,21 @@ def read_battlefields(path: Path, formulas: Iterable[object]) -> dict[int, dict[
                         place = entry if column in keys else entry.setdefault("parameters", {})
                         place[key] = text if key == "name" else numerals.plain(text)
             entries[line.number] = entry
-    bare = [number for number, entry in entries.items() if entry.keys() <= {"name"}]
-    if 0 < len(bare) < len(entries):
-        message = f"{path}: line {bare[0]} has no numbers, and is a battlefield with the defaults"
-        warnings.warn(message, InputWarning, stacklevel=2)
+    _warn_of_defaults(path, entries)
     return entries
+
+
+def _warn_of_defaults(path: Path, entries: dict[int, dict[str, Any]]) -> None:
+    """Flag the blanks that may be slips. An empty cap or formula plainly means none of its own."""
+    bare = [number for number, entry in entries.items() if entry.keys() <= {"name"}]
+    unweighted = [number for number, entry in entries.items() if "weight" not in entry]
+    for numbers, remark in (
+        (bare, "has no numbers, and is a battlefield with the defaults"),
+        (unweighted, "has no weight, which counts as 1; write 0 if it is worth nothing"),
+    ):
+        if 0 < len(numbers) < len(entries):
+            warnings.warn(f"{path}: line {numbers[0]} {remark}", InputWarning, stacklevel=3)
+            return
 
 
 def _squeezed(title: str) -> str:

@@ -90,6 +90,8 @@ def test_a_workbook_reads_as_the_clean_table(fields, tmp_path):
 def test_guesses_and_unused_columns_are_reported(fields, write):
     with pytest.warns(InputWarning, match="'wieght' is unused; did you mean 'weight'"):
         fields("name,wieght,head_start\nA,2,0\n")
+    with pytest.warns(InputWarning, match="line 3 has no weight, which counts as 1"):
+        assert fields("name,weight,head_start\nA,2,0\nB,,0\n")[1]["weight"] == 1
     with pytest.warns(InputWarning, match="line 3 has no numbers"):
         blotto.load(
             write(
