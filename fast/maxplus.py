@@ -70,6 +70,7 @@ class Chain:
         self._counts = counts
         self._blocks: list[_Block] = []  # per layer: one battlefield, then all the others
         self._singles = []
+        gains = [gain[: budget + 1] for gain in gains]
         last = gains[-1]
         can_spare = len(last) > budget and bool((last[1:] >= last[:-1]).all())
         for gain, count in zip(gains, counts, strict=True):
