@@ -23,6 +23,7 @@ class Search:
         self.target = max(target, ACCURATE)  # the relative gap that is good enough
         self.hint: list[Floats] | None = None  # marginals thought to be near an equilibrium's
         self.vertex: Callable[[], list[Array]] | None = None  # the allocations of an optimal basis
+        self.may_give_up = False  # whether another method comes after the running one
         self._mixes: dict[int, Mix | Callable[[], Mix]] = {}
         self._guarantees = [-math.inf, -math.inf]
 

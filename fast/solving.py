@@ -78,9 +78,8 @@ class Checked(NamedTuple):
 
 def plan_for(game: SunkCostGame) -> tuple[str, ...]:
     """The methods to try, quickest first. The last ends on every game."""
-    if likely_reach(game).sum() <= _FEW_CELLS:
-        return ("oracle",)
-    return "relaxation", "interior", "oracle"
+    general = "relaxation", "interior", "oracle"
+    return ("oracle", *general) if likely_reach(game).sum() <= _FEW_CELLS else general
 
 
 class Attempt:
@@ -100,7 +99,7 @@ class Attempt:
         game = SunkCostGame(model) if method == "flow" else pooled(model)
         self.search = Search(game, watch, min(to_float(tolerance) or 1.0, SOLVE_TOLERANCE) / 2)
         self._plan = plan or (("flow", "oracle") if method == "flow" else plan_for(game))
-        self._memory = memory if self._plan == ("oracle",) else None
+        self._memory = memory if self._plan[0] == "oracle" else None
         self._tolerance = tolerance
         self._method = self._plan[0]
         self._best: Checked | None = None
@@ -123,10 +122,12 @@ class Attempt:
         search = self.search
         if self._memory:
             self._memory.recall(search)
-        for name in self._plan:
+        for position, name in enumerate(self._plan, 1):
+            search.may_give_up = position < len(self._plan)
             self._run(name)
             if search.done:
                 break
+        search.may_give_up = False
         if self._memory:
             self._memory.keep(search)
         if simple := self._rounded(simple_weights):
@@ -142,7 +143,8 @@ class Attempt:
             search.watch.tick("exact arithmetic")
             if search.vertex and (vertex := solve_vertex(search.game, search.vertex())):
                 yield vertex
-            if len(search.mix(A).chances) > _FEW_ALLOCATIONS and (tied := solve_ties(search)):
+            allocations = max(len(search.mix(player).chances) for player in (A, B))
+            if allocations > _FEW_ALLOCATIONS and (tied := solve_ties(search)):
                 yield tied
             if polished or name == "oracle":
                 break

@@ -25,6 +25,7 @@ _MOST_STEPS = 150
 _CORRECTIONS = 3
 _TO_BOUNDARY = 0.95
 _SHARP = 1e-13  # the relative gap at which the flows name the exact equilibrium's arcs
+_PATIENCE = 4  # steps near the end in which the distance must halve, or the floats are spent
 
 
 def run(search: Search) -> None:
@@ -62,9 +63,11 @@ def _graph(game: SunkCostGame, player: int, caps: Array) -> Graph:
 def _follow_path(search: Search, graphs: list[Graph], caps: Array) -> bool:
     """Offer the flows as they improve. Return True after widening `caps`, to start again."""
     game, system = search.game, NewtonSystem(search.game, graphs, search.watch)
+    distances: list[float] = []
     for step in range(_MOST_STEPS):
         search.watch.tick()
-        distance = system.complementarity / game.span
+        distances.append(distance := system.complementarity / game.span)
+        stalled = distance < 1e-10 and 2 * distance > distances[max(0, step - _PATIENCE)]
         system.factorise()
         aim = system.direction([-x * s for x, s in zip(system.flows, system.slacks, strict=True)])
         flows = system.flows
@@ -72,7 +75,7 @@ def _follow_path(search: Search, graphs: list[Graph], caps: Array) -> bool:
             flows = system.landing(aim)
         if distance < 1e-7 or (step % 4 == 3 and (distance < 1e-3 or system.is_large)):
             outside = _offer(search, graphs, flows, caps)
-            if search.gap < _SHARP or distance < _SHARP:
+            if search.gap < _SHARP or distance < _SHARP or stalled:
                 return outside is not None and not search.done and _widen(caps, outside)
             if outside is not None and search.gap > 30 * distance and distance < 1e-4:
                 return _widen(caps, outside)

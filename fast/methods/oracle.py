@@ -4,7 +4,8 @@
 2. Give each player their good replies to the other's solution.
 3. Stop when neither has a reply that improves.
 
-It ends on every game, and is the quickest method when an equilibrium needs few allocations.
+It ends on every game, and is the quickest method when an equilibrium needs few allocations. Where
+it turns out to need many, and another method is to come, it leaves the game to that one.
 """
 
 from __future__ import annotations
@@ -19,6 +20,7 @@ from fast.reduction import Mix
 from fast.search import ACCURATE, Search
 
 _REPLIES_PER_ROUND = 16
+_MANY_ALLOCATIONS = 1500  # of both players together
 
 
 class _RestrictedGame:
@@ -30,6 +32,10 @@ class _RestrictedGame:
         self.program.add_rows(1, lower=1.0, upper=1.0)  # A's chances sum to 1
         self._seen: tuple[set[bytes], ...] = set(), set()
         self._known = [np.zeros((0, len(self._game.layer_of)), int)] * 2
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self._known))
 
     def add(self, player: int, allocations: Array) -> bool:
         """Add those that are new, and say whether any was."""
@@ -76,6 +82,8 @@ def run(search: Search) -> None:
     players = (A,) if symmetric else (A, B)
     found = [_first_allocations(search, player) for player in players]
     while restricted.add(A, found[0]) | restricted.add(B, found[-1]):
+        if search.may_give_up and restricted.size > _MANY_ALLOCATIONS:
+            return
         restricted.program.solve()
         value, replies = restricted.program.objective, []
         for player in players:

@@ -38,6 +38,15 @@ def test_large_games_exactly(name):
     assert fast.solve(blotto.Game.from_dict(NAMED[name]), exact=True).gap == 0
 
 
+@pytest.mark.parametrize("step", [1, -1])
+def test_one_large_support_is_enough_to_avoid_pivoting(step, monkeypatch):
+    monkeypatch.delattr("fast.exact.pivoting._Tableau")
+    players = blotto.Player(100, obtainment_cost="sqrt(x) / 3"), blotto.Player(100)
+    valuation = "1 if a >= b else -1" if step == 1 else "1 if a > b else -1"
+    fields = [{"weight": w, "valuation": valuation} for w in (6, 3, 1, 41)]
+    assert fast.solve(blotto.Game(fields, *players[::step]), exact=True).gap == 0
+
+
 def test_cheap_rounding_gives_the_exact_answer_unasked():
     assert fast.solve(case("classic-6-v-5")).exact
 

@@ -15,6 +15,8 @@ from benchmarks.games import NAMED, distinct_weights
 from blotto.game import model_of
 from blotto.watch import Watch
 from fast.highs import Unsolved
+from fast.methods import interior
+from fast.newton import NewtonSystem
 from fast.solving import Attempt
 from proofs_checks.generation import Generator, Scope
 from proofs_checks.paper.games import TIMING_GAMES
@@ -80,6 +82,41 @@ def test_the_fallback_runs_where_the_relaxation_is_not_tight(game):
     solution = fast.solve(game, progress=lambda stage, _: stages.append(stage))
     assert (stages[0], solution.method) == ("relaxation", "interior")
     assert overlap(solution.value, fast.solve(game, method="flow").value)
+
+
+def test_the_oracle_hands_over_where_play_reaches_further_than_guessed():
+    stakes = {"valuation": "sign(a - b) * (min(a, b) + 1) / 10", "count": 12}
+    game = blotto.Game(
+        [stakes | {"weight": 8}, stakes | {"weight": 19}],
+        blotto.Player(150),
+        blotto.Player(150, obtainment_cost="sqrt(x) / 3", assignment_cost="x / 30"),
+    )
+    stages = []
+    solution = fast.solve(game, progress=lambda stage, _: stages.append(stage))
+    assert (stages[0], solution.method) == ("oracle", "relaxation")
+
+
+def test_the_interior_method_stops_when_it_stalls(monkeypatch):
+    advance, idle = NewtonSystem.advance, []
+
+    def stalling(system, *step):
+        return advance(system, *step) if system.complementarity > 1e-10 else idle.append(step)
+
+    monkeypatch.setattr(NewtonSystem, "advance", stalling)
+    monkeypatch.setattr(interior, "_SHARP", -1.0)
+    search = attempt(case("regiments"), ("interior",)).search
+    interior.run(search)
+    assert search.done and 0 < len(idle) < 10
+
+
+def test_a_narrow_battlefield_may_take_more_than_the_coupled_ones_leave():
+    weights = (55, 27, 15, 33, 10, 10, 45, 11, 42, 34, 5, 5, 25, 2, 7)
+    game = blotto.Game(
+        [{"weight": w, "valuation": "sign(a - b) * (min(a, b) + 1) / 10"} for w in weights],
+        blotto.Player(40, obtainment_cost="sqrt(x) / 3", spend_all=True),
+        blotto.Player(32, obtainment_cost="sqrt(x) / 3", assignment_cost="(x > 0) / 2"),
+    )
+    assert float(fast.solve(game).value) == pytest.approx(10.2444291, abs=1e-6)
 
 
 @pytest.mark.parametrize(
