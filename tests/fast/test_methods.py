@@ -70,6 +70,12 @@ def test_each_method_agrees_with_flow_beyond_enumeration(seed):
         assert overlap(attempt(game, plan).run().certificate.value, value)
 
 
+@given(games(min_battlefields=5, max_battlefields=15, min_budget=15, max_budget=40))
+def test_games_large_enough_for_the_relaxation_are_certified(game):
+    solution = fast.solve(game)
+    assert_equilibrium(game, solution.a, solution.b, tolerance=1e-9)
+
+
 @pytest.mark.parametrize(
     "game",
     [
