@@ -1,6 +1,6 @@
 """The formula language. A formula is data: it is parsed and evaluated here, never executed."""
 
 from blotto.formula.evaluation import evaluate, tabulate
-from blotto.formula.syntax import COMPARISONS, Formula, Node, is_name, parse
+from blotto.formula.syntax import COMPARISONS, RESERVED, Formula, Node, is_name, parse
 
-__all__ = ["COMPARISONS", "Formula", "Node", "evaluate", "is_name", "parse", "tabulate"]
+__all__ = ["COMPARISONS", "RESERVED", "Formula", "Node", "evaluate", "is_name", "parse", "tabulate"]
