@@ -34,13 +34,14 @@ def read_battlefields(path: Path, formulas: Iterable[object]) -> dict[int, dict[
         for i, name in further.items()
         if i not in keys
     }
+    used = keys | further
     for column, title in enumerate(header.cells):
-        if column not in keys | further and any(line.cell(column) for line in lines):
+        if column not in used and any(line.cell(column) for line in lines):
             hint = suggest(heading(title), _KEYS.values())
             hint = f"; {hint}" if hint.startswith("did") else ""
             message = f"{path}: the column {brief(title or column + 1)} is unused{hint}"
             warnings.warn(message, InputWarning, stacklevel=2)
-    numeric = [column for column, key in (keys | further).items() if key != "name"]
+    numeric = [column for column, key in used.items() if key != "name"]
     numerals = Numerals(
         (line.cell(column) for line in lines for column in numeric), sheet.delimiter
     )
@@ -49,7 +50,7 @@ def read_battlefields(path: Path, formulas: Iterable[object]) -> dict[int, dict[
         with located(f"line {line.number}"):
             _require_battlefield(line, header, lines, numeric)
             entry: dict[str, Any] = {}
-            for column, key in (keys | further).items():
+            for column, key in used.items():
                 if text := line.cell(column):
                     with located(key):
                         place = entry if column in keys else entry.setdefault("parameters", {})

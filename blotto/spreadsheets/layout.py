@@ -112,10 +112,11 @@ def _is_numbering(line: Line, game: Game, source: object) -> bool:
 def _by_name(titles: list[str], game: Game) -> list[int]:
     for names in (column_titles(game), game.battlefields):
         wanted = list(map(heading, names))
-        found = [column for column, title in enumerate(titles) if title in set(wanted)]
+        distinct = set(wanted)
+        found = [column for column, title in enumerate(titles) if title in distinct]
         if [titles[column] for column in found] == wanted:
             return found
-        if sorted(titles[column] for column in found) == sorted(set(wanted)) == sorted(wanted):
+        if sorted(titles[column] for column in found) == sorted(distinct) == sorted(wanted):
             return [titles.index(name) for name in wanted]
     if any(not is_numeral(titles[column]) and titles[column] not in _ROLES for column in found):
         odd = next((x for x in names if titles.count(heading(x)) != 1), names[0])

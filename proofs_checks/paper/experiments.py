@@ -6,6 +6,7 @@ import statistics
 import time
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from blotto.stored import load_bounds
 from proofs_checks.paper.finding import BROKEN, CHECKED, MEASURED, REFUTED, Finding
 from proofs_checks.paper.formulas import corrected_range, hypothesis_range, parity_threshold
 from proofs_checks.paper.games import LINEAR_COSTS, TIMING_GAMES, TimingGame
-from proofs_checks.sweeps.claims import Values, judge_rows
+from proofs_checks.sweeps.claims import Values, facts_at, judge_rows
 from proofs_checks.sweeps.grid import Point, show_point
 from proofs_checks.sweeps.points import Row
 
@@ -68,11 +69,12 @@ def hypothesis_findings(
 ) -> Iterator[Finding]:
     """Each exception gets a certificate in `folder`, which is read back and checked."""
     game = Game.from_dict(LINEAR_COSTS)
+    facts = cache(lambda *items: facts_at(game, dict(items)))  # every claim walks the same points
 
     def finding(
         name: str, claim: str, test: Callable[[Values], bool], on: Sequence[Row] = rows
     ) -> Finding:
-        result = judge_rows(game, test, on)
+        result = judge_rows(lambda point: facts(*point.items()), test, on)
         if result.undecided:
             return Finding(name, claim, BROKEN, f"Undecided {result.reason}")
         if not (row := result.counterexample):

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from blotto import formula
 from blotto.errors import InputError, brief, located, suggest
@@ -19,6 +20,13 @@ Values = Mapping[str, Fraction]
 Claim = str | Callable[[Values], bool]
 
 _TESTS = (*formula.COMPARISONS, "and", "or", "not", "if")
+
+
+class Facts(NamedTuple):
+    """Of the game at one point: what a claim may name, and its battlefields and summed budgets."""
+
+    values: Values
+    size: tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -66,7 +74,12 @@ def check_claim(
     grid = Grid(game, vary or {})
     settings = Settings(True, time_limit, 1 if grid.size == 1 else jobs, scheduler)
     with closing(rows_at(game, grid.points(), settings)) as rows:
-        return judge_rows(game, claim, rows, lambda done: progress and progress(done, grid.size))
+        return judge_rows(
+            partial(facts_at, game),
+            claim,
+            rows,
+            lambda done: progress and progress(done, grid.size),
+        )
 
 
 def require_claim(game: Game, claim: Claim) -> None:
@@ -82,8 +95,17 @@ def require_claim(game: Game, claim: Claim) -> None:
             raise InputError(f"{brief(claim)} compares nothing; write one such as 'value >= 0'")
 
 
+def facts_at(game: Game, point: Point) -> Facts:
+    """This builds the game at the point, which costs far more than testing a claim."""
+    at = game.with_parameters(point)
+    return Facts(_values(at), (len(at.battlefields), sum(at.budgets)))
+
+
 def judge_rows(
-    game: Game, claim: Claim, rows: Iterable[Row], tick: Callable[[int], object] = lambda _: None
+    facts: Callable[[Point], Facts],
+    claim: Claim,
+    rows: Iterable[Row],
+    tick: Callable[[int], object] = lambda _: None,
 ) -> ClaimResult:
     """The claim on rows that have been solved exactly."""
     points = failures = undecided = 0
@@ -94,8 +116,8 @@ def judge_rows(
         try:
             if not row.exact:
                 raise InputError(row.error or "the result is not exact")
-            at = game.with_parameters(row.point)
-            values = {**_values(at), **row.figures}
+            given, size = facts(row.point)
+            values = {**given, **row.figures}
             holds = (
                 claim(values)
                 if callable(claim)
@@ -104,7 +126,6 @@ def judge_rows(
         except InputError as error:
             undecided, reason = undecided + 1, reason or _explained(row.point, error)
             continue
-        size = len(at.battlefields), sum(at.budgets)
         failures += not holds
         if not holds and (smallest is None or size < smallest[0]):
             smallest = size, row
