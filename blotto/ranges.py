@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 from os import PathLike
@@ -10,6 +11,7 @@ from typing import Any
 
 from blotto.building import FORMAT
 from blotto.documents import write_json
+from blotto.errors import Interrupted, Uncertified
 from blotto.extreme_checker import LEAST, MOST, Finding, Proof
 from blotto.game import model_of
 from blotto.model import PLAYERS, A, B
@@ -17,6 +19,7 @@ from blotto.rationals import show, show_decimal, to_text
 from blotto.solution import Solution, interval_to_dict, strategy_to_list
 from blotto.statistic import Measure, cost_measure, resources_measure
 from blotto.strategy import Strategy
+from blotto.watch import OutOfTime
 
 QUANTITIES = ("resources", "cost", "payoff")
 PROVED = {"resources": resources_measure, "cost": cost_measure}  # a payoff follows from a cost
@@ -139,6 +142,17 @@ def ranges_of(bounds: Bounds) -> Iterator[tuple[str, str, Range]]:
 def _saved(proof: Proof) -> dict[str, Any]:
     witness, dual = strategy_to_list(proof.witness), strategy_to_list(proof.dual)
     return {"witness": witness, "dual": dual, "multiplier": to_text(proof.multiplier)}
+
+
+@contextmanager
+def stopping_at(solution: Solution) -> Iterator[None]:
+    """Around the search for a range: a stop raises with the equilibrium that has been found."""
+    try:
+        yield
+    except OutOfTime:
+        raise Uncertified("no certified range within the time limit", solution) from None
+    except KeyboardInterrupt:
+        raise Interrupted(solution) from None
 
 
 def to_extreme(solution: Solution, player: int, proof: Proof, finding: Finding) -> Extreme:

@@ -16,15 +16,14 @@ from fractions import Fraction
 from functools import partial
 
 from blotto.certificate import SOLVE_TOLERANCE, to_tolerance
-from blotto.errors import Interrupted, Uncertified
 from blotto.extreme_checker import LEAST, MOST, ExtremeChecker, Finding, Proof
 from blotto.game import Game, model_of
 from blotto.model import PLAYERS, A
-from blotto.ranges import Bounds, Extreme, Range, assemble, to_extreme
+from blotto.ranges import Bounds, Extreme, Range, assemble, stopping_at, to_extreme
 from blotto.rationals import Number
 from blotto.solution import Solution
 from blotto.statistic import Measure, Statistic, to_measure
-from blotto.watch import OutOfTime, Progress, Watch
+from blotto.watch import Progress, Watch
 from fast.memory import Memory
 from fast.reduction import natural_unit
 from fast.solving import Attempt, solve_attempt
@@ -91,13 +90,9 @@ class Ranger:
 
     def range_of(self, measure: Measure, name: str = "statistic") -> Range:
         """Both ends. A stop raises with the equilibrium that has been found."""
-        try:
+        with stopping_at(self.solution):
             self._watch.tick(f"{PLAYERS[measure.player]}'s {name}")
             return Range(self._extreme(measure, LEAST), self._extreme(measure, MOST))
-        except OutOfTime:
-            raise Uncertified("no certified range within the time limit", self.solution) from None
-        except KeyboardInterrupt:
-            raise Interrupted(self.solution) from None
 
     def _extreme(self, measure: Measure, sense: int) -> Extreme:
         model, player, span = self._model, measure.player, measure.span or Fraction(1)

@@ -123,11 +123,9 @@ class Attempt:
         if self._memory:
             self._memory.recall(search)
         for position, name in enumerate(self._plan, 1):
-            search.may_give_up = position < len(self._plan)
-            self._run(name)
+            self._run(name, may_give_up=position < len(self._plan))
             if search.done:
                 break
-        search.may_give_up = False
         if self._memory:
             self._memory.keep(search)
         if simple := self._rounded(simple_weights):
@@ -151,7 +149,8 @@ class Attempt:
             self._run("oracle")  # the floats were too rough to tell the ties
         yield pivot_to_equilibrium(search)
 
-    def _run(self, name: str) -> None:
+    def _run(self, name: str, may_give_up: bool = False) -> None:
+        self.search.may_give_up = may_give_up
         self._method = "flow" if self._method == "flow" else name
         self.search.watch.tick(name)
         method: Method = importlib.import_module(f"fast.methods.{name}").run

@@ -20,7 +20,7 @@ from blotto.game import Game
 from blotto.model import A, B
 from blotto.strategy import Strategy
 from blotto.table import Array
-from reference.normal_form import NormalForm, normal_form, payoff_table, strategy_on
+from reference.normal_form import NormalForm, normal_form, own_payoffs, strategy_on
 from reference.solving import small_fractions
 
 _MOST_SUPPORTS = 50_000  # pairs of supports of one size, which 9 × 9 allocations stay under
@@ -42,7 +42,7 @@ class Bimatrix:
     """A normal form in positive integers, without its strictly dominated allocations."""
 
     def __init__(self, form: NormalForm) -> None:
-        a, b = payoff_table(form, A).numerators, payoff_table(form, B).numerators.T
+        a, b = own_payoffs(form, A).numerators, own_payoffs(form, B).numerators
         rows, columns = list(range(len(a))), list(range(len(b)))
         size = 0
         while size != (size := len(rows) + len(columns)) and size <= _MOST_LINES:

@@ -7,17 +7,17 @@ from fractions import Fraction
 
 import numpy as np
 
-from blotto.errors import Interrupted, Uncertified
+from blotto.errors import Uncertified
 from blotto.extreme_checker import LEAST, MOST, ExtremeChecker, Proof
 from blotto.game import Game, model_of
-from blotto.model import A, Allocation, B
-from blotto.ranges import Bounds, Extreme, Range, assemble, to_extreme
+from blotto.model import A, Allocation
+from blotto.ranges import Bounds, Extreme, Range, assemble, stopping_at, to_extreme
 from blotto.statistic import Measure, Statistic, to_measure
 from blotto.strategy import Strategy
 from blotto.table import Array, Table
-from blotto.watch import OutOfTime, Progress, Watch
+from blotto.watch import Progress, Watch
 from reference.matrix_game import Optimal, greatest_mean
-from reference.normal_form import normal_form, payoff_table, strategy_on
+from reference.normal_form import normal_form, own_payoffs, strategy_on
 from reference.solving import solve_form
 
 
@@ -63,19 +63,13 @@ class _Ranger:
         )
 
     def range_of(self, measure: Measure) -> Range:
-        try:
+        with stopping_at(self.solution):
             return Range(self._extreme(measure, LEAST), self._extreme(measure, MOST))
-        except OutOfTime:
-            raise Uncertified("no certified range within the time limit", self.solution) from None
-        except KeyboardInterrupt:
-            raise Interrupted(self.solution) from None
 
     def _extreme(self, measure: Measure, sense: int) -> Extreme:
         player, value = measure.player, self.solution.value.lower
         own, other = self._lines[player], self._lines[1 - player]
-        payoffs = payoff_table(self._form, player)
-        if player == B:
-            payoffs = payoffs.transposed()
+        payoffs = own_payoffs(self._form, player)
         optimal = Optimal(
             self._weights[player], self._weights[1 - player], value if player == A else -value
         )

@@ -48,6 +48,11 @@ def payoff_table(form: NormalForm, player: int) -> Table:
     return form._tables[player]
 
 
+def own_payoffs(form: NormalForm, player: int) -> Table:
+    """The same, indexed [the player's allocation, the opponent's]."""
+    return form._tables[A] if player == A else form._tables[B].transposed()
+
+
 def strategy_on(listed: Sequence[Allocation], weights: Iterable[int]) -> Strategy:
     """The strategy that plays the rows, or the columns, in proportion to the weights."""
     return Strategy.from_weights(zip(listed, weights, strict=True))

@@ -13,8 +13,8 @@ from blotto.statistic import Measure
 from blotto.strategy import Strategy
 from blotto.table import Array, Table
 from proofs_checks.audits.result import Play
-from reference.enumeration import allocations_of, count
-from reference.normal_form import payoff_table, with_costs
+from reference.enumeration import MOST_BATTLEFIELDS, allocations_of, count
+from reference.normal_form import own_payoffs, with_costs
 
 EXHAUSTIVE = 150_000  # profiles that the audit goes through one by one
 
@@ -84,14 +84,16 @@ def _earned(
     if not has_whole_costs(model):
         measure = Parts(model).against(player, other)
         return measure.mean(own), measure.greatest(model)
-    if count(model, player, EXHAUSTIVE) * len(other) > EXHAUSTIVE or len(model.fields) > 200:
+    profiles = count(model, player, EXHAUSTIVE) * len(other)
+    if profiles > EXHAUSTIVE or len(model.fields) > MOST_BATTLEFIELDS:
         return None
     lines = allocations_of(model, player)
     rows, columns = (lines, other.allocations) if player == A else (other.allocations, lines)
-    table = payoff_table(with_costs(model, rows, columns), player)
-    by_own = table.numerators if player == A else table.numerators.T
+    table = own_payoffs(with_costs(model, rows, columns), player)
     scale = table.denominator * other.denominator
-    earned = dict(zip(lines, by_own.dot(np.array(other.weights, dtype=object)), strict=True))
+    earned = dict(
+        zip(lines, table.numerators.dot(np.array(other.weights, dtype=object)), strict=True)
+    )
     best = max(lines, key=earned.__getitem__)
     payoff = sum((p * earned[x] for x, p in own), Fraction(0)) / scale
     return payoff, Response(best, Fraction(earned[best], scale))

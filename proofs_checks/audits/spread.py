@@ -21,7 +21,7 @@ from proofs_checks.audits.fitting import zero_sum_table
 from proofs_checks.audits.parts import Parts, has_whole_costs
 from proofs_checks.audits.structure import Structure
 from reference.matrix_game import Optimal, greatest_mean, solve_exactly
-from reference.normal_form import NormalForm, payoff_table, strategy_on
+from reference.normal_form import NormalForm, own_payoffs, strategy_on
 
 
 class End(NamedTuple):
@@ -100,10 +100,9 @@ def _of_matrix(form: NormalForm, rate: Fraction, watch: Watch) -> Spread:
     ends = {}
     for player in (A, B):
         ends["resources", player] = both(player, Table.of(list(map(sum, lines[player]))))
-        payoffs = payoff_table(form, player)
-        by_own = payoffs.numerators if player == A else payoffs.numerators.T
+        payoffs = own_payoffs(form, player)
         earned = Table.over(
-            weights[player].dot(by_own), payoffs.denominator * weights[player].sum()
+            weights[player].dot(payoffs.numerators), payoffs.denominator * weights[player].sum()
         )
         ends["payoff", player] = both(1 - player, earned)
     return Spread(optimal.value, ends)
