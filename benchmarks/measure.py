@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 import blotto
 import fast
 from benchmarks.games import Description
-from blotto.formula import parse
-from blotto.game import model_of
+from blotto.games.formula import parse
+from blotto.games.game import model_of
 
 
 class Measured(NamedTuple):
@@ -56,8 +56,8 @@ def _solve(games: Sequence[Description], exact: bool) -> Measured:
 
 
 def _baseline(games: Sequence[Description]) -> float:
-    from fast.bddhs import build, whole_graphs
-    from fast.methods.flow import clarabel_solver
+    from fast.flow_lp import build, whole_graphs
+    from fast.methods.flow.method import clarabel_solver
     from fast.reduction import SunkCostGame
 
     times = []

@@ -3,24 +3,18 @@
 The names in `__all__` are the public interface. The modules behind them may change.
 """
 
-from blotto.certificate import Certificate, Interval, Outcome, Response
-from blotto.errors import (
-    AssumptionWarning,
-    BlottoError,
-    IllegalStrategy,
-    InputError,
-    InputWarning,
-    Interrupted,
-    Uncertified,
-)
-from blotto.game import Battlefield, Game, Player
-from blotto.game_file import load, save
-from blotto.ranges import Bounds, Extreme, PlayerBounds, Range
-from blotto.solution import Solution, best_response, verify
-from blotto.spreadsheets.allocations import Observed, load_allocations
-from blotto.statistic import Statistic
-from blotto.stored import load_bounds, load_solution
-from blotto.strategy import Strategy
+from blotto.advice import AssumptionWarning, InputWarning
+from blotto.answers.allocation_table import Observed, load_allocations
+from blotto.answers.result_files import load_bounds, load_solution
+from blotto.core.certificate import Certificate, Interval, Outcome, Response
+from blotto.core.errors import BlottoError, IllegalStrategy, InputError
+from blotto.core.strategy import Strategy
+from blotto.files.game_file import load, save
+from blotto.games.game import Battlefield, Game, Player
+from blotto.results.bounds import Bounds, Extreme, PlayerBounds, Range
+from blotto.results.solution import Solution, best_response, verify
+from blotto.results.statistic import Statistic
+from blotto.results.stops import Interrupted, Uncertified
 
 __all__ = [
     "AssumptionWarning",

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from xml.etree import ElementTree
 
-from blotto.documents import write_text
+from blotto.files.writing import write_text
 from blotto_cli.terminal import visible
 from proofs_checks import Conformance
 

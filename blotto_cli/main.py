@@ -35,7 +35,8 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
-        from blotto.errors import InputError, Uncertified
+        from blotto.core.errors import InputError
+        from blotto.results.stops import Uncertified
         from blotto_cli.terminal import Exit, complain, show_warnings
 
         for stream in (sys.stdout, sys.stderr):

@@ -12,9 +12,9 @@ from typing import Any, TypeVar
 import click
 
 import blotto
-from blotto.certificate import to_tolerance
-from blotto.errors import InputError, brief, located
-from blotto.game import Game, model_of
+from blotto.core.certificate import to_tolerance
+from blotto.core.errors import InputError, brief, located
+from blotto.games.game import Game, model_of
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any
 
-from blotto.documents import to_json
-from blotto.errors import AssumptionWarning, InputWarning
+from blotto.advice import AssumptionWarning, InputWarning
+from blotto.files.writing import to_json
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from itertools import islice, zip_longest
 
-from blotto.certificate import Interval
-from blotto.game import Game
-from blotto.model import PLAYERS, show_allocation
-from blotto.ranges import QUANTITIES, Bounds, ranges_of
-from blotto.rationals import show, show_both, show_decimal
-from blotto.solution import Solution
-from blotto.strategy import Strategy
+from blotto.core.certificate import Interval
+from blotto.core.model import PLAYERS, show_allocation
+from blotto.core.rationals import show, show_decimal
+from blotto.core.strategy import Strategy
+from blotto.display import show_both
+from blotto.games.game import Game
+from blotto.results.bounds import QUANTITIES, Bounds, ranges_of
+from blotto.results.solution import Solution
 from blotto_cli.terminal import one_line, say, say_table
 
 _ALLOCATIONS = 4

@@ -4,7 +4,8 @@ from hypothesis import given, settings
 
 import fast
 import proofs_checks
-from proofs_checks.strategies import assert_equilibrium, assert_value, games
+from proofs_checks.assertions import assert_equilibrium, assert_value
+from proofs_checks.strategies import games
 
 
 def my_solver(game):

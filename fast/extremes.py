@@ -15,18 +15,21 @@ import dataclasses
 from fractions import Fraction
 from functools import partial
 
-from blotto.certificate import SOLVE_TOLERANCE, to_tolerance
-from blotto.extreme_checker import LEAST, MOST, ExtremeChecker, Finding, Proof
-from blotto.game import Game, model_of
-from blotto.model import PLAYERS, A
-from blotto.ranges import Bounds, Extreme, Range, assemble, stopping_at, to_extreme
-from blotto.rationals import Number
-from blotto.solution import Solution
-from blotto.statistic import Measure, Statistic, to_measure
+from blotto.core.certificate import SOLVE_TOLERANCE, to_tolerance
+from blotto.core.extreme_checker import LEAST, MOST, ExtremeChecker, Finding, Proof
+from blotto.core.measure import Measure
+from blotto.core.model import PLAYERS, A
+from blotto.core.rationals import Number
+from blotto.games.game import Game, model_of
+from blotto.results.bounds import Bounds, Extreme, Range, assemble, to_extreme
+from blotto.results.solution import Solution
+from blotto.results.statistic import Statistic, to_measure
+from blotto.results.stops import stopping_at
 from blotto.watch import Progress, Watch
-from fast.memory import Memory
+from fast.attempt import Attempt
+from fast.methods.oracle.memory import Memory
 from fast.reduction import natural_unit
-from fast.solving import Attempt, solve_attempt
+from fast.solving import solve_attempt
 
 _FIRST_SHARE = 2**-10  # of the game's span, that the whole reward f/M is at first
 _EXACT_CELLS = 150  # up to this many amounts in use, an exact answer costs little more

@@ -13,8 +13,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from blotto.table import Array, Floats
-from fast.highs import Unsolved
+from blotto.core.table import Array, Floats
+from fast.lp.highs import Unsolved
 from fast.reduction import Mix, SunkCostGame
 
 

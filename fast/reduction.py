@@ -19,10 +19,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from blotto.model import A, B, Model
-from blotto.rationals import to_float
-from blotto.table import Array, Floats, Table
-from fast.maxplus import Chain
+from blotto.core.model import A, B, Model
+from blotto.core.rationals import to_float
+from blotto.core.table import Array, Floats, Table
+from fast.best_replies import Chain
 
 _DEAREST = 1e9  # where even a cost that cannot be avoided is cut off, for the floats' sake
 

@@ -3,7 +3,7 @@
 The names in `__all__`, and those of `proofs_checks.strategies`, are the public interface.
 """
 
-from blotto.verdict import Verdict
+from blotto.answers.verdict import Verdict
 from proofs_checks.answers import verify_answer
 from proofs_checks.assertions import (
     assert_answer,
@@ -14,9 +14,9 @@ from proofs_checks.assertions import (
 from proofs_checks.audits.auditing import audit
 from proofs_checks.audits.result import Audit
 from proofs_checks.conformance.running import Conformance, check_solver
-from proofs_checks.generation import Scope
 from proofs_checks.paper.formulas import corrected_range, hypothesis_range
 from proofs_checks.paper.reproducing import reproduce
+from proofs_checks.random_games import Scope
 from proofs_checks.sweeps.claims import check_claim
 from proofs_checks.sweeps.results import read_sweep, sweep
 

@@ -6,13 +6,13 @@ import dataclasses
 from fractions import Fraction
 
 import fast
-from blotto.answer import to_answer
-from blotto.certificate import VERIFY_TOLERANCE, to_tolerance
-from blotto.errors import Uncertified
-from blotto.game import Game, model_of
-from blotto.model import PLAYERS, A, B
-from blotto.rationals import Number, show
-from blotto.verdict import Verdict, distance, judge
+from blotto.answers.reading import to_answer
+from blotto.answers.verdict import Verdict, distance, judge
+from blotto.core.certificate import VERIFY_TOLERANCE, to_tolerance
+from blotto.core.model import PLAYERS, A, B
+from blotto.core.rationals import Number, show
+from blotto.games.game import Game, model_of
+from blotto.results.stops import Uncertified
 from blotto.watch import OutOfTime, Watch
 from proofs_checks.marginals import Impossible, realise
 

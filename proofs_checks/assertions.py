@@ -5,13 +5,13 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 
-from blotto import checker
-from blotto.certificate import VERIFY_TOLERANCE, to_tolerance
-from blotto.errors import IllegalStrategy
-from blotto.game import Game, model_of
-from blotto.model import A, player_index, show_allocation
-from blotto.rationals import Number, show
-from blotto.strategy import Chances, Strategy, to_allocation, to_strategy
+from blotto.core import checker
+from blotto.core.certificate import VERIFY_TOLERANCE, to_tolerance
+from blotto.core.errors import IllegalStrategy
+from blotto.core.model import A, player_index, show_allocation
+from blotto.core.rationals import Number, show
+from blotto.core.strategy import Chances, Strategy, to_allocation, to_strategy
+from blotto.games.game import Game, model_of
 from proofs_checks.answers import verify_answer
 
 

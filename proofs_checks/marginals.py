@@ -15,18 +15,19 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from blotto.answer import Marginals
-from blotto.errors import InputError, Uncertified
-from blotto.model import PLAYERS, Allocation, Model
-from blotto.rationals import show, to_text
-from blotto.statistic import Measure
-from blotto.strategy import Strategy
-from blotto.table import Floats, Table
-from blotto.tidying import allowed_noise
+from blotto.answers.probabilities import allowed_noise
+from blotto.answers.reading import Marginals
+from blotto.core.errors import InputError
+from blotto.core.measure import Measure
+from blotto.core.model import PLAYERS, Allocation, Model
+from blotto.core.rationals import show, to_text
+from blotto.core.strategy import Strategy
+from blotto.core.table import Floats, Table
+from blotto.results.stops import Uncertified
 from blotto.watch import Watch
 from fast.exact.rounding import decimal_weights
-from fast.highs import Unsolved
-from fast.packing import Packing
+from fast.lp.highs import Unsolved
+from fast.methods.relaxation.packing import Packing
 
 _EXACT_CELLS = 200  # up to here, look for a mixture that has the marginals to the last digit
 

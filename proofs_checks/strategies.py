@@ -10,16 +10,16 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
-from blotto.game import Game, general_model_of
-from blotto.model import Allocation, player_index
-from blotto.strategy import Strategy
+from blotto.core.model import Allocation, player_index
+from blotto.core.strategy import Strategy
+from blotto.games.game import Game
 from proofs_checks.assertions import (
     assert_answer,
     assert_best_response,
     assert_equilibrium,
     assert_value,
 )
-from proofs_checks.generation import Generator, Scope
+from proofs_checks.random_games import Generator, Scope
 
 __all__ = [
     "allocations",
@@ -65,7 +65,7 @@ def cost_functions(draw: st.DrawFn, *, most: int = 5, decreasing: bool = False) 
 @st.composite
 def allocations(draw: st.DrawFn, game: Game, *, player: str = "A") -> Allocation:
     """The player's legal allocations in `game`."""
-    model, index = general_model_of(game), player_index(player)
+    model, index = game.model, player_index(player)
     side = model.sides[index]
     return _generator(draw).allocation(model.caps(index), side.budget, side.spend_all)
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from blotto.table import Floats
+from blotto.core.table import Floats
 
 
 def _by_nashpy(payoffs: Floats) -> tuple[Floats, Floats]:

@@ -15,11 +15,11 @@ from itertools import combinations
 import numpy as np
 from flint import fmpz_mat
 
-from blotto.errors import InputError
-from blotto.game import Game
-from blotto.model import A, B
-from blotto.strategy import Strategy
-from blotto.table import Array
+from blotto.core.errors import InputError
+from blotto.core.model import A, B
+from blotto.core.strategy import Strategy
+from blotto.core.table import Array
+from blotto.games.game import Game
 from reference.normal_form import NormalForm, normal_form, own_payoffs, strategy_on
 from reference.solving import small_fractions
 

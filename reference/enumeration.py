@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from itertools import accumulate
 
-from blotto.errors import InputError
-from blotto.model import A, Allocation, B, Model
+from blotto.core.errors import InputError
+from blotto.core.model import A, Allocation, B, Model
 
 MOST_PROFILES = 1_000_000  # pairs of allocations: the cells of one matrix
 MOST_TERMS = 50_000_000  # profiles × battlefields

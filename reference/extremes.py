@@ -7,14 +7,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from blotto.errors import Uncertified
-from blotto.extreme_checker import LEAST, MOST, ExtremeChecker, Proof
-from blotto.game import Game, model_of
-from blotto.model import A, Allocation
-from blotto.ranges import Bounds, Extreme, Range, assemble, stopping_at, to_extreme
-from blotto.statistic import Measure, Statistic, to_measure
-from blotto.strategy import Strategy
-from blotto.table import Array, Table
+from blotto.core.extreme_checker import LEAST, MOST, ExtremeChecker, Proof
+from blotto.core.measure import Measure
+from blotto.core.model import A, Allocation
+from blotto.core.strategy import Strategy
+from blotto.core.table import Array, Table
+from blotto.games.game import Game, model_of
+from blotto.results.bounds import Bounds, Extreme, Range, assemble, to_extreme
+from blotto.results.statistic import Statistic, to_measure
+from blotto.results.stops import Uncertified, stopping_at
 from blotto.watch import Progress, Watch
 from reference.matrix_game import Optimal, greatest_mean
 from reference.normal_form import normal_form, own_payoffs, strategy_on

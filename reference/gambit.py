@@ -6,9 +6,9 @@ import re
 import unicodedata
 from os import PathLike
 
-from blotto.documents import write_text
-from blotto.game import Game
-from blotto.rationals import to_text
+from blotto.core.rationals import to_text
+from blotto.files.writing import write_text
+from blotto.games.game import Game
 from reference.normal_form import normal_form
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blotto.table import Array, Table
+from blotto.core.table import Array, Table
 from reference.simplex import maximise
 
 Tick = Callable[[], None]  # called often; it may raise to stop the work

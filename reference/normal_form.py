@@ -11,12 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from blotto.errors import InputError, brief, located, suggest
-from blotto.game import Game, general_model_of, model_of
-from blotto.model import PLAYERS, A, Allocation, B, Model
-from blotto.rationals import to_fraction
-from blotto.strategy import Strategy
-from blotto.table import Array, Table
+from blotto.advice import suggest
+from blotto.core.errors import InputError, brief, located
+from blotto.core.model import PLAYERS, A, Allocation, B, Model
+from blotto.core.rationals import to_fraction
+from blotto.core.strategy import Strategy
+from blotto.core.table import Array, Table
+from blotto.games.game import Game, model_of
 from reference.enumeration import allocations, allocations_of, require_small
 
 FORMS = ("costs", "zero-sum", "sunk-costs")
@@ -65,7 +66,7 @@ def normal_form(game: Game, form: str = "costs") -> NormalForm:
     """
     if form not in FORMS:
         raise InputError(f"there is no form {brief(form)}; {suggest(form, FORMS)}")
-    model = general_model_of(game) if form == "costs" else model_of(game)
+    model = game.model if form == "costs" else model_of(game)
     require_small(model)
     if form == "sunk-costs":
         return _with_sunk_costs(model)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blotto.table import Array
+from blotto.core.table import Array
 
 _ADDED_PER_ROUND = 8
 

@@ -8,14 +8,16 @@ from fractions import Fraction
 
 import numpy as np
 
-from blotto import checker
-from blotto.certificate import SOLVE_TOLERANCE, to_tolerance
-from blotto.errors import InputError, Interrupted, Uncertified, brief, suggest
-from blotto.game import Game, model_of
-from blotto.model import A
-from blotto.rationals import Number
-from blotto.solution import Solution
-from blotto.table import Floats, Table
+from blotto.advice import suggest
+from blotto.core import checker
+from blotto.core.certificate import SOLVE_TOLERANCE, to_tolerance
+from blotto.core.errors import InputError, brief
+from blotto.core.model import A
+from blotto.core.rationals import Number
+from blotto.core.table import Floats, Table
+from blotto.games.game import Game, model_of
+from blotto.results.solution import Solution
+from blotto.results.stops import Interrupted, Uncertified
 from blotto.watch import OutOfTime, Progress, Watch
 from reference.backends import BACKENDS, propose
 from reference.matrix_game import solve_exactly

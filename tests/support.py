@@ -7,7 +7,6 @@ from itertools import product
 from pathlib import Path
 
 import blotto
-from blotto.game import general_model_of
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
@@ -27,7 +26,7 @@ def alike(battlefields, budget_a, budget_b, **both):
 
 
 def every_allocation(game, player):
-    model = general_model_of(game)
+    model = game.model
     side = model.sides[player]
     least = side.budget if side.spend_all else 0
     every = product(*(range(cap + 1) for cap in model.caps(player)))
@@ -35,7 +34,7 @@ def every_allocation(game, player):
 
 
 def cost(game, player, own, other):
-    model = general_model_of(game)
+    model = game.model
     side = model.sides[player]
     tables = [*(field.costs[player] for field in model.fields), side.obtainment]
     places = zip(tables, [*own, sum(own)], [*other, sum(other)], strict=True)
@@ -45,7 +44,7 @@ def cost(game, player, own, other):
 
 def payoff(game, player, own, other):
     """One profile's payoff with costs, in the plainest way."""
-    fields, (a, b) = general_model_of(game).fields, (other, own) if player else (own, other)
+    fields, (a, b) = game.model.fields, (other, own) if player else (own, other)
     won = sum(f.weights[player] * f.valuation[x, y] for f, x, y in zip(fields, a, b, strict=True))
     return (-won if player else won) - cost(game, player, own, other)
 

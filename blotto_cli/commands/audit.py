@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 import blotto
-from blotto.errors import located
+from blotto.core.errors import located
 from blotto_cli import options
 from blotto_cli.terminal import Exit, Progress, complain, say, say_json, say_table
 from blotto_cli.views import say_game

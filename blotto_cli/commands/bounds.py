@@ -7,9 +7,10 @@ from pathlib import Path
 
 import click
 
-from blotto.certificate import SOLVE_TOLERANCE
-from blotto.errors import Interrupted, Uncertified, located
-from blotto.solution import interval_to_dict
+from blotto.core.certificate import SOLVE_TOLERANCE
+from blotto.core.errors import located
+from blotto.results.solution import interval_to_dict
+from blotto.results.stops import Interrupted, Uncertified
 from blotto_cli import options
 from blotto_cli.terminal import Progress, say, say_json
 from blotto_cli.views import say_bounds

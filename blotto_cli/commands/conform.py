@@ -12,9 +12,9 @@ from typing import Any
 import click
 
 import blotto
-from blotto.certificate import VERIFY_TOLERANCE
-from blotto.documents import to_json
-from blotto.rationals import to_plain_text
+from blotto.core.certificate import VERIFY_TOLERANCE
+from blotto.display import to_plain_text
+from blotto.files.writing import to_json
 from blotto_cli import options
 from blotto_cli.junit import write_junit
 from blotto_cli.terminal import Exit, Progress, say, say_json

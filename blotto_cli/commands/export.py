@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 import blotto
-from blotto.errors import located
+from blotto.core.errors import located
 from blotto_cli import options
 from blotto_cli.terminal import complain
 

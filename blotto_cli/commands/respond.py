@@ -8,13 +8,14 @@ from typing import Any
 import click
 
 import blotto
-from blotto.answer import to_answer
-from blotto.documents import read_document
-from blotto.errors import InputError, located
-from blotto.model import PLAYERS, player_index, show_allocation
-from blotto.rationals import show_both, to_text
-from blotto.spreadsheets.allocations import UnplayableRows
-from blotto.spreadsheets.sheet import is_table_file
+from blotto.answers.allocation_table import UnplayableRows
+from blotto.answers.reading import to_answer
+from blotto.core.errors import InputError, located
+from blotto.core.model import PLAYERS, player_index, show_allocation
+from blotto.core.rationals import to_text
+from blotto.display import show_both
+from blotto.files.documents import read_document
+from blotto.games.keys import is_table_file
 from blotto_cli import options
 from blotto_cli.terminal import complain, say, say_json, say_table
 from blotto_cli.views import say_game

@@ -7,11 +7,11 @@ from pathlib import Path
 import click
 
 import blotto
-from blotto.documents import write_text
-from blotto.limits import require_within
-from blotto.model import show_allocation
-from blotto.spreadsheets.layout import column_titles
-from blotto.spreadsheets.writing import csv_line
+from blotto.core.limits import require_within
+from blotto.core.model import show_allocation
+from blotto.files.spreadsheets.layout import column_titles
+from blotto.files.spreadsheets.writing import csv_line
+from blotto.files.writing import write_text
 from blotto_cli import options
 from blotto_cli.terminal import one_line, say_json
 

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import click
 
-from blotto.certificate import SOLVE_TOLERANCE
-from blotto.errors import Interrupted, Uncertified, located
+from blotto.core.certificate import SOLVE_TOLERANCE
+from blotto.core.errors import located
+from blotto.results.stops import Interrupted, Uncertified
 from blotto_cli import options
 from blotto_cli.terminal import Progress, say_json
 from blotto_cli.views import say_solution

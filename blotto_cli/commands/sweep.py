@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from blotto.errors import InputError
+from blotto.core.errors import InputError
 from blotto_cli import options
 from blotto_cli.terminal import Exit, Progress, complain, say, say_json
 from proofs_checks import read_sweep, sweep

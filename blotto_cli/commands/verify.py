@@ -10,18 +10,18 @@ from typing import Any
 
 import click
 
-from blotto.answer import Answer, game_in, to_answer
-from blotto.certificate import VERIFY_TOLERANCE
-from blotto.documents import read_bytes, read_document
-from blotto.errors import IllegalStrategy, InputError, located
-from blotto.game import Game, model_of
-from blotto.model import PLAYERS, A, B, player_index
-from blotto.rationals import show, show_decimal
-from blotto.solution import FIGURES
-from blotto.spreadsheets.allocations import AllocationTable
-from blotto.spreadsheets.sheet import is_table_file
-from blotto.stored import is_bounds, judge_bounds
-from blotto.verdict import Verdict, guarantee_in, judge
+from blotto.answers.allocation_table import AllocationTable
+from blotto.answers.reading import Answer, game_in, to_answer
+from blotto.answers.result_files import is_bounds, judge_bounds
+from blotto.answers.verdict import Verdict, guarantee_in, judge
+from blotto.core.certificate import VERIFY_TOLERANCE
+from blotto.core.errors import IllegalStrategy, InputError, located
+from blotto.core.model import PLAYERS, A, B, player_index
+from blotto.core.rationals import show, show_decimal
+from blotto.files.documents import read_bytes, read_document
+from blotto.games.game import Game, model_of
+from blotto.games.keys import is_table_file
+from blotto.results.solution import FIGURES
 from blotto_cli import options
 from blotto_cli.terminal import Exit, say, say_json, say_table
 from blotto_cli.views import say_bounds, say_game

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from blotto.documents import replacing
+from blotto.files.writing import replacing
 from blotto_cli.terminal import one_line
 
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#666666"  # told apart with any colour vision

@@ -9,10 +9,10 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from blotto.game import Game, general_model_of
-from blotto.model import PLAYERS, A, B
-from blotto.strategy import Strategy
-from blotto.table import Table
+from blotto.core.model import PLAYERS, A, B
+from blotto.core.strategy import Strategy
+from blotto.core.table import Table
+from blotto.games.game import Game
 from blotto_cli.figures.canvas import BLUE, ORANGE, label, panels
 
 _NAMED = 40  # more battlefields than this are numbered
@@ -49,7 +49,7 @@ def marginals(game: Game, a: Strategy, b: Strategy, title: str) -> Figure:
 
 def costs(game: Game) -> Figure:
     """The obtainment costs, and the assignment costs of the first kinds of battlefield."""
-    model, (figure, axes) = general_model_of(game), panels(2, height=3.4)
+    model, (figure, axes) = game.model, panels(2, height=3.4)
     for player, colour in ((A, BLUE), (B, ORANGE)):
         _curve(axes[0], model.sides[player].obtainment, player, PLAYERS[player], colour, "o")
         kinds: dict[Table, list[str]] = {}

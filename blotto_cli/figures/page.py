@@ -6,7 +6,7 @@ from pathlib import Path
 
 import jinja2
 
-from blotto.documents import to_json, write_text
+from blotto.files.writing import to_json, write_text
 from blotto_cli.figures import games
 from blotto_cli.figures.canvas import data_address
 from blotto_cli.terminal import visible

@@ -9,7 +9,7 @@ from itertools import groupby, islice
 import numpy as np
 from matplotlib.figure import Figure
 
-from blotto.rationals import to_float
+from blotto.core.rationals import to_float
 from blotto_cli.figures.canvas import label, panels
 from proofs_checks.sweeps.grid import show_point
 from proofs_checks.sweeps.points import Row

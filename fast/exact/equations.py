@@ -12,14 +12,14 @@ import math
 import numpy as np
 from flint import fmpz_mat, nmod_mat
 
-from blotto.model import A, B
-from blotto.strategy import Strategy
-from blotto.table import Array
+from blotto.core.model import A, B
+from blotto.core.strategy import Strategy
+from blotto.core.table import Array
 from fast.exact.payoffs import ExactPayoffs
 from fast.exact.rounding import decimal_weights
-from fast.pooling import unpool
+from fast.methods.pooling import unpool
+from fast.methods.search import Search
 from fast.reduction import SunkCostGame
-from fast.search import Search
 
 _TIED = 2e-12  # relative to the span
 _PRIME = 2**61 - 1

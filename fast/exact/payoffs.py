@@ -8,8 +8,8 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpz_mat
 
-from blotto.model import A, B
-from blotto.table import Array, Table
+from blotto.core.model import A, B
+from blotto.core.table import Array, Table
 from fast.reduction import SunkCostGame
 
 

@@ -16,13 +16,13 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpz, fmpz_mat
 
-from blotto import checker
-from blotto.model import A, B
-from blotto.strategy import Strategy
+from blotto.core import checker
+from blotto.core.model import A, B
+from blotto.core.strategy import Strategy
 from blotto.watch import Watch
 from fast.exact.payoffs import ExactPayoffs
-from fast.pooling import pool, unpool
-from fast.search import Search
+from fast.methods.pooling import pool, unpool
+from fast.methods.search import Search
 
 Label = tuple[int, int]  # a player, and the number of one of their allocations
 

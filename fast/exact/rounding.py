@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
-from blotto.table import Floats
+from blotto.core.table import Floats
 
 _LARGEST_DENOMINATOR = 10**6
 

@@ -1,1 +1,1 @@
-"""The solving methods. Each module has one `run`, which is a `fast.search.Method`."""
+"""A folder per method, whose `method.run` works on a `Search`. The loose files are shared."""

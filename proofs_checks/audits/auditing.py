@@ -9,14 +9,15 @@ from itertools import islice
 
 import fast
 import reference
-from blotto.errors import AssumptionWarning, InputError, Uncertified, brief
-from blotto.game import Game, general_model_of, model_of
-from blotto.model import PLAYERS, A, B
-from blotto.rationals import show
-from blotto.solution import verify
+from blotto.advice import AssumptionWarning
+from blotto.core.errors import InputError, brief
+from blotto.core.model import PLAYERS, A, B
+from blotto.core.rationals import show
+from blotto.games.game import Game, model_of
+from blotto.results.solution import verify
+from blotto.results.stops import Uncertified
 from blotto.watch import OutOfTime, Watch
 from proofs_checks.audits.equivalent import naive_game, shrunken_games
-from proofs_checks.audits.fitting import zero_sum_table
 from proofs_checks.audits.parts import played
 from proofs_checks.audits.result import (
     FAILED,
@@ -29,6 +30,7 @@ from proofs_checks.audits.result import (
     Play,
     Witness,
 )
+from proofs_checks.audits.separable_fit import zero_sum_table
 from proofs_checks.audits.spread import spread_of
 from proofs_checks.audits.structure import Structure, structure_of
 from proofs_checks.sweeps.claims import Claim, ClaimResult, check_claim, require_claim
@@ -116,7 +118,7 @@ def _compared(structure: Structure) -> Check:
 
 
 def _solved(game: Game, structure: Structure, time_limit: float | None) -> tuple[list[Play], Check]:
-    name, model, form = "certificate", general_model_of(game), structure.form
+    name, model, form = "certificate", game.model, structure.form
     allowed = Fraction(0)
     try:
         if structure.equivalent:
@@ -198,7 +200,7 @@ def _naive(game: Game, time_limit: float | None) -> Play | None:
         solution = fast.solve(naive_game(game), time_limit=time_limit)
     except Uncertified:
         return None
-    return played(general_model_of(game), solution.a, solution.b)
+    return played(game.model, solution.a, solution.b)
 
 
 def _claim_check(result: ClaimResult) -> Check:

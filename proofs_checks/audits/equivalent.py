@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
-from blotto.building import DEFAULT_VALUATION
-from blotto.describing import plain_number, plain_table
-from blotto.game import Game, general_model_of
-from blotto.model import PLAYERS, A, B, Field
-from blotto.table import Table
-from blotto.tabulation import Tabulator
+from blotto.core.model import PLAYERS, A, B, Field
+from blotto.core.table import Table
+from blotto.games.description import plain_number, plain_table
+from blotto.games.game import Game
+from blotto.games.keys import DEFAULT_VALUATION
+from blotto.games.tabulation import Tabulator
 from proofs_checks.audits.separation import Rests
 
 Keys = dict[str, Any]
@@ -22,7 +22,7 @@ _ONE = Fraction(1)
 
 def equivalent_game(game: Game, rests: Rests) -> Game:
     """What depends on one amount alone becomes a cost, and the remainder joins the valuation."""
-    model, fields = general_model_of(game), []
+    model, fields = game.model, []
     for field, rest in zip(model.fields, rests, strict=False):
         cells = rest.numerators
         between = Table.over(cells - cells[:, :1] - cells[:1] + cells[0, 0], rest.denominator)
@@ -38,7 +38,7 @@ def equivalent_game(game: Game, rests: Rests) -> Game:
 
 def naive_game(game: Game) -> Game:
     """Ignoring the extras: y is 0, B has A's weights, whole allocations are free."""
-    model = general_model_of(game)
+    model = game.model
 
     def alone(cost: Table) -> Table:
         return Table.over(cost.numerators.reshape(len(cost), -1)[:, 0], cost.denominator)
@@ -51,7 +51,7 @@ def naive_game(game: Game) -> Game:
 
 def shrunken_games(game: Game, count: int) -> Iterator[Game]:
     """With up to three of the battlefields, and budgets up to five."""
-    model, noise = general_model_of(game), random.Random(0)
+    model, noise = game.model, random.Random(0)
     for _ in range(count):
         fields = noise.sample(model.fields, min(len(model.fields), noise.randint(2, 3)))
         data: Keys = {
@@ -75,7 +75,7 @@ def _own_cost(rest: Table, player: int, against: int) -> Table:
 
 def _game(like: Game, name: str, fields: Sequence[Field], obtainments: Sequence[Table]) -> Game:
     data: Keys = {"name": name}
-    for player, side, cost in zip(PLAYERS, general_model_of(like).sides, obtainments, strict=True):
+    for player, side, cost in zip(PLAYERS, like.model.sides, obtainments, strict=True):
         data[player] = {
             "budget": side.budget,
             "spend_all": side.spend_all,

@@ -13,7 +13,7 @@ from bisect import bisect_left
 from collections import deque
 from functools import cached_property
 
-from blotto.model import Allocation, Model, filled
+from blotto.core.model import Allocation, Model, filled
 
 Step = tuple[int, int]  # a place, and the amount from which it rises by one
 Move = tuple[Step, Step]  # up, and down

@@ -7,11 +7,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from blotto.certificate import Response
-from blotto.model import A, B, Model
-from blotto.statistic import Measure
-from blotto.strategy import Strategy
-from blotto.table import Array, Table
+from blotto.core.certificate import Response
+from blotto.core.measure import Measure
+from blotto.core.model import A, B, Model
+from blotto.core.strategy import Strategy
+from blotto.core.table import Array, Table
 from proofs_checks.audits.result import Play
 from reference.enumeration import MOST_BATTLEFIELDS, allocations_of, count
 from reference.normal_form import own_payoffs, with_costs

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from blotto.game import Game
-from blotto.model import A, B, show_allocation
-from blotto.notebook import table_html
-from blotto.rationals import show, to_text
-from blotto.solution import strategy_to_list
-from blotto.strategy import Strategy
+from blotto.core.model import A, B, show_allocation
+from blotto.core.rationals import show, to_text
+from blotto.core.strategy import Strategy
+from blotto.display import table_html
+from blotto.games.game import Game
+from blotto.results.solution import strategy_to_list
 
 if TYPE_CHECKING:
     from proofs_checks.sweeps.claims import ClaimResult

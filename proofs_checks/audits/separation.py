@@ -11,9 +11,9 @@ from functools import cache
 
 import numpy as np
 
-from blotto.model import A, Allocation, B, Model, filled
-from blotto.rationals import show
-from blotto.table import Table
+from blotto.core.model import A, Allocation, B, Model, filled
+from blotto.core.rationals import show
+from blotto.core.table import Table
 from proofs_checks.audits.parts import Parts
 from proofs_checks.audits.result import FAILED, Check
 from proofs_checks.audits.zero_sum import crossed, square_witness

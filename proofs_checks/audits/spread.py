@@ -9,16 +9,16 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import NamedTuple
 
-from blotto.extreme_checker import LEAST, MOST
-from blotto.game import Game, general_model_of, model_of
-from blotto.model import A, B
-from blotto.statistic import Measure, resources_measure
-from blotto.strategy import Strategy
-from blotto.table import Table
+from blotto.core.extreme_checker import LEAST, MOST
+from blotto.core.measure import Measure, resources_measure
+from blotto.core.model import A, B
+from blotto.core.strategy import Strategy
+from blotto.core.table import Table
+from blotto.games.game import Game, model_of
 from blotto.watch import Watch
 from fast.extremes import Ranger
-from proofs_checks.audits.fitting import zero_sum_table
 from proofs_checks.audits.parts import Parts, has_whole_costs
+from proofs_checks.audits.separable_fit import zero_sum_table
 from proofs_checks.audits.structure import Structure
 from reference.matrix_game import Optimal, greatest_mean, solve_exactly
 from reference.normal_form import NormalForm, own_payoffs, strategy_on
@@ -55,9 +55,9 @@ def spread_of(game: Game, structure: Structure, watch: Watch) -> Spread | None:
 
     for player in (A, B):
         ends["resources", player] = both(resources_measure(model, player))
-    if not has_whole_costs(general_model_of(game)):
+    if not has_whole_costs(game.model):
         for player, factor in ((A, Fraction(1)), (B, 1 / structure.rate)):
-            term = _opponents_term(Parts(general_model_of(game)), Parts(model), player, factor)
+            term = _opponents_term(Parts(game.model), Parts(model), player, factor)
             ends["payoff", player] = both(term, factor * (value if player == A else -value))
     return Spread(value, ends)
 

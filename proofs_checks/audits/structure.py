@@ -7,12 +7,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from blotto.game import Game, decreasing_costs, extensions_of, general_model_of
-from blotto.model import PLAYERS, A, B, Model
-from blotto.rationals import show
-from proofs_checks.audits import sampling, separation, zero_sum
+from blotto.core.model import PLAYERS, A, B, Model
+from blotto.core.rationals import show
+from blotto.games.game import Game
+from proofs_checks.audits import probing, separation, zero_sum
 from proofs_checks.audits.equivalent import equivalent_game
-from proofs_checks.audits.fitting import fit, read_at, rest_table
 from proofs_checks.audits.parts import EXHAUSTIVE, Parts, has_whole_costs
 from proofs_checks.audits.result import (
     FAILED,
@@ -25,6 +24,7 @@ from proofs_checks.audits.result import (
     Check,
     Witness,
 )
+from proofs_checks.audits.separable_fit import fit, read_at, rest_table
 from proofs_checks.audits.separation import Rests
 from reference.enumeration import allocations_of, is_small
 from reference.normal_form import NormalForm, whole_costs, with_costs
@@ -48,11 +48,11 @@ class Structure:
 
 def structure_of(game: Game) -> Structure:
     """Tables are decided exactly at any size. Whole allocations' costs are, in a small game."""
-    model = general_model_of(game)
-    if not extensions_of(game):
+    model = game.model
+    if not game.built.extensions:
         return _of_the_papers_form(game)
     opaque, small = has_whole_costs(model), is_small(model, EXHAUSTIVE)
-    forms = [_full(model)] if opaque and small else sampling.probes(model) if opaque else []
+    forms = [_full(model)] if opaque and small else probing.probes(model) if opaque else []
     count = sum(len(f.rows) * len(f.columns) for f in forms) if opaque and not small else None
     where = "on every profile tried" if count else "on every profile of this game"
 
@@ -121,7 +121,7 @@ def _fitted(
     targets = [rest_table(model, form, rate) for form in forms]
     if exhaustive:
         return fit(model, forms[0], rate, targets[0])
-    rests = sampling.rebuilt(model, rate)
+    rests = probing.rebuilt(model, rate)
     missed = [
         (form, target)
         for form, target in zip(forms, targets, strict=True)
@@ -148,7 +148,7 @@ def _fitted(
 
 def _costs(game: Game, forms: list[NormalForm], count: int | None) -> Check:
     """That every cost is defined has been seen already: the game could be tabulated."""
-    if witness := _falling_table(game) or _falling_whole_cost(general_model_of(game), forms):
+    if witness := _falling_table(game) or _falling_whole_cost(game.model, forms):
         detail = (
             "A cost decreases. That is outside the paper's assumptions, but the reduction does not "
             "need this one, so the verdict stands."
@@ -159,7 +159,7 @@ def _costs(game: Game, forms: list[NormalForm], count: int | None) -> Check:
 
 
 def _falling_table(game: Game) -> Witness:
-    for table, key in decreasing_costs(game).items():
+    for table, key in game.built.decreasing.items():
         x, *y = np.argwhere(np.diff(table.numerators, axis=0) < 0)[0].tolist()
         return [
             {"key": key, "x": at, **({"y": y[0]} if y else {}), "cost": table[(at, *y)]}

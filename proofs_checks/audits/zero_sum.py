@@ -13,9 +13,9 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from blotto.model import A, Allocation, B, Model
-from blotto.rationals import show
-from blotto.table import Array
+from blotto.core.model import A, Allocation, B, Model
+from blotto.core.rationals import show
+from blotto.core.table import Array
 from proofs_checks.audits.moves import Move, Moves, Step
 from proofs_checks.audits.parts import Parts
 from proofs_checks.audits.result import FAILED, Check

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from blotto.errors import InputError
-from blotto.game import Game
-from proofs_checks.generation import Description, Generator, Scope
+from blotto.core.errors import InputError
+from blotto.games.game import Game
+from proofs_checks.random_games import Description, Generator, Scope
 
 
 def _game(fields: int | list[Description], a: int, b: int, **both: Any) -> Description:

@@ -11,17 +11,17 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from blotto.certificate import VERIFY_TOLERANCE, to_tolerance
-from blotto.errors import InputError
-from blotto.game import Game, model_of
-from blotto.rationals import Number
-from blotto.verdict import Verdict
+from blotto.answers.verdict import Verdict
+from blotto.core.certificate import VERIFY_TOLERANCE, to_tolerance
+from blotto.core.errors import InputError
+from blotto.core.rationals import Number
+from blotto.games.game import Game, model_of
 from proofs_checks.answers import verify_answer
 from proofs_checks.conformance.cases import cases as all_cases
 from proofs_checks.conformance.cases import tabulated
 from proofs_checks.conformance.shrinking import simpler
 from proofs_checks.conformance.solvers import Failed, ask_command, ask_function
-from proofs_checks.generation import Description, Scope
+from proofs_checks.random_games import Description, Scope
 
 Solver = Callable[[Game], object] | Sequence[str]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import product
 
-from proofs_checks.generation import Description, Scope
+from proofs_checks.random_games import Description, Scope
 
 _TINY = 3  # all pairs of budgets up to this are tried: a fault often skips a size
 

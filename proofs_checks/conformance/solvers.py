@@ -15,10 +15,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import IO
 
-from blotto.documents import parse_document, to_json
-from blotto.encodings import decode
-from blotto.errors import InputError, InputWarning, brief
-from blotto.game import Game
+from blotto.advice import InputWarning
+from blotto.core.errors import InputError, brief
+from blotto.files.documents import parse_document
+from blotto.files.encodings import decode
+from blotto.files.writing import to_json
+from blotto.games.game import Game
 
 _MOST_OUTPUT = 16 * 2**20
 

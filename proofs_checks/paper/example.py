@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from itertools import product
 
 import reference
-from blotto.game import Game
-from blotto.solution import verify
-from blotto.statistic import Statistic
+from blotto.games.game import Game
+from blotto.results.solution import verify
+from blotto.results.statistic import Statistic
 from proofs_checks.paper.finding import CHECKED, REFUTED, Finding
 from proofs_checks.paper.games import EXAMPLE_1
 

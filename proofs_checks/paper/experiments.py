@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 import fast
-from blotto.game import Game
-from blotto.rationals import show, to_text
-from blotto.stored import load_bounds
+from blotto.answers.result_files import load_bounds
+from blotto.core.rationals import show, to_text
+from blotto.games.game import Game
 from proofs_checks.paper.finding import BROKEN, CHECKED, MEASURED, REFUTED, Finding
 from proofs_checks.paper.formulas import corrected_range, hypothesis_range, parity_threshold
 from proofs_checks.paper.games import LINEAR_COSTS, TIMING_GAMES, TimingGame

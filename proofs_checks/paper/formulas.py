@@ -8,8 +8,8 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
-from blotto.errors import InputError
-from blotto.rationals import Number, to_fraction
+from blotto.core.errors import InputError
+from blotto.core.rationals import Number, to_fraction
 
 
 def hypothesis_range(n: int, budget: int, cost: Number) -> tuple[Fraction, Fraction]:

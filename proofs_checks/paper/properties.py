@@ -15,12 +15,12 @@ import numpy as np
 
 import fast
 import reference
-from blotto.game import Game, model_of
-from blotto.model import A, B
-from blotto.solution import verify
-from blotto.statistic import Statistic
-from blotto.strategy import Strategy
-from fast.bddhs import build, whole_graphs
+from blotto.core.model import A, B
+from blotto.core.strategy import Strategy
+from blotto.games.game import Game, model_of
+from blotto.results.solution import verify
+from blotto.results.statistic import Statistic
+from fast.flow_lp import build, whole_graphs
 from fast.reduction import SunkCostGame
 from reference.bimatrix import TooLarge
 
@@ -137,7 +137,7 @@ def invariance(game: Game) -> int:
 
 def flow_program(game: Game) -> int:
     """Theorem 1: the flow LP by itself has the value of the full matrix as its optimum."""
-    from fast.methods.flow import clarabel_solver
+    from fast.methods.flow.method import clarabel_solver
 
     reduced = SunkCostGame(model_of(game), scaled=False)
     optimum = -clarabel_solver(build(reduced, whole_graphs(reduced))).solve().obj_val

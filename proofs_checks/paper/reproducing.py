@@ -11,10 +11,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from blotto.documents import make_folder, replacing, write_json, write_text
-from blotto.errors import AssumptionWarning
-from blotto.game import Game
-from blotto.spreadsheets.writing import csv_line
+from blotto.advice import AssumptionWarning
+from blotto.files.spreadsheets.writing import csv_line
+from blotto.files.writing import make_folder, replacing, write_json, write_text
+from blotto.games.game import Game
 from proofs_checks.paper import experiments
 from proofs_checks.paper.example import example_findings
 from proofs_checks.paper.finding import BROKEN, Finding

@@ -6,14 +6,14 @@ import random
 from collections.abc import Iterator
 from itertools import product
 
-from blotto.game import Game, model_of
-from fast.bddhs import build, whole_graphs
+from blotto.games.game import Game, model_of
+from fast.flow_lp import build, whole_graphs
 from fast.reduction import SunkCostGame
-from proofs_checks.generation import Generator, Scope
 from proofs_checks.paper import proofs
 from proofs_checks.paper.finding import BROKEN, CHECKED, PROVED, REFUTED, Finding
 from proofs_checks.paper.games import EXAMPLE_1
 from proofs_checks.paper.properties import PROPERTIES
+from proofs_checks.random_games import Generator, Scope
 
 
 def symbolic_findings() -> Iterator[Finding]:

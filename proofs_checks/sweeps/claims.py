@@ -9,10 +9,11 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
 
-from blotto import formula
-from blotto.errors import InputError, brief, located, suggest
-from blotto.game import Game
-from blotto.rationals import to_text
+from blotto.advice import suggest
+from blotto.core.errors import InputError, brief, located
+from blotto.core.rationals import to_text
+from blotto.games import formula
+from blotto.games.game import Game
 from proofs_checks.sweeps.grid import Grid, Point, Vary, show_point
 from proofs_checks.sweeps.points import FIGURES, Row, Settings, require_free_names, rows_at
 

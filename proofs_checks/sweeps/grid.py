@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from blotto.errors import InputError, brief, located
-from blotto.game import Game, description_of, override_parameters
-from blotto.limits import require_within
-from blotto.rationals import Number, show
-from blotto.tabulation import Tabulator
+from blotto.core.errors import InputError, brief, located
+from blotto.core.limits import require_within
+from blotto.core.rationals import Number, show
+from blotto.games.game import Game, override_parameters
+from blotto.games.tabulation import Tabulator
 
 Point = dict[str, Fraction]
 Vary = Mapping[str, str | Iterable[Number]]
@@ -36,7 +36,7 @@ class Grid:
     """Every combination of the values. The last parameter varies fastest."""
 
     def __init__(self, game: Game, vary: Vary) -> None:
-        override_parameters(description_of(game), dict.fromkeys(vary, 0))
+        override_parameters(game.built.description, dict.fromkeys(vary, 0))
         self.names = tuple(vary)
         self._axes = []
         for name, values in vary.items():

@@ -8,13 +8,13 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from blotto.certificate import SOLVE_TOLERANCE
-from blotto.errors import BlottoError, InputError
-from blotto.game import Game, description_of, extensions_of, override_parameters
-from blotto.ranges import ENDS, QUANTITIES, ranges_of
+from blotto.core.certificate import SOLVE_TOLERANCE
+from blotto.core.errors import BlottoError, InputError
+from blotto.games.game import Game, override_parameters
+from blotto.results.bounds import ENDS, QUANTITIES, ranges_of
 from blotto.watch import OutOfTime, Watch
 from fast.extremes import Ranger
-from fast.memory import Memory
+from fast.methods.oracle.memory import Memory
 from proofs_checks.audits.result import NOT_ZERO_SUM
 from proofs_checks.audits.spread import spread_of
 from proofs_checks.audits.structure import structure_of
@@ -46,7 +46,7 @@ class Settings:
 
 def rows_at(game: Game, points: Iterator[Point], settings: Settings) -> Generator[Row]:
     """A row per point, in order."""
-    evaluate = partial(_row, description_of(game), settings, Memory())
+    evaluate = partial(_row, game.built.description, settings, Memory())
     lost = partial(Row, error="the worker died, perhaps for lack of memory")
     return ordered_map(evaluate, points, lost, settings.jobs, settings.scheduler)
 
@@ -60,7 +60,7 @@ def require_free_names(game: Game, taken: tuple[str, ...]) -> None:
 def _row(description: Mapping[str, Any], settings: Settings, memory: Memory, point: Point) -> Row:
     try:
         game = Game.from_dict(override_parameters(description, point))
-        if extensions_of(game):
+        if game.built.extensions:
             return Row(point, _audited_figures(game, Watch(settings.time_limit)), exact=True)
         tolerance, watch = 0 if settings.exact else SOLVE_TOLERANCE, Watch(settings.time_limit)
         found = Ranger(game, "auto", tolerance, watch, memory).bounds()

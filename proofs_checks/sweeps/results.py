@@ -18,12 +18,13 @@ from os import PathLike
 from pathlib import Path
 from typing import BinaryIO
 
-from blotto import limits
-from blotto.building import FORMAT, require_format
-from blotto.errors import InputError, located
-from blotto.game import Game, description_of, model_of
-from blotto.rationals import is_plain_number, to_float, to_fraction, to_plain_text, to_text
-from blotto.spreadsheets.writing import csv_line
+from blotto.core import limits
+from blotto.core.errors import InputError, located
+from blotto.core.rationals import is_plain_number, to_float, to_fraction, to_text
+from blotto.display import to_plain_text
+from blotto.files.spreadsheets.writing import csv_line
+from blotto.games.game import Game, model_of
+from blotto.games.keys import FORMAT, require_format
 from proofs_checks.sweeps.grid import Grid, Vary
 from proofs_checks.sweeps.points import FIGURES, Row, Settings, require_free_names, rows_at
 
@@ -89,7 +90,7 @@ def read_sweep(path: str | PathLike[str]) -> Iterator[Row]:
 def _fingerprint(game: Game, vary: Vary) -> str:
     """Of what decides the rows: not the name, nor the values that the grid overrides."""
     data = game.to_dict() | {"name": None, "format": None}
-    given = description_of(game).get("parameters", {})
+    given = game.built.description.get("parameters", {})
     data["parameters"] = {
         name: value
         if isinstance(value, str) and not is_plain_number(value)

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any, TypeVar
 
-from blotto.errors import InputError
+from blotto.core.errors import InputError
 from blotto.watch import serve
 
 Item = TypeVar("Item")

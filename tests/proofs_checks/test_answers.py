@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import blotto
 import fast
 from blotto import Game, Player, Strategy
-from blotto.game import model_of
+from blotto.games.game import model_of
 from blotto.watch import Watch
 from proofs_checks import verify_answer
 from proofs_checks.marginals import realise

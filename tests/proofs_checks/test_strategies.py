@@ -4,14 +4,9 @@ import pytest
 from hypothesis import find, given, settings
 
 from blotto import Game
-from blotto.game import model_of
-from proofs_checks.strategies import (
-    assert_best_response,
-    assert_equilibrium,
-    assert_value,
-    cost_functions,
-    games,
-)
+from blotto.games.game import model_of
+from proofs_checks.assertions import assert_best_response, assert_equilibrium, assert_value
+from proofs_checks.strategies import cost_functions, games
 
 
 def smallest(condition, **options):

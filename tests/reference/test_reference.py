@@ -8,8 +8,9 @@ from hypothesis import given
 
 import blotto
 import reference
-from blotto.game import model_of
-from proofs_checks.strategies import assert_equilibrium, games
+from blotto.games.game import model_of
+from proofs_checks.assertions import assert_equilibrium
+from proofs_checks.strategies import games
 from reference import backends
 from reference.bimatrix import Bimatrix
 from reference.enumeration import count

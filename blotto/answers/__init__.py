@@ -1,0 +1,1 @@
+"""Reading a stranger's answer, or a stored result, and judging all that it states."""

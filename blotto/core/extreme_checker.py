@@ -1,0 +1,79 @@
+"""The exact checker for an extreme of a statistic f over one player's equilibrium strategies.
+
+Let u be the player's payoff in the zero-sum game, and v its value. The greatest f is proved from
+both sides:
+
+1. A *witness* that guarantees v is an equilibrium strategy, so f reaches f(witness).
+2. Every equilibrium strategy p has u(p, q) ≥ v against any strategy q of the opponent, the *dual*.
+   So for any multiplier M > 0,  f(p) ≤ f(p) + M·(u(p, q) − v) ≤ M·(max_x [u(x, q) + f(x)/M] − v).
+   The maximum is one more best response.
+
+The least f is minus the greatest −f. A lower bound on v serves in step 2 just as well.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, partial
+
+from blotto.core import checker
+from blotto.core.certificate import Interval
+from blotto.core.errors import InputError
+from blotto.core.measure import Measure
+from blotto.core.model import A, Model
+from blotto.core.strategy import Strategy
+
+LEAST, MOST = -1, 1
+
+
+@dataclass(frozen=True)
+class Proof:
+    """What a solver proposes for one extreme."""
+
+    witness: Strategy
+    dual: Strategy
+    multiplier: Fraction
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What the checker makes of it."""
+
+    attained: Fraction  # by the witness
+    shortfall: Fraction  # the witness guarantees at most this much less than the value
+    limit: Fraction  # which no equilibrium passes
+
+
+class ExtremeChecker:
+    """For one game, whose value the checker has already bounded."""
+
+    def __init__(self, model: Model, value: Interval) -> None:
+        self._model = model
+        self._values = [value, Interval(-value.upper, -value.lower)]
+        # One proof often serves several extremes, so nothing is computed twice.
+        self._guarantee = cache(partial(checker.guarantee, model))
+        self._measured = cache(self._measure)
+        self._best_rewarded: dict[object, Fraction] = {}
+
+    def check(self, measure: Measure, sense: int, proof: Proof) -> Finding:
+        """`sense` is `LEAST` or `MOST`. Raises if a strategy is illegal."""
+        if proof.multiplier <= 0:
+            raise InputError("the multiplier is not positive")
+        value = self._values[measure.player]
+        if self._model.symmetric:  # whatever holds for A holds for B
+            measure = dataclasses.replace(measure, player=A)
+        shortfall = value.upper - self._guarantee(measure.player, proof.witness)
+        attained, best = self._measured(measure, sense, proof)
+        return Finding(attained, shortfall, sense * proof.multiplier * (best - value.lower))
+
+    def _measure(self, measure: Measure, sense: int, proof: Proof) -> tuple[Fraction, Fraction]:
+        """f(witness), and the maximum of step 2."""
+        player = measure.player
+        rewarded = measure.added_to_payoff(self._model, sense / proof.multiplier)
+        costs = tuple(field.costs[player] for field in rewarded.fields)
+        key = player, costs, rewarded.sides[player].obtainment, proof.dual
+        if key not in self._best_rewarded:
+            self._best_rewarded[key] = -checker.guarantee(rewarded, 1 - player, proof.dual)
+        return measure.mean(proof.witness), self._best_rewarded[key]

@@ -1,0 +1,31 @@
+"""How large input may be. Each limit is checked before the work that it guards."""
+
+from blotto.core.errors import InputError
+
+BUDGET = 10_000
+BATTLEFIELDS = 10_000
+BATTLEFIELDS_TIMES_BUDGET = 10_000_000
+TABLE_CELLS = 30_000_000  # over all distinct tables of one game
+REPLY_STEPS = 10**10  # distinct battlefields × budget × cap: the work of one best response
+
+FORMULA_LENGTH = 2_000
+FORMULA_NESTING = 50
+FORMULA_DEPTH = 200  # operations that feed one another, as in a long sum
+ARRAY_STEPS = 1_000_000_000  # cells × operations, in machine integers
+CELL_STEPS = 20_000_000  # cells × operations, in big or irrational numbers or a Python function
+
+GAME_DIGITS = 3_000  # a numerator or denominator in a game
+ANSWER_DIGITS = 50_000  # the same in an answer, and the common denominator of a strategy
+SCALED_TABLE_BITS = 4_000_000_000  # a table brought to one denominator
+
+FILE_BYTES = 128 * 2**20
+TOML_BYTES = 8 * 2**20
+SHEET_BYTES = 32 * 2**20
+SHEET_CELLS = 5_000_000
+
+
+def require_within(amount: int, limit: int, what: str, mend: str) -> None:
+    """Refuse `amount` if it is past `limit`."""
+    if amount > limit:
+        shown = f"{amount:,}" if amount < 10**18 else "a number this large"
+        raise InputError(f"{what}: {shown} is past the limit of {limit:,}; {mend}")

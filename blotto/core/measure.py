@@ -1,0 +1,82 @@
+"""A linear statistic of one player's marginals, as exact tables."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, cached_property, lru_cache
+
+import numpy as np
+
+from blotto.core import checker
+from blotto.core.certificate import Response
+from blotto.core.model import A, B, Field, Model
+from blotto.core.strategy import Strategy
+from blotto.core.table import Table
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A statistic as exact tables: one per battlefield, and one of the total."""
+
+    player: int
+    per_field: tuple[Table, ...]
+    of_total: Table
+
+    def mean(self, strategy: Strategy) -> Fraction:
+        """Its value at a legal strategy."""
+        return checker.expectation(strategy, list(self.per_field), self.of_total)
+
+    @cached_property
+    def span(self) -> Fraction:
+        """No two strategies differ in it by more than this."""
+        counts = Counter(self.per_field).items()
+        return sum((count * table.span for table, count in counts), self.of_total.span)
+
+    def greatest(self, model: Model) -> Response:
+        """Its maximum over the player's allocations: a best response where nothing else pays."""
+        nothing = Fraction(0), Fraction(0)
+
+        def free(cost: Table) -> Table:
+            return _multiples(len(cost), 0)
+
+        fields = (
+            Field(f.valuation, nothing, (free(f.costs[A]), free(f.costs[B]))) for f in model.fields
+        )
+        a, b = (dataclasses.replace(side, obtainment=free(side.obtainment)) for side in model.sides)
+        rewarded = self.added_to_payoff(Model(tuple(fields), (a, b)), Fraction(1))
+        anything = Strategy({model.first_allocation(1 - self.player): 1})
+        return checker.best_response(rewarded, self.player, anything)
+
+    def added_to_payoff(self, model: Model, factor: Fraction) -> Model:
+        """The game in which the player also earns `factor` times this statistic."""
+
+        @cache
+        def rewarded(field: Field, reward: Table) -> Field:
+            costs = list(field.costs)
+            costs[self.player] = costs[self.player].plus(reward, -factor)
+            return Field(field.valuation, field.weights, (costs[0], costs[1]))
+
+        sides = list(model.sides)
+        obtainment = sides[self.player].obtainment.plus(self.of_total, -factor)
+        sides[self.player] = dataclasses.replace(sides[self.player], obtainment=obtainment)
+        return Model(tuple(map(rewarded, model.fields, self.per_field)), (sides[0], sides[1]))
+
+
+@lru_cache(maxsize=256)
+def _multiples(length: int, step: int) -> Table:
+    return Table.over(np.arange(length) * step)
+
+
+def resources_measure(model: Model, player: int) -> Measure:
+    """The resources that the player obtains."""
+    nothing = tuple(_multiples(cap + 1, 0) for cap in model.caps(player))
+    return Measure(player, nothing, _multiples(model.sides[player].most + 1, 1))
+
+
+def cost_measure(model: Model, player: int) -> Measure:
+    """The player's assignment and obtainment costs."""
+    costs = tuple(field.costs[player] for field in model.fields)
+    return Measure(player, costs, model.sides[player].obtainment)

@@ -1,0 +1,167 @@
+"""A mixed strategy: allocations with exact probabilities."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import random
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from blotto.core import limits
+from blotto.core.errors import IllegalStrategy, InputError, brief
+from blotto.core.model import Allocation
+from blotto.core.rationals import Number, show, to_fraction, to_text
+from blotto.core.table import Floats
+
+Chances = Mapping[Allocation, Number] | Iterable[tuple[Sequence[int], Number]]
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Strategy:
+    """A probability distribution over allocations, likeliest first.
+
+    Give a mapping, or pairs of an allocation and its probability. The probabilities must sum to
+    exactly 1. Repeated allocations are merged. Iterating gives the pairs back.
+    """
+
+    allocations: tuple[Allocation, ...]
+    weights: tuple[int, ...]  # the probabilities times `denominator`
+    denominator: int
+
+    def __init__(self, chances: Chances) -> None:
+        pairs: Any = chances.items() if isinstance(chances, Mapping) else chances
+        try:
+            read = [(to_allocation(x), to_fraction(p, limits.ANSWER_DIGITS)) for x, p in pairs]
+        except InputError:
+            raise
+        except (TypeError, ValueError):
+            raise InputError("a strategy is pairs of an allocation and a probability") from None
+        common = common_denominator(p for _, p in read)
+        weighted = [(x, p.numerator * (common // p.denominator)) for x, p in read]
+        if (total := sum(weight for _, weight in weighted)) != common:
+            miss = Fraction(total - common, common)
+            raise IllegalStrategy(
+                f"the probabilities sum to 1 {'+' if miss > 0 else '-'} {show(abs(miss))}, not to 1"
+            )
+        self._fill(weighted)
+
+    @classmethod
+    def from_weights(cls, weighted: Iterable[tuple[Allocation, int]]) -> Strategy:
+        """Play each allocation in proportion to a whole-number weight, such as a count."""
+        strategy = cls.__new__(cls)
+        strategy._fill((to_allocation(x), int.__index__(weight)) for x, weight in weighted)
+        return strategy
+
+    def _fill(self, weighted: Iterable[tuple[Allocation, int]]) -> None:
+        merged: dict[Allocation, int] = defaultdict(int)
+        for allocation, weight in weighted:
+            if weight < 0:
+                raise IllegalStrategy("a probability is negative")
+            if weight:
+                merged[allocation] += weight
+        if not merged:
+            raise IllegalStrategy("the strategy has no allocation with a positive probability")
+        if len(set(map(len, merged))) > 1:
+            raise IllegalStrategy(
+                "the allocations differ in length; give an amount per battlefield"
+            )
+        common = math.gcd(*merged.values())
+        order = sorted(merged.items(), key=lambda pair: (-pair[1], pair[0]))
+        object.__setattr__(self, "allocations", tuple(x for x, _ in order))
+        object.__setattr__(self, "weights", tuple(weight // common for _, weight in order))
+        object.__setattr__(self, "denominator", sum(self.weights))
+
+    @cached_property
+    def probabilities(self) -> tuple[Fraction, ...]:
+        """The probability of each of `allocations`."""
+        return tuple(Fraction(weight, self.denominator) for weight in self.weights)
+
+    def __iter__(self) -> Iterator[tuple[Allocation, Fraction]]:
+        return zip(self.allocations, self.probabilities, strict=True)
+
+    def __len__(self) -> int:
+        return len(self.allocations)
+
+    def __repr__(self) -> str:
+        shown = [f"{x}: '{to_text(p)}'" for (x, p), _ in zip(self, range(10), strict=False)]
+        return "Strategy({" + ", ".join(shown + ["..."] * (len(self) > 10)) + "})"
+
+    @cached_property
+    def _tallies(self) -> tuple[tuple[tuple[int, int], ...], ...]:
+        columns = [*zip(*self.allocations, strict=True), map(sum, self.allocations)]
+        tallies = []
+        for column in columns:
+            tally: dict[int, int] = defaultdict(int)
+            for amount, weight in zip(column, self.weights, strict=True):
+                tally[amount] += weight
+            tallies.append(tuple(sorted(tally.items())))
+        return tuple(tallies)
+
+    def amount_weights(self) -> tuple[tuple[tuple[int, int], ...], ...]:
+        """Per battlefield, the pairs (amount, its probability times `denominator`)."""
+        return self._tallies[:-1]
+
+    def total_weights(self) -> tuple[tuple[int, int], ...]:
+        """The pairs (total obtained, its probability times `denominator`)."""
+        return self._tallies[-1]
+
+    def expected_amounts(self) -> tuple[Fraction, ...]:
+        """The expected amount on each battlefield."""
+        sums = (sum(x * weight for x, weight in tally) for tally in self.amount_weights())
+        return tuple(Fraction(total, self.denominator) for total in sums)
+
+    def sample(self, count: int = 1, *, seed: int | None = None) -> list[Allocation]:
+        """Independent draws, with exactly the right chances. A seed repeats them.
+
+        Without a seed they come from the operating system, so that an opponent cannot foresee them.
+        """
+        source = random.SystemRandom() if seed is None else random.Random(seed)
+        ends = list(accumulate(self.weights))
+        draws = (source.randrange(self.denominator) for _ in range(count))
+        return [self.allocations[bisect_right(ends, draw)] for draw in draws]
+
+    def marginals(self) -> Floats:
+        """The chance of each amount (column) on each battlefield (row), as a float array."""
+        tallies = self.amount_weights()
+        chances = np.zeros((len(tallies), 1 + max(tally[-1][0] for tally in tallies)))
+        for row, tally in zip(chances, tallies, strict=True):
+            for amount, weight in tally:
+                row[amount] = weight / self.denominator
+        return chances
+
+
+def common_denominator(chances: Iterable[Fraction]) -> int:
+    """The least one, up to the limit on its length."""
+    common = 1
+    for denominator in {p.denominator for p in chances}:
+        common = math.lcm(common, denominator)
+        digits, what = common.bit_length() * 3 // 10, "digits of the common denominator"
+        limits.require_within(digits, limits.ANSWER_DIGITS, what, "round the probabilities")
+    return common
+
+
+def to_strategy(value: Strategy | Chances) -> Strategy:
+    """`value` as a `Strategy`."""
+    return value if isinstance(value, Strategy) else Strategy(value)
+
+
+def to_allocation(amounts: object) -> Allocation:
+    """`amounts` as a tuple of Python integers."""
+    if not isinstance(amounts, list | tuple | np.ndarray):
+        raise InputError(f"an allocation is a list of amounts, not {brief(amounts)}")
+    if set(map(type, amounts)) <= {int}:
+        return tuple(amounts)
+    exact = [x if isinstance(x, numbers.Integral) else to_fraction(x) for x in amounts]
+    for given, amount in zip(amounts, exact, strict=True):
+        if isinstance(given, bool) or amount.denominator != 1:
+            raise IllegalStrategy(f"the amount {brief(given)} is not a whole number")
+    return tuple(map(int, exact))

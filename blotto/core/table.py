@@ -1,0 +1,174 @@
+"""An immutable array of exact rationals, held as machine integers wherever they fit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blotto.core import limits
+from blotto.core.rationals import to_float
+
+Array = NDArray[Any]
+Floats = NDArray[np.float64]
+
+MACHINE_LIMIT = 2**62  # the sum of two integers below it still fits in 64 bits
+
+fractions_of = np.frompyfunc(lambda top, bottom: Fraction(int(top), int(bottom)), 2, 1)
+_parts = np.frompyfunc(lambda value: (value.numerator, value.denominator), 1, 2)
+
+
+def magnitude(integers: Array) -> int:
+    """The largest absolute value in an integer array."""
+    if integers.size <= 64:  # NumPy's reductions cost more than this on few numbers
+        return int(max(map(abs, integers.ravel().tolist())))
+    return max(int(integers.max()), -int(integers.min()))
+
+
+class Table:
+    """A valuation, indexed [a, b], or a cost, indexed [x]. Equal tables compare equal."""
+
+    def __init__(self, numerators: Array, denominators: Array, *, rounded: bool = False) -> None:
+        """Take two integer arrays of one shape, in lowest terms, with positive denominators."""
+        self._top = _compact(numerators)
+        self._bottom = _compact(denominators)
+        self.shape: tuple[int, ...] = self._top.shape
+        self.rounded = rounded  # whether an irrational result was rounded to make a cell
+
+    @classmethod
+    def of(cls, cells: Sequence[Any] | Array, *, rounded: bool = False) -> Table:
+        """The table of (nested) integers or `Fraction`s."""
+        return cls(*_parts(np.array(cells, dtype=object)), rounded=rounded)
+
+    @classmethod
+    def over(cls, numerators: Array, denominator: int = 1) -> Table:
+        """The table of integers over one positive denominator."""
+        machine = max(denominator, magnitude(numerators)) < MACHINE_LIMIT
+        top = numerators.astype(np.int64 if machine else object)
+        bottom = np.array(denominator, top.dtype)
+        common = np.gcd(top, bottom)
+        return cls(top // common, bottom // common)
+
+    def __getitem__(self, index: int | tuple[int, ...]) -> Fraction:
+        return Fraction(int(self._top[index]), int(self._bottom[index]))
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            isinstance(other, Table)
+            and np.array_equal(self._top, other._top)
+            and np.array_equal(self._bottom, other._bottom)
+        )
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        parts = (self._top, self._bottom)
+        return hash(tuple(tuple(p.flat) if p.dtype == object else p.tobytes() for p in parts))
+
+    def fractions(self) -> Array:
+        """Every cell as a `Fraction`, in an object array."""
+        return np.asarray(fractions_of(self._top, self._bottom))
+
+    def take(self, indices: Sequence[int] | Array, axis: int) -> Table:
+        """The table of the given rows (axis 0) or columns (axis 1)."""
+        top, bottom = self._top.take(indices, axis), self._bottom.take(indices, axis)
+        return Table(top, bottom, rounded=self.rounded)
+
+    def transposed(self) -> Table:
+        """The table indexed the other way round."""
+        return Table(self._top.T, self._bottom.T, rounded=self.rounded)
+
+    def plus(self, other: Table, factor: Fraction) -> Table:
+        """This table plus `factor` times another of the same shape."""
+        if not other._top.any():
+            return self
+        bottom = self.denominator * other.denominator * factor.denominator
+        top = self.numerators * (bottom // self.denominator)
+        top = top + other.numerators * (factor.numerator * self.denominator)
+        return Table.over(top, bottom)
+
+    @cached_property
+    def denominator(self) -> int:
+        """The least common denominator of the cells."""
+        common = 1
+        for bottom in _distinct(self._bottom):
+            common = math.lcm(common, bottom)
+            mend = "use smaller budgets, or numbers with fewer different denominators"
+            digits = common.bit_length() * 3 // 10
+            limits.require_within(digits, limits.ANSWER_DIGITS, "digits of a denominator", mend)
+            bits = common.bit_length() * self._top.size
+            limits.require_within(bits, limits.SCALED_TABLE_BITS, "bits of an exact table", mend)
+        return common
+
+    @cached_property
+    def numerators(self) -> Array:
+        """The cells times `denominator`: Python integers, which cannot overflow."""
+        top = self._top.astype(object)
+        if self.denominator == 1:
+            return top
+        return np.asarray(top * (self.denominator // self._bottom.astype(object)))
+
+    @cached_property
+    def extremes(self) -> tuple[Fraction, Fraction]:
+        """The least and the greatest cell."""
+        if self._bottom.max() == 1:
+            return Fraction(int(self._top.min())), Fraction(int(self._top.max()))
+        top, bottom = self._top.ravel(), self._bottom.ravel()
+        if self._is_machine_sized:  # floats are good to 1e-15, so they can name the candidates
+            near = top / bottom
+            low, high = float(near.min()), float(near.max())
+            keep = (near <= low + abs(low) * 1e-12) | (near >= high - abs(high) * 1e-12)
+            top, bottom = top[keep], bottom[keep]
+        cells = [Fraction(*pair) for pair in set(zip(top.tolist(), bottom.tolist(), strict=True))]
+        return min(cells), max(cells)
+
+    @cached_property
+    def span(self) -> Fraction:
+        """The greatest cell minus the least."""
+        return self.extremes[1] - self.extremes[0]
+
+    @cached_property
+    def first_decrease(self) -> int | None:
+        """The least x with table[x] < table[x - 1], if there is one."""
+        falls = self.numerators[1:] < self.numerators[:-1]
+        return int(np.argwhere(falls)[0][0]) + 1 if falls.any() else None
+
+    @cached_property
+    def antisymmetric(self) -> bool:
+        """Whether table[a, b] is −table[b, a] throughout."""
+        top, bottom = self._top, self._bottom
+        return np.array_equal(top, -top.T) and np.array_equal(bottom, bottom.T)
+
+    def floats(self, origin: Fraction = Fraction(0), unit: Fraction = Fraction(1)) -> Floats:
+        """(cell − origin) / unit, approximately: for solvers and plots, never for the checker."""
+        if self._is_machine_sized and abs(origin) < 1000 * unit and 1e-200 < unit < 1e200:
+            return np.asarray((self._top / self._bottom - float(origin)) / float(unit))
+        cells = [to_float((cell - origin) / unit) for cell in self.fractions().flat]
+        return np.array(cells).reshape(self.shape)
+
+    @property
+    def _is_machine_sized(self) -> bool:
+        return bool(self._top.dtype != object and self._bottom.dtype != object)
+
+
+def _distinct(integers: Array) -> Iterable[int]:
+    listed: list[int] = (np.unique(integers) if integers.size > 1000 else integers.ravel()).tolist()
+    return set(listed) - {1}
+
+
+def _compact(integers: Array) -> Array:
+    """The same integers in the narrowest type, so that equal tables have equal bytes."""
+    size = magnitude(integers)
+    if size >= MACHINE_LIMIT:
+        return integers.astype(object)
+    return integers.astype(np.int8 if size < 2**7 else np.int32 if size < 2**31 else np.int64)

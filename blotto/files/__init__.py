@@ -1,0 +1,1 @@
+"""Bytes, TOML, JSON and spreadsheets: reading them, and writing them atomically."""

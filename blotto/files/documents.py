@@ -1,0 +1,69 @@
+"""Bytes to data: the one place that reads TOML and JSON files."""
+
+from __future__ import annotations
+
+import json
+import re
+import tomllib
+from decimal import Decimal
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from blotto.core import limits
+from blotto.core.errors import InputError, brief
+from blotto.files.encodings import decode
+
+
+def read_bytes(path: str | PathLike[str], most: int = limits.FILE_BYTES) -> bytes:
+    """A file's contents, up to the size limit."""
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(most + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot be read ({reason}); check the path") from None
+    if len(content) > most:
+        raise InputError(f"is past the limit of {most // 2**20} MiB; use a smaller file")
+    return content
+
+
+def read_document(path: str | PathLike[str]) -> dict[str, Any]:
+    """The keys of a TOML or JSON file."""
+    text = decode(read_bytes(path), path)
+    return parse_document(text, json_only=Path(path).suffix.lower() == ".json")
+
+
+def parse_document(text: str, *, json_only: bool = False) -> dict[str, Any]:
+    """The keys of TOML or JSON text. Decimals stay exact, as `Decimal`s."""
+    is_json = json_only or text.lstrip().startswith("{")
+    try:
+        if is_json:
+            data = json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
+        else:
+            limits.require_within(len(text), limits.TOML_BYTES, "characters of TOML", "use JSON")
+            data = tomllib.loads(re.sub("\r+\n?", "\n", text), parse_float=Decimal)
+    except InputError:
+        raise
+    except (json.JSONDecodeError, tomllib.TOMLDecodeError) as error:
+        if "\xa0" in text:  # text copied from a page is often indented with no-break spaces
+            return parse_document(text.replace("\xa0", " "), json_only=json_only)
+        mend = "mend it there" if is_json else 'mend it there (formulas need quotes: "1/20")'
+        mend = 'use straight quotes (") for “ and ”' if re.search("[=:] *[“„‘]", text) else mend
+        raise InputError(f"is not valid {'JSON' if is_json else 'TOML'}: {error}; {mend}") from None
+    except RecursionError:
+        raise InputError("is nested too deeply; remove the extra brackets") from None
+    except (ValueError, ArithmeticError):
+        raise InputError("holds a number with too many digits; use a shorter one") from None
+    if not isinstance(data, dict):
+        raise InputError(f"holds {brief(data)}; expected an object with keys")
+    return data
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise InputError(f"the key {brief(key)} stands twice; remove one")
+        data[key] = value
+    return data

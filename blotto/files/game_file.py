@@ -1,0 +1,63 @@
+"""Reading and writing game files."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from blotto.core.errors import InputError, located
+from blotto.core.rationals import Number
+from blotto.files.documents import read_document
+from blotto.files.writing import write_json, write_text
+from blotto.games.game import Game, override_parameters
+from blotto.games.keys import is_table_file, require_format
+
+
+def load(path: str | PathLike[str], *, parameters: Mapping[str, Number] | None = None) -> Game:
+    """Read a game from a TOML or JSON file, or from a solution file, which holds one.
+
+    `parameters` overrides the file's own. A battlefield table is looked for beside the file.
+    """
+    with located(path):
+        data = read_document(path)
+        require_format(data)
+        if isinstance(data.get("game"), Mapping):
+            with located("game"):
+                return Game.from_dict(override_parameters(data["game"], parameters or {}))
+        data = override_parameters(data, parameters or {})
+        table = data.get("battlefields")
+        if isinstance(table, str) and is_table_file(table):
+            return _with_table(data, Path(path).parent / table.strip().replace("\\", "/"))
+        return Game.from_dict(data)
+
+
+def _with_table(data: dict[str, Any], path: Path) -> Game:
+    from blotto.files.spreadsheets.battlefields import read_battlefields
+
+    sides = [side for side in (data.get("A"), data.get("B")) if isinstance(side, Mapping)]
+    formulas = [data.get("valuation"), *(side.get("assignment_cost") for side in sides)]
+    with located(path):
+        entries = read_battlefields(path, formulas)
+    lines = list(entries)
+    try:
+        return Game.from_dict(data | {"battlefields": list(entries.values())})
+    except InputError as error:
+        if not (place := re.match(r"battlefields\[(\d+)\]\.?(?:parameters\.)?", str(error))):
+            raise
+        raise InputError(
+            f"{path}: line {lines[int(place[1]) - 1]}: {str(error)[place.end() :]}"
+        ) from None
+
+
+def save(game: Game, path: str | PathLike[str], *, tabulated: bool = False) -> None:
+    """Write a game file, atomically: TOML if the name ends in .toml, and JSON otherwise."""
+    data = game.to_dict(tabulated=tabulated)
+    if Path(path).suffix.lower() == ".toml":
+        import tomli_w
+
+        write_text(path, tomli_w.dumps(data))
+    else:
+        write_json(path, data)

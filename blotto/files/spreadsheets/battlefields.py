@@ -1,0 +1,130 @@
+"""A table with one row per battlefield, as the entries of `battlefields`."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from blotto.advice import InputWarning, suggest
+from blotto.core import limits
+from blotto.core.errors import InputError, brief, located
+from blotto.files.spreadsheets.numerals import Numerals
+from blotto.files.spreadsheets.sheet import Line, heading, read_sheet
+from blotto.games import formula
+from blotto.games.keys import BATTLEFIELD_KEYS
+
+_KEYS = {key.replace("_", ""): key for key in BATTLEFIELD_KEYS if key != "parameters"}
+_TOTALS = ("total", "totals", "sum", "grand_total")
+
+
+def read_battlefields(path: Path, formulas: Iterable[object]) -> dict[int, dict[str, Any]]:
+    """The entries by line. A further column is a parameter if one of the formulas names it."""
+    sheet = read_sheet(path)
+    header, lines = _split(sheet.lines)
+    limits.require_within(len(lines), limits.BATTLEFIELDS, "battlefields", "use fewer")
+    keys = _columns(header, _KEYS)
+    in_cells = {
+        line.cell(column) for line in lines for column, key in keys.items() if key != "name"
+    }
+    named = _names([*formulas, *in_cells]) - {"a", "b", "x", "y"}
+    further = _columns(header, {_squeezed(name): name for name in sorted(named)})
+    further = {
+        i: header.cells[i] if header.cells[i] in named else name
+        for i, name in further.items()
+        if i not in keys
+    }
+    used = keys | further
+    for column, title in enumerate(header.cells):
+        if column not in used and any(line.cell(column) for line in lines):
+            hint = suggest(heading(title), _KEYS.values())
+            hint = f"; {hint}" if hint.startswith("did") else ""
+            message = f"{path}: the column {brief(title or column + 1)} is unused{hint}"
+            warnings.warn(message, InputWarning, stacklevel=2)
+    numeric = [column for column, key in used.items() if key != "name"]
+    numerals = Numerals(
+        (line.cell(column) for line in lines for column in numeric), sheet.delimiter
+    )
+    entries = {}
+    for line in lines:
+        with located(f"line {line.number}"):
+            _require_battlefield(line, header, lines, numeric)
+            entry: dict[str, Any] = {}
+            for column, key in used.items():
+                if text := line.cell(column):
+                    with located(key):
+                        place = entry if column in keys else entry.setdefault("parameters", {})
+                        place[key] = text if key == "name" else numerals.plain(text)
+            entries[line.number] = entry
+    _warn_of_defaults(path, entries)
+    return entries
+
+
+def _warn_of_defaults(path: Path, entries: dict[int, dict[str, Any]]) -> None:
+    """Flag the blanks that may be slips. An empty cap or formula plainly means none of its own."""
+    bare = [number for number, entry in entries.items() if entry.keys() <= {"name"}]
+    unweighted = [number for number, entry in entries.items() if "weight" not in entry]
+    for numbers, remark in (
+        (bare, "has no numbers, and is a battlefield with the defaults"),
+        (unweighted, "has no weight, which counts as 1; write 0 if it is worth nothing"),
+    ):
+        if 0 < len(numbers) < len(entries):
+            warnings.warn(f"{path}: line {numbers[0]} {remark}", InputWarning, stacklevel=3)
+            return
+
+
+def _squeezed(title: str) -> str:
+    return heading(title).replace("_", "")
+
+
+def _split(lines: list[Line]) -> tuple[Line, list[Line]]:
+    """The header is the first line with the most known columns. Titles stand above it."""
+    header = max(lines[:50], key=lambda line: len({*map(_squeezed, line.cells)} & _KEYS.keys()))
+    if not _columns(header, _KEYS):
+        raise InputError(f"has no header; add a first row with any of: {', '.join(_KEYS.values())}")
+    rows = [line for line in lines if line.number > header.number and line.cells != header.cells]
+    if not rows:
+        raise InputError("has no row below its header; add one for each battlefield")
+    return header, rows
+
+
+def _columns(header: Line, known: dict[str, str]) -> dict[int, str]:
+    found: dict[int, str] = {}
+    for column, title in enumerate(header.cells):
+        if key := known.get(_squeezed(title)):
+            if key in found.values():
+                raise InputError(
+                    f"line {header.number}: the column '{key}' stands twice; remove one"
+                )
+            found[column] = key
+    return found
+
+
+def _names(formulas: Iterable[object]) -> set[str]:
+    names: set[str] = set()
+    for text in formulas:
+        if isinstance(text, str):
+            with suppress(InputError):  # reported, with its place, when the game is built
+                names |= formula.parse(text).names
+    return names
+
+
+def _require_battlefield(line: Line, header: Line, lines: list[Line], numeric: list[int]) -> None:
+    """Refuse what would else be misread as a battlefield: shifted cells, a total, a note."""
+    if len(line.cells) > len(header.cells):
+        raise InputError(
+            f"has {len(line.cells)} cells for {len(header.cells)} columns; "
+            "put a cell that holds a comma in quotes, or name the last column"
+        )
+    first = next(cell for cell in line.cells if cell)
+    if line.number < lines[-1].number - 3 and not first.startswith("#"):
+        return
+    is_prose = first.startswith("#") or ": " in first or (" " in first and len(first) > 30)
+    is_note = is_prose and not any(map(line.cell, numeric))
+    if is_note or (line is lines[-1] and len(lines) > 1 and heading(first) in _TOTALS):
+        raise InputError(
+            f"{brief(first)} looks like a note or a total, not a battlefield; "
+            "remove the row, or rename it"
+        )

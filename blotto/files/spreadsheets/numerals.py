@@ -1,0 +1,79 @@
+"""Numbers as a spreadsheet's locale spells them, brought to the plain form."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from blotto.core.errors import InputError, brief
+from blotto.core.rationals import is_plain_number
+
+_NUMERAL = re.compile(r"([+-]?)([0-9.,][0-9.,' ]*?)((?:[eE][+-]?[0-9]+)?) ?(%?)")
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+_DATE = re.compile(
+    rf"\d{{4}}-\d\d-\d\d.*|\d\d?([/.-])\d\d?\1\d{{4}}|\d\d?[-. ]+{_MONTH}|{_MONTH}[-. ]+\d\d?",
+    re.IGNORECASE,
+)
+_TYPESET = str.maketrans({"−": "-", "–": "-", "’": "'"})
+
+
+def is_numeral(text: str) -> bool:
+    """Whether the cell looks like a number in some locale."""
+    return is_plain_number(text) or _match(text) is not None
+
+
+class Numerals:
+    """Learns the decimal mark from all the numeric cells of one sheet."""
+
+    def __init__(self, cells: Iterable[str], delimiter: str) -> None:
+        bodies = [match[2] for cell in set(cells) if (match := _match(cell))]
+        marks = {m for body in bodies for m in ".," if m in body and _readings(body).keys() == {m}}
+        self._mark = marks.pop() if len(marks) == 1 else ""
+        self._usual = {";": ",", "": ".", ",": ".", "\t": ".", "|": "."}[delimiter]
+
+    def plain(self, text: str) -> str:
+        """The number with a decimal point and no grouping. A formula is left as it is."""
+        if text.isascii() and text.isdigit():
+            return text
+        if _DATE.fullmatch(text):
+            raise InputError(
+                f"{brief(text)} is a date; a spreadsheet turns a fraction such as 1/2 into one, "
+                "so write a decimal, or format the column as text"
+            )
+        if text[:1] + text[-1:] == "()" and _match(text[1:-1]) and text[1] not in "+-":
+            raise InputError(f"{brief(text)} may be an accountant's negative; write a sign instead")
+        if text.startswith("="):
+            raise InputError(
+                f"{brief(text)} is a spreadsheet formula with no value; give the value"
+            )
+        if not (match := _match(text)) or not (readings := _readings(match[2])):
+            return text
+        if len(set(readings.values())) > 1:
+            mark = self._mark or (self._usual if self._usual in match[2] else "")
+            if not mark:
+                whole, decimal = sorted(readings.values(), key=len)
+                raise InputError(
+                    f"{brief(text)} could be {decimal} or {whole}; write {decimal}0 or {whole}"
+                )
+            readings = {mark: readings[mark]}
+        number = match[1] + readings.popitem()[1] + match[3]
+        return f"{number}/100" if match[4] else number
+
+
+def _match(text: str) -> re.Match[str] | None:
+    if len(text) > 100 or not set(text).isdisjoint("⁰¹²³⁴⁵⁶⁷⁸⁹"):
+        return None
+    return _NUMERAL.fullmatch(unicodedata.normalize("NFKC", text).translate(_TYPESET).lstrip("'"))
+
+
+def _readings(body: str) -> dict[str, str]:
+    """What the digits mean under each decimal mark with which they are well formed."""
+    found = {}
+    for mark, group in (".,", ",."):
+        whole = rf"[0-9]*|[1-9][0-9]{{0,2}}(?:[{group}' ][0-9]{{3}})+"
+        if match := re.fullmatch(rf"({whole})(?:[{mark}]([0-9]*))?", body):
+            digits = re.sub("[^0-9]", "", match[1])
+            if digits or match[2]:
+                found[mark] = f"{digits or 0}.{match[2]}" if match[2] else digits
+    return found

@@ -1,0 +1,1 @@
+"""`Game`, and how a description becomes a model: formulas, tabulation and validation."""

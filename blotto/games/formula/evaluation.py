@@ -1,0 +1,157 @@
+"""Tree to numbers: one value, or an exact table over whole amounts."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from blotto.advice import suggest
+from blotto.core import limits
+from blotto.core.errors import InputError, brief
+from blotto.core.table import MACHINE_LIMIT, Array, Table, fractions_of
+from blotto.games.formula import arrays, scalars
+from blotto.games.formula.arrays import Ratios
+from blotto.games.formula.syntax import Formula, Node
+
+_Values = Ratios | Array  # machine integers, or an object array of `scalars.Scalar`
+_CHUNK = 2**17  # cells evaluated at once, which bounds memory whatever the formula
+_ZERO, _ONE = Node("number", value=Fraction(0)), Node("number", value=Fraction(1))
+
+
+def evaluate(formula: Formula, parameters: Mapping[str, Fraction]) -> tuple[Fraction, bool]:
+    """The formula's value, and whether an irrational result went into it."""
+    if formula.root.value in parameters:
+        return parameters[str(formula.root.value)], False
+    table = tabulate(formula, parameters, {})
+    return table[0], table.rounded
+
+
+def tabulate(
+    formula: Formula, parameters: Mapping[str, Fraction], lengths: Mapping[str, int]
+) -> Table:
+    """The formula at each whole amount 0 … length − 1 of each variable, one axis per variable."""
+    for name in sorted(formula.names - parameters.keys() - lengths.keys()):
+        mend = suggest(name, [*lengths, *parameters])
+        raise InputError(
+            f"in {brief(formula.text)}: unknown name '{name}' (define it as a parameter, "
+            f"or mend it); {mend}"
+        )
+    shape = tuple(lengths.values()) or (1,)
+    steps = math.prod(shape) * formula.root.size
+    limits.require_within(steps, limits.ARRAY_STEPS, "cells × operations", "simplify the formula")
+    rows = max(1, _CHUNK // math.prod(shape[1:]))
+    evaluator = _Evaluator(formula, parameters)
+    parts = []
+    for start in range(0, shape[0], rows):
+        axes = np.ix_(np.arange(start, min(start + rows, shape[0])), *map(np.arange, shape[1:]))
+        evaluator.scale = shape[0] / len(axes[0])
+        values = evaluator.visit(formula.root, dict(zip(lengths, axes, strict=False)))
+        part = np.broadcast_arrays(*_integers(values), *axes)
+        parts.append(part[:2])
+    tops, bottoms = zip(*parts, strict=True)
+    return Table(np.concatenate(tops), np.concatenate(bottoms), rounded=evaluator.rounded)
+
+
+def _integers(values: _Values) -> tuple[Array, Array]:
+    if isinstance(values, Ratios):
+        return values.lowest_terms()
+    split = np.frompyfunc(lambda value: scalars.finish(value).as_integer_ratio(), 1, 2)
+    top, bottom = split(values)
+    return np.asarray(top, dtype=object), np.asarray(bottom, dtype=object)
+
+
+def _cells(values: _Values) -> Array:
+    return np.asarray(fractions_of(*values)) if isinstance(values, Ratios) else values
+
+
+def _constant(value: Fraction) -> _Values:
+    if max(abs(value.numerator), value.denominator) >= MACHINE_LIMIT:
+        return np.array(value, dtype=object)
+    bottom = arrays.ONE if value.denominator == 1 else np.array(value.denominator)
+    return Ratios(np.array(value.numerator), bottom)
+
+
+class _Evaluator:
+    def __init__(self, formula: Formula, parameters: Mapping[str, Fraction]) -> None:
+        self.formula = formula
+        self.parameters = parameters
+        self.rounded = False
+        self.scale = 1.0  # how many chunks of the present size make the table
+
+    def visit(self, node: Node, amounts: Mapping[str, Array]) -> _Values:
+        if isinstance(node.value, Fraction):
+            return _constant(node.value)
+        if isinstance(node.value, str):
+            name = node.value
+            return Ratios(amounts[name]) if name in amounts else _constant(self.parameters[name])
+        if node.operation == "if":
+            return self.choose(amounts, *node.operands)
+        if node.operation in ("and", "or"):
+            first, second = node.operands
+            truth = Node("!=", (second, _ZERO))
+            branches = (truth, _ZERO) if node.operation == "and" else (_ONE, truth)
+            return self.choose(amounts, first, *branches)
+        operands = [self.visit(operand, amounts) for operand in node.operands]
+        machine = [operand for operand in operands if isinstance(operand, Ratios)]
+        if len(machine) == len(operands) and (result := arrays.apply(node.operation, *machine)):
+            return result
+        return self.cell_by_cell(node.operation, operands, amounts)
+
+    def choose(self, amounts: Mapping[str, Array], test: Node, yes: Node, no: Node) -> _Values:
+        """Evaluate each branch only on the cells that choose it."""
+        condition = self.visit(test, amounts)
+        holds = np.asarray((condition.top if isinstance(condition, Ratios) else condition) != 0)
+        if holds.all() or not holds.any():
+            return self.visit(yes if holds.all() else no, amounts)
+        holds, *grids = np.broadcast_arrays(holds, *amounts.values())
+        first, second = (
+            self.visit(branch, {name: g[mask] for name, g in zip(amounts, grids, strict=True)})
+            for branch, mask in ((yes, holds), (no, ~holds))
+        )
+
+        def merge(chosen: Array, other: Array) -> Array:
+            merged = np.empty(holds.shape, dtype=chosen.dtype)
+            merged[holds], merged[~holds] = chosen, other
+            return merged
+
+        if isinstance(first, Ratios) and isinstance(second, Ratios):
+            return Ratios(merge(first.top, second.top), merge(first.bottom, second.bottom))
+        return merge(_cells(first), _cells(second))
+
+    def cell_by_cell(
+        self, operation: str, operands: list[_Values], amounts: Mapping[str, Array]
+    ) -> Array:
+        shapes = [a.shape for v in operands for a in (v if isinstance(v, Ratios) else [v])]
+        steps = int(math.prod(np.broadcast_shapes(*shapes)) * self.scale) * self.formula.root.size
+        what = "cells × operations on irrational or very long numbers"
+        limits.require_within(steps, limits.CELL_STEPS, what, "lower the budgets, or set caps")
+        cells = [_cells(operand) for operand in operands]
+        try:
+            apply = np.frompyfunc(partial(self.apply, operation), len(cells), 1)
+            return np.asarray(apply(*cells), dtype=object)
+        except InputError:
+            self.blame(operation, cells, amounts)
+            raise
+
+    def apply(self, operation: str, *operands: scalars.Scalar) -> scalars.Scalar:
+        result = scalars.apply(operation, *operands)
+        self.rounded = self.rounded or not isinstance(result, Fraction)
+        return result
+
+    def blame(self, operation: str, cells: list[Array], amounts: Mapping[str, Array]) -> None:
+        """Raise the first failure again, with the amounts at which it happens."""
+        grids = np.broadcast_arrays(*cells, *amounts.values())
+        for cell in zip(*(grid.flat for grid in grids), strict=True):
+            try:
+                scalars.apply(operation, *cell[: len(cells)])
+            except InputError as error:
+                point = zip(amounts, cell[len(cells) :], strict=True)
+                where = ", ".join(f"{name} = {amount}" for name, amount in point)
+                fault, _, mend = str(error).partition("; ")
+                mend = mend or ("guard it with 'p if q else r'" if where else "change the numbers")
+                at = f" at {where}" if where else ""
+                raise InputError(f"{brief(self.formula.text)}: {fault}{at}; {mend}") from None

@@ -1,0 +1,158 @@
+"""What each operation means, on one number at a time.
+
+A `Fraction` is exact. A `Decimal` stems from an irrational result and carries 50 digits. Two such
+numbers that agree to 40 digits count as equal, so sqrt(2)^2 == 2. What is left of them at the end
+is rounded to 15 significant digits. `decimal` is software arithmetic: every platform agrees.
+These rules are part of the file format, since a saved solution certifies the rounded game.
+"""
+
+from __future__ import annotations
+
+import decimal
+import math
+import operator
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+
+from blotto.core import limits
+from blotto.core.errors import InputError
+from blotto.core.rationals import to_decimal, too_long, within_digits
+
+Scalar = Fraction | Decimal
+
+ROUNDED_DIGITS = 15
+_WORKING = decimal.Context(prec=50, Emax=limits.GAME_DIGITS, Emin=-limits.GAME_DIGITS)
+_TRUSTED = decimal.Context(prec=40)
+_FINAL = decimal.Context(prec=ROUNDED_DIGITS)
+
+
+def finish(value: Scalar) -> Fraction:
+    """The exact number that stands in the game for `value`."""
+    return value if isinstance(value, Fraction) else Fraction(_FINAL.plus(_TRUSTED.plus(value)))
+
+
+def apply(operation: str, *operands: Scalar) -> Scalar:
+    """One operation, with every failure as an `InputError`."""
+    try:
+        result = _OPERATIONS[operation](*operands)
+    except ZeroDivisionError:
+        raise InputError("divides by zero") from None
+    except decimal.Overflow:
+        raise too_long() from None
+    return within_digits(result) if isinstance(result, Fraction) else result
+
+
+def _decimal(value: Scalar) -> Decimal:
+    return value if isinstance(value, Decimal) else to_decimal(value, _WORKING.prec)
+
+
+def _negate(value: Scalar) -> Scalar:
+    return value.copy_negate() if isinstance(value, Decimal) else -value
+
+
+def _add(left: Scalar, right: Scalar) -> Scalar:
+    if isinstance(left, Fraction) and isinstance(right, Fraction):
+        return left + right
+    first = _decimal(left)
+    total = _WORKING.add(first, _decimal(right))
+    cancelled = first and total.adjusted() < first.adjusted() - _TRUSTED.prec
+    return Decimal(0) if cancelled else total
+
+
+def _subtract(left: Scalar, right: Scalar) -> Scalar:
+    return _add(left, _negate(right))
+
+
+def _multiply(left: Scalar, right: Scalar) -> Scalar:
+    if isinstance(left, Fraction) and isinstance(right, Fraction):
+        return left * right
+    return _WORKING.multiply(_decimal(left), _decimal(right))
+
+
+def _divide(left: Scalar, right: Scalar) -> Scalar:
+    if not right:
+        raise ZeroDivisionError
+    if isinstance(left, Fraction) and isinstance(right, Fraction):
+        return left / right
+    return _WORKING.divide(_decimal(left), _decimal(right))
+
+
+def _whole_root(value: int, degree: int) -> int | None:
+    """The integer whose `degree`-th power is `value`, if there is one (Newton's method)."""
+    if value < 2 or degree > value.bit_length():
+        return value if value < 2 else None
+    root = 1 << -(-value.bit_length() // degree)
+    while (better := ((degree - 1) * root + value // root ** (degree - 1)) // degree) < root:
+        root = better
+    return root if root**degree == value else None
+
+
+@lru_cache(maxsize=2**16, typed=True)
+def _power(base: Scalar, exponent: Scalar) -> Scalar:
+    if not exponent:
+        return Fraction(1)
+    if not base:
+        return _divide(Fraction(0), Fraction(exponent > 0))
+    if base < 0 and exponent != math.floor(exponent):
+        raise InputError("takes a root of a negative number")
+    if isinstance(base, Fraction) and isinstance(exponent, Fraction):
+        top, bottom = (_whole_root(part, exponent.denominator) for part in base.as_integer_ratio())
+        if top is not None and bottom is not None:
+            bits = max(top.bit_length(), bottom.bit_length()) - 1
+            if bits * abs(exponent.numerator) > 4 * limits.GAME_DIGITS:
+                raise too_long()
+            return Fraction(top, bottom) ** exponent.numerator
+    if exponent == Fraction(1, 2):
+        return _WORKING.sqrt(_decimal(base))
+    return _WORKING.power(_decimal(base), _decimal(exponent))
+
+
+@lru_cache(maxsize=2**16, typed=True)
+def _log(value: Scalar) -> Scalar:
+    if value <= 0:
+        raise InputError("takes the log of a number that is not positive")
+    return Fraction(0) if value == 1 else _WORKING.ln(_decimal(value))
+
+
+@lru_cache(maxsize=2**16, typed=True)
+def _exp(value: Scalar) -> Scalar:
+    return _WORKING.exp(_decimal(value)) if value else Fraction(1)
+
+
+def _trusted(value: Scalar) -> Scalar:
+    return _TRUSTED.plus(value) if isinstance(value, Decimal) else value
+
+
+def _comparison(holds: Callable[[Scalar, int], bool]) -> Callable[[Scalar, Scalar], Scalar]:
+    return lambda left, right: Fraction(holds(_subtract(left, right), 0))
+
+
+def _tullock(a: Scalar, b: Scalar) -> Scalar:
+    return _divide(_subtract(a, b), _add(a, b)) if a or b else Fraction(0)
+
+
+COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+COMPARE |= {"==": operator.eq, "!=": operator.ne}
+
+_OPERATIONS: dict[str, Callable[..., Scalar]] = {
+    "+": _add,
+    "-": _subtract,
+    "*": _multiply,
+    "/": _divide,
+    "^": _power,
+    "negate": _negate,
+    "not": lambda value: Fraction(not value),
+    "sign": lambda value: Fraction((value > 0) - (value < 0)),
+    "abs": lambda value: _negate(value) if value < 0 else value,
+    "min": min,
+    "max": max,
+    "floor": lambda value: Fraction(math.floor(_trusted(value))),
+    "ceil": lambda value: Fraction(math.ceil(_trusted(value))),
+    "sqrt": lambda value: _power(value, Fraction(1, 2)),
+    "log": _log,
+    "exp": _exp,
+    "tullock": _tullock,
+    **{symbol: _comparison(holds) for symbol, holds in COMPARE.items()},
+}

@@ -1,0 +1,200 @@
+"""Text to tree, by precedence climbing. Precedence is Python's, with `^` as power."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+from blotto.advice import suggest
+from blotto.core import limits
+from blotto.core.errors import InputError, brief
+from blotto.core.rationals import to_fraction
+
+# The least and the most arguments of each function.
+FUNCTIONS = {
+    **dict.fromkeys(["sign", "abs", "floor", "ceil", "sqrt", "log", "exp"], (1, 1)),
+    **dict.fromkeys(["min", "max"], (2, limits.FORMULA_DEPTH)),
+    "tullock": (2, 2),
+}
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+_KEYWORDS = ("and", "or", "not", "if", "else")
+RESERVED = frozenset([*FUNCTIONS, *_KEYWORDS])
+
+_IF, _OR, _AND, _NOT, _COMPARE, _SUM, _PRODUCT, _NEGATE, _POWER = range(1, 10)
+_PRECEDENCE = {"if": _IF, "or": _OR, "and": _AND, **dict.fromkeys(COMPARISONS, _COMPARE)}
+_PRECEDENCE |= {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER}
+
+_TYPESET = str.maketrans(
+    dict.fromkeys("×·⋅∗", "*")
+    | dict.fromkeys("−–—", "-")
+    | dict.fromkeys("÷⁄∕", "/")
+    | {"≤": "<=", "≥": ">=", "≠": "!=", "½": "(1/2)", "¼": "(1/4)", "¾": "(3/4)"}
+)
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
+_LOWERED = str.maketrans(_RAISED, "0123456789-")
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_NAME = r"[^\W\d]\w*"
+_TOKEN = re.compile(rf"{_NUMBER}|{_NAME}|[<>=!]=|\S")
+_MENDS = {
+    "=": "write '==' to compare",
+    "%": "write 5% as 0.05, and a remainder as x - k*floor(x/k)",
+    ",": "write decimals with a point, as in 0.5",
+    "&": "write 'and'",
+    "|": "write 'or', or abs(...)",
+    "?": "write 'p if q else r'",
+    "√": "write sqrt(...)",
+}
+
+
+@dataclass(frozen=True)
+class Node:
+    """An operation on operands. A leaf has the operation "number" or "name", and a value."""
+
+    operation: str
+    operands: tuple[Node, ...] = ()
+    value: Fraction | str | None = None
+    depth: int = 1
+    size: int = 1
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A parsed formula, with the variables and parameters that it names."""
+
+    text: str
+    root: Node
+    names: frozenset[str]
+
+
+def is_name(text: object) -> bool:
+    """Whether a formula could use `text` as a parameter's name."""
+    return isinstance(text, str) and bool(re.fullmatch(_NAME, text)) and text not in RESERVED
+
+
+@lru_cache(maxsize=1024)
+def parse(text: str) -> Formula:
+    """Parse `text`, or say what in it is outside the language."""
+    mend = "shorten it, or give a table"
+    limits.require_within(len(text), limits.FORMULA_LENGTH, "characters in a formula", mend)
+    plain = re.sub(f"[{_RAISED}]+", lambda run: f"^({run[0].translate(_LOWERED)})", text)
+    parser = _Parser(_TOKEN.findall(plain.translate(_TYPESET).replace("**", "^")))
+    try:
+        root = parser.expression(0)
+        parser.expect("")
+    except InputError as error:
+        raise InputError(f"in {brief(text)}: {error}") from None
+    return Formula(text, root, frozenset(parser.names))
+
+
+def _node(operation: str, *operands: Node) -> Node:
+    depth = 1 + max(operand.depth for operand in operands)
+    size = 1 + sum(operand.size for operand in operands)
+    mend = "simplify it, or give a table"
+    limits.require_within(depth, limits.FORMULA_DEPTH, "chained operations", mend)
+    limits.require_within(size, limits.FORMULA_LENGTH, "operations", mend)
+    return Node(operation, operands, depth=depth, size=size)
+
+
+class _Parser:
+    def __init__(self, tokens: list[str]) -> None:
+        self.tokens = [*tokens, ""]  # the empty token is the end
+        self.position = 0
+        self.nesting = -1
+        self.names: set[str] = set()
+
+    @property
+    def next(self) -> str:
+        return self.tokens[self.position]
+
+    def accept(self, token: str) -> bool:
+        found = self.next == token
+        self.position += found
+        return found
+
+    def expect(self, token: str) -> None:
+        if self.accept(token):
+            return
+        before, found = self.tokens[self.position - 1], self.next
+        if found == "(" or is_name(found) or found in FUNCTIONS:
+            raise InputError(f"an operator is missing; write {before}*{found} to multiply")
+        raise self.unexpected(f"'{token}'" if token else "an operator")
+
+    def unexpected(self, wanted: str) -> InputError:
+        if not self.next:
+            return InputError(f"the formula ends early; add {wanted}")
+        mend = _MENDS.get(self.next, f"expected {wanted} there")
+        return InputError(f"unexpected {brief(self.next)}; {mend}")
+
+    def expression(self, above: int) -> Node:
+        """The longest expression whose operators bind tighter than `above`."""
+        self.nesting += 1
+        limits.require_within(self.nesting, limits.FORMULA_NESTING, "nesting", "simplify it")
+        left = self.operand()
+        while (precedence := _PRECEDENCE.get(self.next, 0)) > above:
+            left = self.comparisons(left) if precedence == _COMPARE else self.infix(left)
+        self.nesting -= 1
+        return left
+
+    def infix(self, left: Node) -> Node:
+        operator = self.next
+        self.position += 1
+        if operator == "if":
+            condition = self.expression(_IF)
+            self.expect("else")
+            return _node("if", condition, left, self.expression(0))
+        above = _NEGATE if operator == "^" else _PRECEDENCE[operator]  # power groups rightwards
+        return _node(operator, left, self.expression(above))
+
+    def comparisons(self, left: Node) -> Node:
+        """p < q < r means p < q and q < r."""
+        chain: Node | None = None
+        while (operator := self.next) in COMPARISONS:
+            self.position += 1
+            right = self.expression(_COMPARE)
+            link = _node(operator, left, right)
+            chain, left = link if chain is None else _node("and", chain, link), right
+        return chain or left
+
+    def operand(self) -> Node:
+        token = self.next
+        if self.accept("-"):
+            return _node("negate", self.expression(_NEGATE))
+        if self.accept("+"):
+            return self.expression(_NEGATE)
+        if self.accept("not"):
+            return _node("not", self.expression(_NOT))
+        if self.accept("("):
+            inner = self.expression(0)
+            self.expect(")")
+            return inner
+        if re.fullmatch(_NUMBER, token):
+            self.position += 1
+            return Node("number", value=to_fraction(token))
+        if token not in FUNCTIONS and not is_name(token):
+            raise self.unexpected("a number, a name or '('")
+        self.position += 1
+        if token in FUNCTIONS:
+            return self.call(token)
+        if self.next == "(":
+            mend = "write log" if token == "ln" else suggest(token, FUNCTIONS)
+            raise InputError(f"unknown function {brief(token)} (to multiply, put in *); {mend}")
+        self.names.add(token)
+        return Node("name", value=token)
+
+    def call(self, function: str) -> Node:
+        if not self.accept("("):
+            raise InputError(f"{function} is a function; write {function}(...)")
+        arguments = [self.expression(0)]
+        while self.accept(","):
+            arguments.append(self.expression(0))
+        self.expect(")")
+        least, most = FUNCTIONS[function]
+        if not least <= len(arguments) <= most:
+            wanted = f"{least}" if least == most else f"{least} to {most}"
+            raise InputError(f"{function} has {len(arguments)} argument(s); give it {wanted}")
+        node = _node(function, *arguments[:2])
+        for argument in arguments[2:]:
+            node = _node(function, node, argument)
+        return node

@@ -1,0 +1,50 @@
+"""The keys of a game file, and its format."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from os import PathLike
+
+from blotto.advice import suggest
+from blotto.core.errors import InputError, brief
+
+FORMAT = 1
+DEFAULT_VALUATION = "sign(a - b)"
+GAME_KEYS = ("format", "name", "valuation", "battlefields", "parameters", "A", "B")
+PLAYER_KEYS = ("budget", "obtainment_cost", "assignment_cost", "spend_all", "allocation_cost")
+BATTLEFIELD_KEYS = (
+    *("name", "weight", "count", "valuation", "cost_a", "cost_b", "cap_a", "cap_b"),
+    *("weight_a", "weight_b", "parameters"),
+)
+TABLE_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+
+
+def require_keys(data: object, known: Collection[str], required: Collection[str] = ()) -> None:
+    """Refuse anything but a mapping that has only known keys, and all the required ones."""
+    if not isinstance(data, Mapping):
+        raise InputError(f"expected keys such as '{next(iter(known))}', found {brief(data)}")
+    for key in data:
+        if key not in known:
+            raise InputError(f"unknown key {brief(key)}; {suggest(key, known)}")
+    for key in required:
+        if key not in data:
+            raise InputError(f"the key '{key}' is missing; add it")
+
+
+def require_format(data: object) -> None:
+    """Refuse a file that a later release wrote."""
+    version = data.get("format", FORMAT) if isinstance(data, Mapping) else FORMAT
+    if isinstance(version, str) and version.isascii() and version.isdigit() and len(version) < 9:
+        version = int(version)
+    if type(version) is int and version > FORMAT:
+        raise InputError(
+            f"format: {brief(version)} is newer than this release, which reads format {FORMAT}; "
+            "upgrade blotto-costs"
+        )
+    if isinstance(version, bool) or version != FORMAT:
+        raise InputError(f"format: {brief(version)} is no format; write format = {FORMAT}")
+
+
+def is_table_file(name: str | PathLike[str]) -> bool:
+    """Whether the name has the ending of a table file."""
+    return str(name).strip().lower().endswith(TABLE_ENDINGS)

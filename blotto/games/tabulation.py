@@ -1,0 +1,172 @@
+"""Numbers and tables from whatever the user wrote: formulas, lists, arrays or functions."""
+
+from __future__ import annotations
+
+import graphlib
+import inspect
+import itertools
+import math
+from collections.abc import Callable, Hashable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from blotto.core import limits
+from blotto.core.errors import InputError, brief, located
+from blotto.core.rationals import is_plain_number, show, to_fraction
+from blotto.core.table import Table
+from blotto.games import formula
+
+Parameters = Mapping[str, Fraction]
+
+
+def is_list(value: object) -> bool:
+    """Whether `value` is a list, a tuple, a range or an array."""
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
+
+
+def depends_on_opponent(cost: Any) -> bool:
+    """Whether a cost names `y`, takes two arguments, or is a list of rows."""
+    if isinstance(cost, str):
+        return not is_plain_number(cost) and "y" in formula.parse(cost).names
+    if callable(cost):
+        try:
+            arguments = inspect.signature(cost).parameters.values()
+        except (TypeError, ValueError):
+            return False
+        return sum(p.default is p.empty and p.kind < p.VAR_POSITIONAL for p in arguments) == 2
+    return is_list(cost) and len(cost) > 0 and is_list(cost[0])
+
+
+class Tabulator:
+    """Makes the tables of one game. Equal tables are made once, shared, and counted once."""
+
+    def __init__(self) -> None:
+        self.rounded = False  # whether any irrational result has been rounded
+        self._reserved: dict[Hashable, object] = {}
+        self._by_source: dict[Hashable, Table] = {}
+        self._by_content: dict[Table, Table] = {}
+        self._cells = 0
+
+    def number(self, value: object, parameters: Parameters) -> Fraction:
+        """A number, or a formula of the parameters."""
+        if not isinstance(value, str) or is_plain_number(value):
+            return to_fraction(value)
+        result, rounded = formula.evaluate(formula.parse(value), parameters)
+        self.rounded |= rounded
+        return result
+
+    def whole(self, value: object, parameters: Parameters, least: int = 0) -> int:
+        """A whole number, `least` or more."""
+        number = self.number(value, parameters)
+        if number.denominator != 1 or number < least:
+            fault = "is not a whole number" if number.denominator != 1 else "is too small"
+            fault = "is negative" if number < 0 else fault
+            raise InputError(f"{show(number)} {fault}; give a whole number, {least} or more")
+        return int(number)
+
+    def reserve(self, source: Any, parameters: Parameters, lengths: Mapping[str, int]) -> Hashable:
+        """Count a table's cells against the limit, without making it."""
+        if (key := self._key(source, parameters, lengths)) not in self._reserved:
+            self._reserved[key] = source  # which keeps its id, if that is in the key, from reuse
+            self._cells += math.prod(lengths.values())
+            mend = "lower the budgets, or set caps"
+            limits.require_within(self._cells, limits.TABLE_CELLS, "table cells", mend)
+        return key
+
+    def table(self, source: Any, parameters: Parameters, lengths: Mapping[str, int]) -> Table:
+        """`source` at each amount 0 … length − 1 of each variable."""
+        key = self.reserve(source, parameters, lengths)
+        if key not in self._by_source:
+            table = self._make(source, parameters, lengths)
+            self.rounded |= table.rounded
+            self._by_source[key] = self._by_content.setdefault(table, table)
+        return self._by_source[key]
+
+    @staticmethod
+    def _key(source: Any, parameters: Parameters, lengths: Mapping[str, int]) -> Hashable:
+        if isinstance(source, str) and not is_plain_number(source):
+            used = [parameters.get(name) for name in sorted(formula.parse(source).names)]
+            return source, *used, *lengths.items()
+        return id(source), id(parameters) if is_list(source) else None, *lengths.items()
+
+    def _make(self, source: Any, parameters: Parameters, lengths: Mapping[str, int]) -> Table:
+        shape = tuple(lengths.values())
+        if isinstance(source, str) and not is_plain_number(source):
+            return formula.tabulate(formula.parse(source), parameters, lengths)
+        if callable(source):
+            return _call_everywhere(source, lengths)
+        if is_list(source):
+            return Table.of(self._listed(source, parameters, list(lengths.items())))
+        top, bottom = (np.array(part) for part in to_fraction(source).as_integer_ratio())
+        return Table(np.broadcast_to(top, shape), np.broadcast_to(bottom, shape))
+
+    def _listed(self, items: Any, parameters: Parameters, axes: list[tuple[str, int]]) -> list[Any]:
+        (name, length), *inner = axes
+        if not is_list(items):
+            raise InputError(f"expected a row indexed by {name}, found {brief(items)}")
+        if len(items) < length:
+            raise InputError(
+                f"the table has {len(items)} {'rows' if inner else 'entries'}; "
+                f"give {length}, one for each {name} = 0…{length - 1}"
+            )
+        cells: list[Any] = []
+        try:
+            for item in items[:length]:
+                if inner:
+                    cells.append(self._listed(item, parameters, inner))
+                else:
+                    small = type(item) is int and item.bit_length() < 64
+                    cells.append(item if small else self.number(item, parameters))
+        except InputError as error:
+            raise InputError(f"at {name} = {len(cells)}: {error}") from None
+        return cells
+
+
+def _call_everywhere(function: Callable[..., Any], lengths: Mapping[str, int]) -> Table:
+    shape = tuple(lengths.values())
+    mend = "give a formula, which is evaluated as an array"
+    limits.require_within(math.prod(shape), limits.CELL_STEPS, "calls of a function", mend)
+    cells = []
+    for point in itertools.product(*map(range, shape)):
+        try:
+            result = function(*point)
+            cells.append(
+                to_fraction(int(result) if isinstance(result, bool | np.bool_) else result)
+            )
+        except Exception as error:
+            where = ", ".join(f"{name} = {x}" for name, x in zip(lengths, point, strict=True))
+            raise InputError(
+                f"the function fails at {where} ({type(error).__name__}: {error}); "
+                "make it return a finite number for every amount"
+            ) from error
+    return Table.of(np.array(cells, dtype=object).reshape(shape))
+
+
+def resolve_parameters(
+    given: object, outer: Parameters, tabulator: Tabulator, key: str = "parameters"
+) -> dict[str, Fraction]:
+    """`outer` plus the given parameters, which may be formulas of one another in any order."""
+    if not isinstance(given, Mapping):
+        raise InputError(f"{key}: expected names with values, found {brief(given)}")
+    needs = {}
+    for name, value in given.items():
+        if not formula.is_name(name) or name in ("a", "b", "x", "y"):
+            raise InputError(
+                f"{key}: {brief(name)} cannot be a parameter; choose a name of letters, digits "
+                "and _ that is no function and none of the amounts a, b, x, y"
+            )
+        with located(f"{key}.{name}"):
+            is_formula = isinstance(value, str) and not is_plain_number(value)
+            needs[name] = formula.parse(value).names & given.keys() if is_formula else set()
+    try:
+        order = list(graphlib.TopologicalSorter(needs).static_order())
+    except graphlib.CycleError as error:
+        circle = " → ".join(error.args[1][:10])
+        raise InputError(f"{key}: defined in a circle ({circle}); make one a number") from None
+    known = dict(outer)
+    for name in order:
+        with located(f"{key}.{name}"):
+            known[name] = tabulator.number(given[name], known)
+    return known

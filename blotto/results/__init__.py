@@ -1,0 +1,1 @@
+"""What solvers return: solutions and ranges, each with the checker's findings."""

@@ -1,0 +1,138 @@
+"""One solve of a game of the paper's form: methods in floats, then exact arithmetic."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from typing import NamedTuple
+
+from blotto.advice import suggest
+from blotto.core import checker
+from blotto.core.certificate import SOLVE_TOLERANCE, Certificate
+from blotto.core.errors import InputError, brief
+from blotto.core.model import A, B, Model
+from blotto.core.rationals import to_float
+from blotto.core.strategy import Strategy
+from blotto.core.table import Floats
+from blotto.watch import Watch
+from fast.exact.rounding import decimal_weights, simple_weights
+from fast.lp.highs import Unsolved
+from fast.methods.oracle.memory import Memory
+from fast.methods.pooling import pooled, unpool
+from fast.methods.search import Method, Search, likely_reach
+from fast.reduction import SunkCostGame
+
+METHODS = ("auto", "flow")
+_FEW_CELLS = 30  # up to here the double oracle beats the relaxation
+_FEW_ALLOCATIONS = 12  # up to here exact pivoting beats solving the ties
+
+
+class Checked(NamedTuple):
+    """Two strategies that the checker has seen, in the order of `Solution`'s fields."""
+
+    a: Strategy
+    b: Strategy
+    method: str
+    certificate: Certificate
+
+
+def plan_for(game: SunkCostGame) -> tuple[str, ...]:
+    """The methods to try, quickest first. The last ends on every game."""
+    general = "relaxation", "interior", "oracle"
+    return ("oracle", *general) if likely_reach(game).sum() <= _FEW_CELLS else general
+
+
+class Attempt:
+    """One solve. `plan` overrides the choice of methods, which are modules of `fast.methods`."""
+
+    def __init__(
+        self,
+        model: Model,
+        method: str,
+        tolerance: Fraction,
+        watch: Watch,
+        plan: Sequence[str] | None = None,
+        memory: Memory | None = None,
+    ) -> None:
+        if method not in METHODS:
+            raise InputError(f"there is no method {brief(method)}; {suggest(method, METHODS)}")
+        game = SunkCostGame(model) if method == "flow" else pooled(model)
+        self.search = Search(game, watch, min(to_float(tolerance) or 1.0, SOLVE_TOLERANCE) / 2)
+        self._plan = plan or (("flow", "oracle") if method == "flow" else plan_for(game))
+        self._memory = memory if self._plan[0] == "oracle" else None
+        self._tolerance = tolerance
+        self._method = self._plan[0]
+        self._best: Checked | None = None
+
+    def run(self) -> Checked:
+        """The first candidate that the checker accepts."""
+        for strategies in self.candidates():
+            checked = self._check(strategies)
+            if checked.certificate.equilibrium:
+                return checked
+        raise AssertionError("exact pivoting ends only at an equilibrium")
+
+    def best_so_far(self) -> Checked:
+        """The pair with the least gap, among those checked and the latest proposals."""
+        latest = self._check(self._rounded(decimal_weights) or [])
+        return self._best or latest
+
+    def candidates(self) -> Iterator[list[Strategy]]:
+        """Unchecked pairs of strategies, each dearer than the last. The last is exact."""
+        search = self.search
+        if self._memory:
+            self._memory.recall(search)
+        for position, name in enumerate(self._plan, 1):
+            self._run(name, may_give_up=position < len(self._plan))
+            if search.done:
+                break
+        if self._memory:
+            self._memory.keep(search)
+        if simple := self._rounded(simple_weights):
+            yield simple
+        if self._tolerance * search.game.model.span:
+            yield self._rounded(decimal_weights) or []
+
+        # FLINT is slow to import, and most solves never come here.
+        from fast.exact.equations import solve_ties, solve_vertex
+        from fast.exact.pivoting import pivot_to_equilibrium
+
+        for polished in (False, True):
+            search.watch.tick("exact arithmetic")
+            if search.vertex and (vertex := solve_vertex(search.game, search.vertex())):
+                yield vertex
+            allocations = max(len(search.mix(player).chances) for player in (A, B))
+            if allocations > _FEW_ALLOCATIONS and (tied := solve_ties(search)):
+                yield tied
+            if polished or name == "oracle":
+                break
+            self._run("oracle")  # the floats were too rough to tell the ties
+        yield pivot_to_equilibrium(search)
+
+    def _run(self, name: str, may_give_up: bool = False) -> None:
+        self.search.may_give_up = may_give_up
+        self._method = "flow" if self._method == "flow" else name
+        self.search.watch.tick(name)
+        method: Method = importlib.import_module(f"fast.methods.{name}.method").run
+        with suppress(Unsolved):
+            method(self.search)
+
+    def _rounded(self, weigh: Callable[[Floats], list[int] | None]) -> list[Strategy] | None:
+        mixes = [self.search.mix(player) for player in (A, B)]
+        weights = [w for mix in mixes if (w := weigh(mix.chances))]
+        if len(weights) < 2:
+            return None
+        game = self.search.game
+        if mixes[A] is mixes[B]:
+            return [unpool(game, mixes[A].allocations, weights[A])] * 2
+        return [unpool(game, mix.allocations, w) for mix, w in zip(mixes, weights, strict=True)]
+
+    def _check(self, strategies: list[Strategy]) -> Checked:
+        a, b = strategies
+        certificate = checker.check(self.search.game.model, a, b, self._tolerance)
+        checked = Checked(a, b, self._method, certificate)
+        if self._best is None or certificate.gap < self._best.certificate.gap:
+            self._best = checked
+        return checked

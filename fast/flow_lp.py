@@ -1,0 +1,103 @@
+"""The linear program of Behnezhad, Dehghani, Derakhshan, HajiAghayi and Seddighin, as arrays.
+
+It is the paper's Algorithm 1, on the n + 1 battlefields of the sunk-cost game.
+
+    variables   x(arc) ≥ 0   A's unit flow through A's layered graph
+                P_k(t)       the chance that A places t on battlefield k
+                G_k(t)       what B concedes by placing t there
+                d(node)      the least that B concedes on the way to a node of B's graph
+
+    maximise    d(sink)
+    such that   inflow − outflow = 0 at each inner node of A's graph, and 1 at the sink
+                P_k(t) = Σ x(arc) over the arcs that place t on k
+                G_k(t) = Σ_a P_k(a)·v̂_k(a, t)
+                d(head) ≤ d(tail) + G_k(t) for each of B's arcs, with d(source) = 0
+
+The duals of the last family are B's flow. P and G are what holds the nonzeros at Θ(nD²).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from blotto.core import limits
+from blotto.core.model import A, B
+from blotto.core.table import Array, Floats
+from blotto.watch import Watch
+from fast.layered_graph import Graph
+from fast.lp.highs import Program
+from fast.reduction import SunkCostGame
+
+_MOST_ENTRIES = 12_000_000  # arcs and payoff coefficients
+
+
+@dataclass(frozen=True)
+class FlowProgram:
+    """Columns are x, P, G, d in that order. The equations come first, then a row per arc of B."""
+
+    graphs: list[Graph]
+    matrix: Any  # a SciPy sparse array
+    right: Floats
+    equations: int
+
+    @property
+    def flows(self) -> int:
+        """How many columns are A's arcs, which alone are non-negative. The last is maximised."""
+        return len(self.graphs[A].tail)
+
+    def in_highs(self, watch: Watch) -> Program:
+        """The same program, loaded."""
+        (rows, columns), entries = self.matrix.shape, self.matrix.tocoo()
+        program = Program(watch)
+        lower = np.where(np.arange(rows) < self.equations, self.right, -np.inf)
+        program.add_rows(rows, lower=lower, upper=self.right)
+        program.add_columns(
+            columns,
+            (entries.col.astype(int), entries.row, entries.data),
+            gain=(np.arange(columns) == columns - 1).astype(float),
+            lower=np.where(np.arange(columns) < self.flows, 0.0, -np.inf),
+        )
+        return program
+
+
+def whole_graphs(game: SunkCostGame) -> list[Graph]:
+    """Both players' graphs over all battlefields in order, for a game that is not pooled."""
+    entries = sum(len(layer.costs[A]) * len(layer.costs[B]) for layer in game.layers)
+    for player, budget in enumerate(game.budgets):
+        entries += budget * sum(len(layer.costs[player]) for layer in game.layers[1:-1]) // 2
+    mend = "the default method solves it without this program"
+    limits.require_within(entries, _MOST_ENTRIES, "entries of the flow LP", mend)
+    positions = np.arange(len(game.layers))
+    return [Graph.of(game, p, np.isfinite(game.costs[p]), positions) for p in (A, B)]
+
+
+def build(game: SunkCostGame, graphs: list[Graph]) -> FlowProgram:
+    """The program on the given graphs."""
+    cells_a, cells_b = (int(starts[-1]) for starts in game.starts)
+    payoffs = sparse.block_diag(
+        [sparse.coo_array(game.valuation(k).T) for k in range(len(game.layers))]
+    )
+    blocks = [
+        [_incidence(graphs[A]), None, None, None],
+        [-_indicator(graphs[A].cell, cells_a), sparse.eye_array(cells_a), None, None],
+        [None, -payoffs, sparse.eye_array(cells_b), None],
+        [None, None, -_indicator(graphs[B].cell, cells_b).T, _incidence(graphs[B]).T],
+    ]
+    matrix = sparse.block_array(blocks, format="csc")
+    right = np.zeros(matrix.shape[0])
+    right[graphs[A].nodes - 2] = 1.0
+    return FlowProgram(graphs, matrix, right, graphs[A].nodes - 1 + cells_a + cells_b)
+
+
+def _indicator(rows: Array, height: int) -> Any:
+    """A column per arc, with a 1 in the given row."""
+    return sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), (height, len(rows)))
+
+
+def _incidence(graph: Graph) -> Any:
+    """+1 at each arc's head and −1 at its tail, without the source's row."""
+    return (_indicator(graph.head, graph.nodes) - _indicator(graph.tail, graph.nodes))[1:]

@@ -1,0 +1,1 @@
+"""The paper's own method: the flow LP, solved whole or exported."""

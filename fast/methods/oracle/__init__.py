@@ -1,0 +1,1 @@
+"""The double oracle, and its warm starts."""

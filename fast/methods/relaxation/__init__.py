@@ -1,0 +1,1 @@
+"""Let the budgets hold only in expectation, then find true mixtures."""

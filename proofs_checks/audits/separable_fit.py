@@ -1,0 +1,134 @@
+"""Whether a zero-sum matrix has the paper's form: a linear system, with one equation per profile.
+
+The unknowns are a number per battlefield and pair of amounts, and one per total of each player.
+Equations enter smallest first, and only where the solution so far misses. One that contradicts the
+earlier ones names a few profiles that no separable game explains.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from blotto.core.model import A, B, Model
+from blotto.core.rationals import show
+from blotto.core.table import Array, Table
+from proofs_checks.audits.result import FAILED, Check
+from proofs_checks.audits.separation import NAME, Rests
+from reference.normal_form import NormalForm, payoff_table
+
+_Sparse = dict[Any, Fraction]
+
+
+def zero_sum_table(form: NormalForm, rate: Fraction) -> Table:
+    """Z, with the first row as a₀."""
+    a, b = payoff_table(form, A), payoff_table(form, B)
+    first = a.take([0] * len(a), 0).plus(b.take([0] * len(a), 0), rate)
+    return a.plus(first, Fraction(-1))
+
+
+def read_at(tables: list[Table], form: NormalForm) -> Table:
+    """The sum of a table per place, at each profile of the form."""
+    a, b = (np.array([(*x, sum(x)) for x in lines]).T for lines in (form.rows, form.columns))
+    scale = math.lcm(*(table.denominator for table in tables))
+    terms = (
+        t.numerators[np.ix_(x, y)] * (scale // t.denominator)
+        for t, x, y in zip(tables, a, b, strict=False)
+    )
+    return Table.over(np.asarray(sum(terms)), scale)
+
+
+def rest_table(model: Model, form: NormalForm, rate: Fraction) -> Table:
+    """Z without A's weighted valuations."""
+    weighted = {f: f.valuation.plus(f.valuation, f.weight - 1) for f in set(model.fields)}
+    valued = read_at([weighted[field] for field in model.fields], form)
+    return zero_sum_table(form, rate).plus(valued, Fraction(-1))
+
+
+def fit(model: Model, form: NormalForm, rate: Fraction, target: Table) -> Rests | Check:
+    """Rests that add up to `target` on every profile of the form, or the failed check."""
+    sizes = np.add.outer(*([sum(x) for x in lines] for lines in (form.rows, form.columns)))
+    sizes[1:, 1:] += sizes.max() + 1  # a witness within one row or column is the easiest to read
+    system, batch, n = _System(), 50, len(model.fields)
+    while True:
+        rests = _rests(model, system.solution())
+        missed = np.argwhere(target.plus(read_at(rests, form), Fraction(-1)).numerators != 0)
+        if not len(missed):
+            return rests
+        for i, j in missed[np.argsort(sizes[tuple(missed.T)], kind="stable")[:batch]].tolist():
+            a, b = form.rows[i], form.columns[j]
+            unknowns = [*zip(range(n), a, b, strict=True), (n, sum(a), -1), (n, -1, sum(b))]
+            if clash := system.add((i, j), unknowns, target[i, j]):
+                return _refuted(form, rate, clash)
+        batch *= 2
+
+
+class _System:
+    """Sparse Gaussian elimination that remembers which equations made each row."""
+
+    def __init__(self) -> None:
+        self._rows: dict[Any, tuple[int, _Sparse, _Sparse]] = {}  # by pivot: order, terms, sources
+
+    def add(self, label: object, unknowns: list[Any], value: Fraction) -> _Sparse:
+        """The combination of equations that is a contradiction, if this one makes any."""
+        terms: _Sparse = {**dict.fromkeys(unknowns, Fraction(1)), None: -value}
+        sources: _Sparse = {label: Fraction(1)}
+        while known := [unknown for unknown in terms if unknown in self._rows]:
+            pivot = min(known, key=lambda unknown: self._rows[unknown][0])
+            _, row, made_of = self._rows[pivot]
+            factor = terms[pivot] / row[pivot]
+            terms, sources = _minus(terms, row, factor), _minus(sources, made_of, factor)
+        if left := [unknown for unknown in terms if unknown]:
+            pivot = max(left, key=lambda unknown: (max(unknown[1:]), -unknown[0]))
+            self._rows[pivot] = len(self._rows), terms, sources
+        return sources if not left and terms.get(None) else {}
+
+    def solution(self) -> _Sparse:
+        """With every free unknown at 0."""
+        values: _Sparse = {None: Fraction(1)}
+        for pivot, (_, terms, _) in reversed(self._rows.items()):
+            values[pivot] = -sum(c * values.get(x, 0) for x, c in terms.items()) / terms[pivot]
+        del values[None]
+        return values
+
+
+def _minus(left: _Sparse, right: _Sparse, factor: Fraction) -> _Sparse:
+    result = defaultdict(Fraction, left)
+    for key, value in right.items():
+        result[key] -= factor * value
+    return {key: value for key, value in result.items() if value}
+
+
+def _rests(model: Model, values: _Sparse) -> Rests:
+    shapes = [*(f.valuation.shape for f in model.fields), tuple(s.most + 1 for s in model.sides)]
+    scale = math.lcm(*(value.denominator for value in values.values()))
+    cells: list[Array] = [np.zeros(shape, dtype=object) for shape in shapes]
+    for (place, *amounts), value in values.items():
+        cells[place][tuple(slice(None) if x < 0 else x for x in amounts)] += int(value * scale)
+    return [Table.over(table, scale) for table in cells]
+
+
+def _refuted(form: NormalForm, rate: Fraction, clash: _Sparse) -> Check:
+    z, scale = zero_sum_table(form, rate), math.lcm(*(c.denominator for c in clash.values()))
+    rows = [
+        {
+            "times": int(c * scale),
+            "a": form.rows[i],
+            "b": form.columns[j],
+            "payoff_a": form.a[i, j],
+            "payoff_b": form.b[i, j],
+            "zero-sum payoff": z[i, j],
+        }
+        for (i, j), c in sorted(clash.items())
+    ]
+    total = sum(c * scale * z[place] for place, c in clash.items())
+    detail = (
+        "Counted as often as shown, these profiles cancel: each pair of amounts on each "
+        "battlefield, and each total. So in the paper's form their zero-sum payoffs would add up "
+        f"to 0. They add up to {show(total)}."
+    )
+    return Check(NAME, FAILED, detail, rows)

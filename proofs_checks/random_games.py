@@ -1,0 +1,137 @@
+"""Random games from a stream of small choices, in which 0 is always the simplest.
+
+Hypothesis makes the choices in `strategies`, and a seeded generator makes them in `conform`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import accumulate
+from typing import Any, TypeVar
+
+from blotto.core.errors import InputError
+
+Choose = Callable[[int, int], int]  # a whole number between two, both included
+Description = dict[str, Any]
+Option = TypeVar("Option")
+
+_RATES = ("1/2", "1", "1/4", "1/10", "1/5", "1/20", "2", "0.4999", "0.2501", "1/3", "4/9", "1/7")
+_WEIGHTS = ("1", "2", "3", "1/2", "5", "0", "3/2", "0.001", "10", "2/3")
+_CONTESTS = (
+    "sign(a - b)",
+    "sign(a + 1 - b)",  # a head start
+    "1 if a > b else -1",  # ties go to B
+    "b + 1 if a > b else -a - 1 if a < b else 0",  # the winner also takes the loser's resources
+    "max(-2, min(2, a - b))",
+    "floor(20 * tullock(a, b)) / 20",
+    "tullock(a, b)",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scope:
+    """The games that a solver claims to handle.
+
+    `spend_all` is None for either kind of player. `identical` leaves only equal battlefields of
+    weight 1, and `sign_only` only the valuation sign(a − b). `decreasing` adds costs that fall.
+    """
+
+    min_battlefields: int = 1
+    max_battlefields: int = 4
+    min_budget: int = 0
+    max_budget: int = 8
+    costs: bool = True
+    spend_all: bool | None = None
+    caps: bool = True
+    identical: bool = False
+    sign_only: bool = False
+    decreasing: bool = False
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.min_battlefields <= self.max_battlefields:
+            raise InputError("battlefields: the least must be 1 or more, and not above the most")
+        if not 0 <= self.min_budget <= self.max_budget:
+            raise InputError("budget: the least must be 0 or more, and not above the most")
+
+
+class Generator:
+    """With `decimals`, every number in the game's tables is a short decimal."""
+
+    def __init__(self, choose: Choose, *, decimals: bool = False) -> None:
+        self._choose, self._decimals = choose, decimals
+
+    def game(self, scope: Scope) -> Description:
+        """A valid game, with the keys of a game file."""
+        n = self._choose(scope.min_battlefields, scope.max_battlefields)
+        budgets = [self._choose(scope.min_budget, scope.max_budget) for _ in "AB"]
+        game: Description = {}
+        for name, budget in zip("AB", budgets, strict=True):
+            spend_all = self._rarely(3) if scope.spend_all is None else scope.spend_all
+            game[name] = {"budget": budget, "spend_all": spend_all}
+            for key in ("obtainment_cost", "assignment_cost") if scope.costs else ():
+                if self._rarely(2):
+                    game[name][key] = self.cost(budget, scope.decreasing)
+        fields = [self._battlefield(scope, budgets)]
+        while len(fields) < n:
+            differs = not scope.identical and self._choose(0, 2)
+            fields.append(self._battlefield(scope, budgets) if differs else dict(fields[-1]))
+        for name, budget, cap in zip("AB", budgets, ("cap_a", "cap_b"), strict=True):
+            if game[name]["spend_all"] and sum(f.get(cap, budget) for f in fields) < budget:
+                for field in fields if scope.identical else fields[:1]:
+                    del field[cap]
+        return game | {"battlefields": fields}
+
+    def cost(self, most: int, decreasing: bool = False) -> list[Fraction]:
+        """A table for the amounts 0 … most."""
+        kind, rate = self._choose(0, 5 + decreasing), Fraction(self._number(_RATES))
+        shapes: list[Callable[[int], Fraction | int]] = [
+            lambda x: x,
+            lambda x: Fraction(x * x, 4),
+            lambda x: int(x > 0),  # a set-up fee
+            lambda x: min(Fraction(x), Fraction(x + 3, 4)),  # a volume discount
+            lambda x: 1 + x // 2,  # a fixed fee, and resources sold in pairs
+        ]
+        if kind < len(shapes):
+            return [rate * shapes[kind](x) for x in range(most + 1)]
+        steps = [self._choose(-2 if kind > len(shapes) else 0, 3) for _ in range(most)]
+        return [rate * total / 2 for total in accumulate(steps, initial=0)]
+
+    def allocation(self, caps: list[int], budget: int, spend_all: bool) -> tuple[int, ...]:
+        """A legal allocation."""
+        amounts, left, room = [], budget, sum(caps)
+        for cap in caps:
+            room -= cap
+            amounts.append(self._choose(max(0, left - room) if spend_all else 0, min(cap, left)))
+            left -= amounts[-1]
+        return tuple(amounts)
+
+    def _battlefield(self, scope: Scope, budgets: list[int]) -> Description:
+        field: Description = {}
+        if not scope.identical and self._rarely(2):
+            field["weight"] = self._number(_WEIGHTS)
+        if not scope.sign_only and self._rarely(2):
+            field["valuation"] = self._valuation(*budgets)
+        for suffix, budget in zip(("_a", "_b"), budgets, strict=True):
+            if scope.caps and self._rarely(4):
+                field["cap" + suffix] = self._choose(0, budget)
+            if scope.costs and self._rarely(5):
+                field["cost" + suffix] = self.cost(budget, scope.decreasing)
+        return field
+
+    def _valuation(self, most_a: int, most_b: int) -> str | list[list[int]]:
+        if self._rarely(3):
+            return [[self._choose(-3, 3) for _ in range(most_b + 1)] for _ in range(most_a + 1)]
+        return self._pick(_CONTESTS[: -1 if self._decimals else None])
+
+    def _number(self, options: Sequence[str]) -> str:
+        return self._pick(
+            [x for x in options if not self._decimals or (Fraction(x) * 10**4).denominator == 1]
+        )
+
+    def _pick(self, options: Sequence[Option]) -> Option:
+        return options[self._choose(0, len(options) - 1)]
+
+    def _rarely(self, one_in: int) -> bool:
+        return self._choose(0, one_in - 1) == one_in - 1

@@ -1,0 +1,113 @@
+from fractions import Fraction as F
+
+import pytest
+from hypothesis import given
+
+import blotto
+import fast
+import reference
+from benchmarks.games import NAMED
+from blotto import Statistic
+from blotto.games.game import model_of
+from blotto.results.bounds import ranges_of
+from blotto.watch import Watch
+from fast.exact.pivoting import pivot_to_equilibrium
+from fast.methods.pooling import pooled
+from fast.methods.search import Search
+from proofs_checks.strategies import games
+from tests.support import EXPECTED, alike, case
+
+BOTH = pytest.mark.parametrize("solver", [fast, reference])
+
+
+@given(games(decreasing=True))
+def test_pivoting_needs_no_start(game):
+    a, b = pivot_to_equilibrium(Search(pooled(model_of(game)), Watch(), 0))
+    assert blotto.verify(game, a, b).exact
+
+
+@BOTH
+def test_denominators_of_hundreds_of_digits(solver):
+    fields = [{"weight": f"{k} + 1/{k + 6}^90"} for k in (1, 2, 3)]
+    solution = solver.solve(alike(fields, 6, 5, obtainment_cost="x/7"), exact=True)
+    assert solution.gap == 0 and solution.b.denominator > 10**100
+
+
+@pytest.mark.parametrize("name", ["castles", "swing-states", "one-big-prize", "wide-50"])
+def test_large_games_exactly(name):
+    assert fast.solve(blotto.Game.from_dict(NAMED[name]), exact=True).gap == 0
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_one_large_support_is_enough_to_avoid_pivoting(step, monkeypatch):
+    monkeypatch.delattr("fast.exact.pivoting._Tableau")
+    players = blotto.Player(100, obtainment_cost="sqrt(x) / 3"), blotto.Player(100)
+    valuation = "1 if a >= b else -1" if step == 1 else "1 if a > b else -1"
+    fields = [{"weight": w, "valuation": valuation} for w in (6, 3, 1, 41)]
+    assert fast.solve(blotto.Game(fields, *players[::step]), exact=True).gap == 0
+
+
+def test_cheap_rounding_gives_the_exact_answer_unasked():
+    assert fast.solve(case("classic-6-v-5")).exact
+
+
+@BOTH
+@pytest.mark.parametrize("name", EXPECTED)
+def test_known_ranges(name, solver):
+    found = solver.bounds(case(name), exact=True)
+    assert found.exact
+    assert [found.a.resources.min, found.a.resources.max] == list(
+        map(F, EXPECTED[name]["resources_A"])
+    )
+
+
+@given(games(decreasing=True))
+def test_both_solvers_give_the_same_ranges_and_equilibria_attain_them(game):
+    ours, theirs = fast.bounds(game, exact=True), reference.bounds(game)
+    assert ours.exact and ours.solution.value == theirs.solution.value
+    for (player, quantity, x), (_, _, y) in zip(ranges_of(ours), ranges_of(theirs), strict=True):
+        assert (x.min, x.max) == (y.min, y.max)
+        for end in (x.at_min, x.at_max):
+            found = blotto.verify(game, end.a, end.b)
+            assert found.exact and getattr(getattr(found, player.lower()), quantity) == end.value
+    value = ours.solution.value.lower
+    assert (ours.a.payoff.min, ours.a.payoff.max) == (
+        value - theirs.b.cost.max,
+        value - theirs.b.cost.min,
+    )
+
+
+@pytest.mark.parametrize(
+    "bounds", [fast.bounds, lambda g: fast.bounds(g, method="flow", exact=True), reference.bounds]
+)
+@pytest.mark.parametrize(
+    ("cost", "ends"), [("1/2 - 1e-12", (6, 6)), ("1/2", (3, 6)), ("1/2 + 1e-12", (3, 3))]
+)
+def test_a_hair_from_a_threshold(bounds, cost, ends):
+    found = bounds(alike(3, 8, 8, obtainment_cost=f"({cost}) * x"))
+    assert found.exact and (found.a.resources.min, found.a.resources.max) == ends
+
+
+@BOTH
+def test_statistics(solver):
+    game = alike([{"name": "North"}, {}], 2, 2, obtainment_cost="x")
+    for statistic, ends in [
+        (Statistic("A", amounts={"North": "3 * x"}), (0, 3)),
+        (Statistic("B", total="x == 0"), (0, 1)),
+        (Statistic("B", amounts={0: [0, 0, 1], 1: lambda x: x == 2}), (0, 0)),
+    ]:
+        found = solver.range_of(game, statistic, exact=True)
+        assert (found.min, found.max) == ends
+    with pytest.raises(blotto.InputError, match="did you mean 'North'"):
+        solver.range_of(game, Statistic(amounts={"Nort": "x"}))
+
+
+def test_an_approximate_range_says_so_and_its_limits_hold(tmp_path):
+    game = alike([{"weight": F(w, 2)} for w in range(1, 25)], 120, 100, obtainment_cost="x^2 / 200")
+    rough, sharp = fast.bounds(game), fast.bounds(game, exact=True)
+    assert sharp.exact and not rough.exact and "≈" in str(rough.a.resources)
+    for (_, _, x), (_, _, y) in zip(ranges_of(rough), ranges_of(sharp), strict=True):
+        assert x.at_min.limit <= y.min <= y.max <= x.at_max.limit
+        assert float(x.max) == pytest.approx(float(y.max), rel=1e-5)
+    rough.save(tmp_path / "b.json")
+    assert not blotto.load_bounds(tmp_path / "b.json").exact

@@ -1,0 +1,253 @@
+from fractions import Fraction as F
+
+import numpy as np
+import pytest
+from flint import fmpq, fmpq_mat
+from hypothesis import given
+from hypothesis import strategies as st
+
+import blotto
+import fast
+import reference
+from blotto import Game, Player
+from blotto.watch import Watch
+from proofs_checks import audit
+from proofs_checks.audits import structure
+from proofs_checks.audits.spread import spread_of
+from proofs_checks.strategies import games
+from tests.support import EXAMPLES, alike, earned, every_allocation, payoff
+
+KINDS = {
+    "plain": ({}, {}),
+    "spillover": ({"assignment_cost": "x/4 + y/10"}, {"obtainment_cost": "x/3 + y^2"}),
+    "congestion": ({"assignment_cost": "x*y/10"}, {"assignment_cost": "x*y/10"}),
+    "winner pays": ({"assignment_cost": "x/2 if x > y else 0"}, {}),
+    "transfer": ({"assignment_cost": "x*y^2/5"}, {"assignment_cost": "x - y*x^2/5"}),
+    "coupled totals": ({"obtainment_cost": "x*y/7"}, {"obtainment_cost": "-x*y/7"}),
+    "totals against amounts": ({"obtainment_cost": "x*y"}, {"assignment_cost": "-x*y"}),
+    "peak": ({"allocation_cost": lambda own, other: F(max(own), 2)}, {}),
+    "opaque but separable": (
+        {},
+        {"allocation_cost": lambda own, other: F(own[0] ** 2, 3) + max(other)},
+    ),
+    "crossed": (
+        {"allocation_cost": lambda own, other: own[0] * other[-1]},
+        {"allocation_cost": lambda own, other: -own[-1] * other[0]},
+    ),
+    "opaque clash": ({"allocation_cost": lambda own, other: max(own) * max(other)}, {}),
+}
+
+
+@st.composite
+def models(draw, kind):
+    data = draw(games(min_budget=1, max_budget=3)).to_dict()
+    for name, keys in zip("AB", KINDS[kind], strict=True):
+        data[name] |= keys
+    stakes = draw(st.sampled_from([(1, 1), (1, 1), (2, 2), (1, 2), (-1, -1)]))
+    for i, field in enumerate(data["battlefields"]):
+        field["weight_b"] = f"({field.get('weight', 1)}) * {stakes[i > 0]}"
+    return Game.from_dict(data)
+
+
+def matrices(game):
+    rows, columns = every_allocation(game, 0), every_allocation(game, 1)
+    a = np.array([[payoff(game, 0, x, y) for y in columns] for x in rows])
+    return rows, columns, a, np.array([[payoff(game, 1, y, x) for y in columns] for x in rows])
+
+
+def rank(rows):
+    return fmpq_mat([[fmpq(*F(x).as_integer_ratio()) for x in row] for row in rows]).rank()
+
+
+def brute_force_verdict(game):
+    rows, columns, a, b = matrices(game)
+    crossed = [(m - m[:1] - m[:, :1] + m[0, 0]).ravel() for m in (a, b)]
+    rates = {-x / y if y else -1 for x, y in zip(*crossed, strict=True) if x or y} or {1}
+    if len(rates) > 1 or min(rates) <= 0:
+        return "not-zero-sum"
+    z = a - a[:1] - rates.pop() * b[:1]
+    uses = [
+        {*enumerate(zip(x, y, strict=True)), ("A", sum(x)), ("B", sum(y))}
+        for x in rows
+        for y in columns
+    ]
+    unknowns = list(set().union(*uses))
+    system = [[int(u in used) for u in unknowns] for used in uses]
+    solvable = rank(system) == rank(
+        [[*row, cell] for row, cell in zip(system, z.flat, strict=True)]
+    )
+    return "fits" if solvable else "reference-only"
+
+
+def assert_witnesses_hold(game, found):
+    for check in found.checks[1:3]:
+        rows = [row for row in check.witness if "payoff_a" in row]
+        for row in rows:
+            assert [row["payoff_a"], row["payoff_b"]] == [
+                payoff(game, 0, row["a"], row["b"]),
+                payoff(game, 1, row["b"], row["a"]),
+            ]
+        if check.name == "strategic-equivalence" and rows:
+            sums = [
+                [
+                    sum(r["sign"] * r[key] for r in rows[k : k + 4])
+                    for key in ("payoff_a", "payoff_b")
+                ]
+                for k in range(0, len(rows), 4)
+            ]
+            assert rank(sums) == 2 or (
+                len(sums) == 1 and any(sums[0]) and sums[0][0] * sums[0][1] >= 0
+            )
+        elif rows:
+            times = [row.get("times", row.get("sign")) for row in rows]
+            assert sum(
+                t * row.get("zero-sum payoff", row["payoff_a"])
+                for t, row in zip(times, rows, strict=True)
+            )
+            uses = [
+                {
+                    *enumerate(zip(r["a"], r["b"], strict=True)),
+                    ("A", sum(r["a"])),
+                    ("B", sum(r["b"])),
+                }
+                for r in rows
+            ]
+            assert not any(
+                sum(t for t, used in zip(times, uses, strict=True) if u in used)
+                for u in set().union(*uses)
+            )
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@given(st.data())
+def test_the_verdict_equals_a_brute_force_decision(kind, data):
+    game = data.draw(models(kind))
+    found = structure.structure_of(game)
+    assert found.verdict == brute_force_verdict(game) and found.proved
+    assert_witnesses_hold(game, found)
+    if found.equivalent:
+        assert_same_incentives(game, found)
+
+
+def assert_same_incentives(game, found):
+    (*_, a, b), form = matrices(game), reference.normal_form(found.equivalent)
+    assert (a - a[:1] == form.a - form.a[:1]).all()
+    assert (found.rate * (b - b[:, :1]) == form.b - form.b[:, :1]).all()
+
+
+@pytest.mark.parametrize("kind", ["peak", "opaque but separable", "crossed", "opaque clash"])
+@given(st.data())
+def test_a_sampled_verdict_is_right_and_never_passes_for_a_proof(kind, data):
+    game = data.draw(models(kind))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(structure, "EXHAUSTIVE", 0)
+        patch.setattr(structure.probing, "_NEIGHBOURHOODS", 12)
+        found = structure.structure_of(game)
+    order = [
+        "fits",
+        "reference-only",
+        "not-zero-sum",
+    ]  # a sample can miss a fault, never invent one
+    assert order.index(found.verdict) <= order.index(brute_force_verdict(game))
+    assert found.proved == (found.verdict == "not-zero-sum")
+    assert_witnesses_hold(game, found)
+
+
+@pytest.mark.parametrize("kind", ["plain", "spillover", "transfer", "coupled totals", "peak"])
+@given(st.data())
+def test_each_end_of_a_range_is_an_equilibrium_of_the_model_with_that_figure(kind, data):
+    game = data.draw(models(kind))
+    found = structure.structure_of(game)
+    if found.verdict == "not-zero-sum":
+        return
+    spread = spread_of(game, found, Watch())
+    for (quantity, player), ends in spread.ends.items():
+        for value, *pair in ends:
+            own, other = pair[player], pair[1 - player]
+            replies = {x: earned(game, player, x, other) for x in every_allocation(game, player)}
+            assert {replies[x] for x in own.allocations} == {max(replies.values())}
+            assert value == sum(
+                p * (replies[x] if quantity == "payoff" else sum(x)) for x, p in own
+            )
+
+
+@pytest.mark.parametrize(
+    "path", sorted((EXAMPLES / "cost-models").glob("*.toml")), ids=lambda path: path.stem
+)
+def test_each_example_gets_the_verdict_that_it_states(path):
+    found = audit(blotto.load(path))
+    assert path.read_text().startswith(f"# {found.verdict}:")
+    assert found.equilibria and all(play.regrets == (0, 0) for play in found.equilibria)
+
+
+def test_the_equivalent_game_is_the_one_a_person_would_write():
+    stakes = alike(
+        [{"weight_a": 1, "weight_b": 2, "count": 3}],
+        5,
+        4,
+        obtainment_cost="x/2",
+        assignment_cost="y/10",
+    )
+    plain = Game(3, Player(5, obtainment_cost="x/2"), Player(4, obtainment_cost="x/4"))
+    assert audit(stakes).equivalent.to_dict(tabulated=True) | {"name": 0} == plain.to_dict(
+        tabulated=True
+    ) | {"name": 0}
+
+
+def test_the_naive_answers_regret_is_measured_in_the_real_model():
+    game = alike(2, 3, 2, assignment_cost="x * y / 2")
+    naive = audit(game).naive
+    best = max(earned(game, 1, x, naive.a) for x in every_allocation(game, 1))
+    assert naive.regrets[1] == best - sum(p * earned(game, 1, x, naive.a) for x, p in naive.b) > 0
+
+
+def statuses(found):
+    return {check.name: check.status for check in found.checks}
+
+
+def test_a_decreasing_cost_is_flagged_without_changing_the_verdict():
+    for keys in ({"obtainment_cost": [0, 2, 1]}, {"allocation_cost": lambda own, other: -own[0]}):
+        found = audit(alike(2, 2, 2, **keys))
+        assert (found.verdict, statuses(found)["costs"]) == ("fits", "failed")
+
+
+def test_large_models():
+    formula = audit(alike(30, 50, 50, assignment_cost="x/4 + y/10"))
+    assert formula.proved and statuses(formula)["reference-vs-fast"] == "sampled"
+    assert audit(alike(30, 50, 50, assignment_cost="x*y/10")).verdict == "not-zero-sum"
+    assert (
+        audit(alike(8, 12, 10, allocation_cost=lambda own, other: max(own))).verdict
+        == "reference-only"
+    )
+    opaque = audit(
+        alike(
+            8,
+            12,
+            10,
+            spend_all=True,
+            allocation_cost=lambda own, other: F(sum(x * x for x in own), 10),
+        )
+    )
+    assert (opaque.verdict, opaque.proved, statuses(opaque)["unique-resources"]) == (
+        "fits",
+        False,
+        "sampled",
+    )
+    same = fast.solve(opaque.equivalent, exact=True)
+    assert blotto.verify(
+        alike(8, 12, 10, spend_all=True, assignment_cost="x^2/10"), same.a, same.b
+    ).exact
+
+
+def test_a_wrong_solver_fails_its_checks(monkeypatch):
+    other = fast.solve(alike(2, 3, 2, obtainment_cost="2*x"))
+    monkeypatch.setattr(fast, "solve", lambda game, **_: other)
+    found = statuses(audit(alike(2, 3, 2)))
+    assert found["reference-vs-fast"] == found["certificate"] == "failed"
+
+
+def test_names_stay_text_in_a_notebook():
+    game = Game([{"name": "<script>"}], 1, 1, name="<script>alert(1)</script>")
+    assert "&lt;script&gt;" in fast.solve(game)._repr_html_()
+    for result in (fast.solve(game), fast.bounds(game), audit(game)):
+        assert "<table>" in result._repr_html_() and "<script" not in result._repr_html_()
