@@ -8,7 +8,8 @@ from os import PathLike
 from blotto.advice import suggest
 from blotto.core.errors import InputError, brief
 
-FORMAT = 1
+FORMAT = 1  # of a file that needs nothing newer
+NEWEST_FORMAT = 2
 DEFAULT_VALUATION = "sign(a - b)"
 GAME_KEYS = ("format", "name", "valuation", "battlefields", "parameters", "A", "B")
 PLAYER_KEYS = ("budget", "obtainment_cost", "assignment_cost", "spend_all", "allocation_cost")
@@ -36,12 +37,12 @@ def require_format(data: object) -> None:
     version = data.get("format", FORMAT) if isinstance(data, Mapping) else FORMAT
     if isinstance(version, str) and version.isascii() and version.isdigit() and len(version) < 9:
         version = int(version)
-    if type(version) is int and version > FORMAT:
+    if type(version) is int and version > NEWEST_FORMAT:
         raise InputError(
-            f"format: {brief(version)} is newer than this release, which reads format {FORMAT}; "
-            "upgrade blotto-costs"
+            f"format: {brief(version)} is newer than this release, which reads up to format "
+            f"{NEWEST_FORMAT}; upgrade blotto-costs"
         )
-    if isinstance(version, bool) or version != FORMAT:
+    if isinstance(version, bool) or version not in (FORMAT, NEWEST_FORMAT):
         raise InputError(f"format: {brief(version)} is no format; write format = {FORMAT}")
 
 

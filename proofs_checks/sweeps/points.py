@@ -26,12 +26,18 @@ FIGURES = ("value", *(f"{q}_{p}_{end}" for q in QUANTITIES for p in "ab" for end
 
 @dataclass(frozen=True)
 class Row:
-    """One point's `figures`, by column name, or else the `error` that stopped it."""
+    """One point's `figures`, by column name, or else the `error` that stopped it.
+
+    A figure that the game does not have is left out. Where the game is not zero-sum there is no
+    value, and both ends of each range are those of `one_equilibrium`.
+    """
 
     point: Point
     figures: Mapping[str, Fraction] = field(default_factory=dict)
     exact: bool = False
     error: str = ""
+    rounded: bool = False  # whether the figures are those of a rounded game
+    one_equilibrium: bool = False
 
 
 @dataclass(frozen=True)
@@ -75,7 +81,7 @@ def _row(description: Mapping[str, Any], settings: Settings, memory: Memory, poi
     for player, quantity, ends in ranges_of(found):
         name = f"{quantity}_{player.lower()}"
         figures[f"{name}_min"], figures[f"{name}_max"] = ends.min, ends.max
-    return Row(point, figures, found.exact)
+    return Row(point, figures, found.exact, rounded=game.rounded)
 
 
 def _audited_figures(game: Game, watch: Watch) -> dict[str, Fraction]:
