@@ -4,8 +4,10 @@ Read it in this order:
 
 1. `table`, `model`: a game as exact tables.
 2. `strategy`: a mixed strategy, with exact probabilities.
-3. `checker`: payoffs, best responses and regrets. It reports a `certificate`.
-4. `measure`, `extreme_checker`: the range of a statistic over all equilibria.
+3. `gains`, `checker`: payoffs, best responses and regrets. They are reported in a `certificate`.
+4. `tolerance`: the gap that passes.
+5. `measure`, `extreme_checker`: the range of a statistic over all equilibria.
+6. `shuffling`, `classes`, `match_checker`: step 3, where payoffs do not add over battlefields.
 
-`rationals`, `errors` and `limits` read numbers and refuse bad ones.
+`rationals`, `interval`, `errors` and `limits` read and show numbers, and refuse bad ones.
 """

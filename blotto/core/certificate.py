@@ -2,36 +2,12 @@
 
 from __future__ import annotations
 
-import decimal
 from dataclasses import dataclass
 from fractions import Fraction
 
-from blotto.core.errors import InputError, located
+from blotto.core.errors import InputError
+from blotto.core.interval import Interval
 from blotto.core.model import Allocation
-from blotto.core.rationals import Number, show, show_decimal, to_fraction
-
-SOLVE_TOLERANCE = 1e-9
-VERIFY_TOLERANCE = 1e-6
-
-
-@dataclass(frozen=True)
-class Interval:
-    """Proved bounds on a number. `float()` gives the middle; `in` tests a candidate."""
-
-    lower: Fraction
-    upper: Fraction
-
-    def __contains__(self, value: Fraction | float) -> bool:
-        return self.lower <= value <= self.upper
-
-    def __float__(self) -> float:
-        return float((self.lower + self.upper) / 2)
-
-    def __str__(self) -> str:
-        if self.lower == self.upper:
-            return show(self.lower, 12)
-        lower = show_decimal(self.lower, 12, decimal.ROUND_FLOOR)
-        return f"{lower} to {show_decimal(self.upper, 12, decimal.ROUND_CEILING)}"
 
 
 @dataclass(frozen=True)
@@ -61,15 +37,22 @@ class Outcome:
 class Certificate:
     """The checker's findings on a pair of strategies. It is true when they are an equilibrium."""
 
-    value: Interval  # A's value in the equivalent zero-sum game
+    value: Interval | None  # A's value in the equivalent zero-sum game, if there is one
     a: Outcome
     b: Outcome
-    allowed_gap: Fraction  # the tolerance times the summed spans of the weighted valuations
+    allowed_gap: Fraction  # what the tolerance comes to in this game
+
+    @property
+    def known_value(self) -> Interval:
+        """`value`, for a caller that needs one."""
+        if self.value is None:
+            raise InputError("the game is not strategically zero-sum, so it has no value")
+        return self.value
 
     @property
     def gap(self) -> Fraction:
-        """The width of `value`, which is the sum of the two regrets."""
-        return self.value.upper - self.value.lower
+        """The sum of the two regrets. In the paper's form it is the width of `value`."""
+        return self.a.regret + self.b.regret
 
     @property
     def exact(self) -> bool:
@@ -83,12 +66,3 @@ class Certificate:
 
     def __bool__(self) -> bool:
         return self.equilibrium
-
-
-def to_tolerance(value: Number) -> Fraction:
-    """`value` as an exact tolerance."""
-    with located("tolerance"):
-        tolerance = to_fraction(value)
-        if tolerance < 0:
-            raise InputError("is negative; give 0 or more, such as 1e-9")
-    return tolerance

@@ -19,8 +19,8 @@ from fractions import Fraction
 from functools import cache, partial
 
 from blotto.core import checker
-from blotto.core.certificate import Interval
 from blotto.core.errors import InputError
+from blotto.core.interval import Interval
 from blotto.core.measure import Measure
 from blotto.core.model import A, Model
 from blotto.core.strategy import Strategy

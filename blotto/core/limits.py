@@ -1,5 +1,7 @@
 """How large input may be. Each limit is checked before the work that it guards."""
 
+from decimal import Decimal
+
 from blotto.core.errors import InputError
 
 BUDGET = 10_000
@@ -7,6 +9,12 @@ BATTLEFIELDS = 10_000
 BATTLEFIELDS_TIMES_BUDGET = 10_000_000
 TABLE_CELLS = 30_000_000  # over all distinct tables of one game
 REPLY_STEPS = 10**10  # distinct battlefields × budget × cap: the work of one best response
+
+LISTED_BATTLEFIELDS = 200  # where payoffs do not add over battlefields
+LISTED_ALLOCATIONS = 12_000_000
+LISTED_PAIRS = 1_000_000  # of a game that is also not opposed, so that its matrices are needed
+SCORED_PAIRS = 20_000_000_000  # of allocations, under a score that is a formula
+CALLED_PAIRS = 5_000_000  # the same under a Python function
 
 FORMULA_LENGTH = 2_000
 FORMULA_NESTING = 50
@@ -27,5 +35,5 @@ SHEET_CELLS = 5_000_000
 def require_within(amount: int, limit: int, what: str, mend: str) -> None:
     """Refuse `amount` if it is past `limit`."""
     if amount > limit:
-        shown = f"{amount:,}" if amount < 10**18 else "a number this large"
+        shown = f"{amount:,}" if amount < 10**18 else f"about {Decimal(amount):.0e}"
         raise InputError(f"{what}: {shown} is past the limit of {limit:,}; {mend}")

@@ -6,15 +6,14 @@ import dataclasses
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cached_property, lru_cache
-
-import numpy as np
+from functools import cache, cached_property
 
 from blotto.core import checker
 from blotto.core.certificate import Response
-from blotto.core.model import A, B, Field, Model
+from blotto.core.gains import expectation
+from blotto.core.model import Field, Model
 from blotto.core.strategy import Strategy
-from blotto.core.table import Table
+from blotto.core.table import Table, multiples
 
 
 @dataclass(frozen=True)
@@ -27,7 +26,7 @@ class Measure:
 
     def mean(self, strategy: Strategy) -> Fraction:
         """Its value at a legal strategy."""
-        return checker.expectation(strategy, list(self.per_field), self.of_total)
+        return expectation(strategy, self.per_field, self.of_total)
 
     @cached_property
     def span(self) -> Fraction:
@@ -37,21 +36,13 @@ class Measure:
 
     def greatest(self, model: Model) -> Response:
         """Its maximum over the player's allocations: a best response where nothing else pays."""
-        nothing = Fraction(0), Fraction(0)
-
-        def free(cost: Table) -> Table:
-            return _multiples(len(cost), 0)
-
-        fields = (
-            Field(f.valuation, nothing, (free(f.costs[A]), free(f.costs[B]))) for f in model.fields
-        )
-        a, b = (dataclasses.replace(side, obtainment=free(side.obtainment)) for side in model.sides)
-        rewarded = self.added_to_payoff(Model(tuple(fields), (a, b)), Fraction(1))
+        nothing_pays = model.without_winnings().without_costs()
         anything = Strategy({model.first_allocation(1 - self.player): 1})
+        rewarded = self.added_to_payoff(nothing_pays, Fraction(1))
         return checker.best_response(rewarded, self.player, anything)
 
     def added_to_payoff(self, model: Model, factor: Fraction) -> Model:
-        """The game in which the player also earns `factor` times this statistic."""
+        """The opposed model in which the player also earns `factor` times this statistic."""
 
         @cache
         def rewarded(field: Field, reward: Table) -> Field:
@@ -62,21 +53,17 @@ class Measure:
         sides = list(model.sides)
         obtainment = sides[self.player].obtainment.plus(self.of_total, -factor)
         sides[self.player] = dataclasses.replace(sides[self.player], obtainment=obtainment)
-        return Model(tuple(map(rewarded, model.fields, self.per_field)), (sides[0], sides[1]))
-
-
-@lru_cache(maxsize=256)
-def _multiples(length: int, step: int) -> Table:
-    return Table.over(np.arange(length) * step)
+        fields = tuple(map(rewarded, model.fields, self.per_field))
+        return Model(fields, (sides[0], sides[1]), model.score)
 
 
 def resources_measure(model: Model, player: int) -> Measure:
     """The resources that the player obtains."""
-    nothing = tuple(_multiples(cap + 1, 0) for cap in model.caps(player))
-    return Measure(player, nothing, _multiples(model.sides[player].most + 1, 1))
+    nothing = tuple(multiples(cap + 1, 0) for cap in model.caps(player))
+    return Measure(player, nothing, multiples(model.sides[player].most + 1, 1))
 
 
 def cost_measure(model: Model, player: int) -> Measure:
-    """The player's assignment and obtainment costs."""
+    """The player's assignment and obtainment costs, where they pay alone."""
     costs = tuple(field.costs[player] for field in model.fields)
     return Measure(player, costs, model.sides[player].obtainment)

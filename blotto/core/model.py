@@ -1,27 +1,30 @@
 """A game as exact tables: what the checker and both solvers read.
 
 Players are indices here: A is 0 and B is 1. With v the valuation, w the weight, c an assignment
-cost and g an obtainment cost, the payoffs of allocations a and b are
+cost and g an obtainment cost, the payoffs of allocations a and b in the paper's form are
 
     A:  Σ  w·v(a_i, b_i) − Σ c_A(a_i) − g_A(Σ a_i)
     B:  Σ −w·v(a_i, b_i) − Σ c_B(b_i) − g_B(Σ b_i)
+
+A model can leave that form in two ways. It is not *opposed* if w or v differs by player, or a cost
+depends on the opponent. It is not *additive* if a score of the whole match replaces Σ w·v, or a
+cost is a function of whole allocations.
 """
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
+from typing import Protocol
 
 from blotto.core.errors import IllegalStrategy, InputError, brief
-from blotto.core.rationals import Number
-from blotto.core.table import Table
+from blotto.core.table import Array, Table, multiples
 
 Allocation = tuple[int, ...]
-AllocationCost = Callable[[Allocation, Allocation], Number]
 
 PLAYERS = ("A", "B")
 A, B = 0, 1
@@ -47,21 +50,35 @@ def show_allocation(allocation: Sequence[int], most: int = 100) -> str:
     return "(" + ", ".join([*map(brief, allocation[:most]), *["…"][: len(allocation) > most]]) + ")"
 
 
+class Whole(Protocol):
+    """A function of two whole allocations."""
+
+    anonymous: bool  # whether it stays the same when identical battlefields change places
+    most_pairs: int  # of allocations, at which one check may evaluate it
+
+    def table(self, first: Array, second: Array) -> tuple[Array, int]:
+        """Its values at all pairs of rows: 32-bit or Python integers, and their denominator."""
+
+
 @dataclass(frozen=True, eq=False)
 class Field:
     """One battlefield. Identical battlefields of a game are the same object.
 
-    The weights differ, or a cost is indexed [own amount, opponent's amount], only in a game that
-    is outside the paper's form, and so for the audit alone.
+    A cost is indexed by the player's own amount, and perhaps also by the opponent's.
     """
 
     valuation: Table
     weights: tuple[Fraction, Fraction]
     costs: tuple[Table, Table]
+    loss: Table | None = None  # what B loses, where that is not what A gains
 
     @property
     def weight(self) -> Fraction:
         return self.weights[A]
+
+    def valued_by(self, player: int) -> Table:
+        """The player's v, indexed [a, b]. A gains it and B loses it."""
+        return self.valuation if player == A or self.loss is None else self.loss
 
     def cap(self, player: int) -> int:
         """The most that the player can place here."""
@@ -70,12 +87,12 @@ class Field:
 
 @dataclass(frozen=True, eq=False)
 class Side:
-    """One player's budget and obtainment cost. `allocation_cost` is for the audit alone."""
+    """One player's budget and obtainment cost. `allocation_cost` takes their own rows first."""
 
     budget: int
     spend_all: bool
     obtainment: Table
-    allocation_cost: AllocationCost | None = None
+    allocation_cost: Whole | None = None
 
     @property
     def most(self) -> int:
@@ -89,16 +106,49 @@ class Model:
 
     fields: tuple[Field, ...]
     sides: tuple[Side, Side]
+    score: Whole | None = None  # what A gains and B loses, in place of the weighted valuations
+
+    @property
+    def additive(self) -> bool:
+        """Whether payoffs are sums over the battlefields and the totals."""
+        return not self.score and not any(side.allocation_cost for side in self.sides)
 
     @cached_property
-    def span(self) -> Fraction:
-        """The summed spans of the weighted valuations, which tolerances are relative to."""
-        counts = Counter(self.fields).items()
-        return sum((n * abs(f.weight) * f.valuation.span for f, n in counts), Fraction(0))
+    def opposed(self) -> bool:
+        """Whether B loses what A wins, and each pays for their own allocation alone."""
+        shared = all(f.loss is None and f.weights[A] == f.weights[B] for f in set(self.fields))
+        return shared and self.pays_alone(A) and self.pays_alone(B)
+
+    def pays_alone(self, player: int) -> bool:
+        """Whether the player's costs are tables of their own amounts."""
+        tables = self.cost_tables(player)
+        return not self.sides[player].allocation_cost and all(len(t.shape) == 1 for t in tables)
+
+    def cost_tables(self, player: int) -> list[Table]:
+        """The assignment cost of each kind of battlefield, and the obtainment cost."""
+        kinds = dict.fromkeys(self.fields)
+        return [*(field.costs[player] for field in kinds), self.sides[player].obtainment]
+
+    def without_winnings(self) -> Model:
+        """The game in which there are only the costs."""
+        nothing = Fraction(0), Fraction(0)
+        bare = {field: Field(field.valuation, nothing, field.costs) for field in set(self.fields)}
+        return Model(tuple(bare[field] for field in self.fields), self.sides)
+
+    def without_costs(self) -> Model:
+        """The game in which there are none."""
+        free = {
+            f: replace(f, costs=(multiples(f.cap(A) + 1, 0), multiples(f.cap(B) + 1, 0)))
+            for f in set(self.fields)
+        }
+        a, b = (Side(s.budget, s.spend_all, multiples(s.most + 1, 0)) for s in self.sides)
+        return Model(tuple(free[field] for field in self.fields), (a, b), self.score)
 
     @cached_property
     def symmetric(self) -> bool:
-        """Whether swapping the players leaves the game as it is."""
+        """Whether the game has the paper's form, and swapping the players leaves it as it is."""
+        if not (self.additive and self.opposed):
+            return False
         a, b = ((side.budget, side.spend_all, side.obtainment) for side in self.sides)
         return a == b and all(
             f.costs[A] == f.costs[B] and f.valuation.antisymmetric for f in set(self.fields)
@@ -133,3 +183,14 @@ class Model:
                 continue
             shown = show_allocation(allocation)
             raise IllegalStrategy(f"{PLAYERS[player]}'s allocation {shown} {fault}")
+
+
+def identical_places(model: Model, among: Iterable[int]) -> list[tuple[int, ...]]:
+    """Those battlefields, in groups that may change places without changing any payoff."""
+    functions = model.score, *(side.allocation_cost for side in model.sides)
+    if not all(function.anonymous for function in functions if function):
+        return [(index,) for index in among]
+    groups: dict[Field, list[int]] = defaultdict(list)
+    for index in among:
+        groups[model.fields[index]].append(index)
+    return list(map(tuple, groups.values()))

@@ -26,7 +26,9 @@ def is_plain_number(text: str) -> bool:
 
 def to_fraction(value: object, digits: int = limits.GAME_DIGITS) -> Fraction:
     """The exact number that `value` spells: the float 0.05 is 1/20."""
-    if isinstance(value, Fraction):
+    if isinstance(value, np.ndarray) and not value.ndim:
+        value = value[()]
+    if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
         return within_digits(value, digits)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return within_digits(Fraction(int(value.numerator), int(value.denominator)), digits)
@@ -58,7 +60,8 @@ def _from_decimal(text: str, digits: int) -> Fraction:
     except decimal.InvalidOperation:  # an exponent that even Decimal cannot hold
         raise too_long(digits) from None
     if not value.is_finite():
-        raise InputError(f"{text} is not a finite number; give one, such as 0 or 1e12")
+        example = ", such as 0 or 1e12" * (digits == limits.GAME_DIGITS)  # for a cost
+        raise InputError(f"{text} is not a finite number; give one{example}")
     if len(text) > digits + 10 or abs(value.adjusted()) > digits:
         raise too_long(digits)
     return Fraction(value)

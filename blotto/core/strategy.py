@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import operator
 import random
 from bisect import bisect_right
 from collections import defaultdict
@@ -23,6 +24,8 @@ from blotto.core.rationals import Number, show, to_fraction, to_text
 from blotto.core.table import Floats
 
 Chances = Mapping[Allocation, Number] | Iterable[tuple[Sequence[int], Number]]
+Tally = tuple[tuple[int, int], ...]  # pairs of an amount and its weight, in rising order
+Groups = tuple[tuple[int, ...], ...]  # of battlefields, by index
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -58,7 +61,7 @@ class Strategy:
     def from_weights(cls, weighted: Iterable[tuple[Allocation, int]]) -> Strategy:
         """Play each allocation in proportion to a whole-number weight, such as a count."""
         strategy = cls.__new__(cls)
-        strategy._fill((to_allocation(x), int.__index__(weight)) for x, weight in weighted)
+        strategy._fill((to_allocation(x), operator.index(weight)) for x, weight in weighted)
         return strategy
 
     def _fill(self, weighted: Iterable[tuple[Allocation, int]]) -> None:
@@ -80,6 +83,16 @@ class Strategy:
         object.__setattr__(self, "weights", tuple(weight // common for _, weight in order))
         object.__setattr__(self, "denominator", sum(self.weights))
 
+    @property
+    def shuffle(self) -> Groups:
+        """The groups of battlefields whose amounts are permuted at random after a draw."""
+        return ()
+
+    @property
+    def drawn(self) -> Strategy:
+        """The strategy before that shuffle, which may have far fewer allocations."""
+        return self
+
     @cached_property
     def probabilities(self) -> tuple[Fraction, ...]:
         """The probability of each of `allocations`."""
@@ -96,7 +109,7 @@ class Strategy:
         return "Strategy({" + ", ".join(shown + ["..."] * (len(self) > 10)) + "})"
 
     @cached_property
-    def _tallies(self) -> tuple[tuple[tuple[int, int], ...], ...]:
+    def _tallies(self) -> tuple[Tally, ...]:
         columns = [*zip(*self.allocations, strict=True), map(sum, self.allocations)]
         tallies = []
         for column in columns:
@@ -106,11 +119,11 @@ class Strategy:
             tallies.append(tuple(sorted(tally.items())))
         return tuple(tallies)
 
-    def amount_weights(self) -> tuple[tuple[tuple[int, int], ...], ...]:
+    def amount_weights(self) -> tuple[Tally, ...]:
         """Per battlefield, the pairs (amount, its probability times `denominator`)."""
         return self._tallies[:-1]
 
-    def total_weights(self) -> tuple[tuple[int, int], ...]:
+    def total_weights(self) -> Tally:
         """The pairs (total obtained, its probability times `denominator`)."""
         return self._tallies[-1]
 
@@ -125,9 +138,15 @@ class Strategy:
         Without a seed they come from the operating system, so that an opponent cannot foresee them.
         """
         source = random.SystemRandom() if seed is None else random.Random(seed)
-        ends = list(accumulate(self.weights))
-        draws = (source.randrange(self.denominator) for _ in range(count))
-        return [self.allocations[bisect_right(ends, draw)] for draw in draws]
+        ends, draws = list(accumulate(self.drawn.weights)), []
+        for _ in range(count):
+            row = self.drawn.allocations[bisect_right(ends, source.randrange(ends[-1]))]
+            amounts = list(row)
+            for group in self.shuffle:
+                for place, origin in zip(group, source.sample(group, len(group)), strict=True):
+                    amounts[place] = row[origin]
+            draws.append(tuple(amounts))
+        return draws
 
     def marginals(self) -> Floats:
         """The chance of each amount (column) on each battlefield (row), as a float array."""
@@ -154,9 +173,9 @@ def to_strategy(value: Strategy | Chances) -> Strategy:
     return value if isinstance(value, Strategy) else Strategy(value)
 
 
-def to_allocation(amounts: object) -> Allocation:
+def to_allocation(amounts: Any) -> Allocation:
     """`amounts` as a tuple of Python integers."""
-    if not isinstance(amounts, list | tuple | np.ndarray):
+    if not isinstance(amounts, list | tuple) and not getattr(amounts, "ndim", 0):
         raise InputError(f"an allocation is a list of amounts, not {brief(amounts)}")
     if set(map(type, amounts)) <= {int}:
         return tuple(amounts)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -54,7 +54,7 @@ class Table:
         common = np.gcd(top, bottom)
         return cls(top // common, bottom // common)
 
-    def __getitem__(self, index: int | tuple[int, ...]) -> Fraction:
+    def __getitem__(self, index: int | tuple[Any, ...]) -> Fraction:
         return Fraction(int(self._top[index]), int(self._bottom[index]))
 
     def __len__(self) -> int:
@@ -79,14 +79,19 @@ class Table:
         """Every cell as a `Fraction`, in an object array."""
         return np.asarray(fractions_of(self._top, self._bottom))
 
-    def take(self, indices: Sequence[int] | Array, axis: int) -> Table:
-        """The table of the given rows (axis 0) or columns (axis 1)."""
+    def take(self, indices: Sequence[int] | Array, axis: int | None) -> Table:
+        """The table of the given rows (axis 0), columns (axis 1) or cells (None)."""
         top, bottom = self._top.take(indices, axis), self._bottom.take(indices, axis)
         return Table(top, bottom, rounded=self.rounded)
 
     def transposed(self) -> Table:
         """The table indexed the other way round."""
         return Table(self._top.T, self._bottom.T, rounded=self.rounded)
+
+    @cached_property
+    def negated(self) -> Table:
+        """The table with the opposite signs."""
+        return Table(-self._top, self._bottom, rounded=self.rounded)
 
     def plus(self, other: Table, factor: Fraction) -> Table:
         """This table plus `factor` times another of the same shape."""
@@ -118,19 +123,21 @@ class Table:
             return top
         return np.asarray(top * (self.denominator // self._bottom.astype(object)))
 
+    def sort_keys(self) -> Array:
+        """Numbers that are equal, and in order, exactly where the cells are."""
+        top, largest_bottom = self._top, magnitude(self._bottom)
+        if largest_bottom == 1:
+            return top
+        if magnitude(top) * largest_bottom < 2**50:  # so two cells differ by more than rounding
+            return np.asarray(top / self._bottom)
+        return np.asarray(top.astype(object) * largest_bottom**2 // self._bottom.astype(object))
+
     @cached_property
     def extremes(self) -> tuple[Fraction, Fraction]:
         """The least and the greatest cell."""
-        if self._bottom.max() == 1:
-            return Fraction(int(self._top.min())), Fraction(int(self._top.max()))
-        top, bottom = self._top.ravel(), self._bottom.ravel()
-        if self._is_machine_sized:  # floats are good to 1e-15, so they can name the candidates
-            near = top / bottom
-            low, high = float(near.min()), float(near.max())
-            keep = (near <= low + abs(low) * 1e-12) | (near >= high - abs(high) * 1e-12)
-            top, bottom = top[keep], bottom[keep]
-        cells = [Fraction(*pair) for pair in set(zip(top.tolist(), bottom.tolist(), strict=True))]
-        return min(cells), max(cells)
+        keys = self.sort_keys()
+        least, greatest = (np.unravel_index(x, self.shape) for x in (keys.argmin(), keys.argmax()))
+        return self[least], self[greatest]
 
     @cached_property
     def span(self) -> Fraction:
@@ -159,6 +166,12 @@ class Table:
     @property
     def _is_machine_sized(self) -> bool:
         return bool(self._top.dtype != object and self._bottom.dtype != object)
+
+
+@lru_cache(maxsize=256)
+def multiples(length: int, step: int) -> Table:
+    """The table 0, step, 2·step, … of that length."""
+    return Table.over(np.arange(length) * step)
 
 
 def _distinct(integers: Array) -> Iterable[int]:

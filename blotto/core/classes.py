@@ -1,0 +1,56 @@
+"""A player's allocations, up to the order of the amounts within groups of identical battlefields.
+
+A *class* is listed as its member whose amounts fall within each group. `groups` holds every
+battlefield once, so with groups of one each allocation is a class of its own.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from blotto.core import limits
+from blotto.core.model import Model
+from blotto.core.table import Array
+
+
+def count_classes(model: Model, player: int, groups: Sequence[Sequence[int]]) -> int:
+    """How many there are, without listing any.
+
+    By total, a group of k with cap c has the coefficients of Π (1 − q^(c + i)) / (1 − q^i), i ≤ k.
+    """
+    mend = "use fewer, or payoffs that add over battlefields"
+    what = "battlefields of a game whose allocations must be listed"
+    limits.require_within(len(model.fields), limits.LISTED_BATTLEFIELDS, what, mend)
+    side = model.sides[player]
+    ways = [1] + [0] * side.budget  # by resources used
+    for group in groups:
+        cap = model.fields[group[0]].cap(player)
+        for i in range(1, len(group) + 1):
+            for used in range(side.budget, cap + i - 1, -1):
+                ways[used] -= ways[used - cap - i]
+            for used in range(i, side.budget + 1):
+                ways[used] += ways[used - i]
+    return ways[-1] if side.spend_all else sum(ways)
+
+
+def list_classes(model: Model, player: int, groups: Sequence[Sequence[int]]) -> Array:
+    """One row for each."""
+    side, caps = model.sides[player], model.caps(player)
+    rows, left = np.zeros((1, len(caps)), np.int16), np.array([side.budget])
+    room = sum(caps)  # of the groups that are still to come
+    for group in groups:
+        room -= len(group) * caps[group[0]]
+        previous = np.full(len(rows), caps[group[0]])
+        for done, place in enumerate(group):
+            most, least = np.minimum(previous, left), np.zeros_like(left)
+            if side.spend_all:  # the rest of the group takes no more each than this place does
+                least = np.maximum(0, -((room - left) // (len(group) - done)))
+            options = most - least + 1
+            parent = np.arange(len(rows)).repeat(options)
+            first_child = options.cumsum() - options
+            amounts = least[parent] + np.arange(len(parent)) - first_child[parent]
+            rows, left, previous = rows[parent], left[parent] - amounts, amounts
+            rows[:, place] = amounts
+    return rows

@@ -1,0 +1,144 @@
+"""A strategy that draws an allocation, and then permutes its amounts within groups at random.
+
+The allocations that one draw can become are its *orbit*, and each is equally likely.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from blotto.core import limits
+from blotto.core.errors import IllegalStrategy
+from blotto.core.model import Allocation
+from blotto.core.strategy import Groups, Strategy, Tally
+from blotto.core.table import Array
+
+
+class Shuffled(Strategy):
+    """It behaves as the whole distribution does, but lists the orbits only when asked to."""
+
+    _drawn: Strategy
+    _groups: Groups
+
+    def __init__(self, drawn: Strategy, groups: Groups) -> None:
+        places = [place for group in groups for place in group]
+        count = len(drawn.allocations[0])
+        if len(set(places)) < len(places) or not set(places) <= set(range(count)):
+            raise IllegalStrategy(f"a shuffle may name each battlefield 0…{count - 1} only once")
+        pairs = zip(drawn.allocations, drawn.weights, strict=True)
+        falling = Strategy.from_weights((_falling(x, groups), weight) for x, weight in pairs)
+        vars(self).update(_drawn=falling, _groups=groups)
+
+    @property
+    def shuffle(self) -> Groups:
+        return self._groups
+
+    @property
+    def drawn(self) -> Strategy:
+        return self._drawn
+
+    @cached_property
+    def _sizes(self) -> list[int]:
+        return [orbit_size(x, self.shuffle) for x in self.drawn.allocations]
+
+    @cached_property
+    def denominator(self) -> int:
+        chances = zip(self.drawn.probabilities, self._sizes, strict=True)
+        return math.lcm(*((chance / size).denominator for chance, size in chances))
+
+    @cached_property
+    def _listed(self) -> Strategy:
+        mend = "work with `drawn` and `shuffle`, or with samples"
+        limits.require_within(sum(self._sizes), limits.LISTED_ALLOCATIONS, "allocations", mend)
+        weighted = []
+        for (allocation, chance), size in zip(self.drawn, self._sizes, strict=True):
+            weight = int(chance * self.denominator / size)
+            weighted += [(tuple(x), weight) for x in orbit(allocation, self.shuffle).tolist()]
+        return Strategy.from_weights(weighted)
+
+    @property
+    def allocations(self) -> tuple[Allocation, ...]:
+        return self._listed.allocations
+
+    @property
+    def weights(self) -> tuple[int, ...]:
+        return self._listed.weights
+
+    @cached_property
+    def _tallies(self) -> tuple[Tally, ...]:
+        """Each place of a group has the mean of the group's marginals."""
+        before = [*self.drawn.amount_weights(), self.drawn.total_weights()]
+        group_of = {place: group for group in self.shuffle for place in group}
+        tallies = []
+        for place in range(len(before)):
+            group = group_of.get(place, (place,))
+            summed: Counter[int] = Counter()
+            for member in group:
+                summed.update(dict(before[member]))
+            whole = len(group) * self.drawn.denominator
+            tallies.append(
+                tuple((x, summed[x] * self.denominator // whole) for x in sorted(summed))
+            )
+        return tuple(tallies)
+
+    def __len__(self) -> int:
+        return sum(self._sizes)
+
+    def __bool__(self) -> bool:
+        return True  # `len` cannot return more than 2⁶³
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Strategy):
+            return NotImplemented
+        return (self.drawn, self.shuffle) == (other.drawn, other.shuffle)
+
+    def __hash__(self) -> int:
+        return hash((self.drawn, self.shuffle))
+
+    def __repr__(self) -> str:
+        return f"<{self.drawn!r}, shuffled within {self.shuffle}>"
+
+
+def shuffled(drawn: Strategy, groups: Iterable[Sequence[int]]) -> Strategy:
+    """The strategy with the given shuffle. Groups of one battlefield change nothing."""
+    proper = tuple(sorted(tuple(sorted(group)) for group in groups if len(group) > 1))
+    return Shuffled(drawn, proper) if proper else drawn
+
+
+def orbit_size(allocation: Allocation, groups: Groups) -> int:
+    """How many different allocations the shuffle makes of this one."""
+    size = 1
+    for group in groups:
+        size *= math.factorial(len(group))
+        for copies in Counter(allocation[place] for place in group).values():
+            size //= math.factorial(copies)
+    return size
+
+
+def orbit(allocation: Allocation, groups: Groups) -> Array:
+    """Those allocations, one in each row."""
+    rows = np.array([allocation], np.int16)
+    for group in groups:
+        amounts, copies = np.unique([allocation[place] for place in group], return_counts=True)
+        unplaced = np.tile(copies.astype(np.int16), (len(rows), 1))
+        for place in group:  # each row branches into the amounts that it has yet to place
+            parent, chosen = unplaced.nonzero()
+            rows, unplaced = rows[parent], unplaced[parent]
+            rows[:, place] = amounts[chosen]
+            unplaced[np.arange(len(rows)), chosen] -= 1
+    return rows
+
+
+def _falling(allocation: Allocation, groups: Groups) -> Allocation:
+    """The member of its orbit whose amounts fall within each group."""
+    amounts = list(allocation)
+    for group in groups:
+        falling = sorted((allocation[place] for place in group), reverse=True)
+        for place, amount in zip(group, falling, strict=True):
+            amounts[place] = amount
+    return tuple(amounts)

@@ -1,0 +1,219 @@
+"""The gap that passes: the tolerance times the game's *scale*, or an absolute tolerance.
+
+The scale is what the battlefields have at stake: the summed spans of their weighted valuations,
+without the penalties in them. It depends on the game alone, scales with the payoffs, and ignores
+constants. Where the players value the battlefields differently, it is the smaller of their two.
+
+1. A table's *ordinary* cells grow from one of its values, by taking in every value within `JUMP`
+   times their span so far. What lies beyond such a jump is a penalty.
+2. A table that is no contest may be a penalty and nothing else, so it is held against the others.
+3. A jump that cautious play cannot keep clear of is no penalty.
+4. Costs set the scale only where nothing else is at stake, or any move at all costs far more.
+"""
+
+from __future__ import annotations
+
+import random
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from blotto.core import checker
+from blotto.core.errors import InputError, located
+from blotto.core.measure import Measure
+from blotto.core.model import A, Allocation, B, Field, Model, Whole
+from blotto.core.rationals import Number, to_fraction
+from blotto.core.strategy import Strategy
+from blotto.core.table import Table, multiples
+
+SOLVE_TOLERANCE = 1e-9
+VERIFY_TOLERANCE = 1e-6
+JUMP = 40
+
+_NONE = Fraction(0)
+_scales: WeakKeyDictionary[Model, Fraction] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """A gap passes if it is within either part."""
+
+    relative: Fraction = _NONE
+    absolute: Fraction = _NONE
+
+    @classmethod
+    def of(cls, relative: Number, absolute: Number = 0) -> Tolerance:
+        """From a user's numbers."""
+        with located("tolerance"):
+            return cls(read_tolerance(relative), read_tolerance(absolute))
+
+    def allowed_gap(self, model: Model) -> Fraction:
+        """The largest gap that passes, in the model's payoffs."""
+        return max(self.relative and self.relative * scale_of(model), self.absolute)
+
+
+def read_tolerance(given: Number) -> Fraction:
+    """One of its parts."""
+    if (number := to_fraction(given)) < 0:
+        raise InputError("is negative; give 0 or more, such as 1e-9")
+    return number
+
+
+def scale_of(model: Model) -> Fraction:
+    """What a tolerance is relative to. It is 1 where no choice changes any payoff."""
+    if model not in _scales:
+        players = (A,) if model.opposed else (A, B)
+        stakes = _least([_stakes(model, player) for player in players])
+        if not stakes:
+            stakes = _least_cost_span(model) or Fraction(1)
+        elif (move := _cheapest_move(model)) > 10 * stakes:
+            stakes = move
+        _scales[model] = stakes
+    return _scales[model]
+
+
+class Levels:
+    """The different values of a table, in rising order."""
+
+    def __init__(self, table: Table) -> None:
+        self._cells = table.sort_keys().reshape(len(table), -1)
+        self._keys, first = np.unique(self._cells, return_index=True)
+        self._values = table.take(first, None)
+
+    def ordinary(self, reach: Fraction = _NONE, alone: bool = True) -> tuple[Fraction, Fraction]:
+        """The least and the greatest ordinary cell. A span of `reach` is known to be ordinary.
+
+        With `alone`, so is the step to the nearest other value. The start is an extreme, or the
+        most that a row secures: whichever gives the least span.
+        """
+        secured = int(self._keys.searchsorted(self._cells.min(axis=1).max()))
+        ranges = [self._grown(start, reach, alone) for start in {0, secured, len(self._keys) - 1}]
+        return min(
+            ranges, key=lambda ends: (ends[1] - ends[0], abs(ends[0] - self._values[secured]))
+        )
+
+    def span(self, reach: Fraction = _NONE, alone: bool = True) -> Fraction:
+        """The span of the ordinary cells."""
+        low, high = self.ordinary(reach, alone)
+        return high - low
+
+    def _grown(self, start: int, reach: Fraction, alone: bool) -> tuple[Fraction, Fraction]:
+        values, low, high = self._values, self._values[start], self._values[start]
+        neighbours = [values[k] for k in (start - 1, start + 1) if 0 <= k < len(values)]
+        nearest = _least([abs(value - low) for value in neighbours]) if alone else _NONE
+        while True:
+            radius = max(nearest, JUMP * reach, JUMP * (high - low))
+            lowest = values[bisect_left(values, low - radius)]
+            highest = values[bisect_right(values, high + radius) - 1]
+            if (lowest, highest) == (low, high):
+                return low, high
+            low, high = lowest, highest
+
+    def is_contest(self) -> bool:
+        """Not if one player alone decides it, or it only marks some cells against all others."""
+        cells = self._cells
+        more_is_better = (cells[1:] >= cells[:-1]).all() and (cells[:, 1:] <= cells[:, :-1]).all()
+        one_sided = (cells == cells[:1]).all() or (cells == cells[:, :1]).all()
+        if more_is_better:
+            return not one_sided or min(cells.shape) == 1
+        return not one_sided and len(self._keys) > 2
+
+    def worst(self, player: int, weight: Fraction) -> Table:
+        """By the player's amount, the worst that the weighted table can bring them."""
+        factor = weight if player == A else -weight
+        keys = self._cells.min(axis=1 - player) if factor > 0 else self._cells.max(axis=1 - player)
+        values = self._values.take(self._keys.searchsorted(keys), None)
+        return multiples(len(keys), 0).plus(values, factor)
+
+
+def _stakes(model: Model, player: int) -> Fraction:
+    if model.score:
+        return Levels(_sampled(model, model.score, A)).span()
+    kinds = Counter((abs(f.weights[player]), f.valued_by(player)) for f in model.fields)
+    levels = {table: Levels(table) for table in {table for _, table in kinds}}
+    spans = {table: each.span() for table, each in levels.items()}
+    contests = {table for table, each in levels.items() if each.is_contest()}
+    usual = max((w * spans[table] for w, table in kinds if table in contests), default=_NONE)
+    usual = usual or _least([_least_cost_span(model), *(w * spans[table] for w, table in kinds)])
+
+    def summed(contested: Fraction) -> Fraction:
+        total = _NONE
+        for (weight, table), count in kinds.items():
+            if table in contests and spans[table] == table.span:
+                total += count * weight * table.span
+            elif weight:
+                reach = contested if table in contests else max(contested, usual)
+                total += count * weight * levels[table].span(reach / weight, table in contests)
+        return total
+
+    if (stakes := summed(_NONE)) == sum(n * w * table.span for (w, table), n in kinds.items()):
+        return stakes
+    return summed(_gap_of_cautious_play(model, player, levels) / len(model.fields))
+
+
+def _gap_of_cautious_play(model: Model, player: int, levels: dict[Table, Levels]) -> Fraction:
+    """In the zero-sum game of the player's valuations alone, each plays for the best worst case."""
+    fields = {
+        f: Field(f.valued_by(player), (f.weights[player],) * 2, f.costs) for f in set(model.fields)
+    }
+    contest = Model(tuple(fields[f] for f in model.fields), model.sides).without_costs()
+    cautious = []
+    for mover, side in enumerate(contest.sides):
+        worst = {f: levels[f.valuation].worst(mover, f.weight) for f in set(contest.fields)}
+        measure = Measure(mover, tuple(worst[f] for f in contest.fields), side.obtainment)
+        cautious.append(Strategy({measure.greatest(contest).allocation: 1}))
+    return checker.check(contest, cautious[A], cautious[B], _NONE).gap
+
+
+def _least_cost_span(model: Model) -> Fraction:
+    tables = {*model.cost_tables(A), *model.cost_tables(B)}
+    for player, side in enumerate(model.sides):
+        if side.allocation_cost:
+            tables.add(_sampled(model, side.allocation_cost, player))
+    return _least([Levels(table).span() for table in tables])
+
+
+def _cheapest_move(model: Model) -> Fraction:
+    """The least that it costs either player to place anything, or 0 where that is not plain."""
+    moves = []
+    for player, side in enumerate(model.sides):
+        if not side.most:
+            continue
+        falls = any(table.first_decrease is not None for table in model.cost_tables(player))
+        if side.spend_all or falls or not model.pays_alone(player):
+            return _NONE
+        obtaining = side.obtainment[1] - side.obtainment[0]
+        costs = {field.costs[player] for field in model.fields if field.cap(player)}
+        moves += [obtaining + cost[1] - cost[0] for cost in costs]
+    return min(moves, default=_NONE)
+
+
+def _sampled(model: Model, function: Whole, first: int) -> Table:
+    """A function of whole allocations, at some that are fixed by the game's caps and budgets."""
+    rows = [np.array(varied_allocations(model, player)) for player in (first, 1 - first)]
+    return Table.over(*function.table(*rows))
+
+
+def varied_allocations(model: Model, player: int) -> list[Allocation]:
+    """Up to 25 legal ones, from the sparest to the whole budget, spread evenly or in heaps."""
+    side, caps, noise = model.sides[player], model.caps(player), random.Random(player)
+    found = [model.first_allocation(player)]
+    for k in range(24):
+        left = side.most if side.spend_all or k % 2 else int(noise.random() * (side.most + 1))
+        amounts, heap = [0] * len(caps), 1 + side.most * (k // 2) ** 2 // 121
+        while left:
+            for place in sorted(range(len(caps)), key=lambda _: noise.random()):
+                more = min(heap, left, caps[place] - amounts[place])
+                amounts[place] += more
+                left -= more
+        found.append(tuple(amounts))
+    return list(dict.fromkeys(found))
+
+
+def _least(numbers: list[Fraction]) -> Fraction:
+    """The least one above 0, or else 0."""
+    return min(filter(None, numbers), default=_NONE)
