@@ -5,16 +5,24 @@ from __future__ import annotations
 import math
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 Progress = Callable[[str, float], None]  # the stage, and the relative gap so far (or infinity)
+Tick = Callable[[], None]  # called often; it may raise to stop the work
+
+_LONGEST_ALARM = 1e8  # seconds, which every system's timer can hold
 
 
 class OutOfTime(Exception):
     """The time limit has passed."""
+
+
+class Alarm(BaseException):
+    """The time of an `alarm` is up. It is no `Exception`, so that others' handlers let it pass."""
 
 
 class Watch:
@@ -37,6 +45,11 @@ class Watch:
             self._progress(self._stage, self._gap)
         if time.monotonic() >= self._deadline:
             raise OutOfTime
+
+    @property
+    def seconds_left(self) -> float:
+        """Infinite without a time limit, and never negative."""
+        return max(0.0, self._deadline - time.monotonic())
 
     @contextmanager
     def native(self) -> Iterator[Callable[[], bool]]:
@@ -66,6 +79,35 @@ class Watch:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
         if self._pending:
             raise self._pending
+
+
+@contextmanager
+def alarm(seconds: float) -> Iterator[None]:
+    """Raise `Alarm` in work that does not look at the clock. An alarm already set is put back.
+
+    Only the main thread of a POSIX process can have one. Elsewhere the work runs to its end.
+    """
+    is_main = threading.current_thread() is threading.main_thread()
+    if sys.platform == "win32" or not is_main or not seconds < _LONGEST_ALARM:
+        yield
+        return
+
+    def ring(*_: object) -> None:
+        raise Alarm
+
+    start, handler = time.monotonic(), signal.signal(signal.SIGALRM, ring)
+    left = interval = 0.0
+    try:
+        left, interval = signal.setitimer(signal.ITIMER_REAL, max(seconds, 1e-6))
+        yield
+    finally:
+        try:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+        finally:
+            signal.signal(signal.SIGALRM, handler)
+            if left:
+                remaining = max(left - (time.monotonic() - start), 0.01)
+                signal.setitimer(signal.ITIMER_REAL, remaining, interval)
 
 
 def serve(parent: int) -> None:

@@ -6,16 +6,12 @@ import importlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import NamedTuple
 
-from blotto.advice import suggest
-from blotto.core import checker
-from blotto.core.certificate import SOLVE_TOLERANCE, Certificate
-from blotto.core.errors import InputError, brief
 from blotto.core.model import A, B, Model
 from blotto.core.rationals import to_float
 from blotto.core.strategy import Strategy
 from blotto.core.table import Floats
+from blotto.core.tolerance import SOLVE_TOLERANCE, scale_of
 from blotto.watch import Watch
 from fast.exact.rounding import decimal_weights, simple_weights
 from fast.lp.highs import Unsolved
@@ -24,18 +20,8 @@ from fast.methods.pooling import pooled, unpool
 from fast.methods.search import Method, Search, likely_reach
 from fast.reduction import SunkCostGame
 
-METHODS = ("auto", "flow")
 _FEW_CELLS = 30  # up to here the double oracle beats the relaxation
 _FEW_ALLOCATIONS = 12  # up to here exact pivoting beats solving the ties
-
-
-class Checked(NamedTuple):
-    """Two strategies that the checker has seen, in the order of `Solution`'s fields."""
-
-    a: Strategy
-    b: Strategy
-    method: str
-    certificate: Certificate
 
 
 def plan_for(game: SunkCostGame) -> tuple[str, ...]:
@@ -45,39 +31,28 @@ def plan_for(game: SunkCostGame) -> tuple[str, ...]:
 
 
 class Attempt:
-    """One solve. `plan` overrides the choice of methods, which are modules of `fast.methods`."""
+    """A `Proposer`. `plan` overrides the choice of methods, which are modules of `fast.methods`."""
 
     def __init__(
         self,
         model: Model,
         method: str,
-        tolerance: Fraction,
+        allowed_gap: Fraction,
         watch: Watch,
         plan: Sequence[str] | None = None,
         memory: Memory | None = None,
     ) -> None:
-        if method not in METHODS:
-            raise InputError(f"there is no method {brief(method)}; {suggest(method, METHODS)}")
         game = SunkCostGame(model) if method == "flow" else pooled(model)
+        tolerance = allowed_gap / scale_of(model)
         self.search = Search(game, watch, min(to_float(tolerance) or 1.0, SOLVE_TOLERANCE) / 2)
         self._plan = plan or (("flow", "oracle") if method == "flow" else plan_for(game))
         self._memory = memory if self._plan[0] == "oracle" else None
         self._tolerance = tolerance
-        self._method = self._plan[0]
-        self._best: Checked | None = None
+        self.method = self._plan[0]
 
-    def run(self) -> Checked:
-        """The first candidate that the checker accepts."""
-        for strategies in self.candidates():
-            checked = self._check(strategies)
-            if checked.certificate.equilibrium:
-                return checked
-        raise AssertionError("exact pivoting ends only at an equilibrium")
-
-    def best_so_far(self) -> Checked:
-        """The pair with the least gap, among those checked and the latest proposals."""
-        latest = self._check(self._rounded(decimal_weights) or [])
-        return self._best or latest
+    def latest(self) -> list[Strategy]:
+        """The best proposals so far."""
+        return self._rounded(decimal_weights) or []
 
     def candidates(self) -> Iterator[list[Strategy]]:
         """Unchecked pairs of strategies, each dearer than the last. The last is exact."""
@@ -92,7 +67,7 @@ class Attempt:
             self._memory.keep(search)
         if simple := self._rounded(simple_weights):
             yield simple
-        if self._tolerance * search.game.model.span:
+        if self._tolerance:
             yield self._rounded(decimal_weights) or []
 
         # FLINT is slow to import, and most solves never come here.
@@ -113,7 +88,7 @@ class Attempt:
 
     def _run(self, name: str, may_give_up: bool = False) -> None:
         self.search.may_give_up = may_give_up
-        self._method = "flow" if self._method == "flow" else name
+        self.method = "flow" if self.method == "flow" else name
         self.search.watch.tick(name)
         method: Method = importlib.import_module(f"fast.methods.{name}.method").run
         with suppress(Unsolved):
@@ -128,11 +103,3 @@ class Attempt:
         if mixes[A] is mixes[B]:
             return [unpool(game, mixes[A].allocations, weights[A])] * 2
         return [unpool(game, mix.allocations, w) for mix, w in zip(mixes, weights, strict=True)]
-
-    def _check(self, strategies: list[Strategy]) -> Checked:
-        a, b = strategies
-        certificate = checker.check(self.search.game.model, a, b, self._tolerance)
-        checked = Checked(a, b, self._method, certificate)
-        if self._best is None or certificate.gap < self._best.certificate.gap:
-            self._best = checked
-        return checked

@@ -15,23 +15,24 @@ import dataclasses
 from fractions import Fraction
 from functools import partial
 
-from blotto.core.certificate import SOLVE_TOLERANCE, to_tolerance
-from blotto.core.extreme_checker import LEAST, MOST, ExtremeChecker, Finding, Proof
+from blotto.core import checker
+from blotto.core.extreme_checker import Finding, Proof
 from blotto.core.measure import Measure
-from blotto.core.model import PLAYERS, A
+from blotto.core.model import A, B
 from blotto.core.rationals import Number
-from blotto.games.game import Game, model_of
-from blotto.results.bounds import Bounds, Extreme, Range, assemble, to_extreme
+from blotto.core.tolerance import SOLVE_TOLERANCE, Tolerance, scale_of
+from blotto.equivalence.zero_sum import ZeroSum, require_zero_sum
+from blotto.games.game import Game, require_game
+from blotto.results.bounds import Bounds, Range
+from blotto.results.ranging import Ranging, decoded_solution
 from blotto.results.solution import Solution
 from blotto.results.statistic import Statistic, to_measure
-from blotto.results.stops import stopping_at
-from blotto.watch import Progress, Watch
-from fast.attempt import Attempt
+from blotto.results.stops import Uncertified, stopping_at
+from blotto.watch import OutOfTime, Progress, Watch
 from fast.methods.oracle.memory import Memory
-from fast.reduction import natural_unit
-from fast.solving import solve_attempt
+from fast.solving import solve_within, zero_sum_proposer
 
-_FIRST_SHARE = 2**-10  # of the game's span, that the whole reward f/M is at first
+_FIRST_SHARE = 2**-10  # of the game's scale, that the whole reward f/M is at first
 _EXACT_CELLS = 150  # up to this many amounts in use, an exact answer costs little more
 
 
@@ -41,16 +42,19 @@ def bounds(
     method: str = "auto",
     exact: bool = False,
     tolerance: Number = SOLVE_TOLERANCE,
+    absolute_tolerance: Number = 0,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Bounds:
     """The least and the most expected resources, cost and payoff over all equilibria.
 
-    With `exact`, every extreme is proved from both sides. Without it they are too where that is
-    cheap; each says whether it is. The other arguments and the exceptions are those of `solve`.
+    The game must be strategically zero-sum. With `exact`, every extreme is proved from both sides.
+    Without it they are too where that is cheap; each says whether it is. The other arguments and
+    the exceptions are those of `solve`.
     """
-    model_of(game, warn=True)
-    return Ranger(game, method, 0 if exact else tolerance, Watch(time_limit, progress)).bounds()
+    accuracy = Tolerance() if exact else Tolerance.of(tolerance, absolute_tolerance)
+    watch = Watch(time_limit, progress)
+    return Ranger(require_game(game, warn=True), method, accuracy, watch).bounds()
 
 
 def range_of(
@@ -60,90 +64,109 @@ def range_of(
     method: str = "auto",
     exact: bool = False,
     tolerance: Number = SOLVE_TOLERANCE,
+    absolute_tolerance: Number = 0,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Range:
     """The range of a linear statistic of the marginals over all equilibria, as in `bounds`."""
-    model_of(game, warn=True)
-    measure = to_measure(game, statistic)
-    ranger = Ranger(game, method, 0 if exact else tolerance, Watch(time_limit, progress))
-    return ranger.range_of(measure)
+    accuracy = Tolerance() if exact else Tolerance.of(tolerance, absolute_tolerance)
+    watch = Watch(time_limit, progress)
+    measure, rounded = to_measure(require_game(game, warn=True), statistic)
+    return Ranger(game, method, accuracy, watch).range_of(measure, rounded)
 
 
 class Ranger:
     """Solves a game once, then finds extremes. Earlier proofs are tried before any new solve."""
 
     def __init__(
-        self, game: Game, method: str, tolerance: Number, watch: Watch, memory: Memory | None = None
+        self,
+        game: Game,
+        method: str,
+        tolerance: Tolerance,
+        watch: Watch,
+        memory: Memory | None = None,
     ) -> None:
-        self._model = model = model_of(game)
-        self._watch, self._tolerance = watch, to_tolerance(tolerance)
-        self._attempt = partial(Attempt, method=method, watch=watch, memory=memory or Memory())
-        self.solution = solve_attempt(game, self._attempt(model, tolerance=self._tolerance / 4))
-        if self._tolerance and _cells(self.solution) <= _EXACT_CELLS:
-            self._tolerance = Fraction(0)
-            if not self.solution.exact:
-                self.solution = solve_attempt(game, self._attempt(model, tolerance=Fraction(0)))
-        self._checker = ExtremeChecker(model, self.solution.value)
+        zero_sum = require_zero_sum(game, "ranges over all equilibria", watch.tick)
+        self._model, self._watch, memory = zero_sum.model, watch, memory or Memory()
+        self._proposer = partial(zero_sum_proposer, method=method, watch=watch, memory=memory)
+        self._allowed = tolerance.allowed_gap(game.model)
+        solution = (
+            solve_within(
+                game, method, self._allowed / 4 / max(Fraction(1), zero_sum.rate), watch, memory
+            )
+            if self._allowed
+            else None
+        )
+        if solution is None or _cells(solution) <= _EXACT_CELLS:
+            self._allowed = Fraction(0)
+            if solution is None or not solution.exact:
+                solution = self._exactly(game, zero_sum, method, memory)
+        self._ranging = Ranging(solution)
         self._proofs: dict[tuple[int, int], list[Proof]] = {}  # multipliers per unit of span
 
+    def _exactly(self, game: Game, zero_sum: ZeroSum, method: str, memory: Memory) -> Solution:
+        """An exact equilibrium of the equivalent game. Rounding may leave a gap in the real one."""
+        if not zero_sum.rough:
+            return solve_within(game, method, Fraction(0), self._watch, memory)
+        proposer, nothing = self._proposer(self._model, allowed_gap=Fraction(0)), Fraction(0)
+        try:
+            pair = next(
+                x for x in proposer.candidates() if checker.check(self._model, x[A], x[B], nothing)
+            )
+        except OutOfTime:
+            raise Uncertified("no certified range within the time limit") from None
+        return decoded_solution(game, zero_sum, pair, proposer.method)
+
     def bounds(self) -> Bounds:
-        """Both players' resources, cost and payoff."""
-        return assemble(self.solution, lambda name, measure: self.range_of(measure, name))
+        """Both players' resources, cost and payoff. A stop raises with the equilibrium."""
+        with stopping_at(self._ranging.solution):
+            return self._ranging.bounds(self._prove)
 
-    def range_of(self, measure: Measure, name: str = "statistic") -> Range:
-        """Both ends. A stop raises with the equilibrium that has been found."""
-        with stopping_at(self.solution):
-            self._watch.tick(f"{PLAYERS[measure.player]}'s {name}")
-            return Range(self._extreme(measure, LEAST), self._extreme(measure, MOST))
+    def range_of(self, measure: Measure, rounded: bool) -> Range:
+        """Both ends of a statistic, likewise."""
+        with stopping_at(self._ranging.solution):
+            return self._ranging.range_of(measure, self._prove, rounded=rounded)
 
-    def _extreme(self, measure: Measure, sense: int) -> Extreme:
+    def _prove(self, path: tuple[str, str], measure: Measure, sense: int) -> tuple[Proof, Finding]:
+        self._watch.tick("{}'s {}".format(*path))
         model, player, span = self._model, measure.player, measure.span or Fraction(1)
-        strategies = self.solution.a, self.solution.b
-        own, other = strategies[player], strategies[1 - player]
-        first = _power_of_two(
-            span / (natural_unit(model) * len(model.fields)) / Fraction(_FIRST_SHARE)
-        )
+        own, other = self._ranging.pair[player], self._ranging.pair[1 - player]
+        first = _power_of_two(span / scale_of(model) / Fraction(_FIRST_SHARE))
         earlier = self._proofs.setdefault((A if model.symmetric else player, sense), [])
         proofs = [dataclasses.replace(p, multiplier=p.multiplier * span) for p in earlier[::-1]]
         for proof in [*proofs, Proof(own, other, first)]:
-            finding = self._checker.check(measure, sense, proof)
-            if self._is_enough(finding, sense, span):
+            finding = self._ranging.checker.check(measure, sense, proof)
+            if sense * (finding.limit - finding.attained) <= self._allowed / scale_of(model) * span:
                 break
         else:
             held, multiplier = finding.attained, first
             while True:
                 proof, finding = self._solve_rewarded(measure, sense, multiplier)
-                if finding.shortfall <= self._tolerance * model.span:
+                if finding.shortfall <= self._allowed:
                     break
                 rate = abs(finding.attained - held) / finding.shortfall
                 multiplier = _power_of_two(8 * max(rate, multiplier))
         if (kept := dataclasses.replace(proof, multiplier=proof.multiplier / span)) not in earlier:
             earlier.append(kept)
-        return to_extreme(self.solution, player, proof, finding)
-
-    def _is_enough(self, finding: Finding, sense: int, span: Fraction) -> bool:
-        return sense * (finding.limit - finding.attained) <= self._tolerance * span
+        return proof, finding
 
     def _solve_rewarded(
         self, measure: Measure, sense: int, multiplier: Fraction
     ) -> tuple[Proof, Finding]:
-        rewarded, allowed = (
-            measure.added_to_payoff(self._model, sense / multiplier),
-            self._tolerance / 2,
-        )
-        for pair in self._attempt(rewarded, tolerance=allowed).candidates():
+        rewarded = measure.added_to_payoff(self._model, sense / multiplier)
+        value, allowed = self._ranging.value, self._allowed / 2
+        for pair in self._proposer(rewarded, allowed_gap=allowed).candidates():
             proof = Proof(pair[measure.player], pair[1 - measure.player], multiplier)
-            found = self._checker.check(measure, sense, proof)
+            found = self._ranging.checker.check(measure, sense, proof)
             gap = sense * (found.limit - found.attained) / multiplier + found.shortfall
-            if gap - self.solution.gap <= allowed * self._model.span:  # the rewarded game's own gap
+            if gap - (value.upper - value.lower) <= allowed:  # the rewarded game's own gap
                 break
         return proof, found
 
 
 def _cells(solution: Solution) -> int:
     """How many (kind of battlefield, amount) pairs the busier strategy uses."""
-    fields = model_of(solution.game).fields
+    fields = solution.game.model.fields
     kinds = (set(zip(fields, s.amount_weights(), strict=True)) for s in (solution.a, solution.b))
     return max(sum(len(tally) for _, tally in kind) for kind in kinds)
 

@@ -25,8 +25,11 @@ import numpy as np
 from scipy import sparse
 
 from blotto.core import limits
-from blotto.core.model import A, B
+from blotto.core.errors import InputError
+from blotto.core.model import A, B, Model
 from blotto.core.table import Array, Floats
+from blotto.equivalence.zero_sum import require_zero_sum
+from blotto.games.game import Game, require_game
 from blotto.watch import Watch
 from fast.layered_graph import Graph
 from fast.lp.highs import Program
@@ -101,3 +104,11 @@ def _indicator(rows: Array, height: int) -> Any:
 def _incidence(graph: Graph) -> Any:
     """+1 at each arc's head and −1 at its tail, without the source's row."""
     return (_indicator(graph.head, graph.nodes) - _indicator(graph.tail, graph.nodes))[1:]
+
+
+def flow_model(game: Game) -> Model:
+    """The game of the paper's form whose flow LP solves `game`."""
+    model = require_zero_sum(require_game(game), "flow LP").model
+    if model.score:
+        raise InputError("a score of the whole match has no flow LP; export the game as .nfg")
+    return model

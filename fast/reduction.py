@@ -22,6 +22,7 @@ import numpy as np
 from blotto.core.model import A, B, Model
 from blotto.core.rationals import to_float
 from blotto.core.table import Array, Floats, Table
+from blotto.core.tolerance import scale_of
 from fast.best_replies import Chain
 
 _DEAREST = 1e9  # where even a cost that cannot be avoided is cut off, for the floats' sake
@@ -63,7 +64,7 @@ class SunkCostGame:
         self.model = model
         self.groups = groups or [[index] for index in range(len(model.fields))]
         self.budgets = model.sides[A].most, model.sides[B].most
-        self.span = float(len(model.fields))  # what `model.span` is after scaling
+        self.span = float(len(model.fields))  # what the tolerance's scale is after scaling
         self.counts = [*map(len, self.groups), 1]
         fields = [model.fields[group[0]] for group in self.groups]
         unit = natural_unit(model) if scaled else Fraction(1)
@@ -216,8 +217,5 @@ def _tallied(amounts: Array) -> Floats:
 
 
 def natural_unit(model: Model) -> Fraction:
-    """A payoff of ordinary size: the mean span of a battlefield, or failing that of a cost."""
-    if model.span:
-        return model.span / len(model.fields)
-    costs = [cost for field in set(model.fields) for cost in field.costs]
-    return max(c.span for c in costs + [s.obtainment for s in model.sides]) or Fraction(1)
+    """A payoff of ordinary size: one battlefield's share of the tolerance's scale."""
+    return scale_of(model) / len(model.fields)

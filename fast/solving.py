@@ -1,16 +1,34 @@
-"""Choose methods for a game, run them in turn, and let the checker decide."""
+"""Choose the route for a game, and let the checker decide.
+
+| the game                               | is solved as                | by              |
+| the paper's form                       | itself                      | `Attempt`       |
+| a score of the whole match             | itself                      | `MatchOracle`   |
+| strategically zero-sum in another form | its equivalent game         | one of those    |
+| not zero-sum                           | itself, or its two matrices | `LogitTracing`  |
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
-from blotto.core.certificate import SOLVE_TOLERANCE, to_tolerance
+from blotto.advice import suggest
+from blotto.core.errors import InputError, brief
+from blotto.core.model import A, B, Model
 from blotto.core.rationals import Number
-from blotto.games.game import Game, model_of
-from blotto.results.solution import Solution
+from blotto.core.tolerance import SOLVE_TOLERANCE, Tolerance
+from blotto.equivalence.encodings import Encoding
+from blotto.equivalence.zero_sum import listed, require_zero_sum, zero_sum_of
+from blotto.games.game import Game, require_game
+from blotto.results.solution import Solution, certify
 from blotto.results.stops import Interrupted, Uncertified
 from blotto.watch import OutOfTime, Progress, Watch
 from fast.attempt import Attempt
+from fast.methods.oracle.memory import Memory
+from fast.methods.proposer import Pair, Proposer
+
+METHODS = ("auto", "flow")
 
 
 def solve(
@@ -19,31 +37,99 @@ def solve(
     method: str = "auto",
     exact: bool = False,
     tolerance: Number = SOLVE_TOLERANCE,
+    absolute_tolerance: Number = 0,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Solution:
-    """A certified equilibrium of `game`.
+    """A certified equilibrium of `game`. If that is not zero-sum, it is one of possibly many.
 
     `method` is "auto" or "flow", the paper's linear program. With `exact` the gap is zero, and
-    otherwise at most `tolerance` times the summed spans of the weighted valuations. `progress` is
+    otherwise at most `tolerance` times the game's scale, or `absolute_tolerance`. `progress` is
     called often, with the stage and the relative gap so far.
 
-    Raises `Uncertified` after `time_limit` seconds, and `Interrupted` on Ctrl-C. Both carry the
-    best certified bounds so far.
+    Raises `Uncertified` after `time_limit` seconds or if no method converges, and `Interrupted` on
+    Ctrl-C. Both carry the best certified bounds so far.
     """
-    allowed = Fraction(0) if exact else to_tolerance(tolerance)
-    attempt = Attempt(model_of(game, warn=True), method, allowed, Watch(time_limit, progress))
-    return solve_attempt(game, attempt)
+    watch, accuracy = Watch(time_limit, progress), Tolerance.of(tolerance, absolute_tolerance)
+    require_game(game, warn=True)
+    return solve_within(
+        game, method, Fraction(0) if exact else accuracy.allowed_gap(game.model), watch
+    )
 
 
-def solve_attempt(game: Game, attempt: Attempt) -> Solution:
-    """Run an attempt on `game`, turning a stop into the public exceptions."""
+def solve_within(
+    game: Game, method: str, allowed_gap: Fraction, watch: Watch, memory: Memory | None = None
+) -> Solution:
+    """The first candidate that the checker accepts. A stop becomes a public exception."""
+    best: Solution | None = None
+    route: _Route | None = None
+
+    def checked(route: _Route, pair: Pair) -> Solution:
+        a, b = (route.encoding.decode(player, pair[player]) for player in (A, B))
+        found = Solution(game, a, b, route.proposer.method, certify(game, a, b, allowed_gap))
+        return found if best is None or found.gap < best.gap else best
+
     try:
-        return Solution(game, *attempt.run())
+        for route in _routes(game, method, allowed_gap, watch, memory):
+            for pair in route.proposer.candidates():
+                best = checked(route, pair)
+                if best.certificate.equilibrium:
+                    return best
+        reason = "no method converged to an equilibrium"
     except OutOfTime:
-        best = Solution(game, *attempt.best_so_far())
-        if best.certificate.equilibrium:
-            return best
-        raise Uncertified("no certified answer within the time limit", best) from None
+        reason = "no certified answer within the time limit"
     except KeyboardInterrupt:
-        raise Interrupted(Solution(game, *attempt.best_so_far())) from None
+        if route is None:
+            raise
+        raise Interrupted(checked(route, route.proposer.latest())) from None
+    if route is None:
+        raise Uncertified(reason)
+    best = checked(route, route.proposer.latest())
+    if not best.certificate.equilibrium:
+        raise Uncertified(reason, best)
+    return best
+
+
+def zero_sum_proposer(
+    model: Model, method: str, allowed_gap: Fraction, watch: Watch, memory: Memory | None = None
+) -> Proposer:
+    """For an opposed model. Its last candidate is an exact equilibrium."""
+    if not model.score:
+        return Attempt(model, method, allowed_gap, watch, memory=memory)
+    if method == "flow":
+        raise InputError(
+            "the flow LP needs payoffs that add over battlefields, which a score's do not; "
+            "use the default method"
+        )
+    from fast.methods.matches.method import MatchOracle
+
+    return MatchOracle(model, allowed_gap, watch)
+
+
+class _Route(NamedTuple):
+    proposer: Proposer
+    encoding: Encoding
+
+
+def _routes(
+    game: Game, method: str, allowed_gap: Fraction, watch: Watch, memory: Memory | None
+) -> Iterator[_Route]:
+    if method not in METHODS:
+        raise InputError(f"there is no method {brief(method)}; {suggest(method, METHODS)}")
+    if method == "flow":
+        require_zero_sum(game, "flow LP", watch.tick)
+    if zero_sum := zero_sum_of(game, watch.tick):
+        there = allowed_gap * min(
+            Fraction(1), zero_sum.rate
+        )  # its gap is A's regret plus λ times B's
+        proposer = zero_sum_proposer(zero_sum.model, method, there, watch, memory)
+        yield _Route(proposer, zero_sum.encoding)
+        if not zero_sum.rough:  # else the rounded game's own equilibrium may lie just beside
+            return
+    from fast.methods.logit.method import LogitTracing
+
+    if game.model.additive:
+        yield _Route(LogitTracing(game.model, allowed_gap, watch), Encoding())
+    else:
+        matrices = listed(game, watch.tick)
+        yield _Route(LogitTracing(matrices.model, allowed_gap, watch), matrices)

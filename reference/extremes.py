@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
 
-from blotto.core.extreme_checker import LEAST, MOST, ExtremeChecker, Proof
+from blotto.core import checker
+from blotto.core.extreme_checker import Finding, Proof
 from blotto.core.measure import Measure
-from blotto.core.model import A, Allocation
-from blotto.core.strategy import Strategy
-from blotto.core.table import Array, Table
-from blotto.games.game import Game, model_of
-from blotto.results.bounds import Bounds, Extreme, Range, assemble, to_extreme
+from blotto.core.model import A, Allocation, B
+from blotto.core.table import Table
+from blotto.equivalence.zero_sum import require_zero_sum
+from blotto.games.game import Game, require_game
+from blotto.results.bounds import Bounds, Range
+from blotto.results.ranging import Ranging, decoded_solution
 from blotto.results.statistic import Statistic, to_measure
 from blotto.results.stops import Uncertified, stopping_at
-from blotto.watch import Progress, Watch
+from blotto.watch import OutOfTime, Progress, Watch
+from reference.enumeration import require_small
 from reference.matrix_game import Optimal, greatest_mean
-from reference.normal_form import normal_form, own_payoffs, strategy_on
-from reference.solving import solve_form
+from reference.normal_form import encoded, normal_form, own_payoffs, payoff_table, strategy_on
+from reference.solving import require_backend, zero_sum_candidates
 
 
 def bounds(
@@ -31,9 +33,10 @@ def bounds(
     progress: Progress | None = None,
 ) -> Bounds:
     """As `fast.bounds`, for a small game. The answer is exact whatever `exact` says."""
-    model_of(game, warn=True)
+    require_game(game, warn=True)
     ranger = _Ranger(game, backend, Watch(time_limit, progress))
-    return assemble(ranger.solution, lambda _, measure: ranger.range_of(measure))
+    with stopping_at(ranger.ranging.solution):
+        return ranger.ranging.bounds(ranger.prove)
 
 
 def range_of(
@@ -46,29 +49,37 @@ def range_of(
     progress: Progress | None = None,
 ) -> Range:
     """As `fast.range_of`, for a small game. The answer is exact whatever `exact` says."""
-    model_of(game, warn=True)
-    measure = to_measure(game, statistic)
-    return _Ranger(game, backend, Watch(time_limit, progress)).range_of(measure)
+    require_game(game, warn=True)
+    measure, rounded = to_measure(game, statistic)
+    ranger = _Ranger(game, backend, Watch(time_limit, progress))
+    with stopping_at(ranger.ranging.solution):
+        return ranger.ranging.range_of(measure, ranger.prove, rounded=rounded)
 
 
 class _Ranger:
+    """Works on the equivalent zero-sum game's allocations."""
+
     def __init__(self, game: Game, backend: str, watch: Watch) -> None:
-        self._form = form = normal_form(game, "zero-sum")
-        self._watch = watch
-        self.solution = solve_form(game, form, backend, Fraction(0), watch)
-        self._checker = ExtremeChecker(model_of(game), self.solution.value)
-        self._lines = form.rows, form.columns
-        self._weights = (
-            _weights(form.rows, self.solution.a),
-            _weights(form.columns, self.solution.b),
+        require_backend(backend)
+        require_small(game.model)
+        zero_sum = require_zero_sum(game, "ranges over all equilibria")
+        self._form, self._watch = normal_form(game, "zero-sum"), watch
+        self._lines = (
+            encoded(zero_sum, A, self._form.rows),
+            encoded(zero_sum, B, self._form.columns),
         )
+        try:
+            for weights in zero_sum_candidates(payoff_table(self._form, A), backend, watch):
+                a, b = map(strategy_on, self._lines, weights)
+                if checker.check(zero_sum.model, a, b, Fraction(0)).exact:
+                    break
+        except OutOfTime:
+            raise Uncertified("no certified range within the time limit") from None
+        self._weights = [np.array(x, dtype=object) for x in weights]
+        self.ranging = Ranging(decoded_solution(game, zero_sum, (a, b), "reference"))
 
-    def range_of(self, measure: Measure) -> Range:
-        with stopping_at(self.solution):
-            return Range(self._extreme(measure, LEAST), self._extreme(measure, MOST))
-
-    def _extreme(self, measure: Measure, sense: int) -> Extreme:
-        player, value = measure.player, self.solution.value.lower
+    def prove(self, _: tuple[str, str], measure: Measure, sense: int) -> tuple[Proof, Finding]:
+        player, value = measure.player, self.ranging.value.lower
         own, other = self._lines[player], self._lines[1 - player]
         payoffs = own_payoffs(self._form, player)
         optimal = Optimal(
@@ -77,19 +88,12 @@ class _Ranger:
         f = Table.of([sense * _at(measure, allocation) for allocation in own])
         witness, dual, multiplier = greatest_mean(payoffs, optimal, f, self._watch.tick)
         proof = Proof(strategy_on(own, witness), strategy_on(other, dual), multiplier)
-        extreme = to_extreme(
-            self.solution, player, proof, self._checker.check(measure, sense, proof)
-        )
-        if not extreme.exact:
-            raise Uncertified("the checker did not accept an extreme", self.solution)
-        return extreme
+        finding = self.ranging.checker.check(measure, sense, proof)
+        if finding.shortfall or finding.attained != finding.limit:
+            raise Uncertified("the checker did not accept an extreme", self.ranging.solution)
+        return proof, finding
 
 
 def _at(measure: Measure, allocation: Allocation) -> Fraction:
     parts = (table[amount] for table, amount in zip(measure.per_field, allocation, strict=True))
     return sum(parts, measure.of_total[sum(allocation)])
-
-
-def _weights(lines: Sequence[Allocation], strategy: Strategy) -> Array:
-    weights = dict(zip(strategy.allocations, strategy.weights, strict=True))
-    return np.array([weights.get(line, 0) for line in lines], dtype=object)

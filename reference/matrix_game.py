@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from blotto.core.table import Array, Table
+from blotto.watch import Tick
 from reference.simplex import maximise
-
-Tick = Callable[[], None]  # called often; it may raise to stop the work
 
 
 class Optimal(NamedTuple):

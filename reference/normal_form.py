@@ -6,18 +6,19 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
 from blotto.advice import suggest
-from blotto.core.errors import InputError, brief, located
-from blotto.core.model import PLAYERS, A, Allocation, B, Model
-from blotto.core.rationals import to_fraction
+from blotto.core.errors import InputError, brief
+from blotto.core.model import A, Allocation, B, Model
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array, Table
-from blotto.games.game import Game, model_of
+from blotto.equivalence.zero_sum import ZeroSum, require_zero_sum
+from blotto.games.game import Game, require_game
+from blotto.games.whole_match import FormulaScore
 from reference.enumeration import allocations, allocations_of, require_small
 
 FORMS = ("costs", "zero-sum", "sunk-costs")
@@ -62,16 +63,27 @@ def strategy_on(listed: Sequence[Allocation], weights: Iterable[int]) -> Strateg
 def normal_form(game: Game, form: str = "costs") -> NormalForm:
     """The game with "costs", the "zero-sum" game, or the one with "sunk-costs" on n + 1 fields.
 
-    The first also exists for a game that only the audit takes.
+    The second needs a game that is strategically zero-sum, and the third one of the paper's form.
     """
     if form not in FORMS:
         raise InputError(f"there is no form {brief(form)}; {suggest(form, FORMS)}")
-    model = game.model if form == "costs" else model_of(game)
+    model = require_game(game).model
     require_small(model)
     if form == "sunk-costs":
+        if not (model.additive and model.opposed):
+            raise InputError('only a game of the paper\'s form has sunk costs; use "costs"')
         return _with_sunk_costs(model)
     rows, columns = allocations_of(model, A), allocations_of(model, B)
-    return with_costs(model, rows, columns) if form == "costs" else _zero_sum(model, rows, columns)
+    if form == "costs":
+        return with_costs(model, rows, columns)
+    zero_sum = require_zero_sum(game, "zero-sum form")
+    there = _zero_sum(zero_sum.model, encoded(zero_sum, A, rows), encoded(zero_sum, B, columns))
+    return NormalForm(tuple(rows), tuple(columns), there._tables)
+
+
+def encoded(zero_sum: ZeroSum, player: int, lines: Sequence[Allocation]) -> list[Allocation]:
+    """The player's allocations, as the equivalent game has them."""
+    return [zero_sum.encoding.allocation(player, x) for x in lines]
 
 
 def to_nashpy(game: Game, form: str = "costs") -> Any:
@@ -128,8 +140,34 @@ def _amounts(rows: Sequence[Allocation], columns: Sequence[Allocation]) -> tuple
 
 
 def _valuations(model: Model, player: int, amounts: tuple[Array, Array]) -> list[_Term]:
-    sign, fields = 1 if player == A else -1, zip(model.fields, *amounts, strict=True)
-    return [(sign * field.weights[player], field.valuation, (a, b)) for field, a, b in fields]
+    sign = 1 if player == A else -1
+    if model.score:
+        scores = _scores(model, amounts)
+        return [(sign, scores, np.ix_(*map(range, scores.shape)))]
+    fields = zip(model.fields, *amounts, strict=True)
+    return [(sign * f.weights[player], f.valued_by(player), (a, b)) for f, a, b in fields]
+
+
+def _scores(model: Model, amounts: tuple[Array, Array]) -> Table:
+    """The score of each profile, from the definitions of `total`, `wins` and `losses`."""
+    score = model.score
+    if not isinstance(score, FormulaScore):
+        assert score
+        return Table.over(*score.table(amounts[A][:, :, 0].T, amounts[B][:, 0, :].T))
+    terms: dict[str, list[_Term]] = {"total": [], "wins": [], "losses": []}
+    for field, a, b in zip(model.fields, *amounts, strict=True):
+        cells = field.valuation.numerators
+        terms["total"].append((field.weight, field.valuation, (a, b)))
+        terms["wins"].append((field.weight, Table.over((cells > 0).astype(int)), (a, b)))
+        terms["losses"].append((field.weight, Table.over((cells < 0).astype(int)), (a, b)))
+    sums = [_sum(parts) for parts in terms.values()]
+
+    @cache
+    def of(*numerators: int) -> Fraction:
+        totals = (Fraction(x, table.denominator) for x, table in zip(numerators, sums, strict=True))
+        return score.of(dict(zip(terms, totals, strict=True)))
+
+    return Table.of(np.asarray(np.frompyfunc(of, 3, 1)(*(table.numerators for table in sums))))
 
 
 def _costs(model: Model, player: int, amounts: tuple[Array, Array], sign: int) -> list[_Term]:
@@ -142,23 +180,11 @@ def _costs(model: Model, player: int, amounts: tuple[Array, Array], sign: int) -
 def whole_costs(
     model: Model, player: int, rows: Sequence[Allocation], columns: Sequence[Allocation]
 ) -> Table:
-    """The player's `allocation_cost` at each profile."""
-    function = model.sides[player].allocation_cost or (lambda own, other: 0)
-
-    def cost(own: Allocation, other: Allocation) -> Fraction:
-        try:
-            found = function(own, other)
-            return to_fraction(int(found) if isinstance(found, bool | np.bool_) else found)
-        except Exception as error:
-            raise InputError(
-                f"the function fails at {own} against {other} ({type(error).__name__}: {error}); "
-                "make it return a finite number for every pair of allocations"
-            ) from error
-
-    with located(f"{PLAYERS[player]}.allocation_cost"):
-        return Table.of(
-            [[cost(a, b) if player == A else cost(b, a) for b in columns] for a in rows]
-        )
+    """The `allocation_cost` of a player who has one, indexed [row, column]."""
+    function, lines = model.sides[player].allocation_cost, (np.array(rows), np.array(columns))
+    assert function
+    costs = Table.over(*function.table(lines[player], lines[1 - player]))
+    return costs if player == A else costs.transposed()
 
 
 def _sum(terms: list[_Term]) -> Table:

@@ -1,27 +1,29 @@
-"""Solve the full zero-sum matrix, and let the checker decide."""
+"""Solve the full matrices, and let the checker decide."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
 
 from blotto.advice import suggest
-from blotto.core import checker
-from blotto.core.certificate import SOLVE_TOLERANCE, to_tolerance
 from blotto.core.errors import InputError, brief
-from blotto.core.model import A
+from blotto.core.model import A, B
 from blotto.core.rationals import Number
+from blotto.core.strategy import Strategy
 from blotto.core.table import Floats, Table
-from blotto.games.game import Game, model_of
-from blotto.results.solution import Solution
+from blotto.core.tolerance import SOLVE_TOLERANCE, Tolerance
+from blotto.equivalence.zero_sum import zero_sum_of
+from blotto.games.game import Game, require_game
+from blotto.results.solution import Solution, certify
 from blotto.results.stops import Interrupted, Uncertified
 from blotto.watch import OutOfTime, Progress, Watch
 from reference.backends import BACKENDS, propose
+from reference.enumeration import require_small
 from reference.matrix_game import solve_exactly
-from reference.normal_form import NormalForm, normal_form, payoff_table, strategy_on
+from reference.normal_form import normal_form, payoff_table, strategy_on
 
 _FIRST_LINES = 30  # the likeliest rows and columns, from which the exact method starts
 
@@ -32,34 +34,28 @@ def solve(
     backend: str = "nashpy",
     exact: bool = False,
     tolerance: Number = SOLVE_TOLERANCE,
+    absolute_tolerance: Number = 0,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Solution:
     """A certified equilibrium of a small game, from "nashpy" or from "cvxpy" with Clarabel.
 
-    An answer that misses the tolerance is finished by the exact simplex method. The other
-    arguments and the exceptions are those of `fast.solve`, but the clock cannot stop a back end.
+    An answer that misses the tolerance is finished by the exact simplex method. A game that is not
+    zero-sum goes to the Lemke–Howson method. The other arguments and the exceptions are those of
+    `fast.solve`, but the clock cannot stop a back end.
     """
-    allowed, watch = Fraction(0) if exact else to_tolerance(tolerance), Watch(time_limit, progress)
-    model_of(game, warn=True)
-    return solve_form(game, normal_form(game, "zero-sum"), backend, allowed, watch)
+    watch, accuracy = Watch(time_limit, progress), Tolerance.of(tolerance, absolute_tolerance)
+    require_backend(backend)
+    require_small(require_game(game, warn=True).model)
+    allowed = Fraction(0) if exact else accuracy.allowed_gap(game.model)
 
+    def checked(a: Strategy, b: Strategy) -> Solution:
+        return Solution(game, a, b, "reference", certify(game, a, b, allowed))
 
-def solve_form(
-    game: Game, form: NormalForm, backend: str, tolerance: Fraction, watch: Watch
-) -> Solution:
-    """The first candidate that the checker accepts."""
-    if backend not in BACKENDS:
-        raise InputError(f"there is no back end {brief(backend)}; {suggest(backend, BACKENDS)}")
-
-    def checked(rows: Sequence[int], columns: Sequence[int]) -> Solution:
-        a, b = strategy_on(form.rows, rows), strategy_on(form.columns, columns)
-        return Solution(game, a, b, "reference", checker.check(model_of(game), a, b, tolerance))
-
-    best = checked(*([1] + [0] * (len(lines) - 1) for lines in (form.rows, form.columns)))
+    best = checked(*(Strategy({game.model.first_allocation(player): 1}) for player in (A, B)))
     try:
-        for weights in _candidates(payoff_table(form, A), backend, watch):
-            best = min(checked(*weights), best, key=lambda solution: solution.gap)
+        for a, b in _candidates(game, backend, watch):
+            best = min(checked(a, b), best, key=lambda solution: solution.gap)
             if best.certificate.equilibrium:
                 return best
     except OutOfTime:
@@ -69,7 +65,20 @@ def solve_form(
     raise Uncertified("the checker did not accept the exact solution of the matrix", best)
 
 
-def _candidates(payoffs: Table, backend: str, watch: Watch) -> Iterator[list[list[int]]]:
+def require_backend(backend: str) -> None:
+    """Refuse an unknown name."""
+    if backend not in BACKENDS:
+        raise InputError(f"there is no back end {brief(backend)}; {suggest(backend, BACKENDS)}")
+
+
+def _candidates(game: Game, backend: str, watch: Watch) -> Iterator[tuple[Strategy, Strategy]]:
+    if zero_sum_of(game):
+        form = normal_form(game, "zero-sum")
+        for rows, columns in zero_sum_candidates(payoff_table(form, A), backend, watch):
+            yield strategy_on(form.rows, rows), strategy_on(form.columns, columns)
+
+
+def zero_sum_candidates(payoffs: Table, backend: str, watch: Watch) -> Iterator[list[list[int]]]:
     """Weights on the rows and columns: as small fractions, as decimals, and at last exactly."""
     watch.tick(backend)
     start = [[0], [0]]

@@ -11,18 +11,26 @@ import numpy as np
 
 from blotto.core import limits
 from blotto.core.errors import InputError, brief, located
-from blotto.core.model import PLAYERS, A, B, Field, Model, Side
+from blotto.core.model import PLAYERS, A, B, Field, Model, Side, Whole
 from blotto.core.table import Table
 from blotto.games.keys import (
     BATTLEFIELD_KEYS,
     DEFAULT_VALUATION,
+    GAINS,
     GAME_KEYS,
     PLAYER_KEYS,
     is_table_file,
     require_format,
     require_keys,
 )
-from blotto.games.tabulation import Parameters, Tabulator, depends_on_opponent, resolve_parameters
+from blotto.games.tabulation import (
+    Parameters,
+    Tabulator,
+    depends_on_opponent,
+    names_in,
+    resolve_parameters,
+)
+from blotto.games.whole_match import CalledFunction, FormulaScore, is_plain_total
 
 _SUFFIXES = ("_a", "_b")
 
@@ -50,7 +58,8 @@ class Builder:
         self._tabulator = Tabulator()
         self._fields: dict[object, Field] = {}
         self.decreasing: dict[Table, str] = {}  # each decreasing cost, and its key
-        self.extensions: list[str] = []  # what takes the game outside the paper's form
+        self.doubts: list[str] = []  # what was read as the format says, but may not be meant
+        self._wholes: list[FormulaScore | CalledFunction] = []
         self.name = _text(data.get("name", ""), "name")
         self.parameters = resolve_parameters(data.get("parameters", {}), {}, self._tabulator)
         self._budgets = self._budget("A"), self._budget("B")
@@ -58,11 +67,18 @@ class Builder:
         self._require_tractable(entries)
         self._varies = any("parameters" in entry.data for entry in entries)
         for entry in entries:  # so that too many cells are refused before any is made
-            self._valuation(entry, self._tabulator.reserve)
+            self._valuations(entry, self._tabulator.reserve)
         self.names = _names(entries)
         fields = tuple(f for entry in entries for f in [self._field(entry)] * entry.count)
-        self.model = Model(fields, (self._side(A, entries), self._side(B, entries)))
-        self.rounded = self._tabulator.rounded
+        sides = self._side(A, entries), self._side(B, entries)
+        self.model = Model(fields, sides, self._score(fields))
+        self.given_rounded = _flag(data, "rounded", "rounded") or self._tabulator.rough
+
+    @property
+    def rounded(self) -> bool:
+        """Whether any number is rounded. Of a function of whole allocations: so far."""
+        wholes = (function.rounded for function in self._wholes)
+        return self.given_rounded or self._tabulator.rounded or any(wholes)
 
     def _budget(self, player: str) -> int:
         with located(player):
@@ -95,6 +111,7 @@ class Builder:
         if "parameters" in data:
             own = data["parameters"]
             parameters = resolve_parameters(own, parameters, self._tabulator, f"{key}.parameters")
+            self._doubt_derived(key, own)
 
         def whole(name: str, default: int) -> int:
             if name not in data:
@@ -117,21 +134,55 @@ class Builder:
         steps = budget * sum(max(entry.caps) for entry in entries)
         limits.require_within(steps, limits.REPLY_STEPS, f"{what} × cap", mend)
 
-    def _valuation(
+    def _doubt_derived(self, key: str, own: Mapping[str, Any]) -> None:
+        """A parameter of the game is worked out once, and never again for one battlefield."""
+        needs = {name: names_in(x) for name, x in self.description.get("parameters", {}).items()}
+        for name in sorted(needs.keys() - own.keys()):
+            for source in sorted(needs[name] & own.keys())[:1]:
+                if not any(doubt.startswith(f"parameters.{name} ") for doubt in self.doubts):
+                    self.doubts.append(
+                        f"parameters.{name} keeps the game's value of {source}, although {key} has "
+                        f"its own {source}; to follow that, define {name} there too"
+                    )
+
+    def _valuations(
         self, entry: _Entry, step: Callable[[Any, Parameters, Mapping[str, int]], Made]
-    ) -> Made:
-        own = "valuation" in entry.data
-        source = (entry.data if own else self.description).get("valuation", DEFAULT_VALUATION)
-        with located(f"{entry.key}.valuation" if own or self._varies else "valuation"):
-            return step(source, entry.parameters, {"a": entry.caps[A] + 1, "b": entry.caps[B] + 1})
+    ) -> list[Made]:
+        """The valuation, or else both gains. A battlefield's own come before the game's."""
+        game_keys = _stake_keys(self.description)
+        with located(entry.key):
+            own_keys = _stake_keys(entry.data)
+        holder, made = entry.data if own_keys else self.description, []
+        lengths = {"a": entry.caps[A] + 1, "b": entry.caps[B] + 1}
+        for key in own_keys or game_keys or ["valuation"]:
+            with located(f"{entry.key}.{key}" if own_keys or self._varies else key):
+                made.append(step(holder.get(key, DEFAULT_VALUATION), entry.parameters, lengths))
+        return made
 
     def _field(self, entry: _Entry) -> Field:
-        valuation = self._valuation(entry, self._tabulator.table)
+        valuation, *gain_b = self._valuations(entry, self._tabulator.table)
+        loss = gain_b[0].negated if gain_b and gain_b[0].negated != valuation else None
         weights = self._weight(entry, A), self._weight(entry, B)
-        if weights[A] != weights[B] and entry.count:
-            self.extensions.append(f"{entry.key} has a different weight for each player")
-        parts = valuation, weights, (self._assignment(entry, A), self._assignment(entry, B))
+        parts = valuation, weights, (self._assignment(entry, A), self._assignment(entry, B)), loss
         return self._fields.setdefault(parts, Field(*parts))
+
+    def _score(self, fields: tuple[Field, ...]) -> Whole | None:
+        given = self.description.get("score", "total")
+        if callable(given):
+            self._wholes.append(CalledFunction(given, "score"))
+            return self._wholes[-1]
+        with located("score"):
+            if not isinstance(given, str):
+                raise InputError(f'found {brief(given)}; give a formula such as "sign(total)"')
+            if is_plain_total(given):
+                return None
+            if any(f.loss is not None or f.weights[A] != f.weights[B] for f in fields):
+                raise InputError(
+                    "needs one valuation and one weight for both players; "
+                    "drop it, or drop gain_a, gain_b, weight_a and weight_b"
+                )
+            self._wholes.append(FormulaScore(given, self.parameters, fields))
+        return self._wholes[-1]
 
     def _weight(self, entry: _Entry, player: int) -> Fraction:
         weight = Fraction(1)
@@ -155,7 +206,6 @@ class Builder:
             lengths = {"x": own + 1}
             if depends_on_opponent(source):
                 lengths["y"] = other + 1
-                self.extensions.append(f"{key} depends on the opponent's amount y")
             table = self._tabulator.table(source, parameters, lengths)
             if table.first_decrease is not None:
                 self.decreasing.setdefault(table, key)
@@ -165,9 +215,7 @@ class Builder:
         name, budget = PLAYERS[player], self._budgets[player]
         data = self.description[name]
         most = [min(self._budgets[p], sum(e.count * e.caps[p] for e in entries)) for p in (A, B)]
-        spend_all = data.get("spend_all", False)
-        if not isinstance(spend_all, bool | np.bool_):
-            raise InputError(f"{name}.spend_all: found {brief(spend_all)}; write true or false")
+        spend_all = _flag(data, "spend_all", f"{name}.spend_all")
         if spend_all and most[player] < budget:
             raise InputError(
                 f"{name}.spend_all: the caps hold {most[player]} of the budget of {budget}; "
@@ -181,8 +229,27 @@ class Builder:
                     f"{name}.allocation_cost: only Python can give this, as a function of both "
                     "allocations; in a file, use assignment_cost or obtainment_cost"
                 )
-            self.extensions.append(f"{name}.allocation_cost is a function of whole allocations")
-        return Side(budget, bool(spend_all), obtainment, allocation_cost)
+            allocation_cost = CalledFunction(allocation_cost, f"{name}.allocation_cost")
+            self._wholes.append(allocation_cost)
+        return Side(budget, spend_all, obtainment, allocation_cost)
+
+
+def _stake_keys(data: Mapping[str, Any]) -> list[str]:
+    """Those of `valuation`, `gain_a` and `gain_b` that are given, if they go together."""
+    gains = [key for key in GAINS if key in data]
+    if gains and "valuation" in data:
+        raise InputError(f"{gains[0]} stands beside valuation; keep the valuation, or both gains")
+    if len(gains) == 1:
+        (missing,) = set(GAINS) - set(gains)
+        raise InputError(f"{gains[0]} stands without {missing}; add it, or give a valuation")
+    return ["valuation"] if "valuation" in data else gains
+
+
+def _flag(data: Mapping[str, Any], name: str, key: str) -> bool:
+    given = data.get(name, False)
+    if not isinstance(given, bool | np.bool_):
+        raise InputError(f"{key}: found {brief(given)}; write true or false")
+    return bool(given)
 
 
 def _text(value: object, key: str) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from blotto.core.errors import InputError
-from blotto.core.model import PLAYERS, A, B, Model
+from blotto.core.model import PLAYERS, A, B, Field, Model
 from blotto.core.rationals import to_fraction, to_text
 from blotto.core.table import Table
 from blotto.games.keys import FORMAT
@@ -65,8 +65,6 @@ def _plain(value: Any) -> Any:
 
 def tabulated_description(model: Model, name: str, names: Sequence[str]) -> dict[str, Any]:
     """A game file without formulas or defaults: every battlefield stands with all its tables."""
-    if any(side.allocation_cost for side in model.sides):
-        raise InputError("a cost of whole allocations cannot be written to a file; audit it first")
     data: dict[str, Any] = {"format": FORMAT, **({"name": name} if name else {})}
     for player, side in zip(PLAYERS, model.sides, strict=True):
         obtainment = plain_table(side.obtainment)
@@ -76,21 +74,19 @@ def tabulated_description(model: Model, name: str, names: Sequence[str]) -> dict
             "spend_all": side.spend_all,
             "obtainment_cost": obtainment + obtainment[-1:] * unreachable,
         }
-    data["battlefields"] = []
-    for label, field in zip(names, model.fields, strict=True):
-        weight_a, weight_b = map(plain_number, field.weights)
-        differ = weight_a != weight_b
-        data["battlefields"].append(
-            {
-                "name": label,
-                **(
-                    {"weight_a": weight_a, "weight_b": weight_b} if differ else {"weight": weight_a}
-                ),
-                "cap_a": field.cap(A),
-                "cap_b": field.cap(B),
-                "valuation": plain_table(field.valuation),
-                "cost_a": plain_table(field.costs[A]),
-                "cost_b": plain_table(field.costs[B]),
-            }
-        )
+    pairs = zip(names, model.fields, strict=True)
+    data["battlefields"] = [{"name": label, **_tabulated_field(field)} for label, field in pairs]
     return data
+
+
+def _tabulated_field(field: Field) -> dict[str, Any]:
+    weight_a, weight_b = map(plain_number, field.weights)
+    entry: dict[str, Any] = {"weight": weight_a}
+    if weight_a != weight_b:
+        entry = {"weight_a": weight_a, "weight_b": weight_b}
+    entry |= {"cap_a": field.cap(A), "cap_b": field.cap(B)}
+    if field.loss is None:
+        entry["valuation"] = plain_table(field.valuation)
+    else:
+        entry |= {"gain_a": plain_table(field.valuation), "gain_b": plain_table(field.loss.negated)}
+    return entry | {"cost_a": plain_table(field.costs[A]), "cost_b": plain_table(field.costs[B])}

@@ -11,24 +11,29 @@ from fractions import Fraction
 from types import MappingProxyType
 from typing import Any
 
-from blotto.advice import AssumptionWarning, suggest
+from blotto.advice import AssumptionWarning, InputWarning, suggest
+from blotto.core import checker
 from blotto.core.errors import InputError, brief
-from blotto.core.model import A, AllocationCost, B, Model
+from blotto.core.model import PLAYERS, A, Allocation, B
 from blotto.core.rationals import Number
+from blotto.core.strategy import Strategy
 from blotto.core.table import Array
+from blotto.games.arrays import GameArrays, arrays_of
 from blotto.games.builder import Builder
-from blotto.games.description import plain_description, tabulated_description
-from blotto.games.keys import DEFAULT_VALUATION
+from blotto.games.description import plain_description, plain_number, tabulated_description
+from blotto.games.keys import DEFAULT_VALUATION, format_needed
+from blotto.games.tabulation import names_in
 
 # A formula, a constant, a table indexed by the amounts, or a function of them.
 Function = Number | Sequence[Any] | Array | Callable[..., Any]
+OfAllocations = Callable[[Allocation, Allocation], Number]
 
 
 @dataclass(frozen=True)
 class Player:
     """A budget and its costs, as under `[A]` in a game file.
 
-    `allocation_cost(own, other)` is a further cost of both whole allocations, for the audit.
+    `allocation_cost(own, other)` is a further cost of both whole allocations.
     """
 
     budget: Number
@@ -36,7 +41,7 @@ class Player:
     obtainment_cost: Function | None = None
     assignment_cost: Function | None = None
     spend_all: bool = False
-    allocation_cost: AllocationCost | None = None
+    allocation_cost: OfAllocations | None = None
 
 
 @dataclass(frozen=True)
@@ -55,12 +60,16 @@ class Battlefield:
     weight_a: Number | None = None
     weight_b: Number | None = None
     parameters: Mapping[str, Number] | None = None
+    gain_a: Function | None = None
+    gain_b: Function | None = None
 
 
 class Game:
     """A Colonel Blotto game with costs, validated and tabulated exactly when it is made.
 
     `battlefields` is a count or a list. `a` and `b` are `Player`s, or bare budgets.
+    `gain_a` and `gain_b` stand in place of `valuation`. `score` is a formula of `total`, `wins` and
+    `losses`, or a function `score(a, b)` of both allocations.
 
     >>> Game(3, Player(7, obtainment_cost="x / 5"), 4)
     <Game: 3 battlefields, 7 v 4>
@@ -75,11 +84,17 @@ class Game:
         valuation: Function = DEFAULT_VALUATION,
         parameters: Mapping[str, Number] | None = None,
         name: str = "",
+        gain_a: Function | None = None,
+        gain_b: Function | None = None,
+        score: str | OfAllocations | None = None,
     ) -> None:
-        data = {"name": name or None, "valuation": valuation, "parameters": parameters}
-        data["battlefields"] = battlefields
+        data: dict[str, Any] = {"name": name or None, "valuation": valuation}
+        if valuation is DEFAULT_VALUATION and not (gain_a is None and gain_b is None):
+            del data["valuation"]
+        data |= {"gain_a": gain_a, "gain_b": gain_b, "score": score}
+        data |= {"parameters": parameters, "battlefields": battlefields}
         for key, side in (("A", a), ("B", b)):
-            data[key] = side if isinstance(side, Player | Mapping) else {"budget": side}  # type: ignore[assignment]
+            data[key] = side if isinstance(side, Player | Mapping) else {"budget": side}
         self._build(data)
 
     @classmethod
@@ -93,6 +108,8 @@ class Game:
         # These two are for the project's own packages, and may change.
         self.built = Builder(_snapshot(data))
         self.model = self.built.model
+        for doubt in self.built.doubts:
+            warnings.warn(doubt, InputWarning, stacklevel=3)
 
     @property
     def name(self) -> str:
@@ -117,7 +134,7 @@ class Game:
 
     @property
     def rounded(self) -> bool:
-        """Whether irrational results were rounded. A certificate is then for the rounded game."""
+        """Whether irrational results or floats are rounded. Certificates are for that game."""
         return self.built.rounded
 
     @property
@@ -133,13 +150,45 @@ class Game:
         """The same description with other values for some of its parameters."""
         return Game.from_dict(override_parameters(self.built.description, values))
 
+    def payoffs(self, a: Sequence[int], b: Sequence[int]) -> tuple[Fraction, Fraction]:
+        """A's and B's exact payoffs for two allocations, net of costs. Illegal ones raise."""
+        pure = [Strategy([(allocation, 1)]) for allocation in (a, b)]
+        for player in (A, B):
+            checker.require_playable(self.model, player, pure[player])
+        first, second = (
+            checker.expected_payoff(self.model, p, pure[p], pure[1 - p]) for p in (A, B)
+        )
+        return first, second
+
+    def arrays(self) -> GameArrays:
+        """The weights, valuations, costs and caps as NumPy arrays. A `score` is not among them."""
+        return arrays_of(self.model)
+
     def to_dict(self, *, tabulated: bool = False) -> dict[str, Any]:
         """The game as JSON-ready data that needs no other file.
 
-        Formulas are kept unless `tabulated` is set, or the game has a Python function in it.
+        Formulas are kept unless `tabulated` is set, or the game has a Python function in it. A
+        `score` stays a formula.
         """
-        plain = None if tabulated else plain_description(self.built.description)
-        return plain or tabulated_description(self.model, self.name, self.battlefields)
+        description, model = self.built.description, self.model
+        if callable(description.get("score")) or any(s.allocation_cost for s in model.sides):
+            raise InputError(
+                "a Python function of whole allocations cannot be written to a file; "
+                "give a formula, or save the full matrices with reference.save_nfg"
+            )
+        plain = None if tabulated else plain_description(description)
+        data = plain or tabulated_description(model, self.name, self.battlefields)
+        data.pop("rounded", None)
+        if not model.score:
+            data.pop("score", None)
+        elif not plain:
+            data["score"] = description["score"]
+            if named := sorted(names_in(data["score"]) & self.parameters.keys()):
+                data["parameters"] = {name: plain_number(self.parameters[name]) for name in named}
+        # Rounding can decide whether such a game is zero-sum, so its file must not hide it.
+        if not model.opposed and (self.built.given_rounded if plain else self.rounded):
+            data["rounded"] = True
+        return data | {"format": format_needed(data)}
 
     def __repr__(self) -> str:
         count, (a, b) = len(self.battlefields), self.budgets
@@ -153,24 +202,24 @@ class Game:
         printer.text(code if plain and len(code) < 2000 else repr(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Game.from_dict, (plain_description(self.built.description) or self._picklable(),)
+        """Functions of amounts travel as tables, since a lambda cannot be pickled."""
+        description = self.built.description
+        data = plain_description(description)
+        if data is None:
+            data = tabulated_description(self.model, self.name, self.battlefields)
+            data |= {"score": description.get("score"), "parameters": dict(self.parameters)}
+            for name in PLAYERS:
+                data[name]["allocation_cost"] = description[name].get("allocation_cost")
+        return Game.from_dict, (data | {"rounded": self.rounded or None},)
 
-    def _picklable(self) -> Mapping[str, Any]:
-        return self.built.description if self.built.extensions else self.to_dict()
 
-
-def model_of(game: Game, *, warn: bool = False) -> Model:
-    """The tables of a game of the paper's form. Any other game is refused, never simplified."""
+def require_game(game: Game, *, warn: bool = False) -> Game:
+    """`game`, if it is one. With `warn`, say what lies outside the paper's assumptions."""
     if not isinstance(game, Game):
         raise InputError(f"expected a game, found {brief(game)}; use blotto.load or blotto.Game")
-    if extensions := game.built.extensions:
-        raise InputError(
-            f"{extensions[0]}, which is outside the paper's model; "
-            "run `blotto audit` (proofs_checks.audit) to see whether an equivalent game exists"
-        )
     for message in game.warnings if warn else ():
         warnings.warn(message, AssumptionWarning, stacklevel=3)
-    return game.model
+    return game
 
 
 def override_parameters(data: Mapping[str, Any], values: Mapping[str, Number]) -> dict[str, Any]:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping
 from os import PathLike
+from typing import Any
 
 from blotto.advice import suggest
 from blotto.core.errors import InputError, brief
@@ -11,11 +13,15 @@ from blotto.core.errors import InputError, brief
 FORMAT = 1  # of a file that needs nothing newer
 NEWEST_FORMAT = 2
 DEFAULT_VALUATION = "sign(a - b)"
-GAME_KEYS = ("format", "name", "valuation", "battlefields", "parameters", "A", "B")
+GAINS = ("gain_a", "gain_b")
+GAME_KEYS = (
+    *("format", "name", "valuation", "battlefields", "parameters", "A", "B"),
+    *(*GAINS, "score", "rounded"),
+)
 PLAYER_KEYS = ("budget", "obtainment_cost", "assignment_cost", "spend_all", "allocation_cost")
 BATTLEFIELD_KEYS = (
     *("name", "weight", "count", "valuation", "cost_a", "cost_b", "cap_a", "cap_b"),
-    *("weight_a", "weight_b", "parameters"),
+    *("weight_a", "weight_b", "parameters", *GAINS),
 )
 TABLE_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -49,3 +55,21 @@ def require_format(data: object) -> None:
 def is_table_file(name: str | PathLike[str]) -> bool:
     """Whether the name has the ending of a table file."""
     return str(name).strip().lower().endswith(TABLE_ENDINGS)
+
+
+def format_needed(description: Mapping[str, Any]) -> int:
+    """The oldest format that can hold a valid game."""
+    listed = description["battlefields"]
+    places = [description, description["A"], description["B"]]
+    places += listed if isinstance(listed, list) else []
+    if any(key in place for place in places for key in (*GAINS, "score", "rounded")):
+        return NEWEST_FORMAT
+    return NEWEST_FORMAT if _calls_binomial_tail(description) else FORMAT
+
+
+def _calls_binomial_tail(value: object) -> bool:
+    if isinstance(value, Mapping):
+        return any(map(_calls_binomial_tail, value.values()))
+    if isinstance(value, list):
+        return any(_calls_binomial_tail(item) for item in value if type(item) is not int)
+    return isinstance(value, str) and re.search(r"\bbinomial_tail\s*\(", value) is not None

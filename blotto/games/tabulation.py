@@ -26,10 +26,26 @@ def is_list(value: object) -> bool:
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 
+def names_in(value: object) -> frozenset[str]:
+    """The amounts and parameters that a formula names. Anything else names none."""
+    is_formula = isinstance(value, str) and not is_plain_number(value)
+    return formula.parse(value).names if is_formula else frozenset()
+
+
+def is_rough(value: object) -> bool:
+    """Whether `value` is a float that 15 digits cannot spell, and so is itself rounded."""
+    return isinstance(value, float) and float(f"{value:.15g}") != value
+
+
+def returned_number(result: object) -> Fraction:
+    """What a user's function gave, where true counts as 1."""
+    return to_fraction(int(result) if isinstance(result, bool | np.bool_) else result)
+
+
 def depends_on_opponent(cost: Any) -> bool:
     """Whether a cost names `y`, takes two arguments, or is a list of rows."""
     if isinstance(cost, str):
-        return not is_plain_number(cost) and "y" in formula.parse(cost).names
+        return "y" in names_in(cost)
     if callable(cost):
         try:
             arguments = inspect.signature(cost).parameters.values()
@@ -44,6 +60,7 @@ class Tabulator:
 
     def __init__(self) -> None:
         self.rounded = False  # whether any irrational result has been rounded
+        self.rough = False  # whether any float came rounded already
         self._reserved: dict[Hashable, object] = {}
         self._by_source: dict[Hashable, Table] = {}
         self._by_content: dict[Table, Table] = {}
@@ -52,6 +69,7 @@ class Tabulator:
     def number(self, value: object, parameters: Parameters) -> Fraction:
         """A number, or a formula of the parameters."""
         if not isinstance(value, str) or is_plain_number(value):
+            self.rough |= is_rough(value)
             return to_fraction(value)
         result, rounded = formula.evaluate(formula.parse(value), parameters)
         self.rounded |= rounded
@@ -96,11 +114,29 @@ class Tabulator:
         if isinstance(source, str) and not is_plain_number(source):
             return formula.tabulate(formula.parse(source), parameters, lengths)
         if callable(source):
-            return _call_everywhere(source, lengths)
+            return self._called(source, lengths)
         if is_list(source):
             return Table.of(self._listed(source, parameters, list(lengths.items())))
-        top, bottom = (np.array(part) for part in to_fraction(source).as_integer_ratio())
+        top, bottom = (np.array(part) for part in self.number(source, {}).as_integer_ratio())
         return Table(np.broadcast_to(top, shape), np.broadcast_to(bottom, shape))
+
+    def _called(self, function: Callable[..., Any], lengths: Mapping[str, int]) -> Table:
+        shape = tuple(lengths.values())
+        mend = "give a formula, which is evaluated as an array"
+        limits.require_within(math.prod(shape), limits.CELL_STEPS, "calls of a function", mend)
+        cells = []
+        for point in itertools.product(*map(range, shape)):
+            try:
+                result = function(*point)
+                cells.append(returned_number(result))
+            except Exception as error:
+                where = ", ".join(f"{name} = {x}" for name, x in zip(lengths, point, strict=True))
+                raise InputError(
+                    f"the function fails at {where} ({type(error).__name__}: {error}); "
+                    "make it return a finite number for every amount"
+                ) from error
+            self.rough |= is_rough(result)
+        return Table.of(np.array(cells, dtype=object).reshape(shape))
 
     def _listed(self, items: Any, parameters: Parameters, axes: list[tuple[str, int]]) -> list[Any]:
         (name, length), *inner = axes
@@ -124,26 +160,6 @@ class Tabulator:
         return cells
 
 
-def _call_everywhere(function: Callable[..., Any], lengths: Mapping[str, int]) -> Table:
-    shape = tuple(lengths.values())
-    mend = "give a formula, which is evaluated as an array"
-    limits.require_within(math.prod(shape), limits.CELL_STEPS, "calls of a function", mend)
-    cells = []
-    for point in itertools.product(*map(range, shape)):
-        try:
-            result = function(*point)
-            cells.append(
-                to_fraction(int(result) if isinstance(result, bool | np.bool_) else result)
-            )
-        except Exception as error:
-            where = ", ".join(f"{name} = {x}" for name, x in zip(lengths, point, strict=True))
-            raise InputError(
-                f"the function fails at {where} ({type(error).__name__}: {error}); "
-                "make it return a finite number for every amount"
-            ) from error
-    return Table.of(np.array(cells, dtype=object).reshape(shape))
-
-
 def resolve_parameters(
     given: object, outer: Parameters, tabulator: Tabulator, key: str = "parameters"
 ) -> dict[str, Fraction]:
@@ -158,8 +174,7 @@ def resolve_parameters(
                 "and _ that is no function and none of the amounts a, b, x, y"
             )
         with located(f"{key}.{name}"):
-            is_formula = isinstance(value, str) and not is_plain_number(value)
-            needs[name] = formula.parse(value).names & given.keys() if is_formula else set()
+            needs[name] = names_in(value) & given.keys()
     try:
         order = list(graphlib.TopologicalSorter(needs).static_order())
     except graphlib.CycleError as error:

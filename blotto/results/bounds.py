@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from os import PathLike
 from typing import Any
 
-from blotto.core.extreme_checker import LEAST, MOST, Finding, Proof
-from blotto.core.measure import Measure, cost_measure, resources_measure
-from blotto.core.model import PLAYERS, A, B
+from blotto.core.extreme_checker import LEAST, MOST, Proof
+from blotto.core.model import PLAYERS
 from blotto.core.rationals import show, show_decimal, to_text
 from blotto.core.strategy import Strategy
 from blotto.display import table_html
 from blotto.files.writing import write_json
-from blotto.games.game import model_of
-from blotto.games.keys import FORMAT
-from blotto.results.solution import Solution, interval_to_dict, strategy_to_list
+from blotto.results.solution import Solution, interval_to_dict, result_format, strategy_to_data
 
 QUANTITIES = ("resources", "cost", "payoff")
-PROVED = {"resources": resources_measure, "cost": cost_measure}  # a payoff follows from a cost
 ENDS = {"min": LEAST, "max": MOST}
 
 
@@ -46,6 +42,7 @@ class Range:
 
     at_min: Extreme
     at_max: Extreme
+    rounded: bool = False  # whether it is the range of a rounded game or statistic
 
     @property
     def min(self) -> Fraction:
@@ -61,6 +58,11 @@ class Range:
         return self.at_min.exact and self.at_max.exact
 
     def __str__(self) -> str:
+        return self.figures + " (after rounding)" * self.rounded
+
+    @property
+    def figures(self) -> str:
+        """The two ends, for people."""
         ends = [show(x) if self.exact else "≈" + show_decimal(x) for x in (self.min, self.max)]
         same = self.min == self.max if self.exact else ends[0] == ends[1]
         if self.exact and not same and ends[0] == ends[1]:
@@ -73,10 +75,13 @@ class Range:
 
 @dataclass(frozen=True)
 class PlayerBounds:
-    """One player's expected resources, cost and payoff, over all equilibria."""
+    """One player's expected resources, cost and payoff, over all equilibria.
+
+    A cost that depends on the opponent is no statistic of one strategy, and is None.
+    """
 
     resources: Range
-    cost: Range
+    cost: Range | None
     payoff: Range
 
 
@@ -95,26 +100,26 @@ class Bounds:
 
     def to_dict(self) -> dict[str, Any]:
         """The contents of the bounds file."""
-        solution = self.solution
+        solution, game = self.solution, self.solution.game.to_dict()
         data: dict[str, Any] = {
-            "format": FORMAT,
+            "format": result_format(solution.game, game),
             "kind": "bounds",
-            "game": solution.game.to_dict(),
+            "game": game,
             "method": solution.method,
             "exact": self.exact,
             "rounded": solution.game.rounded,
             "value": interval_to_dict(solution.value),
-            "A": {},
-            "B": {},
-            "limits": {"A": {}, "B": {}},
-            "equilibrium": {"A": strategy_to_list(solution.a), "B": strategy_to_list(solution.b)},
+            "A": dict.fromkeys(QUANTITIES),
+            "B": dict.fromkeys(QUANTITIES),
+            "limits": {name: dict.fromkeys(QUANTITIES) for name in PLAYERS},
+            "equilibrium": {"A": strategy_to_data(solution.a), "B": strategy_to_data(solution.b)},
             "proofs": {"A": {}, "B": {}},
         }
         for player, quantity, found in ranges_of(self):
             ends = {"min": found.at_min, "max": found.at_max}
             data[player][quantity] = {end: to_text(x.value) for end, x in ends.items()}
             data["limits"][player][quantity] = {end: to_text(x.limit) for end, x in ends.items()}
-            if quantity in PROVED:
+            if quantity != "payoff" or not solution.game.model.opposed:  # else a cost proves it
                 data["proofs"][player][quantity] = {
                     end: _saved(x._proof) for end, x in ends.items()
                 }
@@ -125,40 +130,20 @@ class Bounds:
         write_json(path, self.to_dict())
 
     def _repr_html_(self) -> str:
-        rows = [[key, getattr(self.a, key), getattr(self.b, key)] for key in QUANTITIES]
+        rows = [[key, *(getattr(x, key) or "none" for x in (self.a, self.b))] for key in QUANTITIES]
         status = "proved from both sides" if self.exact else "≈ marks what is not proved"
+        status += ", for the rounded game" * self.solution.game.rounded
         return table_html(f"Over all equilibria ({status})", ["", *PLAYERS], rows)
 
 
 def ranges_of(bounds: Bounds) -> Iterator[tuple[str, str, Range]]:
-    """Each player's name, quantity and range."""
+    """Each player's name, quantity and range, where there is one."""
     for player, side in zip(PLAYERS, (bounds.a, bounds.b), strict=True):
         for quantity in QUANTITIES:
-            yield player, quantity, getattr(side, quantity)
+            if found := getattr(side, quantity):
+                yield player, quantity, found
 
 
 def _saved(proof: Proof) -> dict[str, Any]:
-    witness, dual = strategy_to_list(proof.witness), strategy_to_list(proof.dual)
+    witness, dual = strategy_to_data(proof.witness), strategy_to_data(proof.dual)
     return {"witness": witness, "dual": dual, "multiplier": to_text(proof.multiplier)}
-
-
-def to_extreme(solution: Solution, player: int, proof: Proof, finding: Finding) -> Extreme:
-    """A checked proof, with the witness beside the opponent's equilibrium strategy."""
-    a, b = (proof.witness, solution.b) if player == A else (solution.a, proof.witness)
-    exact = solution.exact and not finding.shortfall and finding.attained == finding.limit
-    return Extreme(finding.attained, finding.limit, exact, a, b, proof)
-
-
-def assemble(solution: Solution, range_of: Callable[[str, Measure], Range]) -> Bounds:
-    """Every range. A player's payoff is their value minus the opponent's cost."""
-    model, value = model_of(solution.game), solution.value
-    found = [{name: range_of(name, of(model, p)) for name, of in PROVED.items()} for p in (A, B)]
-    sides = []
-    for player, ends in ((A, (value.lower, value.upper)), (B, (-value.upper, -value.lower))):
-        middle, cost = (ends[0] + ends[1]) / 2, found[1 - player]["cost"]
-        least, most = (
-            Extreme(middle - x.value, end - x.limit, x.exact, x.a, x.b, x._proof)
-            for end, x in zip(ends, (cost.at_max, cost.at_min), strict=True)
-        )
-        sides.append(PlayerBounds(**found[player], payoff=Range(least, most)))
-    return Bounds(solution, *sides)

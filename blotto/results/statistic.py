@@ -11,7 +11,7 @@ from blotto.core.errors import InputError, brief, located
 from blotto.core.measure import Measure
 from blotto.core.model import player_index
 from blotto.core.table import Table
-from blotto.games.game import Function, Game, model_of
+from blotto.games.game import Function, Game
 from blotto.games.tabulation import Tabulator
 
 
@@ -30,13 +30,13 @@ class Statistic:
     total: Function = 0
 
 
-def to_measure(game: Game, statistic: Statistic) -> Measure:
-    """A user's statistic, tabulated for `game`."""
+def to_measure(game: Game, statistic: Statistic) -> tuple[Measure, bool]:
+    """A user's statistic, tabulated for `game`, and whether that rounded it."""
     if not isinstance(statistic, Statistic):
         raise InputError(f"expected a blotto.Statistic, found {brief(statistic)}")
     if not isinstance(statistic.amounts, Mapping | None):
         raise InputError('amounts: expected battlefields with formulas, such as {"North": "x"}')
-    model, player, tabulator = model_of(game), player_index(statistic.player), Tabulator()
+    model, player, tabulator = game.model, player_index(statistic.player), Tabulator()
 
     def table(key: str, source: Function, most: int) -> Table:
         with located(key):
@@ -45,7 +45,8 @@ def to_measure(game: Game, statistic: Statistic) -> Measure:
     parts = {_position(game, key): part for key, part in (statistic.amounts or {}).items()}
     caps = enumerate(model.caps(player))
     per_field = tuple(table(f"amounts[{i}]", parts.get(i, 0), cap) for i, cap in caps)
-    return Measure(player, per_field, table("total", statistic.total, model.sides[player].most))
+    of_total = table("total", statistic.total, model.sides[player].most)
+    return Measure(player, per_field, of_total), tabulator.rounded or tabulator.rough
 
 
 def _position(game: Game, key: str | int) -> int:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from blotto.core.errors import BlottoError
 from blotto.results.solution import Solution
-from blotto.watch import OutOfTime
+from blotto.watch import Alarm, OutOfTime, Watch, alarm
 
 
 class Uncertified(BlottoError):
@@ -24,6 +24,16 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, best: Solution) -> None:
         super().__init__("interrupted")
         self.best = best
+
+
+@contextmanager
+def within(watch: Watch, work: str) -> Iterator[None]:
+    """Around work that has no result to show for a stop. It always gets a second."""
+    try:
+        with alarm(max(1.0, watch.seconds_left)):
+            yield
+    except Alarm:
+        raise Uncertified(f"{work} did not end within the time limit") from None
 
 
 @contextmanager

@@ -35,6 +35,8 @@ class _Declined(Exception):
 
 def apply(operation: str, *operands: Ratios) -> Ratios | None:
     """The result, or None where machine integers cannot give it."""
+    if len(operands) > 2:
+        return None
     try:
         return _unary(operation, *operands) if len(operands) == 1 else _binary(operation, *operands)
     except _Declined:

@@ -23,6 +23,7 @@ from blotto.core.rationals import to_decimal, too_long, within_digits
 Scalar = Fraction | Decimal
 
 ROUNDED_DIGITS = 15
+_MOST_TRIALS = 10_000
 _WORKING = decimal.Context(prec=50, Emax=limits.GAME_DIGITS, Emin=-limits.GAME_DIGITS)
 _TRUSTED = decimal.Context(prec=40)
 _FINAL = decimal.Context(prec=ROUNDED_DIGITS)
@@ -133,6 +134,28 @@ def _tullock(a: Scalar, b: Scalar) -> Scalar:
     return _divide(_subtract(a, b), _add(a, b)) if a or b else Fraction(0)
 
 
+@lru_cache(maxsize=2**16, typed=True)
+def _binomial_tail(least: Scalar, trials: Scalar, chance: Scalar) -> Scalar:
+    """The chance of at least so many successes."""
+    n, p = math.floor(_trusted(trials)), Fraction(_trusted(chance))
+    if n != _trusted(trials) or not 0 <= n <= _MOST_TRIALS:
+        raise InputError(f"has a bad n in binomial_tail; give a whole number to {_MOST_TRIALS:,}")
+    if not 0 <= p <= 1:
+        raise InputError("has a chance outside 0 … 1 in binomial_tail")
+    if isinstance(chance, Fraction) and n * math.log10(p.denominator) > limits.GAME_DIGITS:
+        raise too_long()
+    k = max(0, math.ceil(_trusted(least)))
+    if k > n:
+        return Fraction(0)
+    success, failure = p.numerator, p.denominator - p.numerator
+    total, term = 0, 1  # term is C(n, i)·failure^(n − i); Horner's rule supplies success^(i − k)
+    for i in range(n, k - 1, -1):
+        total = total * success + term
+        term = term * failure * i // (n - i + 1)
+    tail = Fraction(total * success**k, p.denominator**n)
+    return tail if isinstance(chance, Fraction) else _decimal(tail)
+
+
 COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 COMPARE |= {"==": operator.eq, "!=": operator.ne}
 
@@ -154,5 +177,6 @@ _OPERATIONS: dict[str, Callable[..., Scalar]] = {
     "log": _log,
     "exp": _exp,
     "tullock": _tullock,
+    "binomial_tail": _binomial_tail,
     **{symbol: _comparison(holds) for symbol, holds in COMPARE.items()},
 }

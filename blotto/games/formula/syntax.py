@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -17,10 +18,11 @@ FUNCTIONS = {
     **dict.fromkeys(["sign", "abs", "floor", "ceil", "sqrt", "log", "exp"], (1, 1)),
     **dict.fromkeys(["min", "max"], (2, limits.FORMULA_DEPTH)),
     "tullock": (2, 2),
+    "binomial_tail": (3, 3),
 }
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 _KEYWORDS = ("and", "or", "not", "if", "else")
-RESERVED = frozenset([*FUNCTIONS, *_KEYWORDS])
+RESERVED = frozenset([*FUNCTIONS, *_KEYWORDS]) - {"binomial_tail"}  # format 1 lets that be a name
 
 _IF, _OR, _AND, _NOT, _COMPARE, _SUM, _PRODUCT, _NEGATE, _POWER = range(1, 10)
 _PRECEDENCE = {"if": _IF, "or": _OR, "and": _AND, **dict.fromkeys(COMPARISONS, _COMPARE)}
@@ -57,6 +59,12 @@ class Node:
     value: Fraction | str | None = None
     depth: int = 1
     size: int = 1
+
+    def walk(self) -> Iterator[Node]:
+        """This node, and all below it."""
+        yield self
+        for operand in self.operands:
+            yield from operand.walk()
 
 
 @dataclass(frozen=True)
@@ -175,7 +183,7 @@ class _Parser:
         if token not in FUNCTIONS and not is_name(token):
             raise self.unexpected("a number, a name or '('")
         self.position += 1
-        if token in FUNCTIONS:
+        if token in RESERVED or (token in FUNCTIONS and self.next == "("):
             return self.call(token)
         if self.next == "(":
             mend = "write log" if token == "ln" else suggest(token, FUNCTIONS)
@@ -194,7 +202,7 @@ class _Parser:
         if not least <= len(arguments) <= most:
             wanted = f"{least}" if least == most else f"{least} to {most}"
             raise InputError(f"{function} has {len(arguments)} argument(s); give it {wanted}")
-        node = _node(function, *arguments[:2])
-        for argument in arguments[2:]:
+        node = _node(function, *arguments[:least])
+        for argument in arguments[least:]:
             node = _node(function, node, argument)
         return node

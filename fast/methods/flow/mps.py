@@ -9,7 +9,7 @@ import numpy as np
 from blotto.core.errors import InputError
 from blotto.core.model import A, B
 from blotto.files.writing import replacing
-from blotto.games.game import Game, model_of
+from blotto.games.game import Game
 from blotto.watch import Watch
 from fast.reduction import SunkCostGame, natural_unit
 
@@ -19,11 +19,11 @@ def save_mps(game: Game, path: str | PathLike[str]) -> None:
 
     The column `P_k_t` is the chance that A places t on battlefield k, counted from 1.
     """
-    from fast.flow_lp import build, whole_graphs  # SciPy is slow to import
+    from fast.flow_lp import build, flow_model, whole_graphs  # SciPy is slow to import
 
     if not str(path).lower().endswith(".mps"):
         raise InputError(f"{path}: the name must end in .mps")
-    reduced = SunkCostGame(model_of(game), scaled=False)
+    reduced = SunkCostGame(flow_model(game), scaled=False)
     program = build(reduced, whole_graphs(reduced))
     if np.abs(program.matrix.data).max() >= 1e15 or natural_unit(reduced.model) < 1e-9:
         raise InputError("LP solvers cannot take payoffs outside 1e-9 … 1e15; rescale the game")

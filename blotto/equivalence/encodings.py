@@ -1,0 +1,136 @@
+"""How a game's allocations, and statistics of them, are written in another model."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from blotto.core import limits
+from blotto.core.classes import count_classes, list_classes
+from blotto.core.measure import Measure
+from blotto.core.model import A, Allocation, B, Field, Model, Side, Whole
+from blotto.core.strategy import Strategy
+from blotto.core.table import Array, Table, multiples
+from blotto.equivalence.separation import backwards
+from blotto.watch import Tick
+
+
+class Encoding:
+    """The plainest one: both models have the same allocations."""
+
+    def allocation(self, player: int, allocation: Allocation) -> Allocation:
+        """A legal allocation of the game, in the other model."""
+        return allocation
+
+    def encode(self, player: int, strategy: Strategy) -> Strategy:
+        """A legal strategy, likewise."""
+        if type(self) is Encoding:
+            return strategy
+        return Strategy((self.allocation(player, x), p) for x, p in strategy)
+
+    def decode(self, player: int, strategy: Strategy) -> Strategy:
+        """The inverse."""
+        return strategy
+
+    def measure(self, measure: Measure) -> Measure:
+        """The statistic that has the same mean at each encoded strategy."""
+        return measure
+
+
+class WithUnspent(Encoding):
+    """One more battlefield holds what is not obtained."""
+
+    def __init__(self, model: Model) -> None:
+        self._most = [side.most for side in model.sides]
+
+    def allocation(self, player: int, allocation: Allocation) -> Allocation:
+        return (*allocation, self._most[player] - sum(allocation))
+
+    def decode(self, player: int, strategy: Strategy) -> Strategy:
+        return Strategy((x[:-1], p) for x, p in strategy)
+
+    def measure(self, measure: Measure) -> Measure:
+        per_field = (*measure.per_field, backwards(measure.of_total))
+        return Measure(measure.player, per_field, multiples(len(measure.of_total), 0))
+
+
+class Listed(Encoding):
+    """Any small game is one of a single battlefield, whose amounts number the allocations.
+
+    `model` is that game. Its valuations and costs are the whole matrices.
+    """
+
+    def __init__(self, model: Model, tick: Tick) -> None:
+        require_listable(model)
+        singles = [(place,) for place in range(len(model.fields))]
+        self.rows = []
+        for player in (A, B):
+            rows = list_classes(model, player, singles)
+            is_first = (rows == model.first_allocation(player)).all(axis=1)
+            self.rows.append(np.concatenate([rows[is_first], rows[~is_first]]))
+        self._numbers = [{tuple(x): k for k, x in enumerate(r.tolist())} for r in self.rows]
+        gain = self._winnings(model, A, tick)
+        loss = gain if model.score else self._winnings(model, B, tick)
+        costs = self._costs(model, A, tick), self._costs(model, B, tick)
+        field = Field(gain, (Fraction(1), Fraction(1)), costs, None if loss == gain else loss)
+        a, b = (Side(len(rows) - 1, False, multiples(len(rows), 0)) for rows in self.rows)
+        self.model = Model((field,), (a, b))
+
+    def allocation(self, player: int, allocation: Allocation) -> Allocation:
+        return (self._numbers[player][allocation],)
+
+    def decode(self, player: int, strategy: Strategy) -> Strategy:
+        return Strategy((self.rows[player][number].tolist(), p) for (number,), p in strategy)
+
+    def measure(self, measure: Measure) -> Measure:
+        rows = self.rows[measure.player]
+        values = measure.of_total.take(rows.sum(axis=1), 0)
+        for table, amounts in zip(measure.per_field, rows.T, strict=True):
+            values = values.plus(table.take(amounts, 0), Fraction(1))
+        return Measure(measure.player, (values,), multiples(len(rows), 0))
+
+    def _winnings(self, model: Model, player: int, tick: Tick) -> Table:
+        a, b = self.rows
+        if model.score:
+            return _whole(model.score, a, b, tick)
+        total = Table.over(np.zeros((len(a), len(b)), int))
+        for field, x, y in zip(model.fields, a.T, b.T, strict=True):
+            tick()
+            cells = field.valued_by(player).take(x, 0).take(y, 1)
+            total = total.plus(cells, field.weights[player])
+        return total
+
+    def _costs(self, model: Model, player: int, tick: Tick) -> Table:
+        side, own, other = model.sides[player], self.rows[player], self.rows[1 - player]
+        total = Table.over(np.zeros((len(own), len(other)), int))
+        if side.allocation_cost:
+            total = _whole(side.allocation_cost, own, other, tick)
+        tables = [*(field.costs[player] for field in model.fields), side.obtainment]
+        amounts = ([*rows.T, rows.sum(axis=1)] for rows in (own, other))
+        for table, x, y in zip(tables, *amounts, strict=True):
+            tick()
+            cells = table.numerators[np.ix_(x, y) if len(table.shape) == 2 else x[:, None]]
+            total = total.plus(Table.over(cells, table.denominator), Fraction(1))
+        return total
+
+
+def require_listable(model: Model) -> None:
+    """Refuse a game whose whole matrices are too large, before any is built."""
+    singles = [(place,) for place in range(len(model.fields))]
+    a, b = (count_classes(model, player, singles) for player in (A, B))
+    mend = "use smaller budgets, or payoffs that add over battlefields"
+    what = "pairs of allocations, in a game that must be listed whole"
+    limits.require_within(a * b, limits.LISTED_PAIRS, what, mend)
+    limits.require_within(max(a, b), limits.BUDGET, "allocations of such a game", mend)
+
+
+def _whole(function: Whole, first: Array, second: Array, tick: Tick) -> Table:
+    parts = []
+    for rows in np.array_split(first, min(len(first), 1 + len(first) * len(second) // 10_000)):
+        tick()
+        parts.append(function.table(rows, second))
+    common = math.lcm(*(denominator for _, denominator in parts))
+    scaled = [cells.astype(object) * (common // denominator) for cells, denominator in parts]
+    return Table.over(np.concatenate(scaled), common)

@@ -1,0 +1,1 @@
+"""Equilibria of additive games that are not zero-sum."""

@@ -1,0 +1,1 @@
+"""Opposed games with a score of the whole match."""
