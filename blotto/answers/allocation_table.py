@@ -15,7 +15,7 @@ from blotto.core.strategy import Strategy, to_allocation
 from blotto.files.spreadsheets.layout import find_layout
 from blotto.files.spreadsheets.numerals import Numerals, is_numeral
 from blotto.files.spreadsheets.sheet import Line, read_sheet
-from blotto.games.game import Game, model_of
+from blotto.games.game import Game
 
 
 class UnplayableRows(InputError):
@@ -53,7 +53,7 @@ class AllocationTable:
 
     def __init__(self, path: str | PathLike[str], game: Game) -> None:
         sheet = read_sheet(path)
-        self._model = model_of(game)
+        self._model = game.model
         self._lines, self._amounts, self._roles, self._width = find_layout(sheet.lines, game, path)
         numeric = [*self._amounts, *self._roles.values()]
         cells = (line.cell(column) for line in self._lines for column in numeric)

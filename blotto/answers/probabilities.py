@@ -1,8 +1,9 @@
-"""Probabilities as other solvers print them, made into exact ones. Only noise is forgiven."""
+"""Probabilities as other solvers print them, made into exact ones. Only noise and rounding pass."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import decimal
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from blotto.core.errors import IllegalStrategy
@@ -11,6 +12,22 @@ from blotto.core.rationals import show_decimal
 from blotto.core.strategy import Strategy, common_denominator
 
 NOISE = Fraction(1, 10**6)  # in one number: what printing six decimals, or an LP's slack, leaves
+DUST = NOISE / 100  # what a solver in floats leaves on an allocation that it does not play
+_MOST_ROUNDING = Fraction(1, 4)  # of a sum, however many short decimals make it
+
+
+def last_digit(numbers: Iterable[Fraction]) -> Fraction:
+    """The unit of the last decimal that any of them shows, from 1e-2 to 1e-7, or else 0."""
+    denominators = {number.denominator for number in numbers}
+    for places in range(2, 8):
+        if all(10**places % denominator == 0 for denominator in denominators):
+            return Fraction(1, 10**places)
+    return Fraction(0)
+
+
+def leeway(numbers: Iterable[Fraction]) -> Fraction:
+    """How far each chance may lie from the one that was meant: half of a sixth decimal at most."""
+    return max(DUST, min(last_digit(numbers), NOISE) / 2)
 
 
 def allowed_noise(numbers: int) -> Fraction:
@@ -23,15 +40,21 @@ def tidy_weights(chances: Sequence[Fraction]) -> tuple[list[int], list[str]]:
     common, notes = common_denominator(chances), []
     weights = [p.numerator * (common // p.denominator) for p in chances]
     if negative := [p for p in chances if p < 0]:
-        least = show_decimal(min(negative), 3)
         if min(negative) < -NOISE:
+            least = show_decimal(min(negative), 17, decimal.ROUND_FLOOR)
             raise IllegalStrategy(f"a probability is {least}, which is more than noise")
+        least = show_decimal(min(negative), 3)
         notes.append(f"set {len(negative)} negative probabilities, down to {least}, to 0")
         weights = [max(weight, 0) for weight in weights]
     if miss := Fraction(sum(weights), common) - 1:
-        total = f"1 {'+' if miss > 0 else '-'} {show_decimal(abs(miss), 3)}"
-        if abs(miss) > allowed_noise(sum(map(bool, weights))):
-            raise IllegalStrategy(f"the probabilities sum to {total}, which is more than noise")
+        total = f"1 {'+' if miss > 0 else '-'} {show_decimal(abs(miss), 3, decimal.ROUND_CEILING)}"
+        positive = sum(map(bool, weights))
+        rounded = positive if miss > 0 else len(weights)  # a printed 0 was not rounded up
+        explained = min(rounded * last_digit(chances) / 2, _MOST_ROUNDING)
+        if abs(miss) > max(allowed_noise(positive), explained):
+            raise IllegalStrategy(
+                f"the probabilities sum to {total}, which is more than noise or rounding explains"
+            )
         notes.append(f"rescaled probabilities that summed to {total}")
     return weights, notes
 
@@ -45,3 +68,8 @@ def tidied(
     if merging and (repeats := len(allocations) - len(set(allocations))):
         notes.append(f"merged {repeats} repeated allocation{'s' * (repeats > 1)}")
     return Strategy.from_weights(zip(allocations, weights, strict=True)), notes
+
+
+def leeway_of_table(strategy: Strategy) -> Fraction:
+    """The same, where only the rescaled chances are at hand. Their denominator shows the digits."""
+    return max(DUST, min(Fraction(1, strategy.denominator), NOISE) / 2)

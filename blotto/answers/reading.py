@@ -1,40 +1,35 @@
-"""What an answer says: a solution file, or another solver's strategies, marginals or value."""
+"""From the keys of a solution file, or another solver's output, to an `Answer`."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import re
+from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from blotto.advice import suggest
-from blotto.answers.probabilities import tidied, tidy_weights
+from blotto.answers.answer import Answer, Marginals
+from blotto.answers.flows import Arc, strategy_of_flows
+from blotto.answers.probabilities import leeway, tidied, tidy_weights
+from blotto.answers.unread_keys import notes_on
 from blotto.core import limits
-from blotto.core.certificate import Interval
 from blotto.core.errors import IllegalStrategy, InputError, brief, located
-from blotto.core.model import PLAYERS
+from blotto.core.interval import Interval
+from blotto.core.model import PLAYERS, A, Allocation, B, player_index
 from blotto.core.rationals import to_fraction
+from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy, to_allocation
 from blotto.games.game import Game
-from blotto.games.keys import require_format
+from blotto.games.keys import GAME_KEYS, PLAYER_KEYS, require_format
 from blotto.games.tabulation import is_list
 from blotto.results.solution import FIGURES, Solution
 
-Marginals = list[list[Fraction]]  # per battlefield, the chance of each amount
+Row = TypeVar("Row")
 
-
-@dataclass
-class Answer:
-    """Nothing here is trusted. Dictionaries are by player."""
-
-    strategies: dict[int, Strategy] = field(default_factory=dict)
-    marginals: dict[int, Marginals] = field(default_factory=dict)
-    figures: dict[tuple[int, str], Fraction] = field(default_factory=dict)
-    value: Interval | None = None
-    exact: bool = False  # whether it claims a gap of zero
-    strict: bool = False  # as a solution file is: nothing is tidied, and figures hold to the digit
-    notes: list[str] = field(default_factory=list)
-    faults: list[str] = field(default_factory=list)  # strategies that are no distributions
+_CHANCES = ("probabilities", "probs", "probability", "chances", "weights")  # beside `allocations`
+_PLAY_KEYS = ("strategy", "allocations", "allocation", "marginals", "flows")
+# What states nothing of its own, among them the keys of the game that a solver may hand back.
+_LABELS = ("game", "format", "rounded", "certified", "method", *GAME_KEYS, *PLAYER_KEYS)
 
 
 def game_in(data: Mapping[str, Any]) -> Game:
@@ -45,70 +40,111 @@ def game_in(data: Mapping[str, Any]) -> Game:
     with located("game"):
         if not isinstance(data["game"], Mapping):
             raise InputError(f"found {brief(data['game'])}, not a game; name its file with --game")
-        return Game.from_dict(data["game"])
+        rounded = {"rounded": True} if data.get("rounded") is True else {}  # tables cannot show it
+        return Game.from_dict({**data["game"], **rounded})
 
 
-def to_answer(given: object) -> Answer:
-    """From the keys of a file, a `Solution`, a pair of strategies, or a value alone."""
+def to_answer(given: object, owner: int | None = None) -> Answer:
+    """From the keys of a file, a `Solution`, a pair of strategies, or a value alone.
+
+    Play that names no player is the `owner`'s, and is refused without one.
+    """
     if isinstance(given, Answer):
         return given
     if isinstance(given, Solution):
-        return Answer({0: given.a, 1: given.b}, value=given.value)
-    if isinstance(given, list | tuple) and len(given) == 2:
-        given = {
-            name: {"strategy": x} for name, x in zip(PLAYERS, given, strict=True) if x is not None
-        }
-    elif not isinstance(given, Mapping):
-        if given is None or is_list(given):
-            raise InputError(f"expected keys, two strategies or a value, found {brief(given)}")
-        given = {"value": given}
-    require_format(given)
-    parts = {
-        p: part
-        for p, name in enumerate(PLAYERS)
-        if (part := given.get(name, given.get(name.lower()))) is not None
-    }
-    answer = Answer(exact=given.get("exact") is True)
-    answer.strict = isinstance(given.get("game"), Mapping) and all(map(_is_in_text, parts.values()))
-    if given.get("value") is not None:
+        return Answer({A: given.a, B: given.b}, value=given.value)
+    keys = _as_keys(given)
+    require_format(keys)
+    parts = _take_players(keys, owner)
+    answer = Answer(exact=keys.pop("exact", None) is True)
+    answer.strict = isinstance(keys.get("game"), Mapping) and all(map(_is_in_text, parts.values()))
+    if (value := keys.pop("value", None)) is not None:
         with located("value"):
-            answer.value = _interval(given["value"])
+            answer.value = to_interval(value)
+    if (gap := keys.pop("gap", None)) is not None:
+        with located("gap"):
+            answer.gap = read_number(gap)
     for player, part in parts.items():
-        _read_player(answer, player, part if isinstance(part, Mapping) else {"strategy": part})
+        _read_player(answer, player, part)
+    answer.notes += unread_notes(keys)
     if not parts and answer.value is None:
         raise InputError("has nothing to check; give A.strategy, B.strategy, marginals or a value")
-    for key in given.keys() - {
-        "game",
-        "format",
-        "exact",
-        "value",
-        "rounded",
-        "certified",
-        "method",
-        *"ABab",
-    }:
-        answer.notes.append(f"the key {brief(key)} was not checked")
     return answer
 
 
-def pairs_in(entries: object) -> list[tuple[tuple[int, ...], Fraction]]:
+def unread_notes(keys: Mapping[str, Any], place: str = "") -> list[str]:
+    """A note for each key that is no mere label. Raises for play or a figure."""
+    return notes_on(
+        {key: x for key, x in keys.items() if key not in _LABELS or key in PLAYERS}, place
+    )
+
+
+def _as_keys(given: object) -> dict[str, Any]:
+    if isinstance(given, Mapping):
+        return dict(given)
+    if isinstance(given, list | tuple) and len(given) == 2:
+        pairs = zip(PLAYERS, given, strict=True)
+        return {name: {"strategy": play} for name, play in pairs if play is not None}
+    if given is None or is_list(given) or isinstance(given, Strategy):
+        raise InputError(f"expected keys, two strategies or a value, found {brief(given)}")
+    return {"value": given}
+
+
+def _take_players(keys: dict[str, Any], owner: int | None) -> dict[int, dict[str, Any]]:
+    """Remove each player's keys from the answer's."""
+    parts = {}
+    for player, name in enumerate(PLAYERS):
+        part = keys.pop(name if name in keys else name.lower(), None)
+        if part is not None:
+            parts[player] = dict(part) if isinstance(part, Mapping) else {"strategy": part}
+    if not parts and any(key in keys for key in _PLAY_KEYS):
+        if "player" in keys:
+            owner = player_index(keys.pop("player"))
+        if "maximises" in keys:  # a best reply, whose payoff is against play that is not here
+            keys.pop("payoff", None)
+        if owner is not None:
+            own = (*_PLAY_KEYS, *_CHANCES, "shuffle", *FIGURES)
+            parts[owner] = {key: keys.pop(key) for key in own if key in keys}
+    return parts
+
+
+def pairs_in(entries: Any) -> list[tuple[Allocation, Fraction]]:
     """Allocations with their chances, from a file's list, a mapping, or pairs."""
-    if isinstance(entries, Mapping | Strategy):
-        entries = list(entries.items() if isinstance(entries, Mapping) else entries)
+    if isinstance(entries, Mapping):
+        entries = [(_amounts_in(key), chance) for key, chance in entries.items()]
     if not isinstance(entries, list | tuple):
         raise InputError(f"expected a list of allocations with probabilities, not {brief(entries)}")
     pairs = []
     for position, entry in enumerate(entries, 1):
         if isinstance(entry, Mapping) and entry.keys() >= {"allocation", "probability"}:
+            if len(entry) > 2:
+                unread = {k: x for k, x in entry.items() if k not in ("allocation", "probability")}
+                notes_on(unread, f"entry {position}.")
             entry = entry["allocation"], entry["probability"]
         if not isinstance(entry, list | tuple) or len(entry) != 2:
             raise InputError(f"entry {position} needs the keys 'allocation' and 'probability'")
         with located(f"entry {position}"):
-            pairs.append((to_allocation(entry[0]), _number(entry[1])))
+            pairs.append((to_allocation(entry[0]), read_number(entry[1])))
     return pairs
 
 
-def _number(value: object) -> Fraction:
+def with_shuffle(strategy: Strategy, groups: Any) -> Strategy:
+    """The strategy with the `shuffle` that stood beside it, if any did."""
+    if groups is None:
+        return strategy
+    if not is_list(groups) or not all(map(is_list, groups)):
+        raise InputError("shuffle: expected groups of battlefields, such as [[0, 1, 2]]")
+    with located("shuffle"):
+        return shuffled(strategy, list(map(to_allocation, groups)))
+
+
+def _amounts_in(key: object) -> object:
+    """JSON's keys are text, such as "(2, 1)"."""
+    return re.split(r"[\s,;]+", key.strip("()[] ,")) if isinstance(key, str) else key
+
+
+def read_number(value: object) -> Fraction:
+    """A number of an answer, which may be far longer than one of a game."""
     return to_fraction(value, limits.ANSWER_DIGITS)
 
 
@@ -120,48 +156,109 @@ def _is_in_text(part: object) -> bool:
     )
 
 
-def _interval(value: Any) -> Interval:
+def to_interval(value: Any) -> Interval:
+    """A stated value: a number, or two bounds."""
     if isinstance(value, Interval):
         return value
     if not isinstance(value, Mapping):
-        return Interval(_number(value), _number(value))
-    if not value.keys() >= {"lower", "upper"}:
-        raise InputError("expected a number, or the keys 'lower' and 'upper'")
-    return Interval(_number(value["lower"]), _number(value["upper"]))
+        return Interval(read_number(value), read_number(value))
+    if value.keys() != {"lower", "upper"}:
+        raise InputError("expected a number, or just the keys 'lower' and 'upper'")
+    return Interval(read_number(value["lower"]), read_number(value["upper"]))
 
 
-def _read_player(answer: Answer, player: int, part: Mapping[str, Any]) -> None:
-    name, keys = PLAYERS[player], [k for k in ("strategy", "marginals") if part.get(k) is not None]
-    if not keys:
-        mend = suggest(next(iter(part), ""), ["strategy", "marginals"])
+def _read_player(answer: Answer, player: int, given: dict[str, Any]) -> None:
+    name, part = PLAYERS[player], {key: x for key, x in given.items() if x is not None}
+    forms = [key for key in _PLAY_KEYS if key in part]
+    if not forms:
+        mend = suggest(next(iter(part), ""), ["strategy", "marginals", "flows"])
         raise InputError(f"{name}: has no strategy and no marginals; {mend}")
-    for key in keys:
-        notes: list[str] = []
+    strategies = [key for key in forms if key != "marginals"]
+    if len(strategies) > 1:
+        raise InputError(f"{name}: has both {strategies[0]} and {strategies[1]}; give one")
+    for key in forms:
         try:
             with located(f"{name}.{key}"):
-                if key == "marginals":
-                    answer.marginals[player], notes = _marginals(part[key])
-                elif answer.strict:
-                    answer.strategies[player] = Strategy(pairs_in(part[key]))
-                else:
-                    answer.strategies[player], notes = tidied(pairs_in(part[key]))
+                notes = _read_play(answer, player, key, part)
         except IllegalStrategy as error:
             answer.faults.append(str(error))
+            continue
+        notes[2:] = [f"and {len(notes) - 2} more such changes"] if len(notes) > 3 else notes[2:]
         answer.notes += [f"{name}.{key}: {note}" for note in notes]
     for key in FIGURES:
-        if part.get(key) is not None:
+        if key in part:
             with located(f"{name}.{key}"):
-                answer.figures[player, key] = _number(part[key])
+                answer.figures[player, key] = read_number(part.pop(key))
+    if not answer.faults:
+        answer.notes += unread_notes(part, f"{name}.")
 
 
-def _marginals(rows: Any) -> tuple[Marginals, list[str]]:
-    if not is_list(rows) or not all(map(is_list, rows)):
-        raise InputError("expected one row per battlefield, each with the chance of every amount")
+def _read_play(answer: Answer, player: int, key: str, part: dict[str, Any]) -> list[str]:
+    """Take the play out of the player's keys, and say what was changed."""
+    given = part.pop(key)
+    if key == "marginals":
+        rows = _rows_of(
+            given, "the chance of every amount", lambda row: list(map(read_number, row))
+        )
+        answer.marginals[player], notes = _marginals(rows)
+        answer.leeway.setdefault(player, leeway(chance for row in rows for chance in row))
+        return notes
+    if key == "flows":
+        steps = _rows_of(given, "rows of [used before, amount, chance]", _arcs)
+        strategy, notes = strategy_of_flows(steps)
+        answer.by_flows.add(player)
+        answer.leeway[player] = leeway(chance for arcs in steps for _, _, chance in arcs)
+    elif isinstance(given, Strategy):
+        strategy, notes = given, []
+        answer.leeway[player] = leeway(given.drawn.probabilities)
+    else:
+        pairs = pairs_in(given if key == "strategy" else _beside_chances(key, given, part))
+        strategy, notes = (Strategy(pairs), []) if answer.strict else tidied(pairs)
+        answer.leeway[player] = leeway(chance for _, chance in pairs)
+    answer.strategies[player] = with_shuffle(strategy, part.pop("shuffle", None))
+    return notes
+
+
+def _beside_chances(key: str, given: Any, part: dict[str, Any]) -> list[tuple[Any, Any]]:
+    """One allocation, or a list of them with a parallel list of probabilities."""
+    if key == "allocation":
+        return [(given, part.pop("probability", 1))]
+    chances: Any = next((part.pop(name) for name in _CHANCES if name in part), None)
+    if not is_list(given) or not is_list(chances):
+        raise InputError("expected a list, with a list 'probabilities' beside it")
+    if len(given) != len(chances):
+        raise InputError(
+            f"has {len(given)} entries for {len(chances)} probabilities; give one each"
+        )
+    return list(zip(given, chances, strict=True))
+
+
+def _rows_of(given: Any, content: str, read: Callable[[Any], Row]) -> list[Row]:
+    if not is_list(given) or not len(given) or not all(map(is_list, given)):
+        raise InputError(f"expected a list for each battlefield, with {content}")
+    rows = []
+    for position, row in enumerate(given, 1):
+        with located(f"row {position}"):
+            rows.append(read(row))
+    return rows
+
+
+def _arcs(rows: Any) -> list[Arc]:
+    arcs = []
+    for row in rows:
+        if not is_list(row) or len(row) != 3:
+            raise InputError(f"expected [used before, amount, chance], found {brief(row)}")
+        used, amount = to_allocation(row[:2])
+        arcs.append((used, amount, read_number(row[2])))
+    return arcs
+
+
+def _marginals(rows: Marginals) -> tuple[Marginals, list[str]]:
     marginals, notes = [], []
     for position, row in enumerate(rows, 1):
         with located(f"row {position}"):
-            weights, changes = tidy_weights(list(map(_number, row)))
+            weights, changes = tidy_weights(row)
         total = sum(weights)
         marginals.append([Fraction(weight, total) for weight in weights])
         notes += [f"row {position}: {change}" for change in changes]
-    return marginals, notes[:2] + [f"and {len(notes) - 2} more such changes"] * (len(notes) > 2)
+    return marginals, notes

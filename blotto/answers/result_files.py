@@ -2,47 +2,70 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from os import PathLike
 from typing import Any
 
-from blotto.answers.reading import game_in, pairs_in, to_answer
-from blotto.answers.verdict import Verdict, judge
-from blotto.core import limits
-from blotto.core.certificate import VERIFY_TOLERANCE, to_tolerance
+from blotto.answers.answer import Answer
+from blotto.answers.judging import judge
+from blotto.answers.reading import (
+    game_in,
+    pairs_in,
+    read_number,
+    to_answer,
+    to_interval,
+    unread_notes,
+    with_shuffle,
+)
+from blotto.answers.verdict import Verdict
+from blotto.core import checker
 from blotto.core.errors import IllegalStrategy, InputError, located
-from blotto.core.extreme_checker import ExtremeChecker, Proof
+from blotto.core.extreme_checker import LEAST, Finding, Proof
 from blotto.core.measure import Measure
 from blotto.core.model import PLAYERS, A, B
-from blotto.core.rationals import Number, show, to_fraction
+from blotto.core.rationals import Number, show
 from blotto.core.strategy import Strategy
+from blotto.core.tolerance import VERIFY_TOLERANCE, Tolerance
 from blotto.files.documents import read_document
-from blotto.games.game import Game, model_of
-from blotto.results.bounds import ENDS, Bounds, Range, assemble, ranges_of, to_extreme
+from blotto.games.game import Game
+from blotto.results.bounds import ENDS, QUANTITIES, Bounds, ranges_of
+from blotto.results.ranging import Ranging
 from blotto.results.solution import Solution
 
 
-def load_solution(path: str | PathLike[str], *, tolerance: Number = VERIFY_TOLERANCE) -> Solution:
+def load_solution(
+    path: str | PathLike[str],
+    *,
+    tolerance: Number = VERIFY_TOLERANCE,
+    absolute_tolerance: Number = 0,
+) -> Solution:
     """Read a solution file. One that `blotto verify` would reject raises `InputError`."""
+    accuracy = Tolerance.of(tolerance, absolute_tolerance)
     with located(path):
         data = read_document(path)
         if is_bounds(data):
-            return _accepted(data, tolerance).solution
+            return _accepted(data, accuracy).solution
         game, answer = game_in(data), to_answer(data)
-        if not answer.faults and len(answer.strategies) < 2:
+        if not answer.faults and (len(answer.strategies) < 2 or answer.by_flows):
             raise InputError("lacks a player's strategy; give a file that `blotto solve -o` wrote")
-        verdict = judge(model_of(game), answer, to_tolerance(tolerance))
+        verdict = judge(game, answer, accuracy)
         if not verdict or verdict.certificate is None:
             raise InputError(f"{verdict.faults[0]}; solve the game again")
         a, b = answer.strategies[A], answer.strategies[B]
         return Solution(game, a, b, str(data.get("method", "")), verdict.certificate)
 
 
-def load_bounds(path: str | PathLike[str], *, tolerance: Number = VERIFY_TOLERANCE) -> Bounds:
+def load_bounds(
+    path: str | PathLike[str],
+    *,
+    tolerance: Number = VERIFY_TOLERANCE,
+    absolute_tolerance: Number = 0,
+) -> Bounds:
     """Read a bounds file. One that `blotto verify` would reject raises `InputError`."""
     with located(path):
-        return _accepted(read_document(path), tolerance)
+        return _accepted(read_document(path), Tolerance.of(tolerance, absolute_tolerance))
 
 
 def is_bounds(data: Mapping[str, Any]) -> bool:
@@ -51,57 +74,70 @@ def is_bounds(data: Mapping[str, Any]) -> bool:
 
 
 def judge_bounds(
-    game: Game, data: Mapping[str, Any], tolerance: Fraction
+    game: Game, data: Mapping[str, Any], tolerance: Tolerance
 ) -> tuple[Verdict, Bounds | None]:
     """Rebuild every range from its proofs, and compare what the file states."""
-    model = model_of(game)
     faults: list[str] = []
 
-    def range_of(quantity: str, measure: Measure) -> Range:
-        name, ends = PLAYERS[measure.player], []
-        for end, sense in ENDS.items():
-            path = "proofs", name, quantity, end
-            proof = Proof(
-                _strategy(data, *path, "witness"),
-                _strategy(data, *path, "dual"),
-                _number(data, *path, "multiplier"),
-            )
+    def prove(place: tuple[str, str], measure: Measure, sense: int) -> tuple[Proof, Finding]:
+        end, player = "min" if sense == LEAST else "max", measure.player
+        path = "proofs", *place, end
+        pair = []
+        for key, owner in (("witness", player), ("dual", 1 - player)):
+            strategy = _strategy(data, *path, key)
             with located(".".join(path)):
-                finding = extremes.check(measure, sense, proof)
-            if finding.shortfall > solution.certificate.allowed_gap:
-                faults.append(
-                    f"the witness of {name}'s {end} {quantity} is no equilibrium strategy: "
-                    f"it guarantees {show(finding.shortfall)} less than the value"
-                )
-            ends.append(to_extreme(solution, measure.player, proof, finding))
-        return Range(*ends)
+                checker.require_playable(game.model, owner, strategy)
+            pair.append(ranging.zero_sum.encoding.encode(owner, strategy))
+        proof = Proof(pair[0], pair[1], _number(data, *path, "multiplier"))
+        with located(".".join(path)):
+            finding = ranging.checker.check(measure, sense, proof)
+        if finding.shortfall > tolerance.allowed_gap(game.model):
+            faults.append(
+                f"the witness of {place[0]}'s {end} {place[1]} is no equilibrium strategy: "
+                f"it guarantees {show(finding.shortfall)} less than the value"
+            )
+        return proof, finding
 
     try:
-        answer = to_answer({"value": _at(data, "value")})
-        answer.strategies = {p: _strategy(data, "equilibrium", PLAYERS[p]) for p in (A, B)}
-        answer.strict = True
-        verdict = judge(model, answer, tolerance)
-        if not verdict or (found := verdict.certificate) is None:
+        pair = {p: _strategy(data, "equilibrium", PLAYERS[p]) for p in (A, B)}
+        stated = _at(data, "value")
+        answer = Answer(pair, strict=True, notes=_unread(data))
+        with located("value"):
+            answer.value = to_interval(stated)
+        verdict = judge(game, answer, tolerance)
+        if not verdict or verdict.certificate is None:
             return verdict, None
-        solution = Solution(
-            game, answer.strategies[A], answer.strategies[B], str(data.get("method", "")), found
-        )
-        extremes = ExtremeChecker(model, found.value)
-        bounds = assemble(solution, range_of)
+        method = str(data.get("method", ""))
+        ranging = Ranging(Solution(game, pair[A], pair[B], method, verdict.certificate))
+        bounds = ranging.bounds(prove)
     except IllegalStrategy as error:
-        return Verdict((str(error),)), None
+        return Verdict((str(error),), rounded=game.rounded), None
     faults += _false_statements(data, bounds)
-    return Verdict(tuple(faults), (), found, value=found.value), bounds
+    return dataclasses.replace(verdict, faults=tuple(faults)), bounds
 
 
-def _accepted(data: Mapping[str, Any], tolerance: Number) -> Bounds:
-    verdict, bounds = judge_bounds(game_in(data), data, to_tolerance(tolerance))
+def _unread(data: Mapping[str, Any]) -> list[str]:
+    known = "kind", "exact", "value", "limits", "equilibrium", "proofs", *PLAYERS
+    notes = unread_notes({key: x for key, x in data.items() if key not in known})
+    for name in PLAYERS:
+        if isinstance(ranges := data.get(name), Mapping):
+            notes += unread_notes(
+                {k: x for k, x in ranges.items() if k not in QUANTITIES}, f"{name}."
+            )
+    return notes
+
+
+def _accepted(data: Mapping[str, Any], tolerance: Tolerance) -> Bounds:
+    verdict, bounds = judge_bounds(game_in(data), data, tolerance)
     if not verdict or bounds is None:
         raise InputError(f"{verdict.faults[0]}; compute the bounds again")
     return bounds
 
 
 def _false_statements(data: Mapping[str, Any], bounds: Bounds) -> Iterator[str]:
+    for name, side in zip(PLAYERS, (bounds.a, bounds.b), strict=True):
+        if side.cost is None and (_at(data, name, "cost") or _at(data, "limits", name, "cost")):
+            yield f"{name}'s cost depends on the opponent, so no range of it can be checked"
     for name, quantity, found in ranges_of(bounds):
         for end, extreme in zip(ENDS, (found.at_min, found.at_max), strict=True):
             stated, what = _number(data, name, quantity, end), f"{name}'s {end} {quantity}"
@@ -126,10 +162,12 @@ def _at(data: Any, *path: str) -> Any:
 def _number(data: Mapping[str, Any], *path: str) -> Fraction:
     value = _at(data, *path)
     with located(".".join(path)):
-        return to_fraction(value, limits.ANSWER_DIGITS)
+        return read_number(value)
 
 
 def _strategy(data: Mapping[str, Any], *path: str) -> Strategy:
     entries = _at(data, *path)
     with located(".".join(path)):
+        if isinstance(entries, Mapping) and "strategy" in entries:
+            return with_shuffle(Strategy(pairs_in(entries["strategy"])), entries.get("shuffle"))
         return Strategy(pairs_in(entries))

@@ -15,11 +15,10 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from blotto.answers.probabilities import allowed_noise
-from blotto.answers.reading import Marginals
-from blotto.core.errors import InputError
+from blotto.answers.answer import Marginals
+from blotto.answers.judging import marginal_noise, require_rows
 from blotto.core.measure import Measure
-from blotto.core.model import PLAYERS, Allocation, Model
+from blotto.core.model import PLAYERS, Model
 from blotto.core.rationals import show, to_text
 from blotto.core.strategy import Strategy
 from blotto.core.table import Floats, Table
@@ -65,17 +64,13 @@ class Impossible:
 def realise(model: Model, player: int, marginals: Marginals, watch: Watch) -> Strategy | Impossible:
     """A further row, as the paper's program has, is of the resources left unspent."""
     side, n = model.sides[player], len(model.fields)
-    if len(marginals) not in (n, n + 1):
-        raise InputError(
-            f"{PLAYERS[player]}.marginals: has {len(marginals)} rows; give one for each of the "
-            f"{n} battlefields"
-        )
+    require_rows(model, player, marginals)
     lengths = [cap + 1 for cap in (*model.caps(player), 0 if side.spend_all else side.budget)]
     rows = [np.array(row[:length], float) for row, length in zip(marginals, lengths, strict=False)]
     rows += [np.full(lengths[-1], np.inf)] * (len(rows) == n)
     packing, noise = (
         Packing(rows, [1] * (n + 1), side.budget, watch),
-        allowed_noise(sum(map(len, marginals))),
+        marginal_noise(marginals),
     )
     try:
         packing.fill(enough=1 - 2 * float(noise))
@@ -90,7 +85,7 @@ def realise(model: Model, player: int, marginals: Marginals, watch: Watch) -> St
     mix = packing.mix()
     allocations = [tuple(row) for row in mix.allocations[:, :-1].tolist()]
     rounded = zip(allocations, decimal_weights(mix.chances), strict=True)
-    return _exactly(allocations, marginals[:n]) or Strategy.from_weights(rounded)
+    return _exactly(mix.allocations.tolist(), marginals) or Strategy.from_weights(rounded)
 
 
 def _refute(
@@ -135,8 +130,8 @@ def _most_points(model: Model, player: int, points: Marginals) -> Fraction:
     return measure.greatest(model).payoff
 
 
-def _exactly(allocations: list[Allocation], marginals: Marginals) -> Strategy | None:
-    """The chances on these allocations that have exactly the marginals, if there are any."""
+def _exactly(allocations: list[list[int]], marginals: Marginals) -> Strategy | None:
+    """The chances on these allocations, each with its unspent amount, that have the marginals."""
     cells = [(i, x, p) for i, row in enumerate(marginals) for x, p in enumerate(row) if p]
     if len(cells) > _EXACT_CELLS:
         return None
@@ -148,5 +143,6 @@ def _exactly(allocations: list[Allocation], marginals: Marginals) -> Strategy | 
     for *coefficients, chance in reduced.tolist()[:rank]:
         if chance < 0 or not any(coefficients):
             return None
-        chances[allocations[coefficients.index(1)]] = Fraction(int(chance.p), int(chance.q))
+        allocation = tuple(allocations[coefficients.index(1)][:-1])
+        chances[allocation] = Fraction(int(chance.p), int(chance.q))
     return Strategy(chances)

@@ -3,18 +3,28 @@
 from __future__ import annotations
 
 import dataclasses
+from contextlib import suppress
 from fractions import Fraction
 
-import fast
+from blotto.answers.answer import Answer, Marginals
+from blotto.answers.conventions import require_convention
+from blotto.answers.judging import distance, judge
 from blotto.answers.reading import to_answer
-from blotto.answers.verdict import Verdict, distance, judge
-from blotto.core.certificate import VERIFY_TOLERANCE, to_tolerance
-from blotto.core.model import PLAYERS, A, B
+from blotto.answers.statements import forgives_noise
+from blotto.answers.verdict import Verdict
+from blotto.core.errors import InputError
+from blotto.core.model import PLAYERS, A, B, Model
 from blotto.core.rationals import Number, show
-from blotto.games.game import Game, model_of
+from blotto.core.strategy import Strategy
+from blotto.core.tolerance import SOLVE_TOLERANCE, VERIFY_TOLERANCE, Tolerance
+from blotto.equivalence.zero_sum import require_zero_sum
+from blotto.games.game import Game, require_game
+from blotto.results.solution import Solution
 from blotto.results.stops import Uncertified
 from blotto.watch import OutOfTime, Watch
-from proofs_checks.marginals import Impossible, realise
+from fast.solving import solve_within
+from proofs_checks.answers.marginals import Impossible, realise
+from proofs_checks.answers.noise import nearby_play
 
 
 def verify_answer(
@@ -22,36 +32,120 @@ def verify_answer(
     answer: object,
     *,
     tolerance: Number = VERIFY_TOLERANCE,
+    absolute_tolerance: Number = 0,
+    value_as: str = "sum",
     time_limit: float | None = None,
 ) -> Verdict:
     """Check another solver's answer to `game`.
 
     `answer` has the keys of an answer file, or is a `Solution`, a pair of strategies (either may
-    be None), or a number: the claimed value. Noise in floats is tidied, and the notes say how.
+    be None), or a number: the claimed value, as a "sum", a "mean", "wins" or a "share". Noise in
+    floats is tidied, and the notes say how.
     """
-    model, allowed, said = model_of(game), to_tolerance(tolerance), to_answer(answer)
-    strategies, notes, watch = dict(said.strategies), list(said.notes), Watch(time_limit)
-    for player in sorted(said.marginals.keys() - strategies.keys()) if not said.faults else ():
+    accuracy, watch = Tolerance.of(tolerance, absolute_tolerance), Watch(time_limit)
+    model = require_game(game).model
+    said = to_answer(answer, owner=A if model.symmetric else None)
+    said = dataclasses.replace(
+        said, strategies=dict(said.strategies), notes=list(said.notes), leeway=dict(said.leeway)
+    )
+    if not isinstance(answer, Solution):
+        said.value_as = require_convention(value_as)
+    if said.faults:
+        return judge(game, said, accuracy)
+    for player in said.by_flows:
+        said.strategies[player] = _without_unspent(model, player, said.strategies[player])
+    if refuted := _realise_marginals(game, said, watch):
+        return Verdict(
+            (str(refuted),), tuple(said.notes), witness=refuted.to_dict(), rounded=game.rounded
+        )
+    known = None
+    if len(said.strategies) < 2:
+        what = "value, and one strategy cannot be judged without the other"
+        require_zero_sum(game, what if said.strategies else "value")
+        known = solve_within(game, "auto", _own_gap(model, accuracy), watch)
+    verdict = judge(game, said, accuracy, known)
+    found = verdict.certificate
+    if known and found is not None and 0 < found.gap - found.allowed_gap <= known.gap:
+        known = solve_within(game, "auto", Fraction(0), watch)  # our own slack decided
+        verdict = judge(game, said, accuracy, known)
+    return _forgiven(game, said, accuracy, known, verdict, watch)
+
+
+def _own_gap(model: Model, tolerance: Tolerance) -> Fraction:
+    """How far the equilibrium that stands in for missing play may be from an exact one."""
+    return min(
+        tolerance.allowed_gap(model) / 1000, Tolerance.of(SOLVE_TOLERANCE).allowed_gap(model)
+    )
+
+
+def _without_unspent(model: Model, player: int, strategy: Strategy) -> Strategy:
+    """A flow may have the paper's further battlefield, which takes all that is left."""
+    n, budget = len(model.fields), model.sides[player].budget
+    if not model.additive:
+        raise InputError(
+            f"{PLAYERS[player]}.flows: do not determine the payoffs here, which depend on whole "
+            f"allocations; give {PLAYERS[player]}.strategy"
+        )
+    if all(len(x) == n + 1 and sum(x) == budget and x[n] >= 0 for x in strategy.allocations):
+        return Strategy.from_weights(
+            (x[:n], w) for x, w in zip(strategy.allocations, strategy.weights, strict=True)
+        )
+    return strategy
+
+
+def _realise_marginals(game: Game, said: Answer, watch: Watch) -> Impossible | None:
+    """Give each player who has only marginals a mixture with them, unless there is none."""
+    for player in sorted(said.marginals.keys() - said.strategies.keys()):
+        marginals, name = said.marginals[player], PLAYERS[player]
+        _require_decisive(game.model, player, marginals)
         try:
-            found = realise(model, player, said.marginals[player], watch)
+            found = realise(game.model, player, marginals, watch)
         except OutOfTime:
             raise Uncertified("the marginals were not decided within the time limit") from None
         if isinstance(found, Impossible):
-            return Verdict((str(found),), tuple(notes), witness=found.to_dict())
-        strategies[player], miss = found, distance(said.marginals[player], found)
+            return found
+        said.strategies[player], miss = found, distance(game.model, player, marginals, found)
+        said.leeway[player] = said.leeway.get(player, Fraction(0)) + miss
         near = f", to within {show(miss, 2)}" * bool(miss)
-        notes.append(
-            f"a mixture of {len(found)} allocations has {PLAYERS[player]}'s marginals{near}"
+        said.notes.append(f"a mixture of {len(found)} allocations has {name}'s marginals{near}")
+    return None
+
+
+def _require_decisive(model: Model, player: int, marginals: Marginals) -> None:
+    """Refuse marginals that leave the payoffs open."""
+    name = PLAYERS[player]
+    if not model.additive:
+        raise InputError(
+            f"{name}.marginals: do not determine the payoffs here, which depend on how the "
+            f"battlefields' outcomes go together; give {name}.strategy"
         )
-    said = dataclasses.replace(said, strategies=strategies, notes=notes)
-    if len(strategies) == 2 or said.faults:
-        return judge(model, said, allowed)
-    ours = fast.solve(
-        game, tolerance=min(allowed / 1000, Fraction(1, 10**9)), time_limit=time_limit
-    )
-    verdict = judge(model, said, allowed, {A: ours.a, B: ours.b})
-    pair = verdict.certificate
-    if pair is not None and 0 < pair.gap - pair.allowed_gap <= ours.gap:  # our slack decided
-        ours = fast.solve(game, exact=True, time_limit=time_limit)
-        return judge(model, said, allowed, {A: ours.a, B: ours.b})
+    coupled = any(len(side.obtainment.shape) > 1 for side in model.sides)
+    if coupled and not model.sides[player].spend_all and len(marginals) == len(model.fields):
+        raise InputError(
+            f"{name}.marginals: do not fix the chances of the total, on which the costs of both "
+            f"players depend here; add a row for the unspent resources, or give {name}.strategy"
+        )
+
+
+def _forgiven(
+    game: Game,
+    said: Answer,
+    tolerance: Tolerance,
+    known: Solution | None,
+    verdict: Verdict,
+    watch: Watch,
+) -> Verdict:
+    """The verdict on play that differs from the answer's only by noise, if such play passes."""
+    as_given = verdict.certificate
+    if as_given is None or as_given.equilibrium or said.strict or not forgives_noise(tolerance):
+        return verdict
+    pair = ({A: known.a, B: known.b} if known else {}) | said.strategies
+    with suppress(OutOfTime):
+        for nearby, how in nearby_play(game.model, pair, said.leeway, as_given.allowed_gap, watch):
+            note = f"as given the gap is {show(as_given.gap, 2)}; the play was judged {how}"
+            strategies = {player: nearby[player] for player in said.strategies}
+            adjusted = dataclasses.replace(said, strategies=strategies, notes=[*said.notes, note])
+            second = judge(game, adjusted, tolerance, known, as_given)
+            if second.certificate:
+                return second
     return verdict

@@ -1,0 +1,34 @@
+"""The ways in which solvers state a value."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from blotto.advice import suggest
+from blotto.core.errors import InputError, brief
+from blotto.core.interval import Interval
+from blotto.core.model import Model
+
+CONVENTIONS = {
+    "sum": "the sum over the battlefields",
+    "mean": "a mean per unit of weight",
+    "wins": "wins, with ties as ½",
+    "share": "the share of wins, with ties as ½",
+}
+
+
+def require_convention(name: str) -> str:
+    """`name`, if it is one."""
+    if name not in CONVENTIONS:
+        raise InputError(f"a value cannot be stated as {brief(name)}; {suggest(name, CONVENTIONS)}")
+    return name
+
+
+def as_sum(stated: Interval, convention: str, model: Model) -> Interval:
+    """A stated value, in this project's convention. With a score, the match is the one prize."""
+    weight = Fraction(1) if model.score else sum((f.weight for f in model.fields), Fraction(0))
+    unit = weight or 1
+    factor = {"sum": 1, "mean": unit, "wins": 2, "share": 2 * unit}[convention]
+    offset = weight if convention in ("wins", "share") else 0
+    ends = [end * factor - offset for end in (stated.lower, stated.upper)]
+    return Interval(*(ends if factor > 0 else ends[::-1]))

@@ -1,0 +1,94 @@
+"""Keys of an answer that were not read. A pass must cover everything that the answer states.
+
+So what looks like play or like a figure is refused, and anything else, such as a time, gets a note.
+"""
+
+from __future__ import annotations
+
+import numbers
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from blotto.answers.probabilities import NOISE
+from blotto.core.errors import InputError, brief
+from blotto.core.interval import Interval
+from blotto.core.rationals import is_plain_number, to_fraction
+from blotto.core.strategy import Strategy
+from blotto.games.tabulation import is_list
+
+FORM = (
+    'write {"value": 0.5, "A": {"strategy": [{"allocation": [2, 1], "probability": 1}]}, "B": …}, '
+    'or give a player "marginals" or "flows"'
+)
+
+_PLAY = re.compile(
+    r"strateg|alloc|prob|chance|marginal|flow|polic|support|mix|shuffle|respons|equil"
+)
+_FIGURE = re.compile(
+    r"val|payoff|regret|gap|exploit|nash|cost|resource|guarantee|utilit|objective|bound|lower|upper"
+)
+_NO_FIGURE = re.compile(r"eval|valid|interval")
+
+
+def notes_on(unread: Mapping[Any, Any], place: str = "") -> list[str]:
+    """A note for each key. Raises for one that must not go unchecked."""
+    notes = []
+    for key, content in unread.items():
+        name = brief(f"{place}{key}")
+        if _looks_like_play(str(key).lower(), content):
+            raise InputError(f"the key {name} looks like play, but cannot be read; {FORM}")
+        if _looks_like_a_figure(str(key).lower(), content):
+            raise InputError(
+                f"the key {name} states a figure that cannot be checked; remove it, or state "
+                "'value' or 'gap', or a player's 'payoff', 'regret', 'resources' or 'cost'"
+            )
+        if content is not None:
+            notes.append(f"the key {name} was not checked")
+    return notes
+
+
+def _looks_like_play(key: str, content: Any, depth: int = 0) -> bool:
+    if isinstance(content, Strategy):
+        return True
+    if isinstance(content, Mapping):
+        if any(re.search(r"\d\D+\d", str(inner)) for inner in content) and _is_distribution(
+            content.values()
+        ):
+            return True
+        inside = content.items() if depth < 5 else ()
+        return (bool(content) and bool(_PLAY.search(key))) or any(
+            _looks_like_play(str(inner).lower(), item, depth + 1) for inner, item in inside
+        )
+    if not is_list(content) or not len(content):
+        return False
+    if _PLAY.search(key) or is_list(content[0]) or _is_distribution(content):
+        return True
+    return depth < 5 and _looks_like_play("", content[0], depth + 1)
+
+
+def _looks_like_a_figure(key: str, content: Any, depth: int = 0) -> bool:
+    if _FIGURE.search(_NO_FIGURE.sub("", key)) and _holds_a_number(content):
+        return True
+    inside = content.items() if isinstance(content, Mapping) and depth < 5 else ()
+    return any(_looks_like_a_figure(str(inner).lower(), item, depth + 1) for inner, item in inside)
+
+
+def _holds_a_number(content: Any) -> bool:
+    if isinstance(content, Mapping):
+        return any(map(_is_number, content.values()))
+    return any(map(_is_number, content)) if is_list(content) else _is_number(content)
+
+
+def _is_number(item: object) -> bool:
+    if isinstance(item, str):
+        return is_plain_number(item)
+    return isinstance(item, numbers.Number | Interval) and not isinstance(item, bool)
+
+
+def _is_distribution(items: Iterable[object]) -> bool:
+    try:
+        chances = [to_fraction(item) for item in items]
+    except InputError:
+        return False
+    return len(chances) > 1 and min(chances) >= -NOISE and 0.99 <= sum(chances) <= 1.01

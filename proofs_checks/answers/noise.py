@@ -1,0 +1,152 @@
+"""Is an answer an equilibrium that floats, or printing, have blurred?
+
+A wider tolerance would let wrong answers through. So this looks for play whose chances each lie
+within the answer's leeway, and the checker then judges that play as strictly as any other.
+
+1. Drop the dust. On a prohibitive cost, even a chance of 1e-9 makes a large regret.
+2. With one strategy fixed, the gap is convex in the other's chances. A linear program moves them
+   to lower it, and gets a row for each good reply as that turns up.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from fractions import Fraction
+
+import numpy as np
+
+from blotto.answers.probabilities import DUST
+from blotto.core import checker
+from blotto.core.gains import gains_against
+from blotto.core.match_checker import Matches
+from blotto.core.model import A, Allocation, B, Model
+from blotto.core.rationals import show_decimal, to_float
+from blotto.core.shuffling import shuffled
+from blotto.core.strategy import Strategy
+from blotto.core.table import Floats
+from blotto.core.tolerance import JUMP, scale_of
+from blotto.watch import Watch
+from fast.best_replies import Chain
+from fast.lp.highs import Program, Unsolved, gather
+
+Pair = dict[int, Strategy]
+
+_ROUNDS = 40
+_REPLIES_PER_ROUND = 300
+_MOST_ROWS = 3_000  # of a strategy whose chances are moved
+_STEEPEST = 1e6  # of the scale: a penalty beyond it is as good as infinite
+
+
+def nearby_play(
+    model: Model, pair: Pair, leeway: Mapping[int, Fraction], allowed_gap: Fraction, watch: Watch
+) -> Iterator[tuple[Pair, str]]:
+    """Candidates, each with how it was made. Only the players in `leeway` are touched."""
+    swept = pair | {player: _without_dust(pair[player]) for player in leeway}
+    if swept != pair:
+        yield swept, f"without the chances up to {show_decimal(DUST)}, which are noise"
+    movable = [p for p in leeway if 1 < len(swept[p].drawn) <= _MOST_ROWS]
+    reach = sum(len(swept[p].drawn) * leeway[p] for p in movable) * JUMP * scale_of(model)
+    if (
+        not movable
+        or checker.check(model, swept[A], swept[B], allowed_gap).gap > allowed_gap + reach
+    ):
+        return
+    how = f"with no chance moved by more than {show_decimal(max(leeway.values()), 2)}"
+    for player in movable:
+        with suppress(Unsolved):
+            moved = _moved(model, player, swept, leeway[player], allowed_gap / 4, watch)
+            swept = swept | {player: moved}
+    yield swept, how + ", as rounding does"
+
+
+def _without_dust(strategy: Strategy) -> Strategy:
+    drawn = strategy.drawn
+    least = DUST * drawn.denominator
+    kept = [(x, w) for x, w in zip(drawn.allocations, drawn.weights, strict=True) if w > least]
+    return shuffled(Strategy.from_weights(kept), strategy.shuffle)
+
+
+def _moved(
+    model: Model, player: int, pair: Pair, leeway: Fraction, enough: Fraction, watch: Watch
+) -> Strategy:
+    """Maximise  Σ δ·(both players' payoffs) − t,  where no reply earns the opponent more than t.
+
+    Changes δ are in units of the leeway, and payoffs in the leeway times the scale.
+    """
+    own, other, opponent = pair[player], pair[1 - player], 1 - player
+    scale, rows = scale_of(model), own.drawn.allocations
+    facing = [Matches(model, opponent, shuffled(Strategy({x: 1}), own.shuffle)) for x in rows]
+    against_other, as_given = Matches(model, player, other), Matches(model, opponent, own)
+
+    welfare = [
+        against_other.mean(shuffled(Strategy({x: 1}), own.shuffle)) + matches.mean(other)
+        for x, matches in zip(rows, facing, strict=True)
+    ]
+    program = Program(watch)
+    least = np.array([-min(1.0, float(chance / leeway)) for chance in own.drawn.probabilities])
+    gains = np.clip([to_float((x - welfare[0]) / scale) for x in welfare], -_STEEPEST, _STEEPEST)
+    changes = program.add_columns(len(rows), gain=gains, lower=least)
+    program.add_columns(1, gain=-1.0, lower=-np.inf)
+    program.add_rows(len(rows), gather((changes, changes, 1.0)), lower=-np.inf, upper=1.0)
+    program.add_rows(1, gather((np.zeros(1, int), changes, 1.0)))
+
+    level, strategy = as_given.mean(other), own
+    seen: set[Allocation] = set()
+    replies = [*other.drawn.allocations, checker.best_response(model, opponent, own).allocation]
+    for _ in range(_ROUNDS):
+        new = [x for x in dict.fromkeys(replies) if x not in seen]
+        if not new:
+            break
+        seen.update(new)
+        earned = np.array([_floats(matches, new, level, scale) for matches in facing]).T
+        lines = np.column_stack([earned.clip(-_STEEPEST, _STEEPEST), -np.ones(len(new))])
+        room = -_floats(as_given, new, level, leeway * scale)
+        program.add_rows(len(new), lines, lower=-np.inf, upper=room)
+        program.solve()
+        strategy = _changed(own, program.values[:-1], leeway)
+        held = level + Fraction(program.values[-1]) * leeway * scale
+        replies = _better_replies(model, opponent, strategy, held + enough)
+    return strategy
+
+
+def _floats(
+    matches: Matches, replies: list[Allocation], origin: Fraction, unit: Fraction
+) -> Floats:
+    """(payoff − origin) / unit of each reply."""
+    earned, denominator = matches.payoffs(np.array(replies))
+    tops = (earned * origin.denominator - origin.numerator * denominator) * unit.denominator
+    bottom = denominator * origin.denominator * unit.numerator
+    return np.asarray(np.clip(tops, -(10**12) * bottom, 10**12 * bottom) / bottom, float)
+
+
+def _changed(strategy: Strategy, changes: Floats, leeway: Fraction) -> Strategy:
+    steps = (Fraction(change) * leeway for change in changes.clip(-1, 1).tolist())
+    chances = zip(strategy.drawn, steps, strict=True)
+    weighted = [(x, max(0, round((chance + step) * 10**18))) for (x, chance), step in chances]
+    return shuffled(Strategy.from_weights(weighted), strategy.shuffle)
+
+
+def _better_replies(
+    model: Model, player: int, against: Strategy, than: Fraction
+) -> list[Allocation]:
+    """The best one if it earns more, and in an additive game many that are nearly as good."""
+    best = checker.best_response(model, player, against)
+    if best.payoff <= than:
+        return []
+    if not model.additive:
+        return [best.allocation]
+    gains, side = gains_against(model, player, against), model.sides[player]
+    unit = scale_of(model) * gains.scale
+
+    def below_best(row: list[int]) -> Floats:
+        top = max(row)
+        return np.array([to_float((gain - top) / unit) for gain in row])
+
+    by_place = {place: below_best(row) for places, row in gains.fields for place in places}
+    unspent = below_best(gains.totals)[::-1][: 1 if side.spend_all else None]
+    layers = [*(by_place[place] for place in range(len(by_place))), unspent]
+    chain = Chain(layers, [1] * len(layers), side.most)
+    margin = to_float((best.payoff - than) / scale_of(model))
+    found = chain.better_than(chain.value - margin, _REPLIES_PER_ROUND)
+    return [best.allocation, *map(tuple, found[:, :-1].tolist())]
