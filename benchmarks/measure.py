@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 import blotto
 import fast
 from benchmarks.games import Description
+from blotto.core.tolerance import scale_of
 from blotto.games.formula import parse
-from blotto.games.game import model_of
 
 
 class Measured(NamedTuple):
@@ -46,7 +46,7 @@ def _solve(games: Sequence[Description], exact: bool) -> Measured:
         parse.cache_clear()
         game = blotto.Game.from_dict(description)
         solution = fast.solve(game, exact=exact)
-        gaps.append(float(solution.gap / model_of(game).span))
+        gaps.append(float(solution.gap / scale_of(game.model)))
         methods.add(solution.method)
 
     seconds = statistics.geometric_mean(median_seconds(partial(solve, game)) for game in games)
@@ -62,7 +62,7 @@ def _baseline(games: Sequence[Description]) -> float:
 
     times = []
     for description in games:
-        reduced = SunkCostGame(model_of(blotto.Game.from_dict(description)), scaled=False)
+        reduced = SunkCostGame(blotto.Game.from_dict(description).model, scaled=False)
         times.append(clarabel_solver(build(reduced, whole_graphs(reduced))).solve().solve_time)
     return statistics.geometric_mean(times)
 

@@ -6,8 +6,9 @@ The names in `__all__` are the public interface. The modules behind them may cha
 from blotto.advice import AssumptionWarning, InputWarning
 from blotto.answers.allocation_table import Observed, load_allocations
 from blotto.answers.result_files import load_bounds, load_solution
-from blotto.core.certificate import Certificate, Interval, Outcome, Response
+from blotto.core.certificate import Certificate, Outcome, Response
 from blotto.core.errors import BlottoError, IllegalStrategy, InputError
+from blotto.core.interval import Interval
 from blotto.core.strategy import Strategy
 from blotto.files.game_file import load, save
 from blotto.games.game import Battlefield, Game, Player

@@ -12,9 +12,13 @@ from typing import Any, TypeVar
 import click
 
 import blotto
-from blotto.core.certificate import to_tolerance
 from blotto.core.errors import InputError, brief, located
-from blotto.games.game import Game, model_of
+from blotto.core.tolerance import read_tolerance
+from blotto.files.documents import read_bytes
+from blotto.games.game import Game, require_game
+from blotto.games.keys import is_table_file
+from blotto.results.stops import within
+from blotto.watch import Watch
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -64,7 +68,14 @@ jobs = click.option(
 method = click.option(
     "--method",
     type=click.Choice(["auto", "flow", "reference"]),
-    help="By the game's structure, the paper's LP, or full matrices.  [default: auto]",
+    help="By the game's structure, one flow LP, or full matrices.  [default: auto]",
+)
+value_as = click.option(
+    "--value-as",
+    type=click.Choice(["sum", "mean", "wins", "share"]),
+    default="sum",
+    show_default=True,
+    help="The stated value: summed, per unit of weight, wins (a tie is ½), or their share.",
 )
 backend = click.option(
     "--backend",
@@ -87,28 +98,34 @@ def seconds(flag: str, text: str, default: float | None = None) -> Callable[[Com
 
 
 def tolerance(default: float) -> Callable[[Command], Command]:
-    """`--tolerance`."""
+    """`--tolerance` and `--absolute-tolerance`."""
 
-    def exact(_context: click.Context, _option: click.Parameter, given: str) -> Fraction:
-        return to_tolerance(given)
+    def exact(_: click.Context, option: click.Parameter, given: str) -> Fraction:
+        with located(option.opts[0]):
+            return read_tolerance(given)
 
-    text = "The largest gap, relative to the summed spans of the weighted valuations."
-    return click.option(
+    relative = click.option(
         "--tolerance",
         metavar="NUMBER",
         default=str(default),
         show_default=True,
         callback=exact,
-        help=text,
+        help="The largest gap, as a share of what the battlefields have at stake.",
     )
+    absolute = click.option(
+        "--absolute-tolerance",
+        metavar="NUMBER",
+        default="0",
+        callback=exact,
+        help="A gap of this much, in the game's own payoffs, passes too.",
+    )
+    return lambda command: relative(absolute(command))
 
 
-def load_solvable(path: Path, parameters: dict[str, str]) -> Game:
-    """A game of the paper's form."""
-    loaded = blotto.load(path, parameters=parameters)
-    with located(path):
-        model_of(loaded, warn=True)
-    return loaded
+def load_game(path: Path, parameters: dict[str, str], watch: Watch | None = None) -> Game:
+    """The game, with its warnings. Reading it counts against the time limit."""
+    with within(watch or Watch(), f"{path}: reading the game"):
+        return require_game(blotto.load(path, parameters=parameters), warn=True)
 
 
 def solver_for(method: str | None, backend: str | None) -> tuple[Any, dict[str, str]]:
@@ -139,3 +156,14 @@ def require_writable(
 
 
 PICTURES = (".png", ".svg", ".pdf")
+
+
+def holds_table(path: Path) -> bool:
+    """By its first character where the ending leaves a doubt: output is often sent to any file."""
+    if is_table_file(path) and path.suffix.lower() != ".txt":
+        return True
+    if path.suffix.lower() == ".toml" or not path.is_file():  # a pipe can be read only once
+        return is_table_file(path)
+    with located(path):
+        start = read_bytes(path).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1]
+    return start in (b"[", b"(") or (is_table_file(path) and start != b"{")

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from itertools import islice, zip_longest
 
-from blotto.core.certificate import Interval
+from blotto.core import limits
+from blotto.core.interval import Interval
 from blotto.core.model import PLAYERS, show_allocation
-from blotto.core.rationals import show, show_decimal
+from blotto.core.rationals import show, show_decimal, to_text
+from blotto.core.shuffling import orbit_size
 from blotto.core.strategy import Strategy
 from blotto.display import show_both
+from blotto.files.spreadsheets.layout import column_titles
+from blotto.files.spreadsheets.writing import csv_line
 from blotto.games.game import Game
 from blotto.results.bounds import QUANTITIES, Bounds, ranges_of
 from blotto.results.solution import Solution
@@ -16,6 +21,7 @@ from blotto_cli.terminal import one_line, say, say_table
 
 _ALLOCATIONS = 4
 _BATTLEFIELDS = 5
+_PRINTED_ROWS = 200_000
 _AMOUNTS = 10  # of one allocation
 
 
@@ -25,23 +31,25 @@ def say_game(game: Game) -> None:
     size = f"{n:,} battlefield{'s' * (n > 1)}, budgets {a:,} v {b:,}"
     say(f"{one_line(game.name)}: {size}" if game.name else size, "bold")
     if game.rounded:
-        say("Irrational numbers are rounded to 15 digits. The certificate is for the rounded game.")
+        say("Irrational numbers or floats are rounded. Every finding is for the rounded game.")
 
 
 def say_value(solution: Solution) -> None:
     """The value, and how far it is certified."""
     value, found = solution.value, solution.certificate
-    shown = show_both(value.lower, 12) if solution.exact else value
-    say(f"Value for A in the equivalent zero-sum game: {shown}")
+    if value is None:
+        say("The game is not zero-sum: it has no value, and its equilibria may pay differently.")
+    else:
+        shown = show_both(value.lower, 12) if value.lower == value.upper else value
+        say(f"Value for A in the equivalent zero-sum game: {shown}")
     gap = show_decimal(solution.gap, 2)
     if found.equilibrium:
         kind = "Exact equilibrium" if solution.exact else "Certified equilibrium"
+        kind += ", one of possibly many" * (value is None)
         say(f"{kind}: gap {gap} (method: {solution.method})", "green")
     else:
-        say(
-            f"UNCERTIFIED, not an equilibrium: gap {gap}. Only the bounds on the value hold.",
-            "bold red",
-        )
+        rest = " Only the bounds on the value hold." * (value is not None)
+        say(f"UNCERTIFIED, not an equilibrium: gap {gap}.{rest}", "bold red")
 
 
 def say_solution(solution: Solution) -> None:
@@ -56,9 +64,13 @@ def say_solution(solution: Solution) -> None:
     say_table(["with costs", *keys], rows)
 
     a, b = solution.a, solution.b
-    pairs = zip_longest(_likeliest(a), _likeliest(b), fillvalue=("", ""))
-    titles = [f"{name}'s likeliest of {len(x):,}" for name, x in zip(PLAYERS, (a, b), strict=True)]
+    pairs = zip_longest(_likeliest(a.drawn), _likeliest(b.drawn), fillvalue=("", ""))
+    titles = [
+        f"{name}'s likeliest of {len(x.drawn):,}" for name, x in zip(PLAYERS, (a, b), strict=True)
+    ]
     say_table(["chance", titles[0], "chance", titles[1]], [(*x, *y) for x, y in pairs])
+    if a.shuffle or b.shuffle:
+        say("After a draw, the amounts on identical battlefields are shuffled at random.")
 
     amounts = list(
         zip(solution.game.battlefields, a.expected_amounts(), b.expected_amounts(), strict=True)
@@ -99,16 +111,34 @@ def say_bounds(bounds: Bounds) -> None:
     """The six ranges, and what is certified of them."""
     say_game(bounds.solution.game)
     say_value(bounds.solution)
-    rows = [[key, getattr(bounds.a, key), getattr(bounds.b, key)] for key in QUANTITIES]
+    ranges = {(player, key): found for player, key, found in ranges_of(bounds)}
+    rows = _by_quantity({place: found.figures for place, found in ranges.items()})
     say_table(["over all equilibria", *PLAYERS], rows)
     say()
+    if len(ranges) < len(QUANTITIES) * len(PLAYERS):
+        say("A cost that depends on the opponent has no range here. The payoff includes it.")
     if bounds.exact:
-        say("Every extreme is proved from both sides, in exact arithmetic.", "green")
+        game = ", for the rounded game" * bounds.solution.game.rounded
+        say(f"Every extreme is proved from both sides, in exact arithmetic{game}.", "green")
         return
     say("Not certified: a figure with ≈ is attained only within the tolerance, and the true range")
     say("can be much narrower. Use --exact to settle it. Certified: no equilibrium passes these.")
-    limits = {(p, key): Interval(x.at_min.limit, x.at_max.limit) for p, key, x in ranges_of(bounds)}
-    say_table(
-        ["outer limits", *PLAYERS],
-        [[key, limits["A", key], limits["B", key]] for key in QUANTITIES],
+    outer = {place: Interval(x.at_min.limit, x.at_max.limit) for place, x in ranges.items()}
+    say_table(["outer limits", *PLAYERS], _by_quantity(outer))
+
+
+def _by_quantity(cells: Mapping[tuple[str, str], object]) -> list[list[object]]:
+    return [[key, *(cells.get((name, key), "–") for name in PLAYERS)] for key in QUANTITIES]
+
+
+def print_strategies(solution: Solution) -> None:
+    """Every allocation of both players, as a table that `verify` and `respond` read."""
+    mend = "use -o FILE, which stores the shuffle and not its allocations"
+    rows = sum(
+        orbit_size(x, s.shuffle) for s in (solution.a, solution.b) for x in s.drawn.allocations
     )
+    limits.require_within(rows, _PRINTED_ROWS, "rows of the strategies", mend)
+    lines = [csv_line(["player", *map(one_line, column_titles(solution.game)), "probability"])]
+    for name, strategy in zip(PLAYERS, (solution.a, solution.b), strict=True):
+        lines += [csv_line([name, *allocation, to_text(chance)]) for allocation, chance in strategy]
+    print("".join(lines), end="")

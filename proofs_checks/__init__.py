@@ -4,7 +4,7 @@ The names in `__all__`, and those of `proofs_checks.strategies`, are the public 
 """
 
 from blotto.answers.verdict import Verdict
-from proofs_checks.answers import verify_answer
+from proofs_checks.answers.verifying import verify_answer
 from proofs_checks.assertions import (
     assert_answer,
     assert_best_response,

@@ -29,6 +29,14 @@ _CONTESTS = (
     "tullock(a, b)",
 )
 
+_GAINS = (
+    ("a > b", "b > a"),  # ties pay nobody
+    ("b * (a > b)", "a * (b > a)"),  # each counts their own captures
+    ("a >= b", "b >= a"),  # ties pay both
+    ("min(a, 2) * (a > b)", "(b > a) - a / 4"),
+)
+_SHARED_COSTS = ("x * y", "x * (x > y)", "x + x * y / 2", "min(x, y)")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Scope:
@@ -36,6 +44,8 @@ class Scope:
 
     `spend_all` is None for either kind of player. `identical` leaves only equal battlefields of
     weight 1, and `sign_only` only the valuation sign(a − b). `decreasing` adds costs that fall.
+    With `majority` every game has the score sign(total), and with `general_sum` every game has a
+    term that the players do not share. The two exclude each other.
     """
 
     min_battlefields: int = 1
@@ -48,12 +58,16 @@ class Scope:
     identical: bool = False
     sign_only: bool = False
     decreasing: bool = False
+    majority: bool = False
+    general_sum: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= self.min_battlefields <= self.max_battlefields:
             raise InputError("battlefields: the least must be 1 or more, and not above the most")
         if not 0 <= self.min_budget <= self.max_budget:
             raise InputError("budget: the least must be 0 or more, and not above the most")
+        if self.majority and self.general_sum:
+            raise InputError("a game has a majority score or is general-sum; choose one")
 
 
 class Generator:
@@ -81,7 +95,30 @@ class Generator:
             if game[name]["spend_all"] and sum(f.get(cap, budget) for f in fields) < budget:
                 for field in fields if scope.identical else fields[:1]:
                     del field[cap]
+        if scope.majority:
+            game["score"] = "sign(total)"
+        if scope.general_sum:
+            self._unshare(game, fields, scope)
         return game | {"battlefields": fields}
+
+    def _unshare(self, game: Description, fields: list[Description], scope: Scope) -> None:
+        """Give the players their own gains or weights, or costs that depend on each other."""
+        kinds = ["gains", *["weights"] * (not scope.identical), *["costs"] * scope.costs]
+        for kind in dict.fromkeys(
+            [self._pick(kinds), *([self._pick(kinds)] if self._rarely(4) else [])]
+        ):
+            if kind == "gains":
+                gains = self._pick(_GAINS[: 1 if scope.sign_only else None])
+                for field in fields:
+                    field.pop("valuation", None)
+                    field["gain_a"], field["gain_b"] = gains
+            elif kind == "weights":
+                for field in fields:
+                    field["weight_b"] = self._number(_WEIGHTS[::-1])
+            else:
+                cost = f"{self._number(_RATES)} * ({self._pick(_SHARED_COSTS)})"
+                key = "obtainment_cost" if self._rarely(4) else "assignment_cost"
+                game["A"][key] = game["B"][key] = cost
 
     def cost(self, most: int, decreasing: bool = False) -> list[Fraction]:
         """A table for the amounts 0 … most."""

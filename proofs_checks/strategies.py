@@ -45,6 +45,8 @@ def games(
     identical: bool = False,
     sign_only: bool = False,
     decreasing: bool = False,
+    majority: bool = False,
+    general_sum: bool = False,
 ) -> st.SearchStrategy[Game]:
     """Valid games, by default small enough for `reference`. The options are those of `Scope`."""
     scope = Scope(**locals())

@@ -44,8 +44,17 @@ def cost(game, player, own, other):
 
 def payoff(game, player, own, other):
     """One profile's payoff with costs, in the plainest way."""
-    fields, (a, b) = game.model.fields, (other, own) if player else (own, other)
-    won = sum(f.weights[player] * f.valuation[x, y] for f, x, y in zip(fields, a, b, strict=True))
+    model, (a, b) = game.model, (other, own) if player else (own, other)
+    cells = [
+        (f.weights[player], f.valued_by(player)[x, y])
+        for f, x, y in zip(model.fields, a, b, strict=True)
+    ]
+    won = sum((weight * cell for weight, cell in cells), Fraction(0))
+    if callable(model.score):
+        won = model.score(a, b)
+    elif model.score:
+        wins, losses = (sum((w for w, cell in cells if cell * s > 0), Fraction(0)) for s in (1, -1))
+        won = model.score.of({"total": won, "wins": wins, "losses": losses})
     return (-won if player else won) - cost(game, player, own, other)
 
 

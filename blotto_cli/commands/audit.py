@@ -9,6 +9,8 @@ import click
 
 import blotto
 from blotto.core.errors import located
+from blotto.results.stops import within
+from blotto.watch import Watch
 from blotto_cli import options
 from blotto_cli.terminal import Exit, Progress, complain, say, say_json, say_table
 from blotto_cli.views import say_game
@@ -31,7 +33,7 @@ _MUST_NOT_FAIL = ("reference-vs-fast", "certificate")
 @options.settings
 @click.option("--claim", metavar="FORMULA", help="Test, say, 'resources_a_max <= n / c' exactly.")
 @options.vary
-@options.seconds("--time-limit", "For each check that solves the game.", 60.0)
+@options.seconds("--time-limit", "For the whole audit, and for each point of a claim.", 60.0)
 @click.option(
     "-o",
     "--output",
@@ -51,14 +53,18 @@ def command(
     html: Path | None,
     as_json: bool,
 ) -> None:
-    """Does the theory hold for this cost model?
+    """Is this cost model a zero-sum game in disguise, and what does it do?
 
     The exit code is 0 if the verdict is "fits" and any claim holds, and 1 otherwise.
     """
     options.require_writable(output, html, keep=game_file)
-    game = blotto.load(game_file, parameters=settings)
+    watch = Watch(time_limit)
+    with within(watch, f"{game_file}: reading the game"):
+        game = blotto.load(game_file, parameters=settings)
     with Progress() as progress, located(game_file):
-        found = audit(game, claim=claim, vary=vary, time_limit=time_limit, progress=progress.text)
+        found = audit(
+            game, claim=claim, vary=vary, time_limit=watch.seconds_left, progress=progress.text
+        )
     if output and found.equivalent:
         blotto.save(found.equivalent, output)
     elif output:

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import click
 
-from blotto.core.certificate import SOLVE_TOLERANCE
 from blotto.core.errors import located
+from blotto.core.tolerance import SOLVE_TOLERANCE
 from blotto.results.solution import interval_to_dict
 from blotto.results.stops import Interrupted, Uncertified
+from blotto.watch import Watch
 from blotto_cli import options
 from blotto_cli.terminal import Progress, say, say_json
 from blotto_cli.views import say_bounds
@@ -33,19 +34,26 @@ def command(
     backend: str | None,
     exact: bool,
     tolerance: Fraction,
+    absolute_tolerance: Fraction,
     time_limit: float | None,
     output: Path | None,
     as_json: bool,
 ) -> None:
-    """Range the resources, costs and payoffs over all equilibria."""
+    """Range the resources, costs and payoffs over all equilibria.
+
+    The game must be strategically zero-sum.
+    """
     options.require_writable(output, keep=game_file)
-    game = options.load_solvable(game_file, settings)
+    watch = Watch(time_limit)
+    game = options.load_game(game_file, settings, watch)
     solver, chosen = options.solver_for(method, backend)
-    accuracy = {} if "backend" in chosen else {"exact": exact, "tolerance": tolerance}
+    accuracy = {"exact": exact, "tolerance": tolerance, "absolute_tolerance": absolute_tolerance}
+    if "backend" in chosen:  # which is always exact
+        accuracy = {}
     try:
         with Progress() as progress, located(game_file):
             bounds = solver.bounds(
-                game, **chosen, **accuracy, time_limit=time_limit, progress=progress.gap
+                game, **chosen, **accuracy, time_limit=watch.seconds_left, progress=progress.gap
             )
     except (Uncertified, Interrupted) as error:
         if error.best and as_json:

@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 import blotto
-from blotto.core.certificate import VERIFY_TOLERANCE
+from blotto.core.tolerance import VERIFY_TOLERANCE
 from blotto.display import to_plain_text
 from blotto.files.writing import to_json
 from blotto_cli import options
@@ -76,6 +76,7 @@ def command(
     seed: int,
     timeout: float,
     tolerance: Fraction,
+    absolute_tolerance: Fraction,
     game_file: Path | None,
     settings: dict[str, str],
     output: Path | None,
@@ -90,7 +91,7 @@ def command(
     options.require_writable(output, junit, keep=game_file)
     if settings and not game_file:
         raise blotto.InputError("--set needs a game; add --game, or drop it")
-    games = [options.load_solvable(game_file, settings)] if game_file else None
+    games = [options.load_game(game_file, settings)] if game_file else None
     with Progress() as progress:
         report = check_solver(
             solver,

@@ -15,8 +15,8 @@ from blotto.core.model import PLAYERS, player_index, show_allocation
 from blotto.core.rationals import to_text
 from blotto.display import show_both
 from blotto.files.documents import read_document
-from blotto.games.keys import is_table_file
 from blotto_cli import options
+from blotto_cli.options import holds_table
 from blotto_cli.terminal import complain, say, say_json, say_table
 from blotto_cli.views import say_game
 
@@ -47,9 +47,9 @@ def command(
 
     It maximises the expected payoff, not the number of matches won.
     """
-    game, opponent = options.load_solvable(game_file, settings), 1 - player_index(player)
+    game, opponent = options.load_game(game_file, settings), 1 - player_index(player)
     counts: dict[str, Any] = {}
-    if is_table_file(against):
+    if holds_table(against):
         try:
             observed = blotto.load_allocations(
                 against, game, player=PLAYERS[opponent], skip_invalid=skip_invalid
@@ -101,7 +101,7 @@ def command(
 def _strategy_in(path: Path, player: int) -> tuple[blotto.Strategy, list[str]]:
     with located(path):
         data, name = read_document(path), PLAYERS[player]
-        answer = to_answer({name: data} if "strategy" in data else data)
+        answer = to_answer(data, owner=player)
         if player not in answer.strategies:
             raise InputError(
                 answer.faults[0]

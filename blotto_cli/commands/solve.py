@@ -7,12 +7,13 @@ from pathlib import Path
 
 import click
 
-from blotto.core.certificate import SOLVE_TOLERANCE
-from blotto.core.errors import located
+from blotto.core.errors import InputError, located
+from blotto.core.tolerance import SOLVE_TOLERANCE
 from blotto.results.stops import Interrupted, Uncertified
+from blotto.watch import Watch
 from blotto_cli import options
 from blotto_cli.terminal import Progress, say_json
-from blotto_cli.views import say_solution
+from blotto_cli.views import print_strategies, say_solution
 
 
 @click.command("solve")
@@ -25,6 +26,7 @@ from blotto_cli.views import say_solution
 @options.seconds("--time-limit", "Stop, and print the best bounds so far.")
 @click.option("-o", "--output", type=options.FILE, help="Write the solution file.")
 @click.option("--plot", type=options.FILE, help="Draw the marginals (.png, .svg or .pdf).")
+@click.option("--strategies", is_flag=True, help="Print both whole strategies, as a CSV table.")
 @options.as_json
 def command(
     game_file: Path,
@@ -33,15 +35,23 @@ def command(
     backend: str | None,
     exact: bool,
     tolerance: Fraction,
+    absolute_tolerance: Fraction,
     time_limit: float | None,
     output: Path | None,
     plot: Path | None,
+    strategies: bool,
     as_json: bool,
 ) -> None:
-    """Find a certified equilibrium."""
+    """Find an equilibrium: play from which neither player gains by deviating.
+
+    The gap is what both together could gain. It is checked in exact arithmetic.
+    """
+    if strategies and as_json:
+        raise InputError("--json holds both strategies already; drop it, or --strategies")
     options.require_writable(output, keep=game_file)
     options.require_writable(plot, endings=options.PICTURES)
-    game = options.load_solvable(game_file, settings)
+    watch = Watch(time_limit)
+    game = options.load_game(game_file, settings, watch)
     (solver, chosen), stop = options.solver_for(method, backend), None
     try:
         with Progress() as progress, located(game_file):
@@ -50,7 +60,8 @@ def command(
                 **chosen,
                 exact=exact,
                 tolerance=tolerance,
-                time_limit=time_limit,
+                absolute_tolerance=absolute_tolerance,
+                time_limit=watch.seconds_left,
                 progress=progress.gap,
             )
     except (Uncertified, Interrupted) as error:
@@ -67,6 +78,8 @@ def command(
         canvas.save(games.marginals(game, solution.a, solution.b, title), plot)
     if as_json:
         say_json(solution.to_dict())
+    elif strategies:
+        print_strategies(solution)
     else:
         say_solution(solution)
     if stop and not solution.certificate:

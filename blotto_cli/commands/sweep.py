@@ -49,7 +49,7 @@ def command(
         raise InputError("there is no grid; add --vary NAME=start:stop:step")
     options.require_writable(output, keep=game_file)
     options.require_writable(plot, keep=output, endings=options.PICTURES)
-    game = options.load_solvable(game_file, settings)
+    game = options.load_game(game_file, settings)
     try:
         with Progress() as progress:
             done = sweep(

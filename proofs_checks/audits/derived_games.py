@@ -2,51 +2,68 @@
 
 from __future__ import annotations
 
+import dataclasses
 import random
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
-from blotto.core.model import PLAYERS, A, B, Field
+import numpy as np
+
+from blotto.core import checker
+from blotto.core.model import PLAYERS, A, B, Field, Model
+from blotto.core.strategy import Strategy
 from blotto.core.table import Table
+from blotto.equivalence.zero_sum import ZeroSum, zero_sum_of
 from blotto.games.description import plain_number, plain_table
 from blotto.games.game import Game
 from blotto.games.keys import DEFAULT_VALUATION
 from blotto.games.tabulation import Tabulator
-from proofs_checks.audits.separation import Rests
 
 Keys = dict[str, Any]
 
 _ONE = Fraction(1)
 
 
-def equivalent_game(game: Game, rests: Rests) -> Game:
-    """What depends on one amount alone becomes a cost, and the remainder joins the valuation."""
-    model, fields = game.model, []
-    for field, rest in zip(model.fields, rests, strict=False):
-        cells = rest.numerators
-        between = Table.over(cells - cells[:, :1] - cells[:1] + cells[0, 0], rest.denominator)
-        costs = _own_cost(rest, A, 0), _own_cost(rest, B, 0)
-        if between.span:
-            fields.append(Field(between.plus(field.valuation, field.weight), (_ONE, _ONE), costs))
-        else:
-            fields.append(Field(field.valuation, field.weights, costs))
-    fixed = [side.most if side.spend_all else 0 for side in model.sides]
-    obtainments = [_own_cost(rests[-1], player, fixed[1 - player]) for player in (A, B)]
-    return _game(game, f"{game.name or 'The game'}, in the paper's form", fields, obtainments)
+def equivalent_game(game: Game, model: Model) -> Game:
+    """The game of an opposed, additive model that has `game`'s budgets and battlefields."""
+    name, costs = (
+        f"{game.name or 'The game'}, in the paper's form",
+        [x.obtainment for x in model.sides],
+    )
+    return _game(game, name, model.fields, costs)
+
+
+def levelled(game: Game, model: Model) -> Model:
+    """The same equilibria, with the constant in B's cost that gives it `game`'s own value."""
+    first = [Strategy({game.model.first_allocation(player): 1}) for player in (A, B)]
+    if zero_sum := zero_sum_of(game):
+        level = zero_sum.payoff(A, zero_sum.encoded(*first))
+    else:  # as it would be if the matrices could be listed
+        level = checker.expected_payoff(game.model.without_costs(), A, *first)
+    a, b = model.sides
+    ones = Table.over(np.ones(len(b.obtainment), int))
+    cost = b.obtainment.plus(ones, level - ZeroSum(model).payoff(A, first))
+    return Model(model.fields, (a, dataclasses.replace(b, obtainment=cost)))
 
 
 def naive_game(game: Game) -> Game:
-    """Ignoring the extras: y is 0, B has A's weights, whole allocations are free."""
-    model = game.model
+    """Ignoring the extras: y is 0, B has A's weights, and only the battlefields count.
+
+    Where the gains differ, the valuation is half of A's gain less B's.
+    """
 
     def alone(cost: Table) -> Table:
         return Table.over(cost.numerators.reshape(len(cost), -1)[:, 0], cost.denominator)
 
-    fields = [
-        Field(f.valuation, f.weights, (alone(f.costs[A]), alone(f.costs[B]))) for f in model.fields
-    ]
-    return _game(game, game.name, fields, [alone(side.obtainment) for side in model.sides])
+    def plain(field: Field) -> Field:
+        difference = field.valued_by(B).plus(field.valuation, -_ONE)
+        valuation = field.valuation.plus(difference, _ONE / 2)
+        return Field(valuation, field.weights, (alone(field.costs[A]), alone(field.costs[B])))
+
+    fields = list(map(cache(plain), game.model.fields))
+    return _game(game, game.name, fields, [alone(side.obtainment) for side in game.model.sides])
 
 
 def shrunken_games(game: Game, count: int) -> Iterator[Game]:
@@ -66,11 +83,6 @@ def shrunken_games(game: Game, count: int) -> Iterator[Game]:
                 "obtainment_cost": cost,
             }
         yield Game.from_dict(data)
-
-
-def _own_cost(rest: Table, player: int, against: int) -> Table:
-    line = -rest.numerators[:, against] if player == A else rest.numerators[against]
-    return Table.over(line - line[0], rest.denominator)
 
 
 def _game(like: Game, name: str, fields: Sequence[Field], obtainments: Sequence[Table]) -> Game:

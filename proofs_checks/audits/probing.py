@@ -10,9 +10,9 @@ import numpy as np
 
 from blotto.core.model import A, Allocation, B, Model
 from blotto.core.table import Table
-from proofs_checks.audits.moves import Moves
+from blotto.equivalence.separation import Rests
+from blotto.equivalence.spanning_moves import Moves
 from proofs_checks.audits.separable_fit import read_at, rest_table
-from proofs_checks.audits.separation import Rests
 from reference.normal_form import NormalForm, with_costs
 
 _NEIGHBOURHOODS = 60

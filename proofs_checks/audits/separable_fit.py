@@ -15,13 +15,17 @@ from typing import Any
 import numpy as np
 
 from blotto.core.model import A, B, Model
-from blotto.core.rationals import show
+from blotto.core.rationals import show, to_float
 from blotto.core.table import Array, Table
+from blotto.equivalence.places import DOUBT
+from blotto.equivalence.separation import Rests
 from proofs_checks.audits.result import FAILED, Check
-from proofs_checks.audits.separation import NAME, Rests
+from proofs_checks.audits.witnesses import SEPARABILITY
 from reference.normal_form import NormalForm, payoff_table
 
 _Sparse = dict[Any, Fraction]
+
+_CARRIED = 100  # how many profiles' errors a solved unknown may carry to another
 
 
 def zero_sum_table(form: NormalForm, rate: Fraction) -> Table:
@@ -49,20 +53,43 @@ def rest_table(model: Model, form: NormalForm, rate: Fraction) -> Table:
     return zero_sum_table(form, rate).plus(valued, Fraction(-1))
 
 
-def fit(model: Model, form: NormalForm, rate: Fraction, target: Table) -> Rests | Check:
+def rounding_errors(form: NormalForm, rate: Fraction, rounded: bool) -> Array:
+    """How far each profile's zero-sum payoff may be off, by the sizes of what it is made from."""
+    if not rounded:
+        return np.zeros((len(form.rows), len(form.columns)))
+    a, b = (abs(payoff_table(form, player).floats()) for player in (A, B))
+    sizes = a + to_float(rate) * b
+    return np.asarray((sizes + sizes[:1] + np.median(sizes)) / DOUBT)
+
+
+def misses(target: Table, rests: Rests, form: NormalForm, errors: Array) -> Array:
+    """The profiles at which the rests do not add up to `target`, but for the errors."""
+    left = target.plus(read_at(rests, form), Fraction(-1))
+    if not errors.any():
+        return np.asarray(left.numerators != 0)
+    return np.asarray(abs(left.floats()) > _CARRIED * errors)
+
+
+def fit(
+    model: Model, form: NormalForm, rate: Fraction, target: Table, errors: Array
+) -> Rests | Check:
     """Rests that add up to `target` on every profile of the form, or the failed check."""
     sizes = np.add.outer(*([sum(x) for x in lines] for lines in (form.rows, form.columns)))
     sizes[1:, 1:] += sizes.max() + 1  # a witness within one row or column is the easiest to read
     system, batch, n = _System(), 50, len(model.fields)
+    untried = np.ones(sizes.shape, bool)
     while True:
         rests = _rests(model, system.solution())
-        missed = np.argwhere(target.plus(read_at(rests, form), Fraction(-1)).numerators != 0)
+        missed = np.argwhere(misses(target, rests, form, errors) & untried)
         if not len(missed):
             return rests
         for i, j in missed[np.argsort(sizes[tuple(missed.T)], kind="stable")[:batch]].tolist():
-            a, b = form.rows[i], form.columns[j]
+            a, b, untried[i, j] = form.rows[i], form.columns[j], False
             unknowns = [*zip(range(n), a, b, strict=True), (n, sum(a), -1), (n, -1, sum(b))]
-            if clash := system.add((i, j), unknowns, target[i, j]):
+            clash = system.add((i, j), unknowns, target[i, j])
+            left = sum(times * target[place] for place, times in clash.items())
+            doubt = sum(float(abs(times) * errors[place]) for place, times in clash.items())
+            if not -doubt <= left <= doubt:
                 return _refuted(form, rate, clash)
         batch *= 2
 
@@ -128,7 +155,7 @@ def _refuted(form: NormalForm, rate: Fraction, clash: _Sparse) -> Check:
     total = sum(c * scale * z[place] for place, c in clash.items())
     detail = (
         "Counted as often as shown, these profiles cancel: each pair of amounts on each "
-        "battlefield, and each total. So in the paper's form their zero-sum payoffs would add up "
-        f"to 0. They add up to {show(total)}."
+        "battlefield, and each total. So in a sum over battlefields their zero-sum payoffs would "
+        f"add up to 0. They add up to {show(total)}."
     )
-    return Check(NAME, FAILED, detail, rows)
+    return Check(SEPARABILITY, FAILED, detail, rows)

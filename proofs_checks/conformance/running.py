@@ -12,11 +12,11 @@ from itertools import islice
 from typing import Any
 
 from blotto.answers.verdict import Verdict
-from blotto.core.certificate import VERIFY_TOLERANCE, to_tolerance
 from blotto.core.errors import InputError
 from blotto.core.rationals import Number
-from blotto.games.game import Game, model_of
-from proofs_checks.answers import verify_answer
+from blotto.core.tolerance import VERIFY_TOLERANCE, Tolerance
+from blotto.games.game import Game
+from proofs_checks.answers.verifying import verify_answer
 from proofs_checks.conformance.cases import cases as all_cases
 from proofs_checks.conformance.cases import tabulated
 from proofs_checks.conformance.shrinking import simpler
@@ -134,11 +134,10 @@ class _Trial:
             if callable(solver)
             else partial(ask_command, list(solver))
         )
-        self._tolerance, self._timeout = to_tolerance(tolerance), timeout
+        self._tolerance, self._timeout = Tolerance.of(tolerance).relative, timeout
         self.partial = 0
 
     def run(self, case: str, game: Game) -> Failure | None:
-        model_of(game)
         try:
             answer = self._ask(self._timeout, game)
         except Failed as failed:

@@ -7,12 +7,11 @@ import signal
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 import traceback
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import IO
 
 from blotto.advice import InputWarning
@@ -21,6 +20,7 @@ from blotto.files.documents import parse_document
 from blotto.files.encodings import decode
 from blotto.files.writing import to_json
 from blotto.games.game import Game
+from blotto.watch import Alarm, alarm
 
 _MOST_OUTPUT = 16 * 2**20
 
@@ -114,16 +114,12 @@ def _timed_out(timeout: float) -> Failed:
     return Failed("timeout", f"the solver timed out: it gave no answer within {timeout:g} s")
 
 
-class _Alarm(BaseException):
-    """Not an `Exception`, so that the solver's own handlers let it through."""
-
-
 def ask_function(function: Callable[[Game], object], timeout: float, game: Game) -> object:
     """What the function returns."""
     try:
-        with _alarm(timeout):
+        with alarm(timeout):
             return function(game)
-    except _Alarm:
+    except Alarm:
         raise _timed_out(timeout) from None
     except (Exception, SystemExit) as error:
         place = traceback.extract_tb(error.__traceback__)[-1]
@@ -131,24 +127,3 @@ def ask_function(function: Callable[[Game], object], timeout: float, game: Game)
         raise Failed(
             "crash", f"the solver raised {type(error).__name__}: {error} ({where})"
         ) from None
-
-
-@contextmanager
-def _alarm(seconds: float) -> Iterator[None]:
-    """Only the main thread of a POSIX process can have one. An alarm already set is put back."""
-    if sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-
-    def ring(*_: object) -> None:
-        raise _Alarm
-
-    start, handler = time.monotonic(), signal.signal(signal.SIGALRM, ring)
-    left, interval = signal.setitimer(signal.ITIMER_REAL, seconds)
-    try:
-        yield
-    finally:
-        signal.setitimer(
-            signal.ITIMER_REAL, left and max(left - (time.monotonic() - start), 0.01), interval
-        )
-        signal.signal(signal.SIGALRM, handler)

@@ -17,7 +17,7 @@ import fast
 import reference
 from blotto.core.model import A, B
 from blotto.core.strategy import Strategy
-from blotto.games.game import Game, model_of
+from blotto.games.game import Game
 from blotto.results.solution import verify
 from blotto.results.statistic import Statistic
 from fast.flow_lp import build, whole_graphs
@@ -52,7 +52,7 @@ def strategy_bijection(game: Game) -> int:
         reference.normal_form(game, "zero-sum"),
         reference.normal_form(game, "sunk-costs"),
     )
-    reduced, images = SunkCostGame(model_of(game), scaled=False), []
+    reduced, images = SunkCostGame(game.model, scaled=False), []
     for player, own, full in ((A, zero_sum.rows, sunk.rows), (B, zero_sum.columns, sunk.columns)):
         images.append(reduced.reduce(player, np.array(own)))
         unusable = game.budgets[player] - reduced.budgets[player]  # what the caps cannot hold
@@ -139,7 +139,7 @@ def flow_program(game: Game) -> int:
     """Theorem 1: the flow LP by itself has the value of the full matrix as its optimum."""
     from fast.methods.flow.method import clarabel_solver
 
-    reduced = SunkCostGame(model_of(game), scaled=False)
+    reduced = SunkCostGame(game.model, scaled=False)
     optimum = -clarabel_solver(build(reduced, whole_graphs(reduced))).solve().obj_val
     value = reference.solve(game, exact=True).value.lower
     _require(abs(optimum - value) < 1e-5 * (1 + abs(value)), "the LP's optimum is not the value")

@@ -6,7 +6,7 @@ import random
 from collections.abc import Iterator
 from itertools import product
 
-from blotto.games.game import Game, model_of
+from blotto.games.game import Game
 from fast.flow_lp import build, whole_graphs
 from fast.reduction import SunkCostGame
 from proofs_checks.paper import proofs
@@ -33,7 +33,7 @@ def built_size(n: int, budget_a: int, budget_b: int) -> dict[str, int]:
     """Of the program that `fast` builds, for a game in which no v̂ is zero."""
     costly = {"budget": budget_a, "obtainment_cost": 1}
     game = Game(n, costly, budget_b, valuation="2 + sign(a - b)")
-    reduced = SunkCostGame(model_of(game), scaled=False)
+    reduced = SunkCostGame(game.model, scaled=False)
     matrix = build(reduced, whole_graphs(reduced)).matrix
     return {
         "variables": matrix.shape[1],

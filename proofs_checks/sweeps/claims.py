@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 
 from blotto.advice import suggest
 from blotto.core.errors import InputError, brief, located
-from blotto.core.rationals import to_text
+from blotto.core.rationals import show, to_text
 from blotto.games import formula
 from blotto.games.game import Game
+from blotto.games.tabulation import names_in
 from proofs_checks.sweeps.grid import Grid, Point, Vary, show_point
 from proofs_checks.sweeps.points import FIGURES, Row, Settings, require_free_names, rows_at
 
@@ -40,6 +41,7 @@ class ClaimResult:
     counterexample: Row | None  # the fewest battlefields, then the least budgets, then the first
     undecided: int  # points at which the game or the claim has no value
     reason: str  # for the first of those
+    rounded: bool = False  # whether the game or the claim was rounded at any point
 
     @property
     def holds(self) -> bool:
@@ -73,10 +75,12 @@ def check_claim(
     """
     require_claim(game, claim)
     grid = Grid(game, vary or {})
-    settings = Settings(True, time_limit, 1 if grid.size == 1 else jobs, scheduler)
+    settings = Settings(
+        True, time_limit, 1 if grid.size == 1 else jobs, scheduler, ranges_only=True
+    )
     with closing(rows_at(game, grid.points(), settings)) as rows:
         return judge_rows(
-            partial(facts_at, game),
+            partial(facts_at, game, claim=claim),
             claim,
             rows,
             lambda done: progress and progress(done, grid.size),
@@ -92,13 +96,15 @@ def require_claim(game: Game, claim: Claim) -> None:
         parsed, known = formula.parse(claim), [*FIGURES, *_values(game)]
         for name in sorted(parsed.names - set(known)):
             raise InputError(f"unknown name '{name}'; {suggest(name, known)}")
+        _require_unhidden(claim, game)
         if parsed.root.operation not in _TESTS:
             raise InputError(f"{brief(claim)} compares nothing; write one such as 'value >= 0'")
 
 
-def facts_at(game: Game, point: Point) -> Facts:
+def facts_at(game: Game, point: Point, claim: Claim = "1") -> Facts:
     """This builds the game at the point, which costs far more than testing a claim."""
     at = game.with_parameters(point)
+    _require_unhidden(claim, at)
     return Facts(_values(at), (len(at.battlefields), sum(at.budgets)))
 
 
@@ -111,7 +117,7 @@ def judge_rows(
     """The claim on rows that have been solved exactly."""
     points = failures = undecided = 0
     smallest: tuple[tuple[int, int], Row] | None = None
-    reason = ""
+    reason, rounded = "", False
     for points, row in enumerate(rows, 1):
         tick(points)
         try:
@@ -119,11 +125,8 @@ def judge_rows(
                 raise InputError(row.error or "the result is not exact")
             given, size = facts(row.point)
             values = {**given, **row.figures}
-            holds = (
-                claim(values)
-                if callable(claim)
-                else formula.evaluate(formula.parse(claim), values)[0]
-            )
+            holds, is_rounded = _tested(claim, values)
+            rounded = rounded or is_rounded or row.rounded
         except InputError as error:
             undecided, reason = undecided + 1, reason or _explained(row.point, error)
             continue
@@ -131,12 +134,44 @@ def judge_rows(
         if not holds and (smallest is None or size < smallest[0]):
             smallest = size, row
     text = claim if isinstance(claim, str) else getattr(claim, "__name__", "the claim")
-    return ClaimResult(text, points, failures, smallest[1] if smallest else None, undecided, reason)
+    return ClaimResult(
+        text, points, failures, smallest[1] if smallest else None, undecided, reason, rounded
+    )
+
+
+def _tested(claim: Claim, values: Values) -> tuple[object, bool]:
+    """Whether the claim holds, and whether working that out rounded a number."""
+    try:
+        if callable(claim):
+            return claim(values), False
+        parsed = formula.parse(claim)
+        return formula.evaluate(parsed, {name: values[name] for name in parsed.names})
+    except KeyError as error:
+        if error.args[0] not in FIGURES:
+            raise
+        raise InputError(
+            f"there is no {error.args[0]}: that cost depends on the opponent"
+        ) from None
+
+
+def _sizes(game: Game) -> dict[str, Fraction]:
+    sizes = map(Fraction, (len(game.battlefields), *game.budgets))
+    return dict(zip(("n", "budget_a", "budget_b"), sizes, strict=True))
 
 
 def _values(game: Game) -> dict[str, Fraction]:
-    sizes = map(Fraction, (len(game.battlefields), *game.budgets))
-    return {**dict(zip(("n", "budget_a", "budget_b"), sizes, strict=True)), **game.parameters}
+    return {**_sizes(game), **game.parameters}
+
+
+def _require_unhidden(claim: Claim, game: Game) -> None:
+    """A parameter may share a built-in name only while it is that very number."""
+    for name, size in _sizes(game).items():
+        own = game.parameters.get(name, size)
+        if own != size and name in names_in(claim):
+            raise InputError(
+                f"the parameter '{name}' is {show(own)}, and hides the built-in name {name}, "
+                f"which is {size} here; rename the parameter"
+            )
 
 
 def _explained(point: Point, error: Exception) -> str:

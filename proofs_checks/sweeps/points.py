@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Generator, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from blotto.core.certificate import SOLVE_TOLERANCE
+from blotto.advice import InputWarning
 from blotto.core.errors import BlottoError, InputError
+from blotto.core.tolerance import SOLVE_TOLERANCE, Tolerance
+from blotto.equivalence.zero_sum import zero_sum_of
 from blotto.games.game import Game, override_parameters
-from blotto.results.bounds import ENDS, QUANTITIES, ranges_of
+from blotto.results.bounds import ENDS, QUANTITIES, Bounds, ranges_of
+from blotto.results.solution import Solution
 from blotto.watch import OutOfTime, Watch
 from fast.extremes import Ranger
 from fast.methods.oracle.memory import Memory
-from proofs_checks.audits.result import NOT_ZERO_SUM
-from proofs_checks.audits.spread import spread_of
-from proofs_checks.audits.structure import structure_of
+from fast.solving import solve_within
 from proofs_checks.sweeps.grid import Point
 from proofs_checks.sweeps.workers import ordered_map
 
@@ -48,6 +50,7 @@ class Settings:
     time_limit: float | None = None
     jobs: int | None = None
     scheduler: str | None = None
+    ranges_only: bool = False  # whether a game without ranges is an error, and is not solved
 
 
 def rows_at(game: Game, points: Iterator[Point], settings: Settings) -> Generator[Row]:
@@ -64,37 +67,38 @@ def require_free_names(game: Game, taken: tuple[str, ...]) -> None:
 
 
 def _row(description: Mapping[str, Any], settings: Settings, memory: Memory, point: Point) -> Row:
+    watch = Watch(settings.time_limit)
+    tolerance = Tolerance.of(0 if settings.exact else SOLVE_TOLERANCE)
     try:
-        game = Game.from_dict(override_parameters(description, point))
-        if game.built.extensions:
-            return Row(point, _audited_figures(game, Watch(settings.time_limit)), exact=True)
-        tolerance, watch = 0 if settings.exact else SOLVE_TOLERANCE, Watch(settings.time_limit)
-        found = Ranger(game, "auto", tolerance, watch, memory).bounds()
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # given once already
+            game = Game.from_dict(override_parameters(description, point))
+        if settings.ranges_only or zero_sum_of(game, watch.tick):
+            return _of_bounds(point, Ranger(game, "auto", tolerance, watch, memory).bounds())
+        allowed = tolerance.allowed_gap(game.model)
+        return _of_one_equilibrium(point, solve_within(game, "auto", allowed, watch))
     except OutOfTime:
         return Row(point, error="no certified range within the time limit")
     except BlottoError as error:
         return Row(point, error=str(error))
     except Exception as error:
         return Row(point, error=f"{type(error).__name__}: {error}")
-    value = found.solution.value
+
+
+def _of_bounds(point: Point, found: Bounds) -> Row:
+    value = found.solution.certificate.known_value
     figures = {"value": (value.lower + value.upper) / 2}
     for player, quantity, ends in ranges_of(found):
         name = f"{quantity}_{player.lower()}"
         figures[f"{name}_min"], figures[f"{name}_max"] = ends.min, ends.max
-    return Row(point, figures, found.exact, rounded=game.rounded)
+    return Row(point, figures, found.exact, rounded=found.solution.game.rounded)
 
 
-def _audited_figures(game: Game, watch: Watch) -> dict[str, Fraction]:
-    """For a claim about a model outside the paper's form. Its costs have no range of their own."""
-    structure = structure_of(game)
-    solvable = structure.proved and structure.verdict != NOT_ZERO_SUM
-    if not solvable or not (spread := spread_of(game, structure, watch)):
-        raise InputError(
-            f"the model's equilibria cannot be ranged over (verdict: {structure.verdict})"
-        )
-    figures = {"value": spread.value}
-    for (quantity, player), ends in spread.ends.items():
-        figures |= {
-            f"{quantity}_{'ab'[player]}_{name}": x.value for name, x in zip(ENDS, ends, strict=True)
-        }
-    return figures
+def _of_one_equilibrium(point: Point, found: Solution) -> Row:
+    outcomes = {"a": found.certificate.a, "b": found.certificate.b}
+    figures = {
+        f"{quantity}_{player}_{end}": getattr(outcome, quantity)
+        for quantity in QUANTITIES
+        for player, outcome in outcomes.items()
+        for end in ENDS
+    }
+    return Row(point, figures, found.exact, rounded=found.game.rounded, one_equilibrium=True)

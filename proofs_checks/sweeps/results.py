@@ -23,7 +23,7 @@ from blotto.core.errors import InputError, located
 from blotto.core.rationals import is_plain_number, to_float, to_fraction, to_text
 from blotto.display import to_plain_text
 from blotto.files.spreadsheets.writing import csv_line
-from blotto.games.game import Game, model_of
+from blotto.games.game import Game, require_game
 from blotto.games.keys import FORMAT, require_format
 from proofs_checks.sweeps.grid import Grid, Vary
 from proofs_checks.sweeps.points import FIGURES, Row, Settings, require_free_names, rows_at
@@ -59,7 +59,7 @@ def sweep(
     local processes (all cores by default), or to the Dask cluster at `scheduler`. `time_limit` is
     for each point. `progress` is called with the points done and their number.
     """
-    model_of(game, warn=True)
+    require_game(game, warn=True)
     require_free_names(game, _COLUMNS)
     grid, fingerprint = Grid(game, vary), _fingerprint(game, vary)
     with _opened(Path(path)) as file:

@@ -153,7 +153,7 @@ def test_conform_saves_a_failure_that_its_command_replays(cli):
 
 def test_audit_exit_codes_and_the_saved_equivalent(cli):
     models = EXAMPLES / "cost-models"
-    cli("solve", models / "spillover.toml", code=2)
+    cli("bounds", models / "congestion.toml", code=2)
     assert (
         json.loads(cli("audit", models / "spillover.toml", "--json", "-o", "same.toml").stdout)[
             "verdict"
@@ -292,7 +292,7 @@ def test_reproduce_on_a_small_grid(cli):
         (["solve", CLASSIC, "-o", "no/such/folder.json"], "cannot be written"),
         (["solve", "typo.toml", "-o", "typo.toml"], "would be lost"),
         (["export", CLASSIC, "-o", "game.lp"], ".nfg"),
-        (["verify", CASES / "expected.json", "--game", CLASSIC], "nothing to check"),
+        (["verify", CASES / "expected.json", "--game", CLASSIC], "cannot be checked"),
         (["conform", "--", "./no-such-solver"], "cannot be run"),
         (["sweep", CLASSIC, "--vary", "k=1:2", "-o", "s.csv"], "no parameter 'k'"),
     ],

@@ -4,7 +4,6 @@ import pytest
 from hypothesis import find, given, settings
 
 from blotto import Game
-from blotto.games.game import model_of
 from proofs_checks.assertions import assert_best_response, assert_equilibrium, assert_value
 from proofs_checks.strategies import cost_functions, games
 
@@ -26,7 +25,7 @@ def smallest(condition, **options):
     ],
 )
 def test_degenerate_games_are_reached_and_shrink_to_tiny_ones(degenerate):
-    game = smallest(lambda game: degenerate(model_of(game)))
+    game = smallest(lambda game: degenerate(game.model))
     assert sum(game.budgets) <= 1
 
 
@@ -44,7 +43,9 @@ def test_assertions_explain():
     game = Game(1, 2, 1)
     assert_equilibrium(game, {(2,): 1}, {(0,): 1})
     assert_best_response(game, [1], {(1,): 1}, player="B")
-    with pytest.raises(AssertionError, match=r"A gains 1 by deviating to \(2\).*\n.*\"budget\": 2"):
+    with pytest.raises(
+        AssertionError, match=r"A gains 1 by deviating to \(2\).*\n.*\n.*\"budget\": 2"
+    ):
         assert_equilibrium(game, {(1,): 1}, {(1,): 1})
     with pytest.raises(AssertionError, match="the game's value is 1"):
         assert_value(game, 0)

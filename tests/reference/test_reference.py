@@ -8,7 +8,6 @@ from hypothesis import given
 
 import blotto
 import reference
-from blotto.games.game import model_of
 from proofs_checks.assertions import assert_equilibrium
 from proofs_checks.strategies import games
 from reference import backends
@@ -21,7 +20,7 @@ from tests.support import EXPECTED, alike, case, every_allocation, payoff
 def test_the_matrices_hold_every_profile_by_definition(game):
     form = reference.normal_form(game)
     assert [list(form.rows), list(form.columns)] == [every_allocation(game, p) for p in (0, 1)]
-    assert [count(model_of(game), p) for p in (0, 1)] == list(form.a.shape)
+    assert [count(game.model, p) for p in (0, 1)] == list(form.a.shape)
     for (i, a), (j, b) in product(enumerate(form.rows), enumerate(form.columns)):
         assert (form.a[i, j], form.b[i, j]) == (payoff(game, 0, a, b), payoff(game, 1, b, a))
 

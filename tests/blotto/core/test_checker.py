@@ -10,13 +10,12 @@ from hypothesis import strategies as st
 import blotto
 from blotto import Battlefield, Game, IllegalStrategy, Player, Strategy
 from blotto.core import checker
-from blotto.games.game import model_of
 from proofs_checks.strategies import games, mixed_strategies
 from tests.support import alike, cost, earned, every_allocation
 
 
 def assert_as_brute_force(game, a, b):
-    found, model = blotto.verify(game, a, b), model_of(game)
+    found, model = blotto.verify(game, a, b), game.model
     guarantees = []
     for player, (outcome, own, other) in enumerate([(found.a, a, b), (found.b, b, a)]):
         replies = {x: earned(game, player, x, other) for x in every_allocation(game, player)}

@@ -8,7 +8,6 @@ import blotto
 from blotto import Interval, Statistic, Strategy
 from blotto.core.extreme_checker import LEAST, MOST, ExtremeChecker, Proof
 from blotto.core.measure import resources_measure
-from blotto.games.game import model_of
 from blotto.results.statistic import to_measure
 from proofs_checks.strategies import games, mixed_strategies
 from tests.support import alike, cost, every_allocation, payoff
@@ -25,7 +24,7 @@ def test_findings_equal_their_definitions(game, data):
         [data.draw(mixed_strategies(game, player=p, max_size=2)) for p in "AB"] for _ in range(2)
     ]
     value = blotto.verify(game, *pairs[0]).value
-    extremes = ExtremeChecker(model_of(game), value)
+    extremes = ExtremeChecker(game.model, value)
     for player, sense, multiplier, pair, power in [
         (p, s, m, pair, k)
         for p in (0, 1)
@@ -44,7 +43,9 @@ def test_findings_equal_their_definitions(game, data):
         witness, dual = pair[player], pair[1 - player]
         least, most = (value.lower, value.upper) if player == 0 else (-value.upper, -value.lower)
         statistic = Statistic("AB"[player], amounts={0: f"x^{power}"}, total="x/3")
-        found = extremes.check(to_measure(game, statistic), sense, Proof(witness, dual, multiplier))
+        found = extremes.check(
+            to_measure(game, statistic)[0], sense, Proof(witness, dual, multiplier)
+        )
         secured = min(
             sum(p * u(x, y) for x, p in witness) for y in every_allocation(game, 1 - player)
         )
@@ -62,7 +63,7 @@ def test_findings_equal_their_definitions(game, data):
     [((1, 1), (1, 1), 0), ((1, 1), (1, 1), -1), ((2, 1), (1, 1), 1), ((1, 1), (2, 1), 1)],
 )
 def test_a_malformed_proof_is_refused(witness, dual, multiplier):
-    model = model_of(alike(2, 2, 2))
+    model = alike(2, 2, 2).model
     proof = Proof(Strategy({witness: 1}), Strategy({dual: 1}), F(multiplier))
     with pytest.raises(blotto.InputError, match=r"not positive|over the budget"):
         ExtremeChecker(model, Interval(F(0), F(0))).check(resources_measure(model, 0), MOST, proof)

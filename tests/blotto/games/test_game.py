@@ -11,6 +11,7 @@ import fast
 import reference
 from blotto import Battlefield, Game, InputError, Player
 from proofs_checks.strategies import games
+from tests.support import earned, every_allocation
 
 
 def tables(game):
@@ -90,7 +91,7 @@ def test_bad_input_names_the_key_and_the_mend(change, message):
         Game.from_dict({"battlefields": 2, "A": {"budget": 3}, "B": {"budget": 2}} | change)
 
 
-@pytest.mark.parametrize("solve", [fast.solve, fast.bounds, reference.solve, reference.bounds])
+@pytest.mark.parametrize("solve", [fast.solve, reference.solve])
 @pytest.mark.parametrize(
     "game",
     [
@@ -101,8 +102,10 @@ def test_bad_input_names_the_key_and_the_mend(change, message):
     ],
 )
 def test_a_solver_never_drops_a_term_outside_the_model(solve, game):
-    with pytest.raises(InputError, match="blotto audit"):
-        solve(game)
+    found = solve(game, exact=True)
+    for player, (own, other) in enumerate([(found.a, found.b), (found.b, found.a)]):
+        replies = {x: earned(game, player, x, other) for x in every_allocation(game, player)}
+        assert {replies[x] for x in own.allocations} == {max(replies.values())}
 
 
 @given(games(decreasing=True))

@@ -8,7 +8,6 @@ import fast
 import reference
 from benchmarks.games import NAMED
 from blotto import Statistic
-from blotto.games.game import model_of
 from blotto.results.bounds import ranges_of
 from blotto.watch import Watch
 from fast.exact.pivoting import pivot_to_equilibrium
@@ -22,7 +21,7 @@ BOTH = pytest.mark.parametrize("solver", [fast, reference])
 
 @given(games(decreasing=True))
 def test_pivoting_needs_no_start(game):
-    a, b = pivot_to_equilibrium(Search(pooled(model_of(game)), Watch(), 0))
+    a, b = pivot_to_equilibrium(Search(pooled(game.model), Watch(), 0))
     assert blotto.verify(game, a, b).exact
 
 

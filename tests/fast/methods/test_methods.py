@@ -12,7 +12,8 @@ import blotto
 import fast
 import reference
 from benchmarks.games import NAMED, distinct_weights
-from blotto.games.game import model_of
+from blotto.core import checker
+from blotto.core.tolerance import Tolerance
 from blotto.watch import Watch
 from fast.attempt import Attempt
 from fast.lp.highs import Unsolved
@@ -34,7 +35,17 @@ PLANS = [
 
 
 def attempt(game, plan):
-    return Attempt(model_of(game), "flow" if "flow" in plan else "auto", F(1, 10**9), Watch(), plan)
+    return Attempt(game.model, "flow" if "flow" in plan else "auto", allowed(game), Watch(), plan)
+
+
+def allowed(game):
+    return Tolerance.of(1e-9).allowed_gap(game.model)
+
+
+def first_certified(game, plan):
+    for a, b in attempt(game, plan).candidates():
+        if found := checker.check(game.model, a, b, allowed(game)):
+            return blotto.Solution(game, a, b, plan[0], found)
 
 
 def overlap(first, second):
@@ -44,7 +55,7 @@ def overlap(first, second):
 @pytest.mark.parametrize("plan", PLANS, ids="+".join)
 @given(games(decreasing=True))
 def test_each_method_agrees_with_reference(plan, game):
-    ours, theirs = attempt(game, plan).run(), reference.solve(game, exact=True)
+    ours, theirs = first_certified(game, plan), reference.solve(game, exact=True)
     assert theirs.value.lower in ours.certificate.value
     assert_equilibrium(game, ours.a, theirs.b, tolerance=1e-9)
     assert_equilibrium(game, theirs.a, ours.b, tolerance=1e-9)
@@ -68,7 +79,7 @@ def test_each_method_agrees_with_flow_beyond_enumeration(seed):
     game = blotto.Game.from_dict(Generator(random.Random(seed).randint).game(scope))
     value = fast.solve(game, method="flow").value
     for plan in PLANS[:-1]:
-        assert overlap(attempt(game, plan).run().certificate.value, value)
+        assert overlap(first_certified(game, plan).certificate.value, value)
 
 
 @given(games(min_battlefields=5, max_battlefields=15, min_budget=15, max_budget=40))
@@ -186,7 +197,7 @@ def test_scale_and_a_prohibitive_cost_do_no_harm(weights, method):
 def test_a_wrong_reduction_cannot_pass_the_checker(monkeypatch):
     from fast.reduction import SunkCostGame
 
-    free = model_of(alike(3, 7, 4))
+    free = alike(3, 7, 4).model
     build = SunkCostGame.__init__
 
     def without_costs(self, model, *rest):

@@ -1,4 +1,5 @@
 from fractions import Fraction as F
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,12 +11,11 @@ import blotto
 import fast
 import reference
 from blotto import Game, Player
-from blotto.watch import Watch
+from blotto.results.bounds import ranges_of
 from proofs_checks import audit
 from proofs_checks.audits import structure
-from proofs_checks.audits.spread import spread_of
 from proofs_checks.strategies import games
-from tests.support import EXAMPLES, alike, earned, every_allocation, payoff
+from tests.support import EXAMPLES, alike, cost, earned, every_allocation, payoff
 
 KINDS = {
     "plain": ({}, {}),
@@ -159,16 +159,24 @@ def test_each_end_of_a_range_is_an_equilibrium_of_the_model_with_that_figure(kin
     game = data.draw(models(kind))
     found = structure.structure_of(game)
     if found.verdict == "not-zero-sum":
+        with pytest.raises(blotto.InputError, match="not strategically zero-sum"):
+            fast.bounds(game)
         return
-    spread = spread_of(game, found, Watch())
-    for (quantity, player), ends in spread.ends.items():
-        for value, *pair in ends:
-            own, other = pair[player], pair[1 - player]
+    ours, theirs = fast.bounds(game, exact=True), reference.bounds(game)
+    assert ours.exact and ours.solution.value == theirs.solution.value
+    if found.equivalent:
+        assert fast.solve(found.equivalent, exact=True).value == ours.solution.value
+    for (name, quantity, ends), (*_, same) in zip(ranges_of(ours), ranges_of(theirs), strict=True):
+        assert (ends.min, ends.max) == (same.min, same.max)
+        player = "AB".index(name)
+        for end in (ends.at_min, ends.at_max):
+            own, other = (end.a, end.b)[:: -1 if player else 1]
             replies = {x: earned(game, player, x, other) for x in every_allocation(game, player)}
             assert {replies[x] for x in own.allocations} == {max(replies.values())}
-            assert value == sum(
-                p * (replies[x] if quantity == "payoff" else sum(x)) for x, p in own
+            figure = {"payoff": replies.get, "resources": sum}.get(
+                quantity, partial(cost, game, player, other=other.allocations[0])
             )
+            assert end.value == sum(p * figure(x) for x, p in own)
 
 
 @pytest.mark.parametrize(

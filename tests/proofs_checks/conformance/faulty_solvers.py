@@ -9,7 +9,6 @@ import numpy as np
 import blotto
 import fast
 import reference
-from blotto.games.game import model_of
 from blotto.watch import Watch
 from fast.methods.relaxation.lotto import relax
 from fast.reduction import SunkCostGame
@@ -105,7 +104,7 @@ def assignment_costs_ignored(data, fields):
 
 
 def budget_only_in_expectation(game):
-    reduced = SunkCostGame(model_of(game))
+    reduced = SunkCostGame(game.model)
     rows = [reduced.split(p, x.marginals)[:-1] for p, x in enumerate(relax(reduced, Watch()))]
     return {name: {"marginals": x} for name, x in zip("AB", rows, strict=True)}
 
