@@ -68,3 +68,18 @@ def wait_until(condition, seconds=60):
     while not condition():
         assert time.monotonic() < deadline, "the condition never came true"
         time.sleep(0.02)
+
+
+def rescaled(game, factor, shift=0):
+    """Every table of a game of the paper's form, times a factor and plus a constant."""
+
+    def changed(cells):
+        if isinstance(cells, list):
+            return list(map(changed, cells))
+        return Fraction(str(cells)) * Fraction(factor) + Fraction(shift)
+
+    data = game.to_dict(tabulated=True)
+    for keys in (data["A"], data["B"], *data["battlefields"]):
+        for key in keys.keys() & {"obtainment_cost", "cost_a", "cost_b", "valuation"}:
+            keys[key] = changed(keys[key])
+    return blotto.Game.from_dict(data)

@@ -28,7 +28,7 @@ from blotto.core.measure import Measure
 from blotto.core.model import A, Allocation, B, Field, Model, Whole
 from blotto.core.rationals import Number, to_fraction
 from blotto.core.strategy import Strategy
-from blotto.core.table import Table, multiples
+from blotto.core.table import Array, Table, multiples
 
 SOLVE_TOLERANCE = 1e-9
 VERIFY_TOLERANCE = 1e-6
@@ -115,12 +115,15 @@ class Levels:
 
     def is_contest(self) -> bool:
         """Not if one player alone decides it, or it only marks some cells against all others."""
-        cells = self._cells
-        more_is_better = (cells[1:] >= cells[:-1]).all() and (cells[:, 1:] <= cells[:, :-1]).all()
-        one_sided = (cells == cells[:1]).all() or (cells == cells[:, :1]).all()
-        if more_is_better:
-            return not one_sided or min(cells.shape) == 1
-        return not one_sided and len(self._keys) > 2
+        if _more_is_better(self._cells):
+            return not _is_one_sided(self._cells) or min(self._cells.shape) == 1
+        return not _is_one_sided(self._cells) and len(self._keys) > 2
+
+    def jumps_by_contest(self) -> bool:
+        """Whether it takes both amounts to leave the ordinary cells, and more is better there."""
+        low, high = (self._keys[bisect_left(self._values, end)] for end in self.ordinary())
+        side = (self._cells > high).astype(int) - (self._cells < low)
+        return _more_is_better(side) and not _is_one_sided(side)
 
     def worst(self, player: int, weight: Fraction) -> Table:
         """By the player's amount, the worst that the weighted table can bring them."""
@@ -128,6 +131,14 @@ class Levels:
         keys = self._cells.min(axis=1 - player) if factor > 0 else self._cells.max(axis=1 - player)
         values = self._values.take(self._keys.searchsorted(keys), None)
         return multiples(len(keys), 0).plus(values, factor)
+
+
+def _more_is_better(cells: Array) -> bool:
+    return bool((cells[1:] >= cells[:-1]).all() and (cells[:, 1:] <= cells[:, :-1]).all())
+
+
+def _is_one_sided(cells: Array) -> bool:
+    return bool((cells == cells[:1]).all() or (cells == cells[:, :1]).all())
 
 
 def _stakes(model: Model, player: int) -> Fraction:
@@ -140,23 +151,32 @@ def _stakes(model: Model, player: int) -> Fraction:
     usual = max((w * spans[table] for w, table in kinds if table in contests), default=_NONE)
     usual = usual or _least([_least_cost_span(model), *(w * spans[table] for w, table in kinds)])
 
-    def summed(contested: Fraction) -> Fraction:
+    def summed(gap: Fraction, exposure: Fraction) -> Fraction:
         total = _NONE
         for (weight, table), count in kinds.items():
             if table in contests and spans[table] == table.span:
                 total += count * weight * table.span
+            elif weight and table in contests:
+                reach = exposure if levels[table].jumps_by_contest() else gap
+                total += count * weight * levels[table].span(reach / weight)
             elif weight:
-                reach = contested if table in contests else max(contested, usual)
-                total += count * weight * levels[table].span(reach / weight, table in contests)
+                total += count * weight * levels[table].span(max(gap, usual) / weight, alone=False)
         return total
 
-    if (stakes := summed(_NONE)) == sum(n * w * table.span for (w, table), n in kinds.items()):
+    stakes = summed(_NONE, _NONE)
+    if stakes == sum(count * weight * table.span for (weight, table), count in kinds.items()):
         return stakes
-    return summed(_gap_of_cautious_play(model, player, levels) / len(model.fields))
+    return summed(*_cautious_play(model, player, levels))
 
 
-def _gap_of_cautious_play(model: Model, player: int, levels: dict[Table, Levels]) -> Fraction:
-    """In the zero-sum game of the player's valuations alone, each plays for the best worst case."""
+def _cautious_play(
+    model: Model, player: int, levels: dict[Table, Levels]
+) -> tuple[Fraction, Fraction]:
+    """In the zero-sum game of the player's valuations alone, each plays for the best worst case.
+
+    Per battlefield: the gap of that play, and how far apart the two worst cases lie. The second
+    lets the opponent be everywhere at once, so it would also count a penalty that is paid once.
+    """
     fields = {
         f: Field(f.valued_by(player), (f.weights[player],) * 2, f.costs) for f in set(model.fields)
     }
@@ -165,8 +185,13 @@ def _gap_of_cautious_play(model: Model, player: int, levels: dict[Table, Levels]
     for mover, side in enumerate(contest.sides):
         worst = {f: levels[f.valuation].worst(mover, f.weight) for f in set(contest.fields)}
         measure = Measure(mover, tuple(worst[f] for f in contest.fields), side.obtainment)
-        cautious.append(Strategy({measure.greatest(contest).allocation: 1}))
-    return checker.check(contest, cautious[A], cautious[B], _NONE).gap
+        cautious.append(measure.greatest(contest))
+    a, b = (Strategy({response.allocation: 1}) for response in cautious)
+    gap, exposure = (
+        checker.check(contest, a, b, _NONE).gap,
+        -cautious[A].payoff - cautious[B].payoff,
+    )
+    return gap / len(model.fields), exposure / len(model.fields)
 
 
 def _least_cost_span(model: Model) -> Fraction:

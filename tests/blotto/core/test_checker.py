@@ -11,7 +11,7 @@ import blotto
 from blotto import Battlefield, Game, IllegalStrategy, Player, Strategy
 from blotto.core import checker
 from proofs_checks.strategies import games, mixed_strategies
-from tests.support import alike, cost, earned, every_allocation
+from tests.support import alike, cost, earned, every_allocation, payoff
 
 
 def assert_as_brute_force(game, a, b):
@@ -38,6 +38,36 @@ def assert_as_brute_force(game, a, b):
 @given(games(decreasing=True), st.data())
 def test_every_figure_equals_brute_force(game, data):
     assert_as_brute_force(game, *(data.draw(mixed_strategies(game, player=p)) for p in "AB"))
+
+
+@given(games(general_sum=True), st.data())
+def test_a_game_that_is_not_zero_sum_equals_brute_force(game, data):
+    a, b = (data.draw(mixed_strategies(game, player=p)) for p in "AB")
+    found = blotto.verify(game, a, b)
+    for player, (outcome, own, other) in enumerate([(found.a, a, b), (found.b, b, a)]):
+        replies = {x: earned(game, player, x, other) for x in every_allocation(game, player)}
+        best = outcome.best_response
+        assert best.payoff == replies[best.allocation] == max(replies.values())
+        assert outcome.payoff == sum(p * replies[x] for x, p in own)
+        assert outcome.cost == sum(
+            p * q * cost(game, player, x, y) for x, p in own for y, q in other
+        )
+    x, y = a.allocations[0], b.allocations[0]
+    assert game.payoffs(x, y) == (payoff(game, 0, x, y), payoff(game, 1, y, x))
+
+
+def test_an_exact_value_is_a_number():
+    value, rough = blotto.Interval(F(3, 4), F(3, 4)), blotto.Interval(F(0), F(1))
+    assert (value / 3, 1 - value, -value, value + value, 2 * value) == (
+        F(1, 4),
+        F(1, 4),
+        -0.75,
+        1.5,
+        1.5,
+    )
+    assert value == F(3, 4) and 0.5 < value <= 0.75 and f"{value:.1f}" == "0.8" and rough != 0
+    with pytest.raises(TypeError, match="exact=True"):
+        rough / 3
 
 
 @given(

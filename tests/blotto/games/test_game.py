@@ -5,12 +5,13 @@ from fractions import Fraction as F
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 import blotto
 import fast
 import reference
 from blotto import Battlefield, Game, InputError, Player
-from proofs_checks.strategies import games
+from proofs_checks.strategies import allocations, games
 from tests.support import earned, every_allocation
 
 
@@ -115,3 +116,55 @@ def test_a_game_survives_files_and_pickling(tmp_path_factory, game):
         blotto.save(game, folder / name, tabulated=tabulated)
         assert tables(blotto.load(folder / name)) == tables(game)
     assert tables(pickle.loads(pickle.dumps(game))) == tables(game)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"gain_a": "a > b"}, "gain_a stands without gain_b"),
+        ({"battlefields": [{}, {"gain_b": 1}]}, "battlefields[2]: gain_b stands without gain_a"),
+        ({"gain_a": 1, "gain_b": 1, "valuation": 1}, "gain_a stands beside valuation"),
+        ({"battlefields": [{"gain_a": 1, "gain_b": 1, "valuation": 1}]}, "beside valuation"),
+        ({"gain_a": 1, "gain_b": "c"}, "gain_b: in 'c': unknown name"),
+        ({"gain_a": 1, "gain_b": 1, "score": "sign(total)"}, "score: needs one valuation"),
+    ],
+)
+def test_gains_come_in_pairs_and_in_place_of_a_valuation(change, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        Game.from_dict({"battlefields": 2, "A": {"budget": 3}, "B": {"budget": 2}} | change)
+
+
+def test_a_battlefields_own_stakes_come_before_the_games():
+    fields = [
+        Battlefield(weight_b=3),
+        Battlefield(valuation="a - b"),
+        Battlefield(gain_a=5, gain_b=7),
+    ]
+    game = Game(fields, 3, 3, gain_a="a > b", gain_b="2 * (b > a)")
+    assert game.payoffs((0, 2, 0), (1, 0, 0)) == (0 + 2 + 5, 6 - 2 + 7)
+    again = Game.from_dict(game.to_dict(tabulated=True))
+    assert again.payoffs((0, 2, 0), (1, 0, 0)) == (7, 11) and game.to_dict()["format"] == 2
+
+
+@given(games() | games(general_sum=True), st.data())
+def test_the_arrays_give_the_payoffs(game, data):
+    (a, b), arrays = (data.draw(allocations(game, player=p)) for p in "AB"), game.arrays()
+    places = range(len(a))
+
+    def paid(assignment, obtainment, own, other):
+        total = obtainment[(sum(own), sum(other))[: obtainment.ndim]]
+        return assignment[(places, own, other)[: assignment.ndim]].sum() + total
+
+    won = arrays.weights @ arrays.valuations[places, a, b]
+    lost = arrays.weights_b @ arrays.valuations_b[places, a, b]
+    costs = (
+        paid(arrays.cost_a, arrays.obtainment_a, a, b),
+        paid(arrays.cost_b, arrays.obtainment_b, b, a),
+    )
+    assert (won - costs[0], -lost - costs[1]) == pytest.approx(game.payoffs(a, b))
+
+
+def test_floats_that_have_lost_digits_mark_the_game_as_rounded():
+    assert not Game(1, Player(2, obtainment_cost=lambda x: 0.25 * x), 2).rounded
+    assert Game(1, Player(3, obtainment_cost=lambda x: 0.1 * x), 2).rounded
+    assert Game([{"weight": 1 / 3}], 1, 1).rounded

@@ -259,3 +259,68 @@ def test_names_stay_text_in_a_notebook():
     assert "&lt;script&gt;" in fast.solve(game)._repr_html_()
     for result in (fast.solve(game), fast.bounds(game), audit(game)):
         assert "<table>" in result._repr_html_() and "<script" not in result._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("keys", "verdict", "proved"),
+    [
+        ({"assignment_cost": "sqrt(x) + y/3"}, "fits", True),
+        ({"obtainment_cost": "log((x + 1) * (y + 2))"}, "fits", True),
+        ({"assignment_cost": "(sqrt(2) * x + y)^2 - sqrt(8) * x * y"}, "fits", True),
+        ({"assignment_cost": "exp(x) + (1/3 if y > 1 else max(y, 0))"}, "fits", True),
+        ({"assignment_cost": "sqrt(x) + y/3 + x*y/1e6"}, "not-zero-sum", True),
+        ({"assignment_cost": "1e12 * sqrt(x) + x*y/1e6"}, "not-zero-sum", True),
+        ({"assignment_cost": "exp(1) * sqrt(x) * (y > 0) / 1e9 + sqrt(y)"}, "not-zero-sum", True),
+        ({"assignment_cost": lambda x, y: 0.1 * x + 0.2 * y}, "fits", False),
+        ({"obtainment_cost": lambda x, y: 0.1 * x - 0.3 * y}, "fits", False),
+        ({"assignment_cost": lambda x, y: 0.1 * x + 0.2 * y + 1e-6 * x * y}, "not-zero-sum", True),
+        ({"allocation_cost": lambda own, other: 0.1 * sum(own) + other[0] ** 0.5}, "fits", False),
+        (
+            {"allocation_cost": lambda own, other: 0.1 * max(own) + 0.7 * other[0]},
+            "reference-only",
+            False,
+        ),
+        (
+            {"allocation_cost": lambda own, other: 0.1 * own[0] + 1e-6 * own[0] * other[1]},
+            "not-zero-sum",
+            True,
+        ),
+    ],
+)
+def test_rounding_never_decides_a_verdict(keys, verdict, proved):
+    found = audit(Game(2, Player(5, **keys), 3), time_limit=None)
+    assert (found.verdict, found.proved, found.to_dict()["rounded"]) == (verdict, proved, True)
+    assert ("up to rounding" in repr(found)) != proved
+    assert statuses(found)["certificate"] == "proved"
+
+
+def test_an_irrational_ratio_of_weights_is_one_ratio():
+    fields = [{"weight_a": w, "weight_b": f"{w} * sqrt(2)"} for w in (1, 3, 7)]
+    assert audit(Game(fields, 3, 3)).verdict == "fits"
+    fields[0]["weight_b"] = "1.414214"
+    assert audit(Game(fields, 3, 3)).verdict == "not-zero-sum"
+
+
+@pytest.mark.parametrize(
+    ("game", "value"),
+    [
+        (Game(2, 2, Player(1, allocation_cost=lambda own, other: 5)), 1),
+        (Game(2, 2, Player(1, assignment_cost="5 + y")), 1),
+        (Game([{"weight_b": 4, "count": 2}], 2, Player(1, obtainment_cost="8 * x")), 2),
+        (Game(2, 2, Player(1, spend_all=True, allocation_cost=lambda own, other: 5)), 1),
+    ],
+)
+def test_value_has_one_meaning(game, value):
+    found = audit(game, claim=f"value == {value}")
+    assert found.claim.holds and f"zero-sum value {value})" in found.checks[4].detail
+    assert fast.solve(game).value == fast.solve(found.equivalent).value == value
+
+
+def test_the_time_limit_covers_the_verdict():
+    game = alike(40, 200, 200, allocation_cost=lambda own, other: sum(x * x for x in own))
+    with pytest.raises(blotto.Uncertified, match="deciding the verdict"):
+        audit(game, time_limit=0)
+    assert (
+        statuses(audit(alike(2, 2, 2, assignment_cost="y"), time_limit=0))["certificate"]
+        == "skipped"
+    )

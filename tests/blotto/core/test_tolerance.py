@@ -1,0 +1,161 @@
+from fractions import Fraction as F
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import blotto
+from blotto import Game, Player
+from blotto.core.tolerance import Tolerance, scale_of
+from proofs_checks.strategies import games
+from tests.support import alike, rescaled
+
+
+def scale(game):
+    return scale_of(game.model)
+
+
+def summed_spans(game):
+    return sum(abs(field.weight) * field.valuation.span for field in game.model.fields)
+
+
+@pytest.mark.parametrize(
+    "valuation",
+    [
+        "sign(a - b)",
+        "a > b",
+        "tullock(a, b)",
+        "b + 1 if a > b else -a - 1 if a < b else 0",
+        "(a - b)^3",
+        "a * b",
+        "a",
+        "exp(a - b)",
+        "1 / (1 + exp(10 * (b - a)))",
+        "sign(a - b) + a / 1e9",
+        "sign(a - b) - a / 1e9",
+        "sign(a - b) + tullock(a, b) / 1000",
+        "100 if a > b else -1 if a < b else 0",
+    ],
+)
+@pytest.mark.parametrize("budgets", [(6, 6), (9, 5), (4, 7)])
+def test_an_ordinary_game_has_its_summed_spans(valuation, budgets):
+    fields = [{"weight": w, "valuation": valuation} for w in (1, 1, -2, 3)]
+    game = alike(fields, *budgets, obtainment_cost="x/3", assignment_cost="x^2/10")
+    assert scale(game) == summed_spans(game)
+
+
+def test_battlefields_of_very_different_weights_all_count():
+    assert scale(Game([{"weight": w} for w in (1000, 1, "1/1000", 0)], 4, 3)) == F("2002.002")
+    assert scale(Game([{"weight": 1000}, {}], 4, 0)) == 1001
+
+
+PENALTIES = [
+    "-P if a > 5 else sign(a - b)",
+    "P if b > 5 else sign(a - b)",
+    "sign(a - b) - P * (a == 0)",
+    "sign(a - b) - P * (a == 3 and b == 2)",
+    "sign(a - b) - P * (a == 0 and b == 6)",
+    "sign(a - b) + P * (a == 1 and b == 4)",
+    "sign(a - b) - P * max(0, a - 3)",
+    "sign(a - b) - P * max(0, a - 2) + P * (b == 6)",
+    "-P if b == 6 else sign(a - b)",
+]
+
+
+@pytest.mark.parametrize("size", ["100", "1e3", "1e7", "1e30", "1e400"])
+@pytest.mark.parametrize("valuation", PENALTIES)
+@pytest.mark.parametrize("weight", [1, -1])
+def test_a_penalty_in_a_valuation_does_not_raise_it(valuation, size, weight):
+    valuation = valuation if weight == 1 else f"-({valuation})"
+    fields = [{"weight": weight, "count": 3}]
+    assert 0 < scale(Game(fields, 6, 6, valuation=valuation, parameters={"P": size})) <= 6
+
+
+@pytest.mark.parametrize("penalty", ["a > 2", "max(0, a - 2)", "-(b < 1)", "a == 1 and b == 1"])
+def test_nor_does_a_battlefield_that_is_only_a_penalty(penalty):
+    only = {"valuation": f"-1e7 * ({penalty})"}
+    assert scale(Game([{}, {}, only], 6, 6)) == 4
+    assert scale(Game([only], Player(6, obtainment_cost="x/2"), 6)) == 3
+
+
+def test_nor_one_that_must_be_paid_once():
+    forced = Player(7, spend_all=True)
+    assert scale(Game(3, forced, 6, valuation="sign(a - b) - 1e7 * (a > 2)")) == 6
+
+
+def test_a_jump_that_neither_player_can_keep_clear_of_is_at_stake():
+    game = Game(2, 3, 3, valuation="sign(a - b) - 1e6 * (a == b)")
+    assert scale(game) == summed_spans(game)
+
+
+@given(games(min_budget=1), st.sampled_from(["1e3", "1e12"]), st.integers(1, 4))
+def test_a_prohibitive_cost_does_not_raise_it(game, size, limit):
+    data = game.to_dict()
+    data["battlefields"].append({"cost_a": f"{size} * (x > {limit})", "cost_b": 0})
+    with_penalty = scale(Game.from_dict(data))
+    data["battlefields"][-1]["cost_a"] = 0
+    assert with_penalty == scale(Game.from_dict(data))
+
+
+@pytest.mark.parametrize(
+    ("game", "expected"),
+    [
+        (Game(1, Player(2, obtainment_cost="x/5"), 2, valuation=1), F(2, 5)),
+        (Game(1, Player(3, obtainment_cost="x/5 + 1e12*(x > 2)"), 2, valuation=0), F(2, 5)),
+        (
+            Game(
+                1, Player(2, assignment_cost="1e9*x"), Player(2, obtainment_cost="x"), valuation=0
+            ),
+            2,
+        ),
+        (
+            Game(2, Player(3, allocation_cost=lambda own, _: F(max(own), 7)), 0, valuation=0),
+            F(3, 7),
+        ),
+        (Game(1, 2, 2, valuation=5), 1),
+        (alike([{"weight": "1e-9"}], 3, 3, obtainment_cost="x/4", assignment_cost="x^2"), F(5, 4)),
+        (alike(1, 3, 3, obtainment_cost="20*x"), 2),
+        (alike(1, 3, 3, obtainment_cost="1 + 21*x"), 21),
+        (Game(1, Player(3, obtainment_cost="99*x"), 0), 99),
+        (Game(1, Player(3, obtainment_cost="99*x"), 3), 2),
+        (alike(2, 3, 3, obtainment_cost="99*x", spend_all=True), 4),
+        (alike(1, 2, 2, obtainment_cost=[0, 99, 0]), 2),
+        (alike(1, 2, 2, obtainment_cost="99*x + y"), 2),
+        (alike([{"cost_a": 0}, {}], 2, 2, assignment_cost="99*x"), 4),
+        (alike([{"cost_a": 0, "cap_a": 0}, {}], 2, 2, assignment_cost="99*x"), 99),
+    ],
+)
+def test_costs_count_only_where_they_are_all_that_matters(game, expected):
+    assert scale(game) == expected
+
+
+def test_other_forms_of_game():
+    assert scale(Game([{"weight_a": 1000, "weight_b": 2}], 2, 2)) == 4
+    assert scale(Game([{"weight_a": 3, "weight_b": 1000}], 2, 2)) == 6
+    assert scale(Game([{"weight_a": 0, "weight_b": 5}], 2, 2)) == 10
+    assert scale(Game(3, 4, 4, gain_a="5 * (a > b)", gain_b="(b > a) - 1e9 * (b > 3)")) == 3
+    assert scale(Game(7, 9, 8, score="sign(total)")) == 2
+    assert scale(Game(7, 9, 8, score="sign(total) if wins else -1e9")) == 2
+
+
+@given(
+    games(decreasing=True), st.sampled_from(["1e-30", "1/7", "1e30"]), st.sampled_from([0, "1e20"])
+)
+def test_it_scales_with_the_payoffs_and_ignores_constants(game, factor, shift):
+    tables = [*game.model.cost_tables(0), *game.model.cost_tables(1)]
+    at_stake = summed_spans(game) or any(table.span for table in tables)
+    assert scale(rescaled(game, factor, shift)) == (scale(game) * F(factor) if at_stake else 1)
+
+
+def test_either_tolerance_lets_a_gap_pass():
+    model = Game(3, 2, 2).model
+    allowed = [
+        Tolerance.of(*x).allowed_gap(model) for x in [(0,), ("1/2",), ("1/2", 2), ("1/2", 4)]
+    ]
+    assert allowed == [0, 3, 3, 4]
+    lopsided = Game(1, 1, 1), {(0,): 1}, {(1,): 1}
+    assert blotto.verify(*lopsided, absolute_tolerance=1)
+    assert not blotto.verify(*lopsided, absolute_tolerance="0.99")
+    for parts in [(-1,), (0, "-1e-9")]:
+        with pytest.raises(blotto.InputError, match="tolerance: is negative"):
+            Tolerance.of(*parts)
