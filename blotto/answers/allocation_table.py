@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
 from fractions import Fraction
 from os import PathLike
 
+from blotto.advice import InputWarning
 from blotto.answers.probabilities import tidied
 from blotto.core import limits
-from blotto.core.errors import IllegalStrategy, InputError, located
-from blotto.core.model import PLAYERS, Allocation, player_index
+from blotto.core.errors import IllegalStrategy, InputError, brief, located
+from blotto.core.model import PLAYERS, A, Allocation, B, player_index
 from blotto.core.rationals import to_fraction
 from blotto.core.strategy import Strategy, to_allocation
-from blotto.files.spreadsheets.layout import find_layout
-from blotto.files.spreadsheets.numerals import Numerals, is_numeral
-from blotto.files.spreadsheets.sheet import Line, read_sheet
-from blotto.games.game import Game, model_of
+from blotto.files.spreadsheets.entries import Entry
+from blotto.files.spreadsheets.layout import read_entries
+from blotto.files.spreadsheets.lines import squeezed
+from blotto.files.spreadsheets.numerals import Numerals
+from blotto.games.game import Game
+
+_OWNERS = {"a": A, "playera": A, "b": B, "playerb": B}
 
 
 class UnplayableRows(InputError):
@@ -39,7 +44,7 @@ class Observed:
 def load_allocations(
     path: str | PathLike[str], game: Game, *, player: str, skip_invalid: bool = False
 ) -> Observed:
-    """Read `player`'s allocations from CSV, TSV or xlsx.
+    """Read `player`'s allocations from CSV, TSV, xlsx, or rows as a program prints them.
 
     Rows count equally, unless there is a `probability` or a `count` column. An illegal row raises
     `IllegalStrategy`, or with `skip_invalid` is left out.
@@ -49,63 +54,80 @@ def load_allocations(
 
 
 class AllocationTable:
-    """The rows of a file, and which column holds what."""
+    """The rows of a file. `players` are those whom it names, if it does."""
 
     def __init__(self, path: str | PathLike[str], game: Game) -> None:
-        sheet = read_sheet(path)
-        self._model = model_of(game)
-        self._lines, self._amounts, self._roles, self._width = find_layout(sheet.lines, game, path)
-        numeric = [*self._amounts, *self._roles.values()]
-        cells = (line.cell(column) for line in self._lines for column in numeric)
-        self._numerals = Numerals(cells, sheet.delimiter)
-
-    @property
-    def players(self) -> list[int]:
-        """Whom a `player` column names, if it holds only A and B."""
-        column = self._roles.get("player")
-        named = {"" if column is None else line.cell(column).upper() for line in self._lines}
-        return sorted(map(PLAYERS.index, named)) if named <= set(PLAYERS) else []
+        if not isinstance(game, Game):
+            raise InputError(f"expected a game, found {brief(game)}; use blotto.load")
+        self._model = game.model
+        self._entries, self._weights, delimiter, self._columns = read_entries(path, game)
+        cells = (text for entry in self._entries for text in (*entry.amounts, entry.weight))
+        self._numerals = Numerals(cells, delimiter)
+        self._owners = _owners(self._entries, path)
+        self.players = sorted(set(self._owners.values()))
 
     def observed(self, player: int, skip_invalid: bool = False) -> Observed:
         """The player's rows as a strategy."""
-        lines = self._lines
-        if self.players:
-            lines = [x for x in lines if x.cell(self._roles["player"]).upper() == PLAYERS[player]]
-        rows, faults = [], {}
-        for line in lines:
+        entries = [x for x in self._entries if self._owners.get(x.player, player) == player]
+        rows, faults = [], []
+        for entry in entries:
             try:
-                rows.append(self._row(line, player))
+                rows.append(self._row(entry, player))
             except InputError as error:
-                faults[line.number] = error
+                faults.append((entry.line, error))
         if faults and not (skip_invalid and rows):
-            shown = "; ".join(f"line {line}: {error}" for line, error in list(faults.items())[:5])
-            more = list(map(str, faults))[5:]
-            shown += f"; also line {', '.join(more[:20])}{', …' * (len(more) > 20)}" * bool(more)
-            illegal = all(isinstance(error, IllegalStrategy) for error in faults.values())
-            raise (_IllegalRows if illegal else UnplayableRows)(
-                f"{len(faults)} of {len(lines)} rows cannot be played ({shown}); mend them"
-            )
+            raise _unplayable(faults, len(entries))
         if not (total := sum(weight for _, weight in rows)):
             raise InputError(f"has no allocation of {PLAYERS[player]} with any weight; add one")
-        if faults or "probability" not in self._roles:
+        are_probabilities = self._weights == "probability"
+        if faults or not are_probabilities:
             rows = [(allocation, weight / total) for allocation, weight in rows]
-        strategy, notes = tidied(rows, merging="probability" in self._roles)
-        return Observed(strategy, len(rows), tuple(faults), tuple(notes))
+        strategy, notes = tidied(rows, merging=are_probabilities)
+        return Observed(strategy, len(rows), tuple(line for line, _ in faults), tuple(notes))
 
-    def _row(self, line: Line, player: int) -> tuple[Allocation, Fraction]:
-        if self._width and any(map(is_numeral, line.cells[self._width :])):
-            raise InputError(f"has {len(line.cells)} cells for {self._width} columns")
-        allocation = to_allocation([self._number(line, column) for column in self._amounts])
+    def _row(self, entry: Entry, player: int) -> tuple[Allocation, Fraction]:
+        if entry.fault:
+            raise InputError(entry.fault)
+        allocation = to_allocation(list(map(self._number, entry.amounts, self._columns)))
         self._model.require_legal(player, [allocation])
-        column = self._roles.get("probability", self._roles.get("count"))
-        weight = Fraction(1 if column is None else self._number(line, column))
-        if weight < 0 and "probability" not in self._roles:
+        if not self._weights:
+            return allocation, Fraction(1)
+        if not entry.weight:
+            raise InputError(f"has no {self._weights}")
+        weight = Fraction(self._number(entry.weight, self._columns[-1]))
+        if weight < 0 and self._weights == "count":
             raise InputError("has a negative count")
         return allocation, weight
 
-    def _number(self, line: Line, column: int) -> Fraction | int:
+    def _number(self, cell: str, column: int) -> Fraction | int:
         with located(f"column {column + 1}"):
-            if not (text := self._numerals.plain(line.cell(column))):
+            if not (text := self._numerals.plain(cell)):
                 raise InputError("is empty (write 0 for none)")
             short = len(text) < 10 and text.isascii() and text.isdigit()
             return int(text) if short else to_fraction(text, limits.ANSWER_DIGITS)
+
+
+def _owners(entries: list[Entry], source: object) -> dict[str, int]:
+    """The player that each label stands for. A column of people's names stands for none."""
+    labels = {entry.player for entry in entries}
+    owners = {label: _OWNERS[squeezed(label)] for label in labels if squeezed(label) in _OWNERS}
+    strays = [entry for entry in entries if entry.player not in owners]
+    others = [entry for entry in strays if entry.player]
+    if len(others) > len(entries) - len(strays):
+        if len(labels) > 1:
+            message = f"{source}: the column 'player' is not A and B, so all rows are one player's"
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return {}
+    if owners and strays:
+        found = f"the player {brief(strays[0].player)}" if strays[0].player else "no player"
+        raise InputError(f"line {strays[0].line}: has {found}; write A or B in every row")
+    return owners
+
+
+def _unplayable(faults: list[tuple[int, InputError]], rows: int) -> UnplayableRows:
+    shown = "; ".join(f"line {line}: {error}" for line, error in faults[:5])
+    if more := [str(line) for line, _ in faults[5:]]:
+        shown += f"; also line {', '.join(more[:20])}{', …' * (len(more) > 20)}"
+    are_illegal = all(isinstance(error, IllegalStrategy) for _, error in faults)
+    kind = _IllegalRows if are_illegal else UnplayableRows
+    return kind(f"{len(faults)} of {rows} rows cannot be played ({shown}); mend them")

@@ -1,10 +1,15 @@
-"""Bytes to text, as editors, spreadsheets and shells save it."""
+"""Bytes to text, as editors, spreadsheets and shells save it.
+
+Code pages agree on digits, quotes, commas, semicolons and tabs. They differ on `|`, whose byte may
+also be the second of an East Asian letter. So in a table split by `|`, the rows decide the page.
+"""
 
 from __future__ import annotations
 
 import codecs
 import re
 import warnings
+from collections import Counter
 from contextlib import suppress
 
 from blotto.advice import InputWarning
@@ -17,7 +22,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
+_WESTERN = "cp1252"
+_ONE_BYTE = [_WESTERN, "cp1250", "cp1251", "cp1253", "cp1255", "cp1256"]
+_TWO_BYTES = ["cp932", "gbk", "cp949", "cp950"]
+_DOUBTFUL_BAR = re.compile(rb"[\x80-\xff]\|")
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[\x81\x8d\x8f\x90\x9d]")
 
 
@@ -50,15 +58,36 @@ def _guessed(content: bytes) -> tuple[str, str]:
     broken = loose.count("\ufffd")
     if len(loose) - len(loose.encode("ascii", errors="ignore")) > 3 * broken:
         return loose, "UTF-8 with stray bytes"
-    page = _code_page(content)
-    return content.decode(page, errors="replace"), page
+    pages, reason = _ONE_BYTE + _TWO_BYTES, ""
+    lines = [line for line in content.splitlines() if line.strip()]
+    barred = [line for line in lines if b"|" in line]
+    if 2 * len(barred) > len(lines) and _DOUBTFUL_BAR.search(content):
+        pages, reason = _with_even_rows(barred, pages), ", which gives its rows equal lengths"
+    page = _likeliest(content, pages)
+    return content.decode(page, errors="replace"), page + reason
 
 
-def _code_page(content: bytes) -> str:
+def _with_even_rows(lines: list[bytes], pages: list[str]) -> list[str]:
+    """The pages in which all doubtful lines have as many `|` as most of the others."""
+    doubtful = [line for line in lines if _DOUBTFUL_BAR.search(line)]
+    sure = Counter(line.count(b"|") for line in lines if not _DOUBTFUL_BAR.search(line))
+    usual = {bars for bars, _ in sure.most_common(1)}
+    even = {}
+    for page in pages:
+        counts = usual | {line.decode(page, errors="replace").count("|") for line in doubtful}
+        if len(counts) == 1:
+            even[page] = counts.pop()
+    if len(set(even.values())) != 1:
+        raise InputError("its code page leaves in doubt where its cells end; save it as UTF-8")
+    return list(even)
+
+
+def _likeliest(content: bytes, pages: list[str]) -> str:
     """Western, unless that would spell nonsense. Detectors are unreliable on short Western text."""
-    if not _NOT_WESTERN.search(content.decode("latin-1")):
-        return "cp1252"
+    if _WESTERN in pages and not _NOT_WESTERN.search(content.decode("latin-1")):
+        return _WESTERN
     from charset_normalizer import from_bytes
 
-    best = from_bytes(content[:100_000], cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
+    others = [page for page in pages if page != _WESTERN]
+    best = from_bytes(content[:100_000], cp_isolation=others).best()
+    return best.encoding if best else pages[0]

@@ -38,7 +38,8 @@ def _with_table(data: dict[str, Any], path: Path) -> Game:
     from blotto.files.spreadsheets.battlefields import read_battlefields
 
     sides = [side for side in (data.get("A"), data.get("B")) if isinstance(side, Mapping)]
-    formulas = [data.get("valuation"), *(side.get("assignment_cost") for side in sides)]
+    formulas = [data.get(key) for key in ("valuation", "gain_a", "gain_b")]
+    formulas += [side.get("assignment_cost") for side in sides]
     with located(path):
         entries = read_battlefields(path, formulas)
     lines = list(entries)

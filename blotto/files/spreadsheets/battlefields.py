@@ -11,32 +11,27 @@ from typing import Any
 from blotto.advice import InputWarning, suggest
 from blotto.core import limits
 from blotto.core.errors import InputError, brief, located
+from blotto.files.spreadsheets.lines import Line, heading, squeezed
 from blotto.files.spreadsheets.numerals import Numerals
-from blotto.files.spreadsheets.sheet import Line, heading, read_sheet
+from blotto.files.spreadsheets.sheet import read_table, split_text
 from blotto.games import formula
 from blotto.games.keys import BATTLEFIELD_KEYS
 
 _KEYS = {key.replace("_", ""): key for key in BATTLEFIELD_KEYS if key != "parameters"}
+_PARAMETERS_FIRST = ("gain_a", "gain_b")  # a game of format 1 may have parameters of these names
 _TOTALS = ("total", "totals", "sum", "grand_total")
 
 
 def read_battlefields(path: Path, formulas: Iterable[object]) -> dict[int, dict[str, Any]]:
     """The entries by line. A further column is a parameter if one of the formulas names it."""
-    sheet = read_sheet(path)
+    table = read_table(path)
+    sheet = split_text(table, _KEYS) if isinstance(table, str) else table
     header, lines = _split(sheet.lines)
     limits.require_within(len(lines), limits.BATTLEFIELDS, "battlefields", "use fewer")
-    keys = _columns(header, _KEYS)
-    in_cells = {
-        line.cell(column) for line in lines for column, key in keys.items() if key != "name"
-    }
-    named = _names([*formulas, *in_cells]) - {"a", "b", "x", "y"}
-    further = _columns(header, {_squeezed(name): name for name in sorted(named)})
-    further = {
-        i: header.cells[i] if header.cells[i] in named else name
-        for i, name in further.items()
-        if i not in keys
-    }
-    used = keys | further
+    keys, parameters = _keys_and_parameters(header, lines, formulas)
+    used = keys | parameters
+    untitled = [column for column, title in enumerate(header.cells) if title == "="]
+    sheet.require_values(header.number, [*used, *untitled])
     for column, title in enumerate(header.cells):
         if column not in used and any(line.cell(column) for line in lines):
             hint = suggest(heading(title), _KEYS.values())
@@ -62,6 +57,23 @@ def read_battlefields(path: Path, formulas: Iterable[object]) -> dict[int, dict[
     return entries
 
 
+def _keys_and_parameters(
+    header: Line, lines: list[Line], formulas: Iterable[object]
+) -> tuple[dict[int, str], dict[int, str]]:
+    """The columns that are keys of a battlefield, and those that are its parameters."""
+    keys = _columns(header, _KEYS)
+    in_cells = {
+        line.cell(column) for line in lines for column, key in keys.items() if key != "name"
+    }
+    named = _names([*formulas, *in_cells]) - {"a", "b", "x", "y"}
+    parameters = {}
+    for column, name in _columns(header, {squeezed(name): name for name in sorted(named)}).items():
+        if column not in keys or keys[column] in _PARAMETERS_FIRST:
+            keys.pop(column, None)
+            parameters[column] = header.cells[column] if header.cells[column] in named else name
+    return keys, parameters
+
+
 def _warn_of_defaults(path: Path, entries: dict[int, dict[str, Any]]) -> None:
     """Flag the blanks that may be slips. An empty cap or formula plainly means none of its own."""
     bare = [number for number, entry in entries.items() if entry.keys() <= {"name"}]
@@ -75,13 +87,9 @@ def _warn_of_defaults(path: Path, entries: dict[int, dict[str, Any]]) -> None:
             return
 
 
-def _squeezed(title: str) -> str:
-    return heading(title).replace("_", "")
-
-
 def _split(lines: list[Line]) -> tuple[Line, list[Line]]:
     """The header is the first line with the most known columns. Titles stand above it."""
-    header = max(lines[:50], key=lambda line: len({*map(_squeezed, line.cells)} & _KEYS.keys()))
+    header = max(lines[:50], key=lambda line: len({*map(squeezed, line.cells)} & _KEYS.keys()))
     if not _columns(header, _KEYS):
         raise InputError(f"has no header; add a first row with any of: {', '.join(_KEYS.values())}")
     rows = [line for line in lines if line.number > header.number and line.cells != header.cells]
@@ -93,7 +101,7 @@ def _split(lines: list[Line]) -> tuple[Line, list[Line]]:
 def _columns(header: Line, known: dict[str, str]) -> dict[int, str]:
     found: dict[int, str] = {}
     for column, title in enumerate(header.cells):
-        if key := known.get(_squeezed(title)):
+        if key := known.get(squeezed(title)):
             if key in found.values():
                 raise InputError(
                     f"line {header.number}: the column '{key}' stands twice; remove one"

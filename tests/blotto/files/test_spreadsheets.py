@@ -7,6 +7,7 @@ import pytest
 
 import blotto
 from blotto import InputError, InputWarning
+from blotto.files.spreadsheets import battlefields
 from blotto.files.spreadsheets.writing import csv_line
 
 GAME = """battlefields = "{}"
@@ -176,3 +177,39 @@ def test_columns_that_do_not_match_the_battlefields_are_refused(write, content):
 def test_written_text_never_starts_a_formula():
     cells = ["=1+1", "+a", "-a", "@a", " =a", "x;=a", "-3/2", -3, "a-b"]
     assert csv_line(cells) == "'=1+1,'+a,'-a,'@a,' =a,x;'=a,-3/2,-3,a-b\n"
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("cp1253", ["Αθήνα", "Πάτρα", "Βόλος"]),
+        ("cp1251", ["Пермь", "Томск", "Уфа"]),
+        ("cp932", ["ポート", "東京", "弓削"]),  # the second byte of ポ and of 弓 is that of |
+        ("cp950", ["台北", "會館", "四湖"]),
+    ],
+)
+@pytest.mark.parametrize("delimiter", "|,;\t")
+def test_a_code_page_never_moves_a_cell(fields, page, names, delimiter):
+    rows = [["name", "weight", "head_start"], *zip(names, "523", "000", strict=True)]
+    content = "\r\n".join(map(delimiter.join, rows)).encode(page)
+    assert [field["weight"] for field in fields(content)] == [5, 2, 3]
+
+
+def test_a_code_page_that_no_row_decides_is_refused(fields):
+    with pytest.raises(InputError, match="where its cells end; save it as UTF-8"):
+        fields("name|weight|head_start|cap_a\nΑθήνα|5|0\nΒόλος|3|0|1\n".encode("cp1253"))
+
+
+def test_a_semicolon_in_every_line_of_a_comma_file_is_text(fields, write):
+    noted = "".join(f"{line},a; b\n" for line in CLEAN.splitlines())
+    assert fields(noted) == fields(CLEAN)
+    found = blotto.load_allocations(write("play.csv", "3,0,a;b\n3,0,c;d\n"), PLAYED, player="B")
+    assert dict(found.strategy) == {(3, 0): 1}
+
+
+def test_a_column_gain_a_is_a_parameter_if_a_formula_names_it(write, monkeypatch):
+    monkeypatch.setitem(battlefields._KEYS, "gaina", "gain_a")
+    path = write("table.csv", "weight,gain_a\n1,2\n")
+    as_parameter = {2: {"weight": "1", "parameters": {"gain_a": "2"}}}
+    assert battlefields.read_battlefields(path, ["gain_a * a"]) == as_parameter
+    assert battlefields.read_battlefields(path, ["a"]) == {2: {"weight": "1", "gain_a": "2"}}

@@ -1,0 +1,91 @@
+"""A table once it is read: rows of text, each with its line."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from blotto.core import limits
+from blotto.core.errors import InputError
+
+Place = tuple[int, int]  # a line, counted from 1, and a column, counted from 0
+
+SAVE_AS = "save it as .xlsx without a password, or as CSV"
+RECALCULATE = "recalculate the workbook in a spreadsheet and save it, or type the values"
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+
+
+class Line(NamedTuple):
+    """A row that is not empty, without its empty cells at the end."""
+
+    number: int
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows, and what divided their cells: a hint at the decimal mark, and "" in a workbook.
+
+    `uncalculated` has the address of each formula without a value. Such a cell reads "=".
+    """
+
+    lines: list[Line]
+    delimiter: str
+    uncalculated: Mapping[Place, str]
+
+    @classmethod
+    def of(
+        cls,
+        rows: Iterable[tuple[int, list[str]]],
+        delimiter: str,
+        uncalculated: Mapping[Place, str] | None = None,
+    ) -> Sheet:
+        """From numbered rows, which are trimmed here."""
+        lines, count = [], 0
+        for number, row in rows:
+            count += len(row) or 1
+            require_few(count)
+            cells = list(map(tidy, row))
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                lines.append(Line(number, cells))
+        if not lines:
+            raise InputError("is empty; give a header and at least one row")
+        return cls(lines, delimiter, uncalculated or {})
+
+    def require_values(self, first_line: int, columns: Collection[int]) -> None:
+        """Refuse a formula without a value in the part of the sheet that is used."""
+        for (line, column), address in sorted(self.uncalculated.items()):
+            if line >= first_line and column in columns:
+                raise InputError(
+                    f"line {line}: cell {address} is a formula with no value; {RECALCULATE}"
+                )
+
+
+def require_few(cells: int) -> None:
+    """Refuse a table past the limit."""
+    limits.require_within(cells, limits.SHEET_CELLS, "cells", "use a smaller table")
+
+
+def tidy(text: str) -> str:
+    """Without what cannot be seen."""
+    return text.translate(_INVISIBLE).strip()
+
+
+def heading(text: str) -> str:
+    """A column's name, without its letter case and spacing: "Cost A" is "cost_a"."""
+    plain = unicodedata.normalize("NFKC", text).casefold().lstrip("'#")
+    return re.sub(r"[\s_\-]+", "_", plain).strip("_:")
+
+
+def squeezed(text: str) -> str:
+    """The same, without any spacing: "Cost A" and "CostA" are "costa"."""
+    return heading(text).replace("_", "")
