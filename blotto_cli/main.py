@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import importlib
-import io
 import sys
 import warnings
 from typing import Any
 
 import click
+
+from blotto_cli.streams import guarded_streams
 
 COMMANDS = (
     "solve",
@@ -25,6 +26,12 @@ COMMANDS = (
 
 
 class _Commands(click.Group):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        # On Windows, click expands * ~ and %NAME%, which would change a solver's own command.
+        options.setdefault("windows_expand_args", sys.argv[1:2] != ["conform"])
+        with guarded_streams():
+            return super().main(*arguments, **options)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -39,9 +46,6 @@ class _Commands(click.Group):
         from blotto.results.stops import Uncertified
         from blotto_cli.terminal import Exit, complain, show_warnings
 
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="replace")  # a terminal may lack ≈, or a user's script
         try:
             with warnings.catch_warnings():
                 show_warnings()

@@ -75,6 +75,15 @@ def say_json(data: object) -> None:
     print(to_json(data))
 
 
+def say_csv(text: str) -> None:
+    """A table, for programs. In a file or a pipe it is UTF-8, so that no name loses a letter."""
+    if not hasattr(sys.stdout, "buffer") or sys.stdout.isatty():
+        print(text, end="")
+        return
+    sys.stdout.flush()
+    sys.stdout.buffer.write(text.encode())
+
+
 def complain(kind: str, message: object) -> None:
     """One message on stderr."""
     print(f"{kind}: {visible(message)}", file=sys.stderr)

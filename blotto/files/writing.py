@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import json
 import os
+import re
+import shutil
+import sys
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 
@@ -14,13 +18,51 @@ from blotto.core.errors import InputError
 
 @contextmanager
 def replacing(path: str | PathLike[str]) -> Iterator[Path]:
-    """A scratch file, with the same ending, that takes `path`'s place only if all goes well."""
+    """A scratch file, with the same ending, that takes `path`'s place only if all goes well.
+
+    A stream, such as /dev/stdout, is not ours to replace: the scratch file is copied into it.
+    """
     given = Path(path)
-    if given.is_char_device() or given.is_fifo():  # such as /dev/stdout: not ours to replace
-        yield given
-        return
-    target = given.resolve()
-    scratch = target.parent / f".{os.getpid()}-{os.urandom(4).hex()}.partial{given.suffix.lower()}"
+    with (
+        naming_write_errors(path),
+        _copied(given) if is_stream(given) else _moved(given) as scratch,
+    ):
+        yield scratch
+
+
+@contextmanager
+def naming_write_errors(path: str | PathLike[str]) -> Iterator[None]:
+    """Turn what the system says about writing into one message."""
+    try:
+        yield
+    except OSError as error:
+        reason = error.strerror or error
+        raise InputError(f"{path}: cannot be written ({reason}); choose another path") from None
+
+
+def is_stream(path: Path) -> bool:
+    """Whether it is a device, a pipe, or something that this process has open."""
+    return _descriptor(path) is not None or path.is_char_device() or path.is_fifo()
+
+
+def _descriptor(path: Path) -> int | None:
+    """The open file that a name such as /dev/stdout stands for. Following it would lose that."""
+    for _ in range(40):  # links, as many as Linux follows
+        name = f"{os.path.realpath(path.parent)}/{path.name}"
+        if found := re.fullmatch(
+            rf"/(?:dev|proc/{os.getpid()}(?:/task/\d+)?)/fd/(\d{{1,9}})", name
+        ):
+            return int(found[1])
+        if not path.is_symlink():
+            break
+        path = path.parent / path.readlink()
+    return None
+
+
+@contextmanager
+def _moved(path: Path) -> Iterator[Path]:
+    target = Path(os.path.realpath(path))
+    scratch = target.parent / f".{os.getpid()}-{os.urandom(4).hex()}.partial{path.suffix.lower()}"
     try:
         yield scratch
         with scratch.open("rb+") as file:
@@ -28,12 +70,23 @@ def replacing(path: str | PathLike[str]) -> Iterator[Path]:
         if target.is_file():
             scratch.chmod(target.stat().st_mode)
         scratch.replace(target)
-    except OSError as error:
-        reason = error.strerror or error
-        raise InputError(f"{path}: cannot be written ({reason}); choose another path") from None
     finally:
         if scratch.exists():
             scratch.unlink()
+
+
+@contextmanager
+def _copied(path: Path) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder) / f"partial{path.suffix.lower()}"
+        yield scratch
+        descriptor = _descriptor(path)
+        with suppress(BrokenPipeError):  # the reader has seen enough
+            if sys.stdout:
+                sys.stdout.flush()  # what was printed before stays before
+            stream = path.open("wb") if descriptor is None else os.fdopen(os.dup(descriptor), "wb")
+            with stream, scratch.open("rb") as file:
+                shutil.copyfileobj(file, stream)
 
 
 def make_folder(path: Path) -> None:

@@ -13,7 +13,7 @@ from blotto.files.spreadsheets.layout import column_titles
 from blotto.files.spreadsheets.writing import csv_line
 from blotto.files.writing import write_text
 from blotto_cli import options
-from blotto_cli.terminal import one_line, say_json
+from blotto_cli.terminal import one_line, say_csv, say_json
 
 _MOST_AMOUNTS = 20_000_000
 
@@ -48,5 +48,7 @@ def command(
         write_text(output, table if table.isascii() else "\ufeff" + table)
     if as_json:
         say_json(list(map(list, draws)))
-    elif as_csv or not output:
-        print(table or "".join(show_allocation(x, len(x)) + "\n" for x in draws), end="")
+    elif as_csv:
+        say_csv(table)
+    elif not output:
+        print("".join(show_allocation(x, len(x)) + "\n" for x in draws), end="")
