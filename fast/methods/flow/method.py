@@ -7,6 +7,7 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import os
 from typing import Any
 
@@ -84,7 +85,9 @@ def _clarabel_apart(program: FlowProgram, watch: Watch) -> tuple[Floats, Floats]
 
 def _interior_flows(program: FlowProgram, watch: Watch) -> list[Floats]:
     is_large = program.matrix.nnz > _APART_NONZEROS
-    values, duals = (_clarabel_apart if is_large else _clarabel)(program, watch)
+    may_have_children = not multiprocessing.current_process().daemon  # a pool's worker may not
+    solve = _clarabel_apart if is_large and may_have_children else _clarabel
+    values, duals = solve(program, watch)
     if not np.isfinite(values).all() or not np.isfinite(duals).all():
         raise Unsolved("Clarabel broke down")
     return [values[: program.flows], duals[program.equations : len(program.right)]]
