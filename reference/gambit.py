@@ -1,4 +1,4 @@
-"""The game with costs as a Gambit `.nfg` file."""
+"""The game with costs, or its equivalent zero-sum game, as a Gambit `.nfg` file."""
 
 from __future__ import annotations
 
@@ -12,9 +12,12 @@ from blotto.games.game import Game
 from reference.normal_form import normal_form
 
 
-def save_nfg(game: Game, path: str | PathLike[str]) -> None:
-    """Write both payoff matrices exactly, with each strategy labelled by its allocation."""
-    form = normal_form(game)
+def save_nfg(game: Game, path: str | PathLike[str], *, zero_sum: bool = False) -> None:
+    """Write both payoff matrices exactly, with each strategy labelled by its allocation.
+
+    With `zero_sum` they are those of the equivalent zero-sum game, which Gambit's LP solver takes.
+    """
+    form = normal_form(game, "zero-sum" if zero_sum else "costs")
     labels = (
         " ".join('"(' + ",".join(map(str, x)) + ')"' for x in lines)
         for lines in (form.rows, form.columns)

@@ -1,8 +1,14 @@
-"""The flow LP as an MPS file, for any LP solver."""
+"""The flow LP as a file in free MPS format.
+
+Plain MPS can only minimise. The section OBJSENSE asks for a maximum, but GLPK refuses it and CBC
+ignores it. Minimising minus the value needs no such section, and has the same solutions.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from os import PathLike
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,14 +16,20 @@ from blotto.core.errors import InputError
 from blotto.core.model import A, B
 from blotto.files.writing import replacing
 from blotto.games.game import Game, model_of
-from blotto.watch import Watch
 from fast.reduction import SunkCostGame, natural_unit
 
+if TYPE_CHECKING:
+    from fast.flow_lp import FlowProgram
 
-def save_mps(game: Game, path: str | PathLike[str]) -> None:
+_NEGLIGIBLE = 1e-12  # a coefficient this small is what rounding left of a zero
+
+
+def save_mps(game: Game, path: str | PathLike[str], *, minimise: bool = False) -> None:
     """Write the BDDHS program to a file that ends in .mps. Its maximum is the game's value.
 
-    The column `P_k_t` is the chance that A places t on battlefield k, counted from 1.
+    With `minimise`, its minimum is minus the value, and HiGHS, GLPK and CBC all solve it as it is.
+    Either way the column `value` is the value, and `P_k_t` is the chance that A places t on
+    battlefield k, counted from 1.
     """
     from fast.flow_lp import build, whole_graphs  # SciPy is slow to import
 
@@ -27,10 +39,45 @@ def save_mps(game: Game, path: str | PathLike[str]) -> None:
     program = build(reduced, whole_graphs(reduced))
     if np.abs(program.matrix.data).max() >= 1e15 or natural_unit(reduced.model) < 1e-9:
         raise InputError("LP solvers cannot take payoffs outside 1e-9 … 1e15; rescale the game")
+    names = _column_names(reduced, program)
+    with replacing(path) as scratch, scratch.open("w", encoding="ascii", newline="") as file:
+        file.writelines(line + "\n" for line in _lines(program, names, minimise))
+
+
+def _column_names(reduced: SunkCostGame, program: FlowProgram) -> list[str]:
     names = [f"x_{arc}" for arc in range(program.flows)]
     for letter, player in (("P", A), ("G", B)):
         cells = zip(*reduced.places(player, np.arange(reduced.starts[player][-1])), strict=True)
         names += [f"{letter}_{layer + 1}_{amount}" for layer, amount in cells]
-    names += [*(f"d_{node}" for node in range(1, program.graphs[B].nodes - 1)), "value"]
-    with replacing(path) as scratch:
-        program.in_highs(Watch()).write(scratch, names)
+    return [*names, *(f"d_{node}" for node in range(1, program.graphs[B].nodes - 1)), "value"]
+
+
+def _lines(program: FlowProgram, names: list[str], minimise: bool) -> Iterator[str]:
+    """Fields start where fixed MPS has them, since CBC guesses the format from the positions."""
+    matrix = program.matrix
+    yield "NAME          blotto"
+    if not minimise:
+        yield from ("OBJSENSE", "  MAX")
+    yield from ("ROWS", " N  Obj")
+    for row in range(matrix.shape[0]):
+        yield f" {'E' if row < program.equations else 'L'}  r{row}"
+    yield "COLUMNS"
+    for column, name in enumerate(names):
+        span = slice(matrix.indptr[column], matrix.indptr[column + 1])
+        for row, number in zip(
+            matrix.indices[span].tolist(), matrix.data[span].tolist(), strict=True
+        ):
+            if abs(number) > _NEGLIGIBLE:
+                yield _entry(name, f"r{row}", number)
+    yield _entry(names[-1], "Obj", -1.0 if minimise else 1.0)
+    yield "RHS"
+    for row in program.right.nonzero()[0].tolist():
+        yield _entry("RHS_V", f"r{row}", float(program.right[row]))
+    yield "BOUNDS"
+    for name in names[program.flows :]:
+        yield f" FR BOUND     {name}"
+    yield "ENDATA"
+
+
+def _entry(column: str, row: str, number: float) -> str:
+    return f"    {column:<8}  {row:<8}  {repr(number).removesuffix('.0')}"
