@@ -7,11 +7,13 @@ from pathlib import Path
 
 import click
 
+import blotto
 from blotto.core.errors import InputError
 from blotto_cli import options
 from blotto_cli.terminal import Exit, Progress, complain, say, say_json
 from proofs_checks import read_sweep, sweep
 from proofs_checks.sweeps.grid import show_point
+from proofs_checks.sweeps.results import Sweep
 
 
 @click.command("sweep")
@@ -23,6 +25,7 @@ from proofs_checks.sweeps.grid import show_point
 @options.settings
 @click.option("--exact", is_flag=True, help="Prove every extreme, also in large games.")
 @options.seconds("--time-limit", "For each point.")
+@click.option("--retry-failed", is_flag=True, help="Solve the file's failed points again.")
 @options.jobs
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @click.option(
@@ -36,6 +39,7 @@ def command(
     settings: dict[str, str],
     exact: bool,
     time_limit: float | None,
+    retry_failed: bool,
     jobs: int | None,
     scheduler: str | None,
     plot: Path | None,
@@ -49,7 +53,7 @@ def command(
         raise InputError("there is no grid; add --vary NAME=start:stop:step")
     options.require_writable(output, keep=game_file)
     options.require_writable(plot, keep=output, endings=options.PICTURES)
-    game = options.load_solvable(game_file, settings)
+    game = blotto.load(game_file, parameters=settings)
     try:
         with Progress() as progress:
             done = sweep(
@@ -61,6 +65,7 @@ def command(
                 jobs=jobs,
                 scheduler=scheduler,
                 progress=progress.count,
+                retry_failed=retry_failed,
             )
     except KeyboardInterrupt:
         complain("stopped", f"the rows so far are in {output}; run the same command to resume")
@@ -72,10 +77,7 @@ def command(
     if as_json:
         say_json(vars(done) | {"path": str(output)})
     else:
-        say(
-            f"{done.points:,} points in {output}"
-            + f", {done.resumed:,} of them from before" * bool(done.resumed)
-        )
+        _say_counts(done)
     if done.failed:
         first = next(row for row in read_sweep(output) if row.error)
         complain(
@@ -83,3 +85,16 @@ def command(
             f"{done.failed:,} of the points, first {show_point(first.point)}: {first.error}",
         )
         sys.exit(Exit.CHECK_FAILED)
+
+
+def _say_counts(done: Sweep) -> None:
+    before = f", {done.resumed:,} of them from before" if done.resumed else ""
+    again = f", {done.retried:,} tried again" if done.retried else ""
+    say(f"{done.points:,} points in {done.path}{before}{again}")
+    if done.rounded:
+        say(f"At {done.rounded:,} of them the figures are of a game rounded to 15 digits.")
+    if done.one_equilibrium:
+        say(
+            f"At {done.one_equilibrium:,} of them the figures are of one equilibrium, "
+            "and others may differ."
+        )

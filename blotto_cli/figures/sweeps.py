@@ -5,50 +5,89 @@ from __future__ import annotations
 from collections.abc import Iterable
 from fractions import Fraction
 from itertools import groupby, islice
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from blotto.core.rationals import to_float
+from blotto.core.table import Floats
 from blotto_cli.figures.canvas import label, panels
-from proofs_checks.sweeps.grid import show_point
+from proofs_checks.sweeps.grid import Point, show_point
 from proofs_checks.sweeps.points import Row
 
 _SERIES = 8
-_PANELS = {
-    "value (zero-sum game)": ("value", "value"),
-    "A's resources": ("resources_a_min", "resources_a_max"),
-    "B's resources": ("resources_b_min", "resources_b_max"),
+
+# A panel's title, and the figures at the two ends of its bars.
+_VALUE = {"value (zero-sum game)": ("value", "value")}
+_PAYOFFS = {f"{p.upper()}'s payoff": (f"payoff_{p}_min", f"payoff_{p}_max") for p in "ab"}
+_RESOURCES = {
+    f"{p.upper()}'s resources": (f"resources_{p}_min", f"resources_{p}_max") for p in "ab"
 }
 
 
 def ranges(rows: Iterable[Row], name: str) -> Figure:
     """A line for each of the first settings of the other parameters. A bar is a range."""
-    figure, axes = panels(len(_PANELS), width=4.2)
-    series = groupby(rows, key=lambda row: dict(list(row.point.items())[:-1]))
-    for others, group in islice(series, _SERIES):
-        solved = sorted(group, key=_last)
-        x = [to_float(_last(row)) for row in solved]
-        for each, (title, keys) in zip(axes, _PANELS.items(), strict=True):
-            least, most = (
-                [to_float(row.figures[key]) if row.figures else np.nan for row in solved]
-                for key in keys
-            )
-            (line,) = each.plot(
-                x, np.add(least, most) / 2, ".-", linewidth=0.8, label=label(show_point(others), 40)
-            )
-            each.vlines(x, least, most, color=line.get_color(), linewidth=2.5, alpha=0.6)
-            each.set(title=title, xlabel=list(solved[0].point)[-1])
-    if len(axes[0].lines) > 1 or others:
-        more = f"the first {_SERIES} settings" if next(series, None) else None
+    settings = groupby(rows, key=_others)
+    series = [sorted(group, key=_last) for _, group in islice(settings, _SERIES)]
+    solved = [row for line in series for row in line if not row.error]
+    shown = _panels_for(solved)
+    figure, axes = panels(len(shown), width=4.2 if len(shown) <= 3 else 3.4)
+    for each, (title, ends) in zip(axes, shown.items(), strict=True):
+        each.set(title=title, xlabel=list(series[0][0].point)[-1])
+        each.sharex(axes[0])
+        for line in series:
+            _draw(each, line, ends)
+    if _others(series[0][0]):
+        more = f"the first {_SERIES} settings" if next(settings, None) else None
         figure.legend(
             *axes[0].get_legend_handles_labels(),
             loc="outside right center",
             frameon=False,
             title=more,
         )
-    figure.suptitle(f"{label(name, 60) or 'Sweep'}: a bar is the range over all equilibria")
+    figure.suptitle(f"{label(name, 60) or 'Sweep'}: {_caption(solved)}")
     return figure
+
+
+def _panels_for(solved: list[Row]) -> dict[str, tuple[str, str]]:
+    """Payoffs stand in for the value where a game has none. A panel with no figure is left out."""
+    if all("value" in row.figures for row in solved):
+        return _VALUE | _RESOURCES
+    every = _VALUE | _PAYOFFS | _RESOURCES
+    names = {name for row in solved for name in row.figures}
+    return {title: ends for title, ends in every.items() if ends[0] in names} or _RESOURCES
+
+
+def _draw(axes: Any, line: list[Row], ends: tuple[str, str]) -> None:
+    x = np.array([to_float(_last(row)) for row in line])
+    least, most = (_column(line, end) for end in ends)
+    setting = label(show_point(_others(line[0])), 40)
+    (drawn,) = axes.plot(x, (least + most) / 2, ".-", linewidth=0.8, label=setting)
+    colour = drawn.get_color()
+    axes.vlines(x, least, most, color=colour, linewidth=2.5, alpha=0.6)
+    single = np.array([row.one_equilibrium for row in line])
+    axes.scatter(x[single], least[single], facecolors="white", edgecolors=colour, zorder=3)
+
+
+def _column(line: list[Row], name: str) -> Floats:
+    return np.array([to_float(x.figures[name]) if name in x.figures else np.nan for x in line])
+
+
+def _caption(solved: list[Row]) -> str:
+    single = sum(row.one_equilibrium for row in solved)
+    rounded = sum(row.rounded for row in solved)
+    marks = []
+    if not single or single < len(solved):
+        marks.append("a bar is the range over all equilibria")
+    if single:
+        marks.append("a ring is one equilibrium, and others may differ")
+    remark = f"\nAt {rounded:,} of {len(solved):,} points the game is rounded to 15 digits"
+    return "; ".join(marks) + (remark if rounded else "")
+
+
+def _others(row: Row) -> Point:
+    return dict(list(row.point.items())[:-1])
 
 
 def _last(row: Row) -> Fraction:

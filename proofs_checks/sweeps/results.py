@@ -1,45 +1,44 @@
-"""The sweep's CSV file: written a row at a time in the grid's order, and resumed where it ends.
-
-Each row is one line, so a kill can tear only the last, which a resumed sweep drops. Each carries
-the format and a fingerprint of the game, so the file needs no other beside it.
-"""
+"""A sweep: its rows go to a CSV file in the grid's order, and it resumes where that file ends."""
 
 from __future__ import annotations
 
-import csv
-import hashlib
-import json
-import os
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
-from dataclasses import dataclass
+import time
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, replace
+from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
-from typing import BinaryIO
 
-from blotto.core import limits
-from blotto.core.errors import InputError, located
-from blotto.core.rationals import is_plain_number, to_float, to_fraction, to_text
-from blotto.display import to_plain_text
-from blotto.files.spreadsheets.writing import csv_line
-from blotto.games.game import Game, model_of
-from blotto.games.keys import FORMAT, require_format
+from blotto.advice import AssumptionWarning, InputWarning
+from blotto.core.errors import InputError, brief, located
+from blotto.games.game import Game
+from proofs_checks.sweeps.fingerprint import fingerprint_of
 from proofs_checks.sweeps.grid import Grid, Vary
-from proofs_checks.sweeps.points import FIGURES, Row, Settings, require_free_names, rows_at
+from proofs_checks.sweeps.points import Row, Settings, require_free_names, rows_at
+from proofs_checks.sweeps.row_format import COLUMNS, format_for
+from proofs_checks.sweeps.storage import SweepFile, read_header, stored_rows
 
-_COLUMNS = (*FIGURES, "exact", "error", *(f"{name}_float" for name in FIGURES), "format", "game")
-_ELSEWHERE = "choose another output file, or delete this one"
+_SAVE_SECONDS = 60  # between rewrites of the file, while failed points are tried again
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """A finished sweep: how many points it has, how many were there before, how many failed."""
+    """A finished sweep, with counts of its `points`.
+
+    `resumed` were there before, and `retried` of those were tried again. In the end, `failed` have
+    no figures, `rounded` are of a rounded game, and `one_equilibrium` cover only one equilibrium.
+    """
 
     path: Path
     points: int
     resumed: int
     failed: int
+    retried: int = 0
+    rounded: int = 0
+    one_equilibrium: int = 0
 
 
 def sweep(
@@ -52,29 +51,55 @@ def sweep(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    retry_failed: bool = False,
 ) -> Sweep:
     """Write the value and the ranges at each point of a grid to a CSV file, or finish one.
 
     `vary` maps a parameter to its values, or to text such as "1:10:1/4". The work goes to `jobs`
     local processes (all cores by default), or to the Dask cluster at `scheduler`. `time_limit` is
-    for each point. `progress` is called with the points done and their number.
+    for each point. `progress` is called with the points done and their number. `retry_failed`
+    solves the file's failed points again.
     """
-    model_of(game, warn=True)
-    require_free_names(game, _COLUMNS)
-    grid, fingerprint = Grid(game, vary), _fingerprint(game, vary)
-    with _opened(Path(path)) as file:
-        with located(path):
-            resumed, failed = _resume(file, grid, fingerprint, exact)
-        settings = Settings(exact, time_limit, jobs, scheduler)
-        with closing(rows_at(game, grid.points(resumed), settings)) as rows:
-            for done, row in enumerate(rows, resumed + 1):
-                header = "" if file.tell() else _header(grid)
-                file.write((header + csv_line([*_cells(row), str(FORMAT), fingerprint])).encode())
-                file.flush()
-                failed += bool(row.error)
+    if not isinstance(game, Game):
+        raise InputError(f"expected a game, found {brief(game)}; use blotto.load or blotto.Game")
+    for message in game.warnings:
+        warnings.warn(message, AssumptionWarning, stacklevel=2)
+    require_free_names(game, COLUMNS[1])
+    grid, settings = Grid(game, vary), Settings(exact, time_limit, jobs, scheduler)
+    with SweepFile(Path(path), grid, fingerprint_of(game, vary)) as file:
+        file.resume(exact)
+        _mark_rounded(file, game)
+        counts: Counter[str] = Counter()
+        resumed, again = 0, []
+        for row in file.rows():
+            resumed += 1
+            if retry_failed and row.error:
+                again.append(row.point)
+            else:
+                counts.update(_remarks(row))
+
+        def counted(rows: Iterable[Row]) -> Iterator[Row]:
+            for done, row in enumerate(rows, resumed - len(again) + 1):
+                counts.update(_remarks(row))
+                yield row
                 if progress:
                     progress(done, grid.size)
-    return Sweep(Path(path), grid.size, resumed, failed)
+
+        if again or resumed < grid.size:
+            with closing(rows_at(game, chain(again, grid.points(resumed)), settings)) as solved:
+                rows = counted(solved)
+                _replace_failed(file, islice(rows, len(again)))
+                for row in rows:
+                    file.append(row)
+    return Sweep(
+        Path(path),
+        grid.size,
+        resumed,
+        failed=counts["error"],
+        retried=len(again),
+        rounded=counts["rounded"],
+        one_equilibrium=counts["one_equilibrium"],
+    )
 
 
 def read_sweep(path: str | PathLike[str]) -> Iterator[Row]:
@@ -82,105 +107,51 @@ def read_sweep(path: str | PathLike[str]) -> Iterator[Row]:
     with located(path):
         try:
             with Path(path).open("rb") as file:
-                yield from (row for row, _ in _rows(file))
+                if not file.peek():
+                    return
+                for line, row, _, _ in stored_rows(file, read_header(file)):
+                    if row:
+                        yield row
+                    else:
+                        message = f"{path}: line {line} is cut short; resume the sweep to finish it"
+                        warnings.warn(message, InputWarning, stacklevel=2)
         except OSError as error:
             raise InputError(f"cannot be read ({error.strerror}); check the path") from None
 
 
-def _fingerprint(game: Game, vary: Vary) -> str:
-    """Of what decides the rows: not the name, nor the values that the grid overrides."""
-    data = game.to_dict() | {"name": None, "format": None}
-    given = game.built.description.get("parameters", {})
-    data["parameters"] = {
-        name: value
-        if isinstance(value, str) and not is_plain_number(value)
-        else to_text(game.parameters[name])
-        for name, value in given.items()
-        if name not in vary
-    }
-    return "g" + hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:12]
+def _remarks(row: Row) -> list[str]:
+    if row.error:
+        return ["error"]
+    return [name for name in ("rounded", "one_equilibrium") if getattr(row, name)]
 
 
-@contextmanager
-def _opened(path: Path) -> Iterator[BinaryIO]:
-    existed = path.exists()
+def _mark_rounded(file: SweepFile, game: Game) -> None:
+    """A file of format 1 may hold rows of a rounded game, with no word of it."""
+
+    def is_rounded(row: Row) -> bool:
+        return not row.error and game.with_parameters(row.point).rounded
+
+    if file.version == 1 and any(map(is_rounded, file.rows())):
+        file.rewrite(2, lambda row: replace(row, rounded=is_rounded(row)))
+
+
+def _replace_failed(file: SweepFile, rows: Iterator[Row]) -> None:
+    """Put each row in the place of the one at its point. An interruption loses none of them."""
+    unsaved: dict[tuple[object, ...], Row] = {}
+
+    def save() -> None:
+        batch = dict(unsaved)
+        unsaved.clear()
+        if batch:
+            version = max(map(format_for, batch.values()))
+            file.rewrite(version, lambda row: batch.get(tuple(row.point.values()), row))
+
+    saved_at = time.monotonic()
     try:
-        with path.open("a+b") as file:
-            if sys.platform != "win32":
-                import fcntl
-
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            try:
-                yield file
-            finally:
-                os.fsync(file.fileno())
-                if not existed and not file.tell():
-                    path.unlink()
-    except BlockingIOError:
-        raise InputError(f"{path}: another sweep is writing to it; wait for that one") from None
-    except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror}); choose another path"
-        ) from None
-
-
-def _resume(file: BinaryIO, grid: Grid, fingerprint: str, exact: bool) -> tuple[int, int]:
-    """Count the rows, and the failed ones. Nothing is cut unless all are this sweep's."""
-    file.seek(0)
-    if _header(grid).encode().startswith(file.read(2**20)):  # at most a torn header
-        file.truncate(0)
-    file.seek(0)
-    done = failed = end = 0
-    points = grid.points()
-    for row, game in _rows(file):
-        if game != fingerprint:
-            raise InputError(f"holds the results of another game; {_ELSEWHERE}")
-        if list(row.point.items()) != list(next(points, {}).items()):
-            raise InputError(f"holds the results of another grid; {_ELSEWHERE}")
-        if exact and not row.exact and not row.error:
-            raise InputError(f"holds results that are not exact; {_ELSEWHERE}")
-        done, failed, end = done + 1, failed + bool(row.error), file.tell()
-    file.truncate(end)
-    file.seek(end)
-    return done, failed
-
-
-def _header(grid: Grid) -> str:
-    return csv_line([*grid.names, *_COLUMNS])
-
-
-def _cells(row: Row) -> list[str]:
-    values = [row.figures[name] for name in FIGURES if not row.error]
-    floats = [repr(to_float(value)) for value in values] or [""] * len(FIGURES)
-    figures = list(map(to_plain_text, values)) if row.exact else floats
-    point, error = map(to_plain_text, row.point.values()), " ".join(row.error.split())[:1000]
-    return [*point, *figures, str(row.exact).lower(), error, *floats]
-
-
-def _rows(file: BinaryIO) -> Iterator[tuple[Row, str]]:
-    """Each whole line's row, and its game's fingerprint."""
-    if not (first := file.readline(2**20)):
-        return
-    header = _split(first)
-    names = header[: -len(_COLUMNS)]
-    if tuple(header[len(names) :]) != _COLUMNS:
-        raise InputError(f"is not the file of a sweep; {_ELSEWHERE}")
-    for number, line in enumerate(file, 2):
-        if not line.endswith(b"\n"):
-            return
-        with located(f"line {number}"):
-            if len(cells := _split(line)) != len(header):
-                raise InputError(f"has {len(cells)} cells for {len(header)} columns; {_ELSEWHERE}")
-            cell = dict(zip(header, cells, strict=True))
-            require_format(cell)
-            point = {name: to_fraction(cell[name]) for name in names}
-            listed = () if cell["error"] else FIGURES
-            figures = {name: to_fraction(cell[name], limits.ANSWER_DIGITS) for name in listed}
-        yield Row(point, figures, cell["exact"].lower() == "true", cell["error"]), cell["game"]
-
-
-def _split(line: bytes) -> list[str]:
-    try:
-        return next(csv.reader([line.decode("utf-8-sig", errors="replace")]))
-    except csv.Error:
-        return []
+        for row in rows:
+            unsaved[tuple(row.point.values())] = row
+            if time.monotonic() - saved_at > _SAVE_SECONDS:
+                save()
+                saved_at = time.monotonic()
+    finally:
+        save()

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import os
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from contextlib import contextmanager
+from contextlib import closing
+from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
-from blotto.core.errors import InputError
 from blotto.watch import serve
+from proofs_checks.sweeps.cluster import Cluster, connected
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -28,34 +30,49 @@ def ordered_map(
     scheduler: str | None = None,
 ) -> Generator[Result]:
     """Only a few batches are in flight. `lost` answers for an item that kills its worker."""
-    if jobs == 1 and not scheduler:
+    if scheduler:
+        with connected(scheduler) as cluster:
+            cluster.require_loadable(function)
+            yield from _in_batches(cluster, function, items, lost)
+    elif jobs == 1 or multiprocessing.current_process().daemon:  # which may have no children
         yield from map(function, items)
-        return
-    with _cluster(scheduler) if scheduler else _cores(jobs) as (submit, workers, deaths):
-        pending: deque[tuple[list[Item], Any]] = deque()
-        size = 1
+    else:
+        with closing(_Cores(jobs)) as cores:
+            yield from _in_batches(cores, function, items, lost)
 
-        def alone(item: Item) -> Result:
-            try:
-                return submit(_run_batch, function, [item]).result()[0][0]  # type: ignore[no-any-return]
-            except deaths:
-                return lost(item)
 
-        while True:
-            while len(pending) < 4 * workers and (batch := list(islice(items, size))):
-                pending.append((batch, submit(_run_batch, function, batch)))
-            if not pending:
-                return
-            try:
-                results, seconds = pending[0][1].result()
-            except deaths:  # any batch in flight may be to blame
-                results, size = [alone(item) for batch, _ in pending for item in batch], 1
-                pending.clear()
-            else:
-                affordable = int(_BATCH_SECONDS * len(results) / max(seconds, 1e-6))
-                size = max(1, min(affordable, 2 * size, _LARGEST_BATCH))
-                pending.popleft()
-            yield from results
+def _in_batches(
+    pool: _Cores | Cluster,
+    function: Callable[[Item], Result],
+    items: Iterator[Item],
+    lost: Callable[[Item], Result],
+) -> Iterator[Result]:
+    pending: deque[tuple[list[Item], Any]] = deque()
+    size = 1
+
+    def alone(item: Item) -> Result:
+        try:
+            solved: list[Result] = pool.result(pool.submit(_run_batch, function, [item]))[0]
+        except pool.death:
+            return lost(item)
+        return solved[0]
+
+    while True:
+        while len(pending) < 4 * pool.workers and (batch := list(islice(items, size))):
+            pending.append((batch, pool.submit(_run_batch, function, batch)))
+        if not pending:
+            return
+        try:
+            results, seconds = pool.result(pending[0][1])
+        except pool.death:  # any batch in flight may be to blame
+            suspects = [item for batch, _ in pending for item in batch]
+            pending.clear()
+            results, size = map(alone, suspects), 1
+        else:
+            affordable = int(_BATCH_SECONDS * len(results) / max(seconds, 1e-6))
+            size = max(1, min(affordable, 2 * size, _LARGEST_BATCH))
+            pending.popleft()
+        yield from results
 
 
 def _run_batch(function: Callable[[Item], Result], batch: list[Item]) -> tuple[list[Result], float]:
@@ -63,55 +80,33 @@ def _run_batch(function: Callable[[Item], Result], batch: list[Item]) -> tuple[l
     return [function(item) for item in batch], time.perf_counter() - start
 
 
-_Pool = tuple[Callable[..., Any], int, type[BaseException]]  # submit, workers, a worker's death
-
-
-@contextmanager
-def _cores(jobs: int | None) -> Iterator[_Pool]:
+class _Cores:
     """loky, unlike multiprocessing, sends lambdas and needs no guard in the user's script."""
-    import loky
 
-    workers = jobs or loky.cpu_count()
-    single = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
+    def __init__(self, jobs: int | None) -> None:
+        import loky
 
-    def start() -> Any:
-        return loky.ProcessPoolExecutor(
-            workers, initializer=serve, initargs=[os.getpid()], env=single
+        self.workers: int = jobs or loky.cpu_count()
+        self.death: type[BaseException] = loky.BrokenProcessPool
+        single = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
+        self._start = partial(
+            loky.ProcessPoolExecutor,
+            self.workers,
+            initializer=serve,
+            initargs=[os.getpid()],
+            env=single,
         )
+        self._pool = self._start()
 
-    pool = start()
-
-    def submit(*arguments: Any) -> Any:
-        nonlocal pool
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
         try:
-            return pool.submit(*arguments)
-        except loky.BrokenProcessPool:
-            pool = start()
-            return pool.submit(*arguments)
+            return self._pool.submit(function, *arguments)
+        except self.death:
+            self._pool = self._start()
+            return self._pool.submit(function, *arguments)
 
-    try:
-        yield submit, workers, loky.BrokenProcessPool
-    finally:
-        pool.shutdown(kill_workers=True)
+    def result(self, future: Any) -> Any:
+        return future.result()
 
-
-@contextmanager
-def _cluster(address: str) -> Iterator[_Pool]:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError(
-            "a scheduler needs Dask; install it with: pip install 'dask[distributed]' "
-            "(the extra blotto-costs[dask])"
-        ) from None
-    try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"scheduler {address}: {error}; check the address") from None
-    with client:
-        try:
-            workers = max(1, sum(client.nthreads().values()))
-            yield lambda *task: client.submit(*task, pure=False), workers, distributed.KilledWorker
-        except (OSError, distributed.CancelledError) as error:
-            mend = "check that it runs and its workers have blotto-costs, then run this again"
-            raise InputError(f"scheduler {address}: {error}; {mend}") from None
+    def close(self) -> None:
+        self._pool.shutdown(kill_workers=True)

@@ -1,0 +1,167 @@
+"""The sweep's file on disk: it grows a line at a time, or is replaced whole.
+
+So a kill can tear only the last line, which a resumed sweep drops.
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from blotto.advice import InputWarning
+from blotto.core.errors import InputError, located
+from blotto.files.writing import is_stream, naming_write_errors, replacing
+from blotto.games.keys import require_format
+from proofs_checks.sweeps.grid import Grid
+from proofs_checks.sweeps.points import Row
+from proofs_checks.sweeps.row_format import COLUMNS, ELSEWHERE, Header, format_for, split
+
+_LONGEST_HEADER = 2**20
+
+
+class StoredRow(NamedTuple):
+    """A line of the file. Its `row` is None if the line is the last, and torn."""
+
+    line: int
+    row: Row | None
+    fingerprint: str
+    has_line_break: bool
+
+
+def read_header(file: BinaryIO) -> Header:
+    """From the start of the file. Unknown columns may be those of a later release."""
+    first = file.readline(_LONGEST_HEADER)
+    try:
+        return Header.read(first)
+    except InputError:
+        cell = dict(zip(split(first), split(file.readline(_LONGEST_HEADER)), strict=False))
+        if cell.get("format", "").isdigit():
+            require_format(cell)
+        raise
+
+
+def stored_rows(file: BinaryIO, header: Header) -> Iterator[StoredRow]:
+    """The lines after the header."""
+    for number, line in enumerate(file, 2):
+        has_line_break = line.endswith(b"\n")
+        if not line.strip(b", \t\r\n"):
+            continue
+        try:
+            with located(f"line {number}"):
+                row, fingerprint = header.read_row(line)
+        except InputError:
+            if has_line_break:
+                raise
+            yield StoredRow(number, None, "", has_line_break)
+        else:
+            yield StoredRow(number, row, fingerprint, has_line_break)
+
+
+class SweepFile:
+    """A context in which one sweep has the file. A new file that gets no row is removed."""
+
+    def __init__(self, path: Path, grid: Grid, fingerprint: str) -> None:
+        self._path, self._grid, self._fingerprint = path, grid, fingerprint
+        self._header = Header(grid.names, 1)
+
+    def __enter__(self) -> SweepFile:
+        with naming_write_errors(self._path):
+            if is_stream(self._path):
+                raise InputError(f"{self._path}: a sweep cannot resume in a stream; name a file")
+            self._is_new = not self._path.exists()
+            self._file = _locked(self._path)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._file.closed:  # by a rewrite that failed
+            return
+        with naming_write_errors(self._path):
+            with self._file:
+                is_empty = not self._file.seek(0, os.SEEK_END)
+                os.fsync(self._file.fileno())
+            if self._is_new and is_empty:
+                self._path.unlink()  # Windows removes no file that is open
+
+    @property
+    def version(self) -> int:
+        """The file's format."""
+        return self._header.version
+
+    def resume(self, exact: bool) -> None:
+        """Drop a torn end. Nothing is cut unless all rows are this sweep's."""
+        with naming_write_errors(self._path):
+            self._file.seek(0)
+            start = self._file.read(_LONGEST_HEADER)
+            headers = (Header(self._grid.names, version).line() for version in COLUMNS)
+            is_unwritten = any(header.startswith(start) for header in headers)
+            with located(self._path):
+                end = 0 if is_unwritten else self._end_of_own_rows(exact)
+            self._file.truncate(end)
+
+    def rows(self) -> Iterator[Row]:
+        """Those in the file, once it is resumed."""
+        with naming_write_errors(self._path):
+            if self._file.seek(0, os.SEEK_END):
+                self._file.seek(0)
+                stored = stored_rows(self._file, read_header(self._file))
+                yield from (each.row for each in stored if each.row)
+
+    def append(self, row: Row) -> None:
+        """Add the next row, after moving the file to a newer format if the row needs one."""
+        if format_for(row) > self.version:
+            self.rewrite(format_for(row))
+        with naming_write_errors(self._path):
+            header = b"" if self._file.seek(0, os.SEEK_END) else self._header.line()
+            self._file.write(header + self._header.write_row(row, self._fingerprint))
+            self._file.flush()
+
+    def rewrite(self, version: int, change: Callable[[Row], Row] = lambda row: row) -> None:
+        """Replace the file, atomically, by its changed rows in at least that format."""
+        header = Header(self._grid.names, max(version, self.version))
+        with replacing(self._path) as scratch:
+            with scratch.open("wb") as file:
+                file.write(header.line())
+                for row in self.rows():
+                    file.write(header.write_row(change(row), self._fingerprint))
+            self._file.close()  # Windows replaces no file that is open
+        with naming_write_errors(self._path):
+            self._header, self._file = header, _locked(self._path)
+
+    def _end_of_own_rows(self, exact: bool) -> int:
+        self._file.seek(0)
+        header = read_header(self._file)
+        points, end = self._grid.points(), 0
+        for _, row, fingerprint, has_line_break in stored_rows(self._file, header):
+            if not row:
+                break
+            if fingerprint != self._fingerprint:
+                raise InputError(f"holds the results of another game; {ELSEWHERE}")
+            if list(row.point.items()) != list(next(points, {}).items()):
+                raise InputError(f"holds the results of another grid; {ELSEWHERE}")
+            if exact and not row.exact and not row.error:
+                raise InputError(f"holds results that are not exact; {ELSEWHERE}")
+            if has_line_break:
+                self._header, end = header, self._file.tell()
+        return end
+
+
+def _locked(path: Path) -> BinaryIO:
+    """The file, open to read and to append, and ours alone if the file system has locks."""
+    file = path.open("a+b")
+    if sys.platform == "win32":
+        return file
+    import fcntl
+
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        file.close()
+        raise InputError(f"{path}: another sweep is writing to it; wait for that one") from None
+    except OSError as error:
+        message = f"{path}: cannot be locked ({error.strerror}); run only one sweep on it at a time"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return file
