@@ -98,12 +98,14 @@ def alarm(seconds: float) -> Iterator[None]:
     start, handler = time.monotonic(), signal.signal(signal.SIGALRM, ring)
     left = interval = 0.0
     try:
-        left, interval = signal.setitimer(signal.ITIMER_REAL, max(seconds, 1e-6))
+        # It rings again and again, since Python drops an exception that strikes in a finaliser.
+        left, interval = signal.setitimer(signal.ITIMER_REAL, max(seconds, 1e-6), 0.5)
         yield
     finally:
         try:
             signal.setitimer(signal.ITIMER_REAL, 0)
-        finally:
+        finally:  # it may have rung just now
+            signal.setitimer(signal.ITIMER_REAL, 0)
             signal.signal(signal.SIGALRM, handler)
             if left:
                 remaining = max(left - (time.monotonic() - start), 0.01)

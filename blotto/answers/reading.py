@@ -20,7 +20,7 @@ from blotto.core.rationals import to_fraction
 from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy, to_allocation
 from blotto.games.game import Game
-from blotto.games.keys import GAME_KEYS, PLAYER_KEYS, require_format
+from blotto.games.keys import GAME_KEYS, PLAYER_KEYS, game_keys_in, require_format
 from blotto.games.tabulation import is_list
 from blotto.results.solution import FIGURES, Solution
 
@@ -40,8 +40,7 @@ def game_in(data: Mapping[str, Any]) -> Game:
     with located("game"):
         if not isinstance(data["game"], Mapping):
             raise InputError(f"found {brief(data['game'])}, not a game; name its file with --game")
-        rounded = {"rounded": True} if data.get("rounded") is True else {}  # tables cannot show it
-        return Game.from_dict({**data["game"], **rounded})
+        return Game.from_dict(game_keys_in(data))
 
 
 def to_answer(given: object, owner: int | None = None) -> Answer:

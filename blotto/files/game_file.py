@@ -13,7 +13,7 @@ from blotto.core.rationals import Number
 from blotto.files.documents import read_document
 from blotto.files.writing import write_json, write_text
 from blotto.games.game import Game, override_parameters
-from blotto.games.keys import is_table_file, require_format
+from blotto.games.keys import game_keys_in, is_table_file, require_format
 
 
 def load(path: str | PathLike[str], *, parameters: Mapping[str, Number] | None = None) -> Game:
@@ -26,7 +26,7 @@ def load(path: str | PathLike[str], *, parameters: Mapping[str, Number] | None =
         require_format(data)
         if isinstance(data.get("game"), Mapping):
             with located("game"):
-                return Game.from_dict(override_parameters(data["game"], parameters or {}))
+                return Game.from_dict(override_parameters(game_keys_in(data), parameters or {}))
         data = override_parameters(data, parameters or {})
         table = data.get("battlefields")
         if isinstance(table, str) and is_table_file(table):

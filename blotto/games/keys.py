@@ -73,3 +73,8 @@ def _calls_binomial_tail(value: object) -> bool:
     if isinstance(value, list):
         return any(_calls_binomial_tail(item) for item in value if type(item) is not int)
     return isinstance(value, str) and re.search(r"\bbinomial_tail\s*\(", value) is not None
+
+
+def game_keys_in(result: Mapping[str, Any]) -> dict[str, Any]:
+    """The game of a solution or bounds file. Its tables cannot show that they were rounded."""
+    return {**result["game"], **({"rounded": True} if result.get("rounded") is True else {})}
