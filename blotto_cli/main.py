@@ -30,7 +30,14 @@ class _Commands(click.Group):
         # On Windows, click expands * ~ and %NAME%, which would change a solver's own command.
         options.setdefault("windows_expand_args", sys.argv[1:2] != ["conform"])
         with guarded_streams():
-            return super().main(*arguments, **options)
+            try:
+                return super().main(*arguments, **options)
+            except ModuleNotFoundError as error:  # as after `make demo`, which installs little
+                from blotto_cli.terminal import Exit, complain
+
+                mend = f"in the project's folder, run: {sys.executable} -m pip install ."
+                complain("error", f"this needs {error.name}, which is not installed; {mend}")
+                sys.exit(Exit.BAD_INPUT)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -68,6 +75,10 @@ class _Commands(click.Group):
 @click.version_option(package_name="blotto-costs")
 def main() -> None:
     """Certified equilibria of Colonel Blotto games with costs.
+
+    Two players spread resources over battlefields at the same time, and pay for what they use.
+    Whoever places more on a battlefield wins it. An equilibrium is a way to play, at random, from
+    which neither gains by deviating.
 
     Exit codes: 0 fine, 1 a check failed, 2 bad input or past a limit, 3 no certified answer.
     """

@@ -328,3 +328,8 @@ def test_an_enormous_game_is_refused_under_a_memory_cap(solved, write, change):
 
     done = _python("from blotto_cli.main import main; main()", "verify", path, preexec_fn=cap)
     assert done.returncode == 2 and "past the limit" in done.stderr
+
+
+def test_a_missing_package_gets_one_message(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "tomli_w", None)
+    assert "this needs tomli_w" in cli("audit", CLASSIC, "-o", "same.toml", code=2).stderr
