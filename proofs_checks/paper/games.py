@@ -5,7 +5,10 @@ S. Kaźmierowski, "Equilibria of the Colonel Blotto Games with Costs", AAAI 2025
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import Any, NamedTuple
+
+from blotto.games.game import Game
 
 EXAMPLE_1: dict[str, Any] = {
     "name": "Example 1",
@@ -21,6 +24,12 @@ LINEAR_COSTS: dict[str, Any] = {
     "A": {"budget": "budget", "obtainment_cost": "x / k"},
     "B": {"budget": "budget_b", "obtainment_cost": "x / k"},
 }
+
+
+def linear_game(n: int, budget_a: int, budget_b: int, k: Fraction) -> Game:
+    """One of those games."""
+    parameters = {"n": n, "budget": budget_a, "budget_b": budget_b, "k": k}
+    return Game.from_dict(LINEAR_COSTS | {"parameters": parameters})
 
 
 class TimingGame(NamedTuple):

@@ -1,0 +1,1 @@
+"""The proof of the corrected resource formula, as in docs/theorem.md."""
