@@ -16,6 +16,8 @@ from proofs_checks.audits.result import Audit
 from proofs_checks.conformance.running import Conformance, check_solver
 from proofs_checks.paper.formulas import corrected_range, hypothesis_range
 from proofs_checks.paper.reproducing import reproduce
+from proofs_checks.paper.theorem.staircase import known_equilibria
+from proofs_checks.paper.unequal import unequal_ranges
 from proofs_checks.random_games import Scope
 from proofs_checks.sweeps.claims import check_claim
 from proofs_checks.sweeps.results import read_sweep, sweep
@@ -34,8 +36,10 @@ __all__ = [
     "check_solver",
     "corrected_range",
     "hypothesis_range",
+    "known_equilibria",
     "read_sweep",
     "reproduce",
     "sweep",
+    "unequal_ranges",
     "verify_answer",
 ]
