@@ -23,7 +23,7 @@ from proofs_checks import reproduce
 )
 @click.option("--quick", is_flag=True, help="A small grid that has exceptions.")
 @click.option(
-    "--wide", is_flag=True, help="Test the corrected formula to n = 9 and budgets of 100."
+    "--wide", is_flag=True, help="Check the formulas and constructions on many more games."
 )
 @options.jobs
 @options.as_json

@@ -115,7 +115,7 @@ def hypothesis_findings(
     )
     yield finding("hypothesis-1", "Hypothesis 1, with that interval closed", fits(hypothesis_range))
     yield finding("uniqueness", "The resources are unique unless 1/c is a whole number", unique)
-    claim = "Conjecture, not the paper's: Hypothesis 1 with a parity exception"
+    claim = "The corrected formula gives the ranges that the solver finds"
     yield finding("corrected-formula", claim, fits(corrected_range), [*rows, *wide])
     yield _rising(figure_rows(rows))
 

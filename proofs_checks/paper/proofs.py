@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import sympy
@@ -77,12 +79,27 @@ def _same_incentives(flaw: int) -> list[Expression]:
     return [added(0, a, b) - added(0, other_a, b), added(1, a, b) - added(1, a, other_b)]
 
 
-def _same_game(flaw: int) -> list[Expression]:
+def _sunk_costs(flaw: int = 0) -> tuple[Expression, Expression]:
+    """Both payoffs on n + 1 battlefields, the last of which holds what is not obtained."""
     unspent_a, unspent_b = D_A - _over_battlefields(a[i]), D_B - _over_battlefields(b[i])
     fields = _over_battlefields(v(i, a[i], b[i]) - c_A(i, a[i]) + c_B(i, b[i]))
     last = -g_A(unspent_a if flaw else D_A - unspent_a) + g_B(D_B - unspent_b)
-    first, second = _zero_sum(a, b)
-    return [first - (fields + last), second + (fields + last)]
+    return fields + last, -(fields + last)
+
+
+def _same_game(flaw: int) -> list[Expression]:
+    return [x - y for x, y in zip(_zero_sum(a, b), _sunk_costs(flaw), strict=True)]
+
+
+@cache
+def payoff_functions() -> dict[str, Callable[..., tuple[Fraction, Fraction]]]:
+    """The payoffs that the proofs are about, by the name of the form, as functions of numbers.
+
+    The arguments are n, D_A, D_B, v, c_A, c_B, g_A, g_B, a and b. Battlefields count from 1.
+    """
+    forms = {"costs": _with_costs(a, b), "zero-sum": _zero_sum(a, b), "sunk-costs": _sunk_costs()}
+    arguments = [n, D_A, D_B, v, c_A, c_B, g_A, g_B, a, b]
+    return {name: sympy.lambdify(arguments, form, modules=[]) for name, form in forms.items()}
 
 
 def program_size() -> dict[str, Expression]:

@@ -22,6 +22,7 @@ from blotto.results.solution import verify
 from blotto.results.statistic import Statistic
 from fast.flow_lp import build, whole_graphs
 from fast.reduction import SunkCostGame
+from proofs_checks.paper.agreement import same_payoffs
 from reference.bimatrix import TooLarge
 
 
@@ -191,6 +192,10 @@ def _swapped(data: dict[str, Any]) -> dict[str, Any]:
 
 
 PROPERTIES: dict[str, tuple[str, Callable[[Game], int]]] = {
+    "same-payoffs": (
+        "The payoffs in the SymPy proofs are those that `reference` and the checker compute",
+        same_payoffs,
+    ),
     "same-equilibria": (
         "Proposition 1: both games have the same equilibria",
         strategic_equivalence,

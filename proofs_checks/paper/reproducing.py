@@ -15,7 +15,7 @@ from blotto.advice import AssumptionWarning
 from blotto.files.spreadsheets.writing import csv_line
 from blotto.files.writing import make_folder, replacing, write_json, write_text
 from blotto.games.game import Game
-from proofs_checks.paper import experiments
+from proofs_checks.paper import experiments, unequal_sample
 from proofs_checks.paper.example import example_findings
 from proofs_checks.paper.finding import BROKEN, Finding
 from proofs_checks.paper.games import LINEAR_COSTS, TimingGame
@@ -47,16 +47,17 @@ def reproduce(
     jobs: int | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Reproduction:
-    """`quick` takes a small grid that has exceptions. `wide` tries harder to break the conjecture.
+    """`quick` takes a small grid that has exceptions. `wide` tries harder to break the formulas.
 
     Everything is computed afresh: no earlier file in `folder` counts as evidence.
     """
-    from proofs_checks.paper import theory  # SymPy is slow to import
+    from proofs_checks.paper import proofs, theory  # SymPy is slow to import
+    from proofs_checks.paper.theorem import findings as theorem
 
     folder, say = Path(folder), progress or (lambda _: None)
     make_folder(folder / "certificates")
     say("proofs")
-    claims = [*theory.symbolic_findings(), theory.size_finding()]
+    claims = [*theory.symbolic_findings(proofs.PROOFS), theory.size_finding()]
     say("properties")
     with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
         claims += [*theory.property_findings(15 if quick else 150), *example_findings()]
@@ -85,6 +86,11 @@ def reproduce(
         say(f"beside the thresholds: game {len(further):,} of {len(points):,}")
     say("certificates")
     claims += experiments.hypothesis_findings(rows, further, folder / "certificates")
+
+    say("the theorem")
+    claims += theorem.findings(*(9, 40) if wide else (3, 2) if quick else (5, 6))
+    say("unequal budgets")
+    claims += unequal_sample.findings(1000 if wide else 4 if quick else 20, jobs)
 
     say("timing table")
     timings = experiments.timings()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import product
 
 from blotto.games.game import Game, model_of
@@ -16,12 +16,15 @@ from proofs_checks.paper.properties import PROPERTIES
 from proofs_checks.random_games import Generator, Scope
 
 
-def symbolic_findings() -> Iterator[Finding]:
+def symbolic_findings(listed: Mapping[str, proofs.Proof]) -> Iterator[Finding]:
     """A proof counts only if its control fails."""
-    for name, proof in proofs.PROOFS.items():
+    for name, proof in listed.items():
         if proof.holds() and not proof.holds(flaw=1):
             yield Finding(
-                name, proof.statement, PROVED, f"SymPy, for any n. It fails with {proof.control}."
+                name,
+                proof.statement,
+                PROVED,
+                f"SymPy, for any size. It fails with {proof.control}.",
             )
         else:
             yield Finding(
