@@ -47,10 +47,9 @@ def sample(
         strong = source.choice(
             [n * p + source.randint(-n, n), weak + source.randint(1, n * p), n * (weak + 1)]
         )
-        point = {"n": n, "budget": strong, "budget_b": weak, "k": k}
-        exact = {name: Fraction(value) for name, value in point.items()}
-        if strong > weak and (ranges := predicted(exact)) and ranges.proved == proved:
-            yield exact
+        point = {"n": Fraction(n), "budget": Fraction(strong), "budget_b": Fraction(weak), "k": k}
+        if strong > weak and (ranges := predicted(point)) and ranges.proved == proved:
+            yield point
 
 
 def predicted(point: Point) -> Ranges | None:

@@ -9,7 +9,7 @@ import fast
 import reference
 from fast.reduction import SunkCostGame
 from proofs_checks import corrected_range, hypothesis_range
-from proofs_checks.paper import properties, theory
+from proofs_checks.paper import agreement, properties, theory
 from proofs_checks.paper.example import wrong_cells
 from proofs_checks.paper.formulas import parity_threshold
 from proofs_checks.paper.proofs import PROOFS, program_size
@@ -65,6 +65,20 @@ def test_a_property_of_the_code_fails_on_broken_code(monkeypatch, name, owner, a
     monkeypatch.setattr(owner, attribute, broken)
     with pytest.raises(AssertionError, match=r"not|differ|another"):
         properties.PROPERTIES[name][1](case("classic-6-v-5"))
+
+
+def test_a_mistyped_symbolic_payoff_is_seen(monkeypatch):
+    real = agreement.payoff_functions()
+    swapped = real | {"sunk-costs": lambda *values: real["sunk-costs"](*values)[::-1]}
+    monkeypatch.setattr(agreement, "payoff_functions", lambda: swapped)
+    with pytest.raises(AssertionError, match="sunk-costs form differs"):
+        agreement.same_payoffs(case("unequal-linear"))
+
+
+def test_a_checker_with_other_payoffs_is_seen(monkeypatch):
+    monkeypatch.setattr(agreement, "verify", lambda game, a, b: blotto.verify(game, b, a))
+    with pytest.raises(AssertionError, match="checker"):
+        agreement.same_payoffs(case("paper-example-1"))
 
 
 def test_four_cells_of_example_1_are_misprinted():
