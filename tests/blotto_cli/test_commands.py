@@ -11,6 +11,7 @@ import pytest
 
 import blotto
 from benchmarks.games import NAMED
+from proofs_checks.paper.theorem.algebra import STEPS
 from tests.support import CASES, EXAMPLES
 
 CLASSIC, MARKET, LINEAR = (
@@ -255,7 +256,8 @@ def test_reproduce_on_a_small_grid(cli):
     by_status = {
         s: {k for k, c in claims.items() if c["status"] == s} for s in ("proved", "refuted")
     }
-    assert by_status["proved"] == {"zero-sum", "proposition-1", "proposition-2", "proposition-3"}
+    papers = {"zero-sum", "proposition-1", "proposition-2", "proposition-3"}
+    assert by_status["proved"] == papers | set(STEPS) and len(STEPS) == 7
     assert by_status["refuted"] == {
         "example-1-matrix",
         "hypothesis-1-open",
