@@ -22,6 +22,7 @@ from blotto.results.stops import Interrupted, Uncertified
 from blotto.watch import OutOfTime, Progress, Watch
 from reference.backends import BACKENDS, propose
 from reference.enumeration import require_small
+from reference.lemke_howson import lemke_howson
 from reference.matrix_game import solve_exactly
 from reference.normal_form import normal_form, payoff_table, strategy_on
 
@@ -72,10 +73,17 @@ def require_backend(backend: str) -> None:
 
 
 def _candidates(game: Game, backend: str, watch: Watch) -> Iterator[tuple[Strategy, Strategy]]:
-    if zero_sum_of(game):
+    if zero_sum := zero_sum_of(game, watch.tick):
         form = normal_form(game, "zero-sum")
         for rows, columns in zero_sum_candidates(payoff_table(form, A), backend, watch):
             yield strategy_on(form.rows, rows), strategy_on(form.columns, columns)
+        if not zero_sum.rough:
+            return
+    watch.tick("Lemke–Howson")
+    form = normal_form(game)
+    a, b = (payoff_table(form, player).numerators for player in (A, B))
+    rows, columns = lemke_howson(a, b, watch.tick)
+    yield strategy_on(form.rows, rows), strategy_on(form.columns, columns)
 
 
 def zero_sum_candidates(payoffs: Table, backend: str, watch: Watch) -> Iterator[list[list[int]]]:
