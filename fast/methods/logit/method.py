@@ -1,13 +1,53 @@
-"""Equilibria of additive games that are not zero-sum."""
+"""One equilibrium of an additive game, zero-sum or not, without a list of its allocations.
+
+1. Follow the logit equilibria from a prior (`path`).
+2. Each time the precision has grown fivefold, try to close the gap at a pair of vertices
+   (`descent`), and make those exact (`exact_vertex`).
+3. If the path is long or lost, pivot in integers for a while (`pivoting`). Then start again from
+   another prior, with more patience for both.
+
+The priors are scattered a little, since the path of a symmetric one forks in a symmetric game. They
+are seeded, and no choice looks at the clock, so the same game gives the same equilibrium.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
+from functools import partial
+from itertools import islice
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from blotto.core.model import A, B, Model
+from blotto.core.rationals import to_float
 from blotto.core.strategy import Strategy
+from blotto.core.tolerance import scale_of
 from blotto.watch import Watch
+from fast.exact.rounding import decimal_weights, simple_weights
+from fast.lp.highs import Unsolved
+from fast.methods.logit.descent import descend
+from fast.methods.logit.exact_vertex import exact_strategy
+from fast.methods.logit.float_game import FloatGame
+from fast.methods.logit.gap_program import Vertex
+from fast.methods.logit.gibbs import trees_of
+from fast.methods.logit.layers import Layers
+from fast.methods.logit.newton import Point
+from fast.methods.logit.path import trace
+from fast.methods.logit.pivoting import pivots
+
+ROUNDS = 8
+_FIRST_STEPS, _FIRST_PIVOTS = 200, 500  # in the first round
+_PATIENCE = 1.6  # how many times more of both the next round has
+_SCATTER = 0.3  # of a prior's θ
+_FIRST_DESCENT, _LAST_PRECISION = 1e3, 1e9
+_CLOSED = 1e-10  # a gap in the blocks' units, that may be nothing but rounding
+_DRAWS = 200  # that stand for a logit equilibrium after a stop
+
+_threads = ThreadpoolController()  # made after the imports, so that it knows SciPy's BLAS too
 
 
 class LogitTracing:
@@ -16,10 +56,95 @@ class LogitTracing:
     method = "logit"
 
     def __init__(self, model: Model, allowed_gap: Fraction, watch: Watch) -> None:
-        self._model = model
+        self._model, self._watch = model, watch
+        self._allowed = to_float(allowed_gap / scale_of(model))
+        self._least_gap = math.inf  # relative to the scale, as `_allowed` is
+        self._latest: Callable[[], list[Strategy]] = self._first_allocations
 
     def candidates(self) -> Iterator[list[Strategy]]:
-        yield self.latest()
+        """BLAS gets one thread meanwhile: with more, its sums would depend on the machine."""
+        rounds = self._rounds()
+        while True:
+            with _threads.limit(limits=1, user_api="blas"):
+                pair = next(rounds, None)
+            if pair is None:
+                return
+            yield pair
 
     def latest(self) -> list[Strategy]:
+        return self._latest()
+
+    def _rounds(self) -> Iterator[list[Strategy]]:
+        self._watch.tick("tables")
+        layers = Layers(self._model, self._watch.tick)
+        game = FloatGame(layers, self._watch.tick)
+        trees = trees_of(game, self._watch.tick)
+        pivoting = pivots(layers, self._watch.tick)
+        for number in range(ROUNDS):
+            patience, noise = _PATIENCE**number, np.random.default_rng(number)
+            prior = noise.normal(0, _SCATTER, sum(side.size for side in game.sides))
+            points = islice(trace(trees, prior), round(_FIRST_STEPS * patience))
+            for point in self._promising(layers, game, points):
+                with suppress(Unsolved):
+                    yield from self._finished(layers, game, point, noise)
+            self._watch.tick("exact pivoting")
+            yield from filter(None, islice(pivoting, round(_FIRST_PIVOTS * patience)))
+
+    def _promising(
+        self, layers: Layers, game: FloatGame, points: Iterator[Point]
+    ) -> Iterator[Point]:
+        """The points of a path that are worth a descent."""
+        goal = _FIRST_DESCENT
+        self._watch.tick("logit")
+        for point in points:
+            self._note(game.relative_gap(point.usages), partial(_drawn, layers, point))
+            if point.precision >= goal:
+                yield point
+                goal = 5 * point.precision
+                self._watch.tick("logit")
+            if point.precision > _LAST_PRECISION:
+                return
+
+    def _finished(
+        self, layers: Layers, game: FloatGame, point: Point, noise: np.random.Generator
+    ) -> Iterator[list[Strategy]]:
+        self._watch.tick("vertices")
+        for vertices, usages, gap in descend(game, point, noise, self._watch):
+            relative_gap = game.relative_gap(usages)
+            self._note(relative_gap, partial(_in_decimals, layers, vertices))
+            is_closed = gap < _CLOSED
+            if is_closed and (simple := _in_small_fractions(layers, vertices)):
+                yield simple
+            if self._allowed and relative_gap <= self._allowed:
+                yield _in_decimals(layers, vertices)
+            if is_closed:
+                self._watch.tick("exact arithmetic")
+                a = exact_strategy(layers, A, vertices[A], self._watch.tick)
+                b = a and exact_strategy(layers, B, vertices[B], self._watch.tick)
+                if a and b:
+                    yield [a, b]
+
+    def _note(self, relative_gap: float, pair: Callable[[], list[Strategy]]) -> None:
+        if relative_gap < self._least_gap:
+            self._least_gap, self._latest = relative_gap, pair
+        self._watch.tick(gap=self._least_gap)
+
+    def _first_allocations(self) -> list[Strategy]:
         return [Strategy({self._model.first_allocation(player): 1}) for player in (A, B)]
+
+
+def _drawn(layers: Layers, point: Point) -> list[Strategy]:
+    noise = np.random.default_rng(0)
+    draws = [strategy.sample(_DRAWS, noise) for strategy in point.strategies]
+    return [layers.strategy(rows, [1] * _DRAWS) for rows in draws]
+
+
+def _in_decimals(layers: Layers, vertices: list[Vertex]) -> list[Strategy]:
+    return [layers.strategy(vertex.rows, decimal_weights(vertex.chances)) for vertex in vertices]
+
+
+def _in_small_fractions(layers: Layers, vertices: list[Vertex]) -> list[Strategy] | None:
+    a, b = (simple_weights(vertex.chances) for vertex in vertices)
+    if a is None or b is None:
+        return None
+    return [layers.strategy(vertices[A].rows, a), layers.strategy(vertices[B].rows, b)]
