@@ -8,14 +8,30 @@ from __future__ import annotations
 
 from flint import fmpz_mat
 
+from blotto.core.model import A, B
 from blotto.core.strategy import Strategy
 from blotto.watch import Tick
 from fast.methods.logit.gap_program import Vertex
 from fast.methods.logit.layers import Layers
 
+_SHORT = 1_000  # bits of a denominator
 
-def exact_strategy(layers: Layers, player: int, vertex: Vertex, tick: Tick) -> Strategy | None:
-    """None if the floats were wrong about the vertex. The checker has yet to see the strategy."""
+
+def is_short(layers: Layers, vertices: list[Vertex]) -> bool:
+    """Whether the exact chances are short enough to be given where nobody asked for them."""
+    bits = [layers.least_payoff(1 - player).bit_length() for player in (A, B)]
+    return all(len(vertices[player].rows) * bits[player] <= _SHORT for player in (A, B))
+
+
+def exact_pair(layers: Layers, vertices: list[Vertex], tick: Tick) -> list[Strategy] | None:
+    """None if the floats were wrong about a vertex. The checker has yet to see the pair."""
+    a = _exact_strategy(layers, A, vertices[A], tick)
+    b = a and _exact_strategy(layers, B, vertices[B], tick)
+    return [a, b] if a and b else None
+
+
+def _exact_strategy(layers: Layers, player: int, vertex: Vertex, tick: Tick) -> Strategy | None:
+    tick()
     earned = layers.payoffs(1 - player, vertex.replies, vertex.rows)
     tick()
     solutions, dimension = fmpz_mat((earned - earned[0]).tolist()).nullspace()

@@ -16,6 +16,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
+from blotto.core.limits import require_within
 from blotto.core.model import A, B
 from blotto.core.rationals import to_float
 from blotto.core.table import Array, Floats
@@ -26,15 +27,21 @@ from fast.methods.logit.layers import Layers
 from fast.methods.logit.pruning import amounts_in_play
 from fast.methods.logit.replies import Replies
 
+MOST_CELLS = 10_000  # of the player with fewer: the side of a dense matrix
+SMALLER_GAME = "use smaller budgets, caps, or fewer battlefields"
+
 _PENALTY = 1e3
 _JUMP = 1e5  # from one size of payoff to the next, beyond which the larger are penalties
 
 
 class FloatGame:
-    """Its two `sides`."""
+    """Its two `sides`. A game with too many cells for Newton's method is refused."""
 
     def __init__(self, layers: Layers, tick: Tick) -> None:
         amounts = amounts_in_play(layers, tick)
+        cells = min(sum(map(len, in_play)) for in_play in amounts)
+        what = "amounts in play on different battlefields, in a game that is not zero-sum"
+        require_within(cells, MOST_CELLS, what, SMALLER_GAME)
         self.sides = [FloatSide(layers, player, amounts, tick) for player in (A, B)]
 
     def regrets(self, usages: Sequence[Floats]) -> list[float]:
@@ -60,7 +67,10 @@ class FloatSide:
         self.size = self.spans[-1].stop
         exact = layers.blocks(player, amounts, tick)
         largest = max(-block.min() for block in exact) or 1
-        blocks = [(block / largest).astype(float) for block in exact]
+        blocks = []
+        for block in exact:
+            tick()
+            blocks.append((block / largest).astype(float))
         unit = to_float(Fraction(largest, layers.scales[player]) / scale_of(layers.model))
         blocks, enlargement = _tamed(blocks, unit)
         self.unit = unit / enlargement
@@ -68,21 +78,29 @@ class FloatSide:
 
     def gains(self, opposing_usage: Floats) -> Floats:
         """What each cell earns. The usage may have a column for each of several."""
-        pairs = zip(self.blocks, self._opposing_spans, strict=True)
-        return np.concatenate([block @ opposing_usage[span] for block, span in pairs])
+        gains = []
+        for block, span in zip(self.blocks, self._opposing_spans, strict=True):
+            usage = opposing_usage[span]
+            if block.shape[1] == 1:  # one column serves for all the opponent's amounts
+                usage = usage.sum(axis=0, keepdims=True)
+            gains.append(block @ usage)
+        return np.concatenate(gains)
 
     def gains_given(self, usage: Floats) -> Floats:
         """What each of the opponent's cells lets this usage earn."""
-        pairs = zip(self.blocks, self.spans, strict=True)
-        return np.concatenate([usage[span] @ block for block, span in pairs])
+        given = np.empty(self._opposing_spans[-1].stop)
+        for block, own, other in zip(self.blocks, self.spans, self._opposing_spans, strict=True):
+            given[other] = usage[own] @ block
+        return given
 
     def entries(self, cells: Array, opposing: Array) -> Entries:
-        """What is not 0 in the blocks between two lists of cells: its places in them, and itself."""
+        """The blocks' entries between two lists of cells, each with its place in both lists."""
         parts = []
         for block, own, other in zip(self.blocks, self.spans, self._opposing_spans, strict=True):
             down = np.flatnonzero((own.start <= cells) & (cells < own.stop))
             across = np.flatnonzero((other.start <= opposing) & (opposing < other.stop))
-            part = block[np.ix_(cells[down] - own.start, opposing[across] - other.start)]
+            rows = block[cells[down] - own.start]
+            part = rows.take(opposing[across] - other.start, axis=1, mode="clip")
             i, j = part.nonzero()
             parts.append((down[i], across[j], part[i, j]))
         return gather(*parts)

@@ -10,7 +10,8 @@ Near an equilibrium the optimum is a vertex at which all that the opponent plays
 That needs no threshold for what counts as played.
 
 Rows and replies are added as best responses call for them. The program stays sparse by a variable
-for the usage of each of the player's cells, and one for the gain of each of the opponent's.
+for the usage of each of the player's cells, and one for the gain of each of the opponent's. These
+and v have lower bounds that they cannot reach: a free variable could rest at 0 outside the basis.
 """
 
 from __future__ import annotations
@@ -42,9 +43,10 @@ class GapProgram:
     def __init__(self, game: FloatGame, player: int, watch: Watch) -> None:
         self._own, self._other = game.sides[player], game.sides[1 - player]
         self._program = Program(watch)
-        self._best = self._program.add_columns(1, lower=-1.0 - sum(self._own.copies))  # v
+        width = sum(self._own.copies)  # of a row
+        self._best = self._program.add_columns(1, lower=-1.0 - width)  # v
         self._whole = self._program.add_rows(1, lower=1.0, upper=1.0)  # the chances sum to 1
-        self._rows, self._replies = _Known(self._own.copies), _Known(self._own.copies)
+        self._rows, self._replies = _Known(width), _Known(width)
         self._usage_column = np.full(self._own.size, _ABSENT)
         self._usage_equation = np.full(self._own.size, _ABSENT)
         self._gain_column = np.full(self._other.size, _ABSENT)
@@ -103,41 +105,48 @@ class GapProgram:
 
     def solve(self, opposing: Floats) -> Vertex:
         """A vertex whose gap against that usage is at most twice the least."""
-        program, own, other = self._program, self._own, self._other
-        own_gains = own.gains(opposing)
-        own_best = own.replies(own_gains).value
-        worth = own_gains + other.gains_given(opposing)  # of each cell, to both players
+        own_gains = self._own.gains(opposing)
+        own_best = self._own.replies(own_gains).value
+        worth = own_gains + self._other.gains_given(opposing)  # of each cell, to both players
         while True:
-            objective = np.zeros(program.columns)
+            objective = np.zeros(self._program.columns)
             objective[self._best] = -1
-            objective[self._rows.numbers] = worth[own.cells(self._rows.rows)].sum(axis=1)
-            program.set_gains(objective)
-            program.solve()
-            chances = program.values[self._rows.numbers]
-            best = float(program.values[self._best][0])
-            replies = other.replies(other.gains(own.usage(self._rows.rows, chances)))
-            if replies.value > best + NOISE and self.add_replies(replies.better_than(best + NOISE)):
-                continue
-            gap = own_best - program.objective
-            binding = other.usage(self._replies.rows, np.abs(program.duals[self._replies.numbers]))
-            priced = own.replies(worth - other.gains_given(binding))
-            worthwhile = program.objective + max(gap / 2, NOISE)
-            if priced.value <= worthwhile or not self.add_rows(
-                priced.better_than(program.objective + NOISE)
-            ):
-                break
-        basic, tight = program.basis()
-        used = basic[self._rows.numbers]
-        held = tight[self._replies.numbers]
-        chances = np.where(chances[used] > NOISE, chances[used], 0)
+            objective[self._rows.numbers] = worth[self._own.cells(self._rows.rows)].sum(axis=1)
+            self._program.set_gains(objective)
+            self._program.solve()
+            gap = own_best - self._program.objective
+            if not self._add_better_replies() and not self._add_better_rows(worth, gap):
+                return self._vertex()
+
+    def _add_better_replies(self) -> bool:
+        """Those that earn more than v."""
+        usage = self._own.usage(self._rows.rows, self._program.values[self._rows.numbers])
+        replies = self._other.replies(self._other.gains(usage))
+        enough = self._program.values[self._best].item() + NOISE
+        return replies.value > enough and self.add_replies(replies.better_than(enough))
+
+    def _add_better_rows(self, worth: Floats, gap: float) -> bool:
+        """The duals are a mixture of replies. No strategy beats the best row at their prices."""
+        duals = np.abs(self._program.duals[self._replies.numbers])
+        prices = self._other.gains_given(self._other.usage(self._replies.rows, duals))
+        rows = self._own.replies(worth - prices)
+        if rows.value - self._program.objective <= max(gap / 2, NOISE):
+            return False
+        return self.add_rows(rows.better_than(self._program.objective + NOISE))
+
+    def _vertex(self) -> Vertex:
+        basic, tight = self._program.basis()
+        used, held = basic[self._rows.numbers], tight[self._replies.numbers]
+        chances = self._program.values[self._rows.numbers][used]
+        chances[chances < NOISE] = 0
         return Vertex(self._rows.rows[used], chances / chances.sum(), self._replies.rows[held])
 
 
 class _Known:
     """Rows without repeats, and the number that each has in the program."""
 
-    def __init__(self, copies: list[int]) -> None:
-        self.rows, self.numbers = np.zeros((0, sum(copies)), int), np.zeros(0, int)
+    def __init__(self, width: int) -> None:
+        self.rows, self.numbers = np.zeros((0, width), int), np.zeros(0, int)
         self._seen: set[bytes] = set()
 
     def new_among(self, rows: Array) -> Array:

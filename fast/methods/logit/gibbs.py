@@ -19,10 +19,13 @@ from functools import cached_property
 
 import numpy as np
 
+from blotto.core.limits import require_within
 from blotto.core.table import Array, Floats
 from blotto.watch import Tick
-from fast.methods.logit.float_game import FloatGame, FloatSide
+from fast.methods.logit.float_game import SMALLER_GAME, FloatSide
 from fast.methods.logit.replies import BARRED, by_amount
+
+MOST_SPLITS = 20_000_000  # over all joins of one player. Each takes about 100 bytes
 
 _NEGLIGIBLE = -80.0  # a log-weight, against the greatest. Smaller ones would end in slow denormals
 
@@ -48,6 +51,7 @@ class Tree:
         self.sizes = [int(amounts[-1]) + 1 for amounts in side.amounts[:-1]]
         self.joins: list[tuple[int, int, int, _Splits]] = []  # a node, its parts, and the splits
         self._splits: dict[tuple[int, int], _Splits] = {}
+        self._pairs = 0
         pending = [self._repeated(layer, m) for layer, m in enumerate(side.copies[:-1])]
         while len(pending) > 1:
             pending.append(self._joined(pending.pop(0), pending.pop(0)))
@@ -61,15 +65,15 @@ class Tree:
 
     def _joined(self, left: int, right: int) -> int:
         shape = self.sizes[left], self.sizes[right]
+        self._pairs += shape[0] * shape[1]
+        what = "ways to split resources, in a game that is not zero-sum"
+        require_within(self._pairs, MOST_SPLITS, what, SMALLER_GAME)
+        self.tick()
         if shape not in self._splits:
             self._splits[shape] = _Splits(*shape, self.most)
         self.joins.append((len(self.sizes), left, right, self._splits[shape]))
         self.sizes.append(self._splits[shape].size)
         return len(self.sizes) - 1
-
-
-def trees_of(game: FloatGame, tick: Tick) -> list[Tree]:
-    return [Tree(side, tick) for side in game.sides]
 
 
 class Gibbs:

@@ -29,8 +29,9 @@ Term = tuple[Fraction, Table]  # a factor, and a table indexed [own amount] or [
 class Layers:
     """`tables[player][layer]` holds Python integers, indexed [own amount, opponent's amount].
 
-    They are the player's payoffs times `scales[player]`, less the greatest of each column. What the
-    opponent alone decides changes no regret.
+    They are the player's payoffs times `scales[player]`, less terms that change no regret: the
+    greatest of each column, and with `spend_all` a price that every resource has. A table that
+    does not depend on the opponent has a single column.
     """
 
     def __init__(self, model: Model, tick: Tick) -> None:
@@ -46,10 +47,10 @@ class Layers:
             layers = self._terms(player)
             denominators = (f.denominator * t.denominator for terms in layers for f, t in terms)
             self.scales.append(math.lcm(*denominators))
-            self.tables.append([])
-            for terms, shape in zip(layers, self._shapes(player), strict=True):
-                tick()
-                self.tables[player].append(_summed(terms, self.scales[player], shape))
+            sums = [_summed(terms, self.scales[player], tick) for terms in layers]
+            if model.sides[player].spend_all:
+                sums[:-1] = _without_common_price(sums[:-1])
+            self.tables.append([_centred(table, tick) for table in sums])
 
     def _terms(self, player: int) -> list[list[Term]]:
         layers = []
@@ -60,22 +61,10 @@ class Layers:
             layers.append([winnings, (Fraction(-1), field.costs[player])])
         return [*layers, [(Fraction(-1), self.model.sides[player].obtainment)]]
 
-    def _shapes(self, player: int) -> list[tuple[int, int]]:
-        fields = [self.model.fields[group[0]] for group in self._groups]
-        own, other = self.model.sides[player], self.model.sides[1 - player]
-        caps = [(field.cap(player), field.cap(1 - player)) for field in fields]
-        return [(x + 1, y + 1) for x, y in [*caps, (own.most, other.most)]]
-
     def blocks(self, player: int, amounts: list[list[Array]], tick: Tick) -> list[Array]:
-        """The player's tables on some amounts of both players, again less each column's greatest."""
-        blocks = []
-        for table, own, other in zip(
-            self.tables[player], amounts[player], amounts[1 - player], strict=True
-        ):
-            tick()
-            block = table[np.ix_(own, other)]
-            blocks.append(block - block.max(axis=0))
-        return blocks
+        """The player's tables on some amounts of both players, less each column's greatest."""
+        layers = zip(self.tables[player], amounts[player], amounts[1 - player], strict=True)
+        return [_centred(against(table, other)[own], tick) for table, own, other in layers]
 
     def row_of(self, allocation: Allocation) -> Array:
         """The row that stands for it."""
@@ -96,7 +85,7 @@ class Layers:
             self.tables[player], self.copies, self.columns, strict=True
         ):
             amounts, numbers = np.unique(own[:, columns], return_inverse=True)
-            by_amount = sum(table[np.ix_(amounts, y)] for y in other[:, columns].T)
+            by_amount = sum(against(table, y)[amounts] for y in other[:, columns].T)
             by_amount = np.asarray(by_amount) * (common // copies)
             earned += sum(by_amount[x] for x in numbers.T)
         return earned
@@ -107,9 +96,29 @@ class Layers:
         return math.lcm(*self.copies) * sum(copies * int(table.min()) for table, copies in layers)
 
 
-def _summed(terms: list[Term], scale: int, shape: tuple[int, int]) -> Array:
+def against(table: Array, opposing: Array) -> Array:
+    """The columns for those amounts of the opponent, or the single one that serves for all."""
+    return table if table.shape[1] == 1 else table[:, opposing]
+
+
+def _summed(terms: list[Term], scale: int, tick: Tick) -> Array:
     total = np.zeros((1, 1), object)
     for factor, table in terms:
+        tick()
         multiple = int(factor * scale / table.denominator)
         total = total + table.numerators.reshape(len(table), -1) * multiple
-    return np.broadcast_to(total - total.max(axis=0), shape)
+    return total
+
+
+def _without_common_price(tables: list[Array]) -> list[Array]:
+    """If every further resource costs something, or every one gains, take off the least of it."""
+    steps = np.concatenate([np.diff(table[:, 0]) for table in tables])
+    if not len(steps) or steps.min() <= 0 <= steps.max():
+        return tables
+    least = min(steps, key=abs)
+    return [table - least * np.arange(len(table), dtype=object)[:, None] for table in tables]
+
+
+def _centred(table: Array, tick: Tick) -> Array:
+    tick()
+    return np.asarray(table - table.max(axis=0))

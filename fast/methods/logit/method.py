@@ -1,8 +1,8 @@
 """One equilibrium of an additive game, zero-sum or not, without a list of its allocations.
 
 1. Follow the logit equilibria from a prior (`path`).
-2. Each time the precision has grown fivefold, try to close the gap at a pair of vertices
-   (`descent`), and make those exact (`exact_vertex`).
+2. Each time the precision has grown fivefold, or has long failed to, try to close the gap at a pair
+   of vertices (`descent`), and make those exact (`exact_vertex`).
 3. If the path is long or lost, pivot in integers for a while (`pivoting`). Then start again from
    another prior, with more patience for both.
 
@@ -27,13 +27,12 @@ from blotto.core.rationals import to_float
 from blotto.core.strategy import Strategy
 from blotto.core.tolerance import scale_of
 from blotto.watch import Watch
-from fast.exact.rounding import decimal_weights, simple_weights
 from fast.lp.highs import Unsolved
 from fast.methods.logit.descent import descend
-from fast.methods.logit.exact_vertex import exact_strategy
+from fast.methods.logit.exact_vertex import exact_pair, is_short
 from fast.methods.logit.float_game import FloatGame
 from fast.methods.logit.gap_program import Vertex
-from fast.methods.logit.gibbs import trees_of
+from fast.methods.logit.gibbs import Tree
 from fast.methods.logit.layers import Layers
 from fast.methods.logit.newton import Point
 from fast.methods.logit.path import trace
@@ -42,7 +41,8 @@ from fast.methods.logit.pivoting import pivots
 ROUNDS = 8
 _FIRST_STEPS, _FIRST_PIVOTS = 200, 500  # in the first round
 _PATIENCE = 1.6  # how many times more of both the next round has
-_SCATTER = 0.3  # of a prior's θ
+_SCATTERS = 0.3, 0.05, 1.0  # of a prior's θ, round after round
+_LONGEST_WAIT = 50  # steps between two descents
 _FIRST_DESCENT, _LAST_PRECISION = 1e3, 1e9
 _CLOSED = 1e-10  # a gap in the blocks' units, that may be nothing but rounding
 _DRAWS = 200  # that stand for a logit equilibrium after a stop
@@ -78,11 +78,12 @@ class LogitTracing:
         self._watch.tick("tables")
         layers = Layers(self._model, self._watch.tick)
         game = FloatGame(layers, self._watch.tick)
-        trees = trees_of(game, self._watch.tick)
+        trees = [Tree(side, self._watch.tick) for side in game.sides]
         pivoting = pivots(layers, self._watch.tick)
         for number in range(ROUNDS):
             patience, noise = _PATIENCE**number, np.random.default_rng(number)
-            prior = noise.normal(0, _SCATTER, sum(side.size for side in game.sides))
+            scatter = _SCATTERS[number % len(_SCATTERS)]
+            prior = noise.normal(0, scatter, sum(side.size for side in game.sides))
             points = islice(trace(trees, prior), round(_FIRST_STEPS * patience))
             for point in self._promising(layers, game, points):
                 with suppress(Unsolved):
@@ -94,13 +95,14 @@ class LogitTracing:
         self, layers: Layers, game: FloatGame, points: Iterator[Point]
     ) -> Iterator[Point]:
         """The points of a path that are worth a descent."""
-        goal = _FIRST_DESCENT
+        goal, waited = _FIRST_DESCENT, 0
         self._watch.tick("logit")
         for point in points:
             self._note(game.relative_gap(point.usages), partial(_drawn, layers, point))
-            if point.precision >= goal:
+            waited += 1
+            if point.precision >= goal or waited == _LONGEST_WAIT:
                 yield point
-                goal = 5 * point.precision
+                goal, waited = max(goal, 5 * point.precision), 0
                 self._watch.tick("logit")
             if point.precision > _LAST_PRECISION:
                 return
@@ -111,18 +113,18 @@ class LogitTracing:
         self._watch.tick("vertices")
         for vertices, usages, gap in descend(game, point, noise, self._watch):
             relative_gap = game.relative_gap(usages)
-            self._note(relative_gap, partial(_in_decimals, layers, vertices))
+            self._note(relative_gap, partial(_rounded, layers, vertices))
             is_closed = gap < _CLOSED
-            if is_closed and (simple := _in_small_fractions(layers, vertices)):
-                yield simple
-            if self._allowed and relative_gap <= self._allowed:
-                yield _in_decimals(layers, vertices)
+            is_close_enough = self._allowed > 0 and relative_gap <= self._allowed
+            exact_first = is_closed and is_short(layers, vertices)
+            if is_close_enough and not exact_first:
+                yield _rounded(layers, vertices)
             if is_closed:
                 self._watch.tick("exact arithmetic")
-                a = exact_strategy(layers, A, vertices[A], self._watch.tick)
-                b = a and exact_strategy(layers, B, vertices[B], self._watch.tick)
-                if a and b:
-                    yield [a, b]
+                if pair := exact_pair(layers, vertices, self._watch.tick):
+                    yield pair
+            if is_close_enough and exact_first:
+                yield _rounded(layers, vertices)
 
     def _note(self, relative_gap: float, pair: Callable[[], list[Strategy]]) -> None:
         if relative_gap < self._least_gap:
@@ -139,12 +141,5 @@ def _drawn(layers: Layers, point: Point) -> list[Strategy]:
     return [layers.strategy(rows, [1] * _DRAWS) for rows in draws]
 
 
-def _in_decimals(layers: Layers, vertices: list[Vertex]) -> list[Strategy]:
-    return [layers.strategy(vertex.rows, decimal_weights(vertex.chances)) for vertex in vertices]
-
-
-def _in_small_fractions(layers: Layers, vertices: list[Vertex]) -> list[Strategy] | None:
-    a, b = (simple_weights(vertex.chances) for vertex in vertices)
-    if a is None or b is None:
-        return None
-    return [layers.strategy(vertices[A].rows, a), layers.strategy(vertices[B].rows, b)]
+def _rounded(layers: Layers, vertices: list[Vertex]) -> list[Strategy]:
+    return [layers.strategy(v.rows, np.rint(v.chances * 1e15).astype(int)) for v in vertices]

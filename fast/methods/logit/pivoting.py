@@ -18,7 +18,6 @@ Hence this is one path of the whole game, which cannot cycle.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -70,73 +69,75 @@ class _Polytope:
 
     def release(self, label: _Label) -> _Label:
         """Let the label's weight or slack rise from 0, and return the label of what falls to 0."""
-        is_weight = label.owner == self._player
-        rows = self._used + [label] * is_weight
-        if is_weight:
-            self._earned = np.hstack([self._earned, self._payoffs(self._replies, [label])])
-        weights, rates, scale = self._edge(label)
+        if label.owner == self._player:
+            weights, rates, scale = self._edge_of_row(label)
+        else:
+            weights, rates, scale = self._edge_of_reply(label)
         while True:
             self._tick()
             values = np.concatenate([weights, scale - self._earned.dot(weights)])
             falls = np.concatenate([-rates, self._earned.dot(rates)])
             first = self._first_to_vanish(values, falls)
-            end = weights * falls[first] + rates * values[first]
-            if not values[first] or not self._learns(rows, end, scale * falls[first]):
+            self._weights = weights * falls[first] + rates * values[first]
+            has_moved = values[first] > 0
+            if not has_moved or not self._learns_a_reply(scale * falls[first]):
                 break
-        reached = (rows + self._replies)[first]
-        if not is_weight:
+        if label.owner != self._player:
             self._tight.remove(self._replies.index(label))
-        if first < len(rows):
-            del rows[first]
-            end = np.delete(end, first)
-            self._earned = np.delete(self._earned, first, axis=1)
-        else:
-            self._tight.append(first - len(rows))
-        self._used, self._weights = rows, end
-        return reached
+        if first >= len(self._used):
+            self._tight.append(first - len(self._used))
+            return self._replies[self._tight[-1]]
+        self._weights = np.delete(self._weights, first)
+        self._earned = np.delete(self._earned, first, axis=1)
+        return self._used.pop(first)
 
-    def _edge(self, label: _Label) -> tuple[Array, Array, int]:
-        """The weights and their rates of change, over a positive scale. A new row comes last."""
-        is_weight = label.owner == self._player
-        if is_weight:
-            pushes = [-earned for earned in self._earned[self._tight, -1]]
-        else:
-            pushes = [-int(self._replies[place] == label) for place in self._tight]
-        right_sides = np.array([[1, push] for push in pushes], object).reshape(-1, 2)
-        solved, scale = _solve(self._square(), right_sides)
-        if is_weight:
-            solved = np.vstack([solved, np.array([0, scale], object)])
+    def _edge_of_row(self, row: _Label) -> tuple[Array, Array, int]:
+        """The weights, and how they change as the row's rises, over a positive scale."""
+        self._used.append(row)
+        self._earned = np.hstack([self._earned, self._payoffs(self._replies, [row])])
+        weights, rates, scale = self._edge(-self._earned[self._tight, -1])
+        return np.array([*weights, 0], object), np.array([*rates, scale], object), scale
+
+    def _edge_of_reply(self, reply: _Label) -> tuple[Array, Array, int]:
+        """The same, as the reply's slack rises."""
+        changes = [-1 if self._replies[place] == reply else 0 for place in self._tight]
+        return self._edge(np.array(changes, object))
+
+    def _edge(self, changes: Array) -> tuple[Array, Array, int]:
+        """The same, for given changes to what the tight replies earn from the basic rows."""
+        solved, scale = _solve(self._square(), np.column_stack([np.ones_like(changes), changes]))
         return solved[:, 0], solved[:, 1], scale
 
     def _square(self) -> Array:
-        return self._earned[self._tight, : len(self._used)]
+        """The tight replies against the basic rows. A row that is just entering comes last."""
+        return self._earned[self._tight, : len(self._tight)]
 
     def _first_to_vanish(self, values: Array, falls: Array) -> int:
         """Its place among the weights and then the slacks."""
         tied = _least(np.flatnonzero(falls > 0).tolist(), values, falls)
         if len(tied) == 1:
             return tied[0]
-        weights, size = self._earned.shape[1], len(self._used)
-        forms = np.vstack([np.eye(weights, dtype=int), -self._earned])[tied, :size]
-        through_weights, scale = _solve(self._square().T, forms.T)
+        weights = len(self._used)
+        by_weight = np.vstack([np.eye(weights, dtype=int), -self._earned])  # each value's slope
+        through_weights, scale = _solve(self._square().T, by_weight[tied, : len(self._tight)].T)
         multiples = np.zeros((len(self._replies), len(values)), object)  # of each ε, in each value
         multiples[np.ix_(self._tight, tied)] = through_weights
         for place in tied:
             if place >= weights:
                 multiples[place - weights, place] = scale
         for of_one_epsilon in multiples[::-1]:
-            if len(tied := _least(tied, of_one_epsilon, falls)) == 1:
+            tied = _least(tied, of_one_epsilon, falls)
+            if len(tied) == 1:
                 break
         return tied[0]
 
-    def _learns(self, rows: list[_Label], weights: Array, scale: int) -> bool:
+    def _learns_a_reply(self, scale: int) -> bool:
         """Whether a reply earns more than 1 against weights / scale. If so, it becomes known."""
         layers, opponent = self._layers, 1 - self._player
-        strategy = layers.strategy(_rows(rows), weights)
-        best = checker.best_response(layers.model, opponent, strategy).allocation
+        best = checker.best_response(layers.model, opponent, self.strategy()).allocation
         reply = _label(layers, opponent, best)
-        earned = self._payoffs([reply], rows)
-        if earned[0].dot(weights) <= scale:
+        earned = self._payoffs([reply], self._used)
+        if earned[0].dot(self._weights) <= scale:
             return False
         self._replies.append(reply)
         self._earned = np.vstack([self._earned, earned])

@@ -17,7 +17,7 @@ import numpy as np
 from blotto.core.model import A, B
 from blotto.core.table import Array
 from blotto.watch import Tick
-from fast.methods.logit.layers import Layers
+from fast.methods.logit.layers import Layers, against
 from fast.methods.logit.replies import Replies
 
 _ROUNDS = 8
@@ -45,12 +45,13 @@ def _without_wasteful(
     layers: Layers, player: int, kept: list[list[Array]], tick: Tick
 ) -> list[Array]:
     *tables, of_totals = layers.tables[player]
-    savings = -np.diff(of_totals[:, kept[1 - player][-1]], axis=0)
+    savings = -np.diff(against(of_totals, kept[1 - player][-1]), axis=0)
     saving = savings.min() if savings.size else 0  # from obtaining one less
     left = []
     for table, amounts, opposing in zip(tables, kept[player], kept[1 - player], strict=False):
         tick()
-        net = table[:, opposing] - saving * np.arange(len(table), dtype=object)[:, None]
+        net = against(table, opposing) - saving * np.arange(len(table), dtype=object)[:, None]
+        tick()
         beats_one_less = (net[amounts] > net[amounts - 1]).any(axis=1)
         beats_nothing = (net[amounts] > net[0]).any(axis=1)
         left.append(amounts[(amounts == 0) | (beats_one_less & beats_nothing)])
