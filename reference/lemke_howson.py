@@ -33,6 +33,7 @@ from blotto.watch import Tick
 Weights = tuple[list[int], list[int]]  # on the rows, and on the columns
 
 _FIRST_PIVOTS = 4_000
+_SCATTER = 10**6  # each r_k is below it
 
 
 def lemke_howson(a: Array, b: Array, tick: Tick = lambda: None) -> Weights:
@@ -97,7 +98,7 @@ class _Polytope:
     def __init__(self, matrix: Array, variables: range, slacks: range) -> None:
         self._matrix, self._variables, self._slacks = matrix, variables, slacks
         self._ones = np.ones(len(slacks), object)
-        self._scatter = np.array(random.Random(0).choices(range(10**6), k=len(slacks)), object)
+        self._scatter = np.array(random.Random(0).choices(range(_SCATTER), k=len(slacks)), object)
         self._used: list[int] = []  # columns of M
         self._tight: list[int] = []  # rows of M
 
