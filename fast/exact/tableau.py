@@ -1,0 +1,108 @@
+"""A matrix game that grows, solved by the simplex method in integers.
+
+With A's payoffs U shifted to be positive, the game is
+
+    maximise Σ w   subject to   U·w ≤ 1,  w ≥ 0,
+
+where w is B's strategy and the duals are A's, each up to scale. A new allocation of B is a column,
+after which the primal simplex method goes on; one of A is a row, for the dual method. The tableau
+is kept free of fractions (Edmonds, 1967). Bland's rule takes over wherever progress stalls.
+"""
+
+from __future__ import annotations
+
+from flint import fmpz, fmpz_mat
+
+from blotto.core.model import A, B
+from blotto.watch import Watch
+
+Label = tuple[int, int]  # a player, and the number of one of their allocations
+
+
+class Tableau:
+    """scale·(basic variable of row i) = T[i, 0] − Σ T[i, j]·(variable of column j).
+
+    Row 0 is the objective. A label of B is a variable w, and a label of A is a row's slack.
+    """
+
+    def __init__(self, payoffs: fmpz_mat) -> None:
+        rows = [[1, *row] for row in payoffs.tolist()]
+        self._cells = fmpz_mat([[0] + [-1] * payoffs.ncols(), *rows])
+        self._scale = fmpz(1)
+        self._rows: list[Label] = [(-1, 0), *((A, i) for i in range(payoffs.nrows()))]
+        self._columns: list[Label] = [(-1, 0), *((B, j) for j in range(payoffs.ncols()))]
+
+    def _row(self, i: int) -> list[fmpz]:
+        return [self._cells[i, j] for j in range(len(self._columns))]
+
+    def _column(self, j: int) -> list[fmpz]:
+        return [self._cells[i, j] for i in range(len(self._rows))]
+
+    def support(self, player: int) -> tuple[list[int], list[int]]:
+        """The numbers of the allocations that the player uses, and their weights."""
+        labels, values = (
+            (self._columns, self._row(0)) if player == A else (self._rows, self._column(0))
+        )
+        used = [
+            (n, int(v))
+            for (owner, n), v in zip(labels, values, strict=True)
+            if owner == player and v
+        ]
+        return [n for n, _ in used], [weight for _, weight in used]
+
+    def add(self, label: Label, payoffs: list[fmpz]) -> None:
+        """A new row for A or column for B, from its payoffs against the other's allocations."""
+        player = label[0]
+        cells, sign = (self._cells, 1) if player == A else (self._cells.transpose(), -1)
+        across, along = (self._rows, self._columns) if player == A else (self._columns, self._rows)
+
+        def coefficients(labels: list[Label]) -> fmpz_mat:
+            entries = [payoffs[n] if owner == 1 - player else 0 for owner, n in labels]
+            return fmpz_mat(1, len(labels), entries)
+
+        direct = coefficients(along)
+        direct[0, 0] = sign
+        line = direct * self._scale - coefficients(across) * cells * sign
+        grown = fmpz_mat([*cells.tolist(), line.entries()])
+        self._cells = grown if player == A else grown.transpose()
+        across.append(label)
+
+    def optimise(self, watch: Watch) -> None:
+        """Pivot to the optimum. The tableau must be primal or dual feasible."""
+        stalled = False
+        while True:
+            watch.tick()
+            values, prices = self._column(0), self._row(0)
+            if i := _most_negative(values, self._rows, stalled):
+                j = _ratio_test(prices, [-cell for cell in self._row(i)], self._columns)
+                stalled = not prices[j]
+            elif j := _most_negative(prices, self._columns, stalled):
+                i = _ratio_test(values, self._column(j), self._rows)
+                stalled = not values[i]
+            else:
+                return
+            self._pivot(i, j)
+
+    def _pivot(self, i: int, j: int) -> None:
+        row, column = self._row(i), self._column(j)
+        pivot, scale = row[j], self._scale
+        row[j], column[i] = pivot + scale, pivot - scale  # these make row i and column j right too
+        outer = fmpz_mat(len(column), 1, column) * fmpz_mat(1, len(row), row)
+        self._cells = (self._cells * pivot - outer) / (scale if pivot > 0 else -scale)
+        self._scale = abs(pivot)
+        self._rows[i], self._columns[j] = self._columns[j], self._rows[i]
+
+
+def _most_negative(line: list[fmpz], labels: list[Label], by_label: bool) -> int:
+    """The place of a negative entry after the first, or 0."""
+    negative = [k for k in range(1, len(line)) if line[k] < 0]
+    return min(negative, key=lambda k: labels[k] if by_label else line[k], default=0)
+
+
+def _ratio_test(tops: list[fmpz], bottoms: list[fmpz], labels: list[Label]) -> int:
+    """The place of the least top/bottom with a positive bottom. The least label breaks ties."""
+    best = 0
+    for k in sorted(range(1, len(tops)), key=labels.__getitem__):
+        if bottoms[k] > 0 and (not best or tops[k] * bottoms[best] < tops[best] * bottoms[k]):
+            best = k
+    return best
