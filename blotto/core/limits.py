@@ -12,13 +12,18 @@ REPLY_STEPS = 10**10  # distinct battlefields × budget × cap: the work of one 
 
 LISTED_BATTLEFIELDS = 200  # where payoffs do not add over battlefields
 LISTED_ALLOCATIONS = 12_000_000
+LISTED_AMOUNTS = 120_000_000  # allocations × battlefields, which are held at once
+PLAYED_AMOUNTS = 2_000_000_000  # the same of an opponent, which are made piece by piece
 LISTED_PAIRS = 1_000_000  # of a game that is also not opposed, so that its matrices are needed
-SCORED_PAIRS = 20_000_000_000  # of allocations, under a score that is a formula
-CALLED_PAIRS = 5_000_000  # the same under a Python function
+SCORED_PAIRS = 200_000_000_000  # of allocations, under a formula whose values are all tabulated
+EVALUATED_PAIRS = 2_000_000_000  # the same under one that is evaluated as an array
+CALLED_PAIRS = 100_000_000  # the same under one that is not, or under a Python function
+SOLVED_CLASSES = 2_000_000  # of a player, in a game with a score that is to be solved
 
 FORMULA_LENGTH = 2_000
 FORMULA_NESTING = 50
 FORMULA_DEPTH = 200  # operations that feed one another, as in a long sum
+TRIALS = 10_000  # n in binomial_tail
 ARRAY_STEPS = 1_000_000_000  # cells × operations, in machine integers
 CELL_STEPS = 20_000_000  # cells × operations, in big or irrational numbers or a Python function
 

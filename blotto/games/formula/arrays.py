@@ -1,7 +1,8 @@
-"""The rational operations on whole arrays of 64-bit numerators and denominators.
+"""The rational operations on whole arrays of numerators and denominators.
 
 This is a short cut for `scalars`, and just as exact: an operation that might overflow, or fail,
-or be irrational, is declined, and the caller does it cell by cell.
+or be irrational, is declined, and the caller does it cell by cell. The integers have 64 bits,
+unless an operand already holds Python integers.
 """
 
 from __future__ import annotations
@@ -10,10 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from blotto.core import limits
 from blotto.core.table import MACHINE_LIMIT, Array, magnitude
 from blotto.games.formula.scalars import COMPARE
 
 ONE = np.array(1)
+_WIDE_LIMIT = 10**limits.GAME_DIGITS  # past it, `scalars` decides whether a number is too long
 
 
 class Ratios(NamedTuple):
@@ -43,16 +46,20 @@ def apply(operation: str, *operands: Ratios) -> Ratios | None:
         return None
 
 
+def _limit(*operands: Array) -> int:
+    return _WIDE_LIMIT if any(x.dtype == object for x in operands) else MACHINE_LIMIT
+
+
 def _times(left: Array, right: Array) -> Array:
     if left is ONE or right is ONE:
         return right if left is ONE else left
-    if magnitude(left) * magnitude(right) >= MACHINE_LIMIT:
+    if magnitude(left) * magnitude(right) >= _limit(left, right):
         raise _Declined
     return np.asarray(left * right)
 
 
 def _small(integers: Array) -> Array:
-    if magnitude(integers) >= MACHINE_LIMIT:
+    if magnitude(integers) >= _limit(integers):
         raise _Declined
     return integers
 
@@ -71,7 +78,7 @@ def _unary(operation: str, value: Ratios) -> Ratios:
         case "abs":
             return Ratios(np.abs(top), bottom)
         case "sign":
-            return Ratios(np.sign(top))
+            return Ratios(np.sign(top).astype(np.int64))
         case "not":
             return Ratios((top == 0).astype(np.int64))
         case "floor":

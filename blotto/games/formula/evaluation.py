@@ -1,4 +1,4 @@
-"""Tree to numbers: one value, or an exact table over whole amounts."""
+"""Tree to numbers: one value, an exact table over whole amounts, or the values at many points."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ import numpy as np
 from blotto.advice import suggest
 from blotto.core import limits
 from blotto.core.errors import InputError, brief
+from blotto.core.rationals import show
 from blotto.core.table import MACHINE_LIMIT, Array, Table, fractions_of
 from blotto.games.formula import arrays, scalars
 from blotto.games.formula.arrays import Ratios
@@ -56,6 +57,23 @@ def tabulate(
     return Table(np.concatenate(tops), np.concatenate(bottoms), rounded=evaluator.rounded)
 
 
+def evaluate_at(
+    formula: Formula, parameters: Mapping[str, Fraction], points: Mapping[str, tuple[Array, int]]
+) -> Table:
+    """The formula at many points. Each variable has a row of numerators, and their denominator."""
+    evaluator = _Evaluator(formula, parameters)
+    evaluator.denominators = {name: denominator for name, (_, denominator) in points.items()}
+    count = max((len(numerators) for numerators, _ in points.values()), default=1)
+    tops, bottoms = [], []
+    for start in range(0, count, _CHUNK):
+        chunk = {name: x[start : start + _CHUNK] for name, (x, _) in points.items()}
+        values = evaluator.visit(formula.root, chunk)
+        top, bottom = _integers(values)
+        tops.append(np.broadcast_to(top, min(_CHUNK, count - start)))
+        bottoms.append(np.broadcast_to(bottom, len(tops[-1])))
+    return Table(np.concatenate(tops), np.concatenate(bottoms), rounded=evaluator.rounded)
+
+
 def _integers(values: _Values) -> tuple[Array, Array]:
     if isinstance(values, Ratios):
         return values.lowest_terms()
@@ -81,13 +99,16 @@ class _Evaluator:
         self.parameters = parameters
         self.rounded = False
         self.scale = 1.0  # how many chunks of the present size make the table
+        self.denominators: Mapping[str, int] = {}  # of the variables that are not whole
 
     def visit(self, node: Node, amounts: Mapping[str, Array]) -> _Values:
         if isinstance(node.value, Fraction):
             return _constant(node.value)
         if isinstance(node.value, str):
             name = node.value
-            return Ratios(amounts[name]) if name in amounts else _constant(self.parameters[name])
+            if name in amounts:
+                return self.variable(name, amounts[name])
+            return _constant(self.parameters[name])
         if node.operation == "if":
             return self.choose(amounts, *node.operands)
         if node.operation in ("and", "or"):
@@ -100,6 +121,14 @@ class _Evaluator:
         if len(machine) == len(operands) and (result := arrays.apply(node.operation, *machine)):
             return result
         return self.cell_by_cell(node.operation, operands, amounts)
+
+    def variable(self, name: str, numerators: Array) -> Ratios:
+        denominator = self.denominators.get(name, 1)
+        if denominator == 1:
+            return Ratios(numerators)
+        if denominator < MACHINE_LIMIT and numerators.dtype != object:
+            return Ratios(numerators, np.array(denominator))
+        return Ratios(numerators.astype(object), np.full(numerators.shape, denominator, object))
 
     def choose(self, amounts: Mapping[str, Array], test: Node, yes: Node, no: Node) -> _Values:
         """Evaluate each branch only on the cells that choose it."""
@@ -114,7 +143,7 @@ class _Evaluator:
         )
 
         def merge(chosen: Array, other: Array) -> Array:
-            merged = np.empty(holds.shape, dtype=chosen.dtype)
+            merged = np.empty(holds.shape, dtype=np.result_type(chosen, other))
             merged[holds], merged[~holds] = chosen, other
             return merged
 
@@ -130,12 +159,20 @@ class _Evaluator:
         what = "cells × operations on irrational or very long numbers"
         limits.require_within(steps, limits.CELL_STEPS, what, "lower the budgets, or set caps")
         cells = [_cells(operand) for operand in operands]
+        if operation == "binomial_tail":
+            self.require_few_trials(np.broadcast_arrays(*cells)[1])
         try:
             apply = np.frompyfunc(partial(self.apply, operation), len(cells), 1)
             return np.asarray(apply(*cells), dtype=object)
         except InputError:
             self.blame(operation, cells, amounts)
             raise
+
+    def require_few_trials(self, trials: Array) -> None:
+        """A binomial tail takes a step for each trial. A bad n is left for `scalars` to refuse."""
+        steps = sum(int(n) for n in trials.flat if 0 <= n <= limits.TRIALS)
+        what, mend = "cells × trials of binomial_tail", "lower n or the budgets, or set caps"
+        limits.require_within(int(steps * self.scale), limits.CELL_STEPS, what, mend)
 
     def apply(self, operation: str, *operands: scalars.Scalar) -> scalars.Scalar:
         result = scalars.apply(operation, *operands)
@@ -150,7 +187,8 @@ class _Evaluator:
                 scalars.apply(operation, *cell[: len(cells)])
             except InputError as error:
                 point = zip(amounts, cell[len(cells) :], strict=True)
-                where = ", ".join(f"{name} = {amount}" for name, amount in point)
+                values = ((x, Fraction(int(top), self.denominators.get(x, 1))) for x, top in point)
+                where = ", ".join(f"{name} = {show(value)}" for name, value in values)
                 fault, _, mend = str(error).partition("; ")
                 mend = mend or ("guard it with 'p if q else r'" if where else "change the numbers")
                 at = f" at {where}" if where else ""

@@ -15,16 +15,18 @@ from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
+from typing import TypeVar
 
 from blotto.core import limits
 from blotto.core.errors import InputError
 from blotto.core.rationals import to_decimal, too_long, within_digits
 
 Scalar = Fraction | Decimal
+_Odds = TypeVar("_Odds", int, Decimal)
 
 ROUNDED_DIGITS = 15
-_MOST_TRIALS = 10_000
 _WORKING = decimal.Context(prec=50, Emax=limits.GAME_DIGITS, Emin=-limits.GAME_DIGITS)
+_SUMMING = decimal.Context(prec=60, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
 _TRUSTED = decimal.Context(prec=40)
 _FINAL = decimal.Context(prec=ROUNDED_DIGITS)
 
@@ -137,23 +139,33 @@ def _tullock(a: Scalar, b: Scalar) -> Scalar:
 @lru_cache(maxsize=2**16, typed=True)
 def _binomial_tail(least: Scalar, trials: Scalar, chance: Scalar) -> Scalar:
     """The chance of at least so many successes."""
-    n, p = math.floor(_trusted(trials)), Fraction(_trusted(chance))
-    if n != _trusted(trials) or not 0 <= n <= _MOST_TRIALS:
-        raise InputError(f"has a bad n in binomial_tail; give a whole number to {_MOST_TRIALS:,}")
+    n, p = math.floor(_trusted(trials)), _trusted(chance)
+    if n != _trusted(trials) or not 0 <= n <= limits.TRIALS:
+        raise InputError(f"has a bad n in binomial_tail; give a whole number to {limits.TRIALS:,}")
     if not 0 <= p <= 1:
-        raise InputError("has a chance outside 0 … 1 in binomial_tail")
-    if isinstance(chance, Fraction) and n * math.log10(p.denominator) > limits.GAME_DIGITS:
+        raise InputError("has a chance outside 0 … 1 in binomial_tail; give one within")
+    k = math.ceil(_trusted(least))
+    if not 0 < k <= n:
+        return Fraction(k <= 0)
+    if isinstance(p, Decimal):
+        with decimal.localcontext(_SUMMING):
+            return _WORKING.plus(_tail_sum(k, n, p, 1 - p, operator.truediv))
+    if n * math.log10(p.denominator) > limits.GAME_DIGITS:
         raise too_long()
-    k = max(0, math.ceil(_trusted(least)))
-    if k > n:
-        return Fraction(0)
     success, failure = p.numerator, p.denominator - p.numerator
-    total, term = 0, 1  # term is C(n, i)·failure^(n − i); Horner's rule supplies success^(i − k)
-    for i in range(n, k - 1, -1):
+    return Fraction(_tail_sum(k, n, success, failure, operator.floordiv), p.denominator**n)
+
+
+def _tail_sum(
+    k: int, n: int, success: _Odds, failure: _Odds, divide: Callable[..., _Odds]
+) -> _Odds:
+    """Σ C(n, i)·success^i·failure^(n − i) over i ≥ k, by Horner's rule."""
+    total = term = type(success)(1)  # term is C(n, i)·failure^(n − i), from i = n down
+    for i in range(n, k, -1):
+        term = divide(term * failure * i, n - i + 1)
         total = total * success + term
-        term = term * failure * i // (n - i + 1)
-    tail = Fraction(total * success**k, p.denominator**n)
-    return tail if isinstance(chance, Fraction) else _decimal(tail)
+    power: _Odds = success**k
+    return total * power
 
 
 COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
