@@ -1,44 +1,54 @@
 """The exact checker for payoffs of the whole match. It tries every allocation.
 
-Marginals do not determine such payoffs, so a best response is an enumeration. One short cut keeps
-it exact: where the opponent shuffles identical battlefields, the order of the player's own amounts
-on those does not matter, and one allocation of each class stands for all.
+Marginals do not determine such payoffs, so each allocation of the player meets each one that the
+opponent plays. Two short cuts keep that exact:
+
+1. Where the opponent shuffles identical battlefields, the order of the player's own amounts on
+   those does not matter, and one allocation of each class stands for all.
+2. An anonymous score sees a match only through its valuations. So allocations that meet the same
+   valuations, whichever of some allocations the opponent plays, are scored once against those.
 """
 
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable
 from fractions import Fraction
+from functools import cached_property, partial
 
 import numpy as np
 
 from blotto.core import limits
 from blotto.core.certificate import Response
 from blotto.core.classes import count_classes, list_classes
-from blotto.core.gains import gains_against
-from blotto.core.model import PLAYERS, A, Model, identical_places
-from blotto.core.shuffling import orbit, orbit_size
+from blotto.core.gains import Gains, gains_against
+from blotto.core.model import PLAYERS, A, Model, Whole, identical_places
+from blotto.core.shuffling import count_allocations, equally_likely
 from blotto.core.strategy import Strategy
-from blotto.core.table import Array
+from blotto.core.table import MACHINE_LIMIT, Array, magnitude
 
 _PAIRS_AT_ONCE = 2**20
+_ALIKE_FROM = 16, 2**16  # opponents, and pairs, from which the second short cut saves time
 
 
 class Matches:
-    """One player's expected payoffs against a legal strategy of the opponent."""
+    """One player's expected payoffs against a legal strategy. Long work calls `tick` often."""
 
-    def __init__(self, model: Model, player: int, against: Strategy) -> None:
-        self._model, self._player, self._against = model, player, against
-        self._gains = gains_against(model, player, against)
+    def __init__(
+        self, model: Model, player: int, against: Strategy, tick: Callable[[], None] = lambda: None
+    ) -> None:
+        self._model, self._player, self._against, self._tick = model, player, against, tick
         self._groups = [x for group in against.shuffle for x in identical_places(model, group)]
         grouped = {place for group in self._groups for place in group}
         self._groups += [(place,) for place in range(len(model.fields)) if place not in grouped]
 
+    def require_best_affordable(self) -> None:
+        """Refuse at once what `best` would refuse."""
+        self._require_affordable(count_classes(self._model, self._player, self._groups))
+
     def best(self) -> Response:
         """The best of all the player's allocations."""
-        self._require_affordable(count_classes(self._model, self._player, self._groups))
+        self.require_best_affordable()
         rows = list_classes(self._model, self._player, self._groups)
         candidates = []
         for start in range(0, len(rows), _PAIRS_AT_ONCE):
@@ -50,64 +60,113 @@ class Matches:
 
     def mean(self, own: Strategy) -> Fraction:
         """The expected payoff of a legal strategy."""
-        if all(group in self._groups for group in own.shuffle):
+        if all(any(set(x) <= set(group) for group in self._groups) for x in own.shuffle):
             own = own.drawn
-        self._require_affordable(len(own))
-        earned, scale = self.payoffs(np.array(own.allocations))
-        return Fraction(earned.dot(np.array(own.weights, dtype=object)), scale * own.denominator)
+        self._require_affordable(count_allocations(own))
+        batches, chances = zip(*equally_likely(own), strict=True)
+        earned, scale = self.payoffs(np.concatenate(batches))
+        by_batch = np.split(earned, np.cumsum([len(batch) for batch in batches[:-1]], dtype=int))
+        terms = (chance * part.sum() for chance, part in zip(chances, by_batch, strict=True))
+        return Fraction(sum(terms), scale)
 
     def payoffs(self, rows: Array) -> tuple[Array, int]:
         """The expected payoff of each allocation, as Python integers over a denominator."""
-        gains = self._gains
-        earned = np.array(gains.totals, dtype=object)[rows.sum(axis=1)]
+        gains, total = self._gains, self._of_whole_matches(rows)
+        separate = np.array(gains.totals, dtype=object)[rows.sum(axis=1)]
         for places, by_amount in gains.fields:
-            if any(by_amount):
-                earned += np.array(by_amount, dtype=object)[rows[:, places]].sum(axis=1)
-        scale = gains.scale
-        for others, chance in self._opponents(len(rows)):
-            for sums, factor in self._summed_over(rows, others):
-                share = chance * factor
-                if scale % share.denominator:
-                    common = math.lcm(scale, share.denominator)
-                    earned, scale = earned * (common // scale), common
-                earned += sums.astype(object) * int(share * scale)
-        return earned, scale
+            for place in places if any(by_amount) else ():
+                separate += np.array(by_amount, dtype=object)[rows[:, place]]
+        total.add(separate, Fraction(1, gains.scale))
+        return total.numerators.astype(object), total.denominator
 
-    def _opponents(self, rows: int) -> Iterator[tuple[Array, Fraction]]:
-        """The opponent's allocations in equally likely batches, with the chance of each one."""
-        batches: dict[Fraction, list[Array]] = defaultdict(list)
-        for allocation, chance in self._against.drawn:
-            members = orbit(allocation, self._against.shuffle)
-            batches[chance / len(members)].append(members)
-        size = max(1, _PAIRS_AT_ONCE // rows)
-        for chance, parts in batches.items():
-            others = np.concatenate(parts)
-            for start in range(0, len(others), size):
-                yield others[start : start + size], chance
+    def scores(self, rows: Array) -> tuple[Array, int]:
+        """The part of those that is no sum of tables, in machine integers where they suffice."""
+        total = self._of_whole_matches(rows)
+        return total.numerators, total.denominator
 
-    def _summed_over(self, rows: Array, others: Array) -> Iterator[tuple[Array, Fraction]]:
-        """For the score and a whole allocation's cost: each row's sum, and what 1 is worth."""
-        score, cost = self._model.score, self._model.sides[self._player].allocation_cost
-        if score and self._player == A:
-            cells, denominator = score.table(rows, others)
-            yield cells.sum(axis=1), Fraction(1, denominator)
-        elif score:
-            cells, denominator = score.table(others, rows)
-            yield cells.sum(axis=0), Fraction(-1, denominator)
-        if cost:
-            cells, denominator = cost.table(rows, others)
-            yield cells.sum(axis=1), Fraction(-1, denominator)
+    @cached_property
+    def _gains(self) -> Gains:
+        return gains_against(self._model, self._player, self._against)
 
-    def _require_affordable(self, allocations: int) -> None:
-        name, mend = PLAYERS[self._player], "use smaller budgets, fewer battlefields, or caps"
-        opponents = sum(
-            orbit_size(x, self._against.shuffle) for x in self._against.drawn.allocations
-        )
-        what = f"allocations of {name} to try"
-        limits.require_within(allocations, limits.LISTED_ALLOCATIONS, what, mend)
-        what = f"allocations that {name}'s opponent plays"
-        limits.require_within(opponents, limits.LISTED_ALLOCATIONS, what, mend)
-        for function in (self._model.score, self._model.sides[self._player].allocation_cost):
-            if function:
-                what = f"matches to play for {name}'s payoffs"
-                limits.require_within(allocations * opponents, function.most_pairs, what, mend)
+    def _of_whole_matches(self, rows: Array) -> _Sum:
+        """The score, which B loses, less the player's cost of whole allocations."""
+        model, player, total = self._model, self._player, _Sum(len(rows))
+        cost = model.sides[player].allocation_cost
+        for others, chance in () if model.additive else equally_likely(self._against):
+            if model.score:
+                distinct, numbers = _alike(model, player, rows, others)
+                summed = self._summed(model.score, distinct, others, own_first=player == A)
+                share = chance / summed.denominator
+                total.add(summed.numerators[numbers], share if player == A else -share)
+            if cost:
+                summed = self._summed(cost, rows, others, own_first=True)
+                total.add(summed.numerators, -chance / summed.denominator)
+        return total
+
+    def _summed(self, function: Whole, rows: Array, others: Array, own_first: bool) -> _Sum:
+        """For each row, the function's sum over `others`."""
+        pairs = min(_PAIRS_AT_ONCE, function.most_pairs // 1000)
+        total, size = _Sum(len(rows)), max(1, pairs // len(rows))
+        for start in range(0, len(others), size):
+            self._tick()
+            part = others[start : start + size]
+            cells, denominator = function.table(*((rows, part) if own_first else (part, rows)))
+            total.add(cells.sum(axis=1 if own_first else 0), Fraction(1, denominator))
+        return total
+
+    def _require_affordable(self, rows: int) -> None:
+        require_affordable(self._model, self._player, rows, count_allocations(self._against))
+
+
+def require_affordable(model: Model, player: int, rows: int, opponents: int) -> None:
+    """Refuse to play so many allocations of the player against so many of the opponent."""
+    require = partial(
+        limits.require_within, mend="use smaller budgets, fewer battlefields, or caps"
+    )
+    name, other, n = PLAYERS[player], PLAYERS[1 - player], len(model.fields)
+    require(rows, limits.LISTED_ALLOCATIONS, f"allocations of {name} to try")
+    require(rows * n, limits.LISTED_AMOUNTS, f"allocations of {name} to try × battlefields")
+    for function in filter(None, (model.score, model.sides[player].allocation_cost)):
+        require(opponents * n, limits.PLAYED_AMOUNTS, f"allocations of {other} × battlefields")
+        require(rows * opponents, function.most_pairs, f"matches to play for {name}'s payoffs")
+
+
+def _alike(model: Model, player: int, rows: Array, others: Array) -> tuple[Array, Array | slice]:
+    """One row of each kind that the score cannot tell apart, and the number of each row's kind."""
+    is_small = len(others) < _ALIKE_FROM[0] or len(rows) * len(others) < _ALIKE_FROM[1]
+    if is_small or not (model.score and model.score.anonymous):
+        return rows, slice(None)
+    kinds = np.zeros(len(rows), np.int64)
+    for field, own, other in zip(model.fields, rows.T, others.T, strict=True):
+        met = field.valuation.take(np.bincount(other).nonzero()[0], 1 - player).sort_keys()
+        by_own_amount = met if player == A else met.T
+        changes = (by_own_amount[1:] != by_own_amount[:-1]).any(axis=1)
+        levels = np.append(0, changes.cumsum())  # equal for amounts that meet equal valuations
+        count = int(levels[-1]) + 1
+        if int(kinds.max()) * count >= MACHINE_LIMIT:
+            kinds = np.unique(kinds, return_inverse=True)[1]
+        kinds = kinds * count + levels[own]
+    _, first, numbers = np.unique(kinds, return_index=True, return_inverse=True)
+    return rows[first], numbers
+
+
+class _Sum:
+    """Exact sums, one for each row. They leave machine integers before those could overflow."""
+
+    def __init__(self, rows: int) -> None:
+        self.numerators: Array = np.zeros(rows, np.int64)
+        self.denominator = 1
+        self._bound = 1  # above any numerator's size, while they are machine integers
+
+    def add(self, integers: Array, factor: Fraction) -> None:
+        """Add `factor` times the integers."""
+        common = math.lcm(self.denominator, factor.denominator)
+        growth, multiple = common // self.denominator, int(factor * common)
+        if self.numerators.dtype != object:
+            self._bound = self._bound * growth + (magnitude(integers) + 1) * abs(multiple)
+            if self._bound >= MACHINE_LIMIT:
+                self.numerators = self.numerators.astype(object)
+        if growth > 1:
+            self.numerators *= growth
+        self.numerators += integers.astype(self.numerators.dtype) * multiple
+        self.denominator = common

@@ -7,8 +7,10 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
@@ -17,6 +19,8 @@ from blotto.core.errors import IllegalStrategy
 from blotto.core.model import Allocation
 from blotto.core.strategy import Groups, Strategy, Tally
 from blotto.core.table import Array
+
+_ORBIT_AT_ONCE = 2**16
 
 
 class Shuffled(Strategy):
@@ -132,6 +136,39 @@ def orbit(allocation: Allocation, groups: Groups) -> Array:
             rows[:, place] = amounts[chosen]
             unplaced[np.arange(len(rows)), chosen] -= 1
     return rows
+
+
+def count_allocations(strategy: Strategy) -> int:
+    """How many it plays, which may be more than `len` can return."""
+    return sum(orbit_size(x, strategy.shuffle) for x in strategy.drawn.allocations)
+
+
+def equally_likely(strategy: Strategy) -> Iterator[tuple[Array, Fraction]]:
+    """All of a legal strategy's allocations, in batches of rows, with the chance of each row."""
+    if strategy.shuffle:
+        for allocation, chance in strategy.drawn:
+            size = orbit_size(allocation, strategy.shuffle)
+            for rows in _orbit_in_parts(allocation, strategy.shuffle):
+                yield rows, chance / size
+    else:
+        rows, start = np.array(strategy.allocations, np.int16), 0
+        for weight, run in groupby(strategy.weights):
+            end = start + len(list(run))
+            yield rows[start:end], Fraction(weight, strategy.denominator)
+            start = end
+
+
+def _orbit_in_parts(allocation: Allocation, groups: Groups) -> Iterator[Array]:
+    """A large orbit is split by the amount that the first shuffled battlefield gets."""
+    if orbit_size(allocation, groups) <= _ORBIT_AT_ONCE:
+        yield orbit(allocation, groups)
+        return
+    first, rest = groups[0][0], groups[0][1:]
+    remaining = (rest, *groups[1:]) if rest else groups[1:]
+    for amount, source in {allocation[place]: place for place in groups[0]}.items():
+        swapped = list(allocation)
+        swapped[source], swapped[first] = allocation[first], amount
+        yield from _orbit_in_parts(tuple(swapped), remaining)
 
 
 def _falling(allocation: Allocation, groups: Groups) -> Allocation:

@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from blotto.advice import suggest
 from blotto.core import limits
-from blotto.core.errors import InputError
-from blotto.core.model import Allocation, Field
-from blotto.core.rationals import show
-from blotto.core.table import Array, Table, magnitude
+from blotto.core.errors import InputError, located
+from blotto.core.model import A, Allocation, Field, Model
+from blotto.core.table import MACHINE_LIMIT, Array, Table, magnitude
 from blotto.games import formula
+from blotto.games.match_keys import MatchKeys
 from blotto.games.tabulation import Parameters, is_rough, returned_number
 
 SCORE_NAMES = ("total", "wins", "losses")
+
+_TABULATED_KEYS = 2**20
+_TABULATED_SLOWLY = 2**12  # of a formula that is evaluated one number at a time
+_TABULATED_BITS = 2**26
+_FEW_CELLS = 2**16  # of all valuations together: their keys take no time to make
 
 
 def is_plain_total(score: object) -> bool:
@@ -26,71 +33,98 @@ def is_plain_total(score: object) -> bool:
 
 
 class FormulaScore:
-    """A formula of `total`, `wins` and `losses`.
+    """A formula of `total`, `wins` and `losses`, which `MatchKeys` packs into one key per match.
 
-    Each of those is a sum over battlefields. The ones in use are scaled to integers and packed, as
-    the digits of one *key*, so a match's key is a sum of one table entry per battlefield.
+    Where there are few keys, the score of each is tabulated once.
     """
 
     anonymous = True
-    most_pairs = limits.SCORED_PAIRS
 
     def __init__(self, text: str, parameters: Parameters, fields: Sequence[Field]) -> None:
-        self._formula, self._parameters = formula.parse(text), parameters
+        self._formula, self._parameters, self._fields = formula.parse(text), parameters, fields
+        self._names = sorted(self._formula.names & set(SCORE_NAMES))
         for name in sorted(self._formula.names - parameters.keys() - set(SCORE_NAMES)):
             raise InputError(f"unknown name '{name}'; {suggest(name, [*SCORE_NAMES, *parameters])}")
-        for name in sorted(self._formula.names & parameters.keys() & set(SCORE_NAMES)):
+        for name in sorted(parameters.keys() & self._names):
             raise InputError(f"the parameter '{name}' hides the match's own; rename the parameter")
-        self.rounded = any(map(self._may_be_irrational, self._formula.root.walk()))
-        self._digits: list[tuple[str, int, int, int]] = []  # name, least, how many, denominator
-        keys = {field: np.zeros(field.valuation.shape, dtype=object) for field in set(fields)}
-        radix = 1
-        for name in sorted(self._formula.names & set(SCORE_NAMES)):
-            parts = {field: _part(name, field) for field in keys}
-            denominator = math.lcm(*(part.denominator for part in parts.values()))
-            whole = {f: x.numerators * (denominator // x.denominator) for f, x in parts.items()}
-            least = sum(whole[field].min() for field in fields)
-            count = sum(whole[field].max() for field in fields) - least + 1
-            for field, cells in whole.items():
-                keys[field] += (cells - cells.min()) * radix
-            self._digits.append((name, least, count, denominator))
-            radix *= count
-        narrow = {field: cells.astype(np.min_scalar_type(-radix)) for field, cells in keys.items()}
-        self._keys = [narrow[field] for field in fields]
-        self._values: dict[int, Fraction] = {}
+        nodes = list(self._formula.root.walk())
+        self.rounded = any(map(self._may_be_irrational, nodes))
+        self._is_slow = self.rounded or any(x.operation == "binomial_tail" for x in nodes)
+        self._cells = sum(int(np.prod(field.valuation.shape)) for field in set(fields))
+
+    def _most_pairs(self) -> int:
+        """The limit on one check, by how quickly a match is scored."""
+        if self._tabulated:
+            return limits.SCORED_PAIRS
+        is_slow = self._is_slow or self._keys.count >= MACHINE_LIMIT
+        return limits.CALLED_PAIRS if is_slow else limits.EVALUATED_PAIRS
+
+    most_pairs = cast(int, cached_property(_most_pairs))  # `Whole` asks for a plain attribute
 
     def of(self, totals: Mapping[str, Fraction]) -> Fraction:
         """The score of a match with that `total`, `wins` and `losses`."""
-        try:
-            return formula.evaluate(self._formula, {**self._parameters, **totals})[0]
-        except InputError as error:
-            where = ", ".join(f"{name} = {show(value)}" for name, value in totals.items())
-            raise InputError(f"score: at {where}: {error}") from None
+        points = {name: totals[name].as_integer_ratio() for name in self._names}
+        rows = {name: (np.array([top], object), bottom) for name, (top, bottom) in points.items()}
+        return self._evaluated(rows)[0]
 
     def table(self, first: Array, second: Array) -> tuple[Array, int]:
         """For A's rows against B's."""
-        keys = np.zeros((len(first), len(second)), self._keys[0].dtype)
-        for cells, a, b in zip(self._keys, first.T, second.T, strict=True):
-            keys += cells[a][:, b]
-        distinct, places = np.unique(keys, return_inverse=True)
-        values = Table.of([self._at(key) for key in distinct.tolist()])
-        return _narrowed(values.numerators)[places.reshape(keys.shape)], values.denominator
+        pairs = len(first) * len(second)
+        if self._cells > _FEW_CELLS + pairs and "_keys" not in vars(self):
+            return self._of_few(first, second)
+        keys = self._keys.of(first, second)
+        if not self._tabulated:
+            return self._at(self._keys, keys)
+        values, denominator = self._tabulated
+        if keys.flags.c_contiguous:
+            return values.take(keys), denominator
+        return values.take(keys.T).T, denominator
 
-    def _at(self, key: int) -> Fraction:
-        if key not in self._values:
-            totals, rest = {}, key
-            for name, least, count, denominator in self._digits:
-                rest, digit = divmod(rest, count)
-                totals[name] = Fraction(least + digit, denominator)
-            self._values[key] = self.of(totals)
-        return self._values[key]
+    @cached_property
+    def _keys(self) -> MatchKeys:
+        return MatchKeys(self._names, [(f.weight, f.valuation) for f in self._fields])
+
+    @cached_property
+    def _tabulated(self) -> tuple[Array, int] | None:
+        """The score of every key. None if that is too much, or the formula fails at one."""
+        count = self._keys.count
+        if count <= (_TABULATED_SLOWLY if self._is_slow else _TABULATED_KEYS):
+            with suppress(InputError):  # no match may have that key
+                values = self._evaluated(self._keys.totals(np.arange(count)))
+                if values.denominator.bit_length() * count <= _TABULATED_BITS:
+                    return _narrowed(values)
+        return None
+
+    def _of_few(self, first: Array, second: Array) -> tuple[Array, int]:
+        """From only the valuations that these matches have, so that a huge game costs no more."""
+        contests, numbered = [], (np.empty_like(first), np.empty_like(second))
+        for place, field in enumerate(self._fields):
+            a, numbered[0][:, place] = np.unique(first[:, place], return_inverse=True)
+            b, numbered[1][:, place] = np.unique(second[:, place], return_inverse=True)
+            contests.append((field.weight, field.valuation.take(a, 0).take(b, 1)))
+        packing = MatchKeys(self._names, contests)
+        return self._at(packing, packing.of(*numbered))
+
+    def _at(self, packing: MatchKeys, keys: Array) -> tuple[Array, int]:
+        distinct, numbers = np.unique(keys, return_inverse=True)
+        values = self._evaluated(packing.totals(distinct))
+        with located("score"):
+            numerators, denominator = _narrowed(values)
+        return numerators[numbers.reshape(keys.shape)], denominator
+
+    def _evaluated(self, totals: Mapping[str, tuple[Array, int]]) -> Table:
+        with located("score"):
+            return formula.evaluate_at(self._formula, self._parameters, totals)
 
     def _may_be_irrational(self, node: formula.Node) -> bool:
         if node.operation != "^":
             return node.operation in ("sqrt", "log", "exp")
-        exponent = node.operands[1].value
-        exponent = self._parameters.get(exponent) if isinstance(exponent, str) else exponent
-        return exponent is None or exponent.denominator > 1
+        exponent = node.operands[1]
+        while exponent.operation == "negate":
+            exponent = exponent.operands[0]
+        value = exponent.value
+        number = self._parameters.get(value) if isinstance(value, str) else value
+        return number is None or number.denominator > 1
 
 
 class CalledFunction:
@@ -119,18 +153,33 @@ class CalledFunction:
     def table(self, first: Array, second: Array) -> tuple[Array, int]:
         """For each row of `first` against each of `second`."""
         rows, columns = (list(map(tuple, x.tolist())) for x in (first, second))
-        values = Table.of([[self(x, y) for y in columns] for x in rows])
-        return _narrowed(values.numerators), values.denominator
+        return _narrowed(Table.of([[self(x, y) for y in columns] for x in rows]))
 
 
-def _part(name: str, field: Field) -> Table:
-    """What one battlefield adds to `total`, `wins` or `losses`."""
-    cells, denominator = field.valuation.numerators, field.valuation.denominator
-    if name != "total":
-        counted = cells > 0 if name == "wins" else cells < 0
-        cells, denominator = counted.astype(int).astype(object), 1
-    return Table.over(cells * field.weight.numerator, denominator * field.weight.denominator)
+def outcomes(model: Model, player: int, own: Allocation, others: Sequence[Allocation]) -> Array:
+    """For each of the opponent's allocations: 1 if the player wins that match, 0 or −1 if not.
+
+    The winner is the one who gains more before costs, so in an opposed game it is the sign of the
+    score, or of the total.
+    """
+    sign, rows = 1 if player == A else -1, [np.array([own]), np.array(others)]
+    a, b = rows[::sign]
+    if model.score:
+        lead, _ = model.score.table(a, b)
+    else:
+        table = Table.over(np.zeros((len(a), len(b)), int))  # what A gains, and what B loses
+        for field, x, y in zip(model.fields, a.T, b.T, strict=True):
+            for gainer, weight in enumerate(field.weights):
+                valuation = field.valued_by(gainer)
+                cells = valuation.take(np.ravel_multi_index(np.ix_(x, y), valuation.shape), None)
+                table = table.plus(cells, weight)
+        lead = table.numerators
+    return np.asarray(sign * np.sign(lead.ravel()), int)
 
 
-def _narrowed(integers: Array) -> Array:
-    return integers.astype(np.int32) if magnitude(integers) < 2**31 else integers
+def _narrowed(values: Table) -> tuple[Array, int]:
+    """Its numerators, in the fewest bits that `Whole.table` allows, and its denominator."""
+    whole = values.sort_keys() if values.denominator == 1 else values.numerators
+    size = magnitude(whole)
+    kind = np.int8 if size < 2**7 else np.int32 if size < 2**31 else object
+    return whole.astype(kind), values.denominator
