@@ -1,1 +1,1 @@
-"""Opposed games with a score of the whole match."""
+"""Games with a score of the whole match. Start at `method`, or for one reply at `climbing`."""

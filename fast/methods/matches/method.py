@@ -1,25 +1,105 @@
-"""Opposed games with a score of the whole match."""
+"""One solve of an opposed game with a score: the double oracle in floats, then exact arithmetic."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
+from weakref import WeakKeyDictionary
 
-from blotto.core.model import A, B, Model
+import numpy as np
+
+from blotto.core.model import A, B, Model, identical_places
+from blotto.core.rationals import to_float
+from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy
+from blotto.core.table import Array, Floats
 from blotto.watch import Watch
+from fast.exact.rounding import decimal_weights, simple_weights
+from fast.lp.highs import Unsolved
+from fast.methods.matches.double_oracle import DoubleOracle, Mix, gap_of
+from fast.methods.matches.lines import Lines
+from fast.methods.matches.size import require_solvable
+
+_PROMPT_SECONDS = 1.0  # that the check of one strategy may take after a stop,
+_PROMPT_SHARE = 0.03  # and this share of the time spent before it
+
+# `bounds` solves one game at several costs, all under one watch. The lines serve them all.
+_earlier: WeakKeyDictionary[Watch, tuple[Lines, list[Array]]] = WeakKeyDictionary()
 
 
 class MatchOracle:
-    """A `Proposer`."""
+    """A `Proposer`. It refuses a game that is too large when it is made."""
 
     method = "matches"
 
     def __init__(self, model: Model, allowed_gap: Fraction, watch: Watch) -> None:
-        self._model = model
+        require_solvable(model)
+        self._model, self._allowed_gap, self._watch = model, allowed_gap, watch
+        self._start = time.process_time()
+        self._lines: Lines | None = None
+        self._prompt: dict[int, Mix] = {}  # each player's best that is quick to check
 
     def candidates(self) -> Iterator[list[Strategy]]:
-        yield self.latest()
+        """Unchecked pairs of strategies, each dearer than the last. The last is exact."""
+        self._watch.tick("double oracle")
+        lines, start = self._recalled()
+        self._lines, oracle = lines, DoubleOracle(self._model, lines, start, self._watch)
+        start = list(oracle.classes)
+        enough = to_float(self._allowed_gap / lines.unit) / 2
+        mixes: list[Mix] = []
+        with suppress(Unsolved):
+            for mixes in oracle.rounds():
+                self._note(lines, mixes)
+                _earlier[self._watch] = lines, [mix.classes for mix in mixes]
+                if enough and gap_of(mixes) <= enough:
+                    yield from _rounded(lines, mixes, simple_weights, decimal_weights)
+                    enough = max(0.0, gap_of(mixes) / 100)
+        if mixes and not self._allowed_gap:
+            yield from _rounded(lines, mixes, simple_weights)
+
+        from fast.methods.matches.finishing import Finisher  # FLINT is slow to import
+
+        self._watch.tick("exact arithmetic")
+        finisher = Finisher(self._model, lines, self._watch)
+        if oracle.basis and (vertex := finisher.vertex(oracle.basis)):
+            yield vertex
+        yield finisher.by_pivoting([mix.classes for mix in mixes] or start)
 
     def latest(self) -> list[Strategy]:
-        return [Strategy({self._model.first_allocation(player): 1}) for player in (A, B)]
+        """The best strategies so far, among those with few enough classes for a prompt check."""
+        model, pair = self._model, []
+        for player in (A, B):
+            if self._lines and (mix := self._prompt.get(player)):
+                pair.append(self._lines.strategy(player, mix.classes, decimal_weights(mix.chances)))
+            else:
+                groups = identical_places(model, range(len(model.fields)))
+                pair.append(shuffled(Strategy({model.first_allocation(player): 1}), groups))
+        return pair
+
+    def _recalled(self) -> tuple[Lines, list[Array]]:
+        """The lines, and the classes to start from."""
+        if self._watch in _earlier and _earlier[self._watch][0].suits(self._model):
+            return _earlier[self._watch]
+        _earlier.pop(self._watch, None)
+        return Lines(self._model), [np.zeros(0, int)] * 2
+
+    def _note(self, lines: Lines, mixes: list[Mix]) -> None:
+        affordable = _PROMPT_SECONDS + _PROMPT_SHARE * (time.process_time() - self._start)
+        for player, mix in enumerate(mixes):
+            conceded = self._prompt[player].concedes if player in self._prompt else math.inf
+            if mix.concedes < conceded and lines.seconds(player, mix.classes) <= affordable:
+                self._prompt[player] = mix
+        self._watch.tick(gap=gap_of(mixes))
+
+
+def _rounded(
+    lines: Lines, mixes: list[Mix], *ways: Callable[[Floats], list[int] | None]
+) -> Iterator[list[Strategy]]:
+    """The pair from each way of making whole weights that works for both players."""
+    for weigh in ways:
+        a, b = (weigh(mix.chances) for mix in mixes)
+        if a and b:
+            yield [lines.strategy(A, mixes[A].classes, a), lines.strategy(B, mixes[B].classes, b)]

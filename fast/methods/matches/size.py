@@ -1,0 +1,30 @@
+"""Whether a game with a score can be solved and checked, decided before anything is listed.
+
+The solver shuffles all identical battlefields. So the checker tries one allocation of each class,
+against at most every allocation of the opponent. A game is accepted if even that is within the
+checker's limits, and so no answer to it can be refused later.
+"""
+
+from __future__ import annotations
+
+from blotto.core import limits
+from blotto.core.classes import count_classes
+from blotto.core.errors import located
+from blotto.core.match_checker import require_affordable
+from blotto.core.model import PLAYERS, A, B, Model, identical_places
+
+
+def require_solvable(model: Model) -> None:
+    """Refuse a game that is too large, with its size and the limit."""
+    places = range(len(model.fields))
+    groups, singles = identical_places(model, places), [(place,) for place in places]
+    with located("the game is too large for a score of the whole match"):
+        classes = []
+        for player in (A, B):
+            classes.append(count_classes(model, player, groups))
+            what = f"allocations of {PLAYERS[player]}, up to the order of identical battlefields"
+            mend = "use smaller budgets, fewer battlefields, or caps"
+            limits.require_within(classes[player], limits.SOLVED_CLASSES, what, mend)
+        for player in (A, B):
+            opponents = count_classes(model, 1 - player, singles)
+            require_affordable(model, player, classes[player], opponents)
