@@ -2,22 +2,30 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import click
 
-import blotto
-from blotto.answers.allocation_table import UnplayableRows
+from blotto.answers.allocation_table import AllocationTable, Observed, UnplayableRows
 from blotto.answers.reading import to_answer
+from blotto.core import checker
+from blotto.core.certificate import Response
 from blotto.core.errors import InputError, located
-from blotto.core.model import PLAYERS, player_index, show_allocation
+from blotto.core.match_checker import Matches
+from blotto.core.model import PLAYERS, Allocation, Model, player_index, show_allocation
 from blotto.core.rationals import to_text
+from blotto.core.strategy import Strategy
 from blotto.display import show_both
 from blotto.files.documents import read_document
+from blotto.games.game import Game
+from blotto.games.whole_match import outcomes
+from blotto.watch import Watch
 from blotto_cli import options
 from blotto_cli.options import holds_table
-from blotto_cli.terminal import complain, say, say_json, say_table
+from blotto_cli.terminal import Progress, complain, say, say_json, say_table
 from blotto_cli.views import say_game
 
 
@@ -45,20 +53,15 @@ def command(
 ) -> None:
     """Find the best reply to a strategy, or to observed allocations.
 
-    It maximises the expected payoff, not the number of matches won.
+    It maximises the expected payoff. Where a score leaves too many allocations to try, it is the
+    best that a search finds, and is not proved.
     """
-    game, opponent = options.load_game(game_file, settings), 1 - player_index(player)
-    counts: dict[str, Any] = {}
+    game, own = options.load_game(game_file, settings), player_index(player)
+    table: dict[str, Any] = {}
     if holds_table(against):
-        try:
-            observed = blotto.load_allocations(
-                against, game, player=PLAYERS[opponent], skip_invalid=skip_invalid
-            )
-        except InputError as error:
-            hint = isinstance(error, UnplayableRows) and not skip_invalid
-            raise InputError(f"{error}{', or leave them out with --skip-invalid' * hint}") from None
+        observed, played = _table_in(against, game, 1 - own, skip_invalid)
         strategy, notes, source = observed.strategy, list(observed.notes), f"{observed.rows:,} rows"
-        counts = {
+        table = {
             "rows": observed.rows,
             "skipped": len(observed.skipped),
             "skipped_lines": observed.skipped,
@@ -70,12 +73,12 @@ def command(
             )
             source += f" ({len(skipped):,} more skipped)"
     else:
-        (strategy, notes), source = (
-            _strategy_in(against, opponent),
-            f"{PLAYERS[opponent]}'s strategy",
-        )
+        strategy, notes = _strategy_in(against, 1 - own)
+        source = f"{PLAYERS[1 - own]}'s strategy"
     with located(against):
-        reply = blotto.best_response(game, strategy, player=player)
+        reply, obstacle = _reply(game.model, own, strategy)
+    if table:
+        table |= _record(game.model, own, reply.allocation, played)
     for note in notes:
         complain("note", note)
     if as_json:
@@ -83,22 +86,90 @@ def command(
             "player": player,
             "allocation": list(reply.allocation),
             "payoff": to_text(reply.payoff),
+            "proved": not obstacle,
         }
-        say_json({**found, "maximises": "expected payoff", "rounded": game.rounded, **counts})
+        say_json({**found, "maximises": "expected payoff", "rounded": game.rounded, **table})
         return
     say_game(game)
-    say(
-        f"{player}'s best reply to {source}: "
-        + show_allocation(reply.allocation, len(reply.allocation)),
-        "green",
-    )
+    shown = show_allocation(reply.allocation, len(reply.allocation))
+    if obstacle:
+        say(f"{player}'s best found reply to {source}: {shown}", "yellow")
+        say(f"It comes from a search, and is not proved to be the best ({obstacle}).")
+    else:
+        say(f"{player}'s best reply to {source}: {shown}", "green")
     say(f"Expected payoff, net of costs: {show_both(reply.payoff)}")
-    say("It maximises the expected payoff, not the number of matches won.")
+    if table:
+        say("Matches, before costs: {won:,} won, {tied:,} tied, {lost:,} lost".format(**table))
+    say(_aim(game.model, player))
     if len(game.battlefields) <= 15 and not all(map(str.isdigit, game.battlefields)):
         say_table(["battlefield", "amount"], zip(game.battlefields, reply.allocation, strict=True))
 
 
-def _strategy_in(path: Path, player: int) -> tuple[blotto.Strategy, list[str]]:
+def _reply(model: Model, player: int, against: Strategy) -> tuple[Response, str]:
+    """The reply, and if it is not proved, the limit that stands in the way."""
+    checker.require_playable(model, 1 - player, against)
+    if model.score:
+        try:
+            Matches(model, player, against).require_best_affordable()
+        except InputError as error:
+            from fast.methods.matches.climbing import best_found
+
+            obstacle, _, _ = str(error).partition(";")
+            with Progress() as progress:
+                return best_found(model, player, against, Watch(None, progress.gap)), obstacle
+    return checker.best_response(model, player, against), ""
+
+
+def _record(
+    model: Model, player: int, own: Allocation, played: Counter[Allocation]
+) -> dict[str, int]:
+    record = {"won": 0, "tied": 0, "lost": 0}
+    for outcome, count in zip(
+        outcomes(model, player, own, list(played)), played.values(), strict=True
+    ):
+        record["won" if outcome > 0 else "lost" if outcome < 0 else "tied"] += count
+    return record
+
+
+def _aim(model: Model, player: str) -> str:
+    if model.score:
+        verb = "gains" if player == "A" else "loses"
+        return f"{player} {verb} the score of each match, and pays any costs."
+    aim = "It maximises the expected payoff, not the number of matches won."
+    return aim if model.opposed else aim + " A match is won by gaining more than the opponent."
+
+
+class _CountedTable(AllocationTable):
+    """It keeps the weights of its rows, which a strategy has only in proportion."""
+
+    def __init__(self, path: Path, game: Game) -> None:
+        super().__init__(path, game)
+        self.weighted: list[tuple[Allocation, Fraction]] = []
+
+    def _row(self, line: Any, player: int) -> tuple[Allocation, Fraction]:
+        self.weighted.append(super()._row(line, player))
+        return self.weighted[-1]
+
+
+def _table_in(
+    path: Path, game: Game, player: int, skip_invalid: bool
+) -> tuple[Observed, Counter[Allocation]]:
+    """Also how many matches each allocation stands for. A row with a probability is one."""
+    try:
+        with located(path):
+            table = _CountedTable(path, game)
+            observed = table.observed(player, skip_invalid)
+    except UnplayableRows as error:
+        hint = ", or leave them out with --skip-invalid" * (not skip_invalid)
+        raise InputError(f"{error}{hint}") from None
+    are_counts = all(weight.denominator == 1 for _, weight in table.weighted)
+    played: Counter[Allocation] = Counter()
+    for allocation, weight in table.weighted:
+        played[allocation] += int(weight if are_counts else weight > 0)
+    return observed, played
+
+
+def _strategy_in(path: Path, player: int) -> tuple[Strategy, list[str]]:
     with located(path):
         data, name = read_document(path), PLAYERS[player]
         answer = to_answer(data, owner=player)
