@@ -5,8 +5,7 @@
 3. Take in some classes that beat all those of the small game, and go back to 1.
 
 Step 1 is a linear program that HiGHS solves from its last basis. That gets slow on some hundreds of
-classes. There an interior method takes over, and idle classes leave again, until the gap is small.
-The simplex method then ends the search at a vertex, which can be made exact.
+classes. There an interior method takes over, and classes that lag far behind leave again.
 """
 
 from __future__ import annotations
@@ -24,10 +23,15 @@ from fast.methods.matches.lines import Lines
 
 _NOISE = 1e-11  # of the scale: a reply must be better by more
 _SIMPLEX_CLASSES = 100  # of each player, up to which the simplex method is the quicker
-_CENTRAL_GAP = 1e-6  # at which it takes over again
-_GROWTH = 0.2  # new classes in a round, as a share of those in the small game
+_SHARP = 1e-13  # the gap of the small game at which the interior method ends
+_NEARLY = 1e-8  # from here it aims at that, since few more steps tell dust from small chances
+_HARMLESS = 2e-10  # a gap that dropping the dust may leave
+_GROWTH = 0.3  # new classes in a round, as a share of those in the small game
+_MOST_NEW = 100
 _SPREAD = 5  # of the best replies, which are much alike, every fifth is taken
 _IDLE_ROUNDS = 2  # after which a class leaves. Each time it returns, it may stay twice as long
+_LEAST_LAG = 1e-5  # of a class that counts as idle
+_LEAST_LEAVING = 0.1  # of the classes: fewer save no time, and may be needed again
 _DUAL_SIMPLEX = 1
 
 
@@ -40,71 +44,93 @@ class Mix(NamedTuple):
 
 
 class DoubleOracle:
-    """`classes` are those of the small game. `basis` is those of its last vertex, if any."""
+    """`classes` are those of the small game.
+
+    `tied` holds the classes that its last solution makes equally good, and their chances.
+    """
 
     def __init__(self, model: Model, lines: Lines, start: list[Array], watch: Watch) -> None:
         self._lines, self._watch = lines, watch
         self._costs = [lines.costs(model, player) for player in (A, B)]
         self.classes = [np.union1d(start[p], [self._costs[p].argmin()]) for p in (A, B)]
-        self.basis: list[Array] = []
+        self.tied: list[tuple[Array, Floats]] = []
 
     def rounds(self) -> Iterator[list[Mix]]:
         """Both players' mixes after each round, until no reply is better. Raises `Unsolved`."""
-        for mixes in self._by_simplex():
+        for mixes in self.by_simplex():
             yield mixes
-            if min(map(len, self.classes)) > _SIMPLEX_CLASSES and gap_of(mixes) > _CENTRAL_GAP:
+            if min(map(len, self.classes)) > _SIMPLEX_CLASSES and gap_of(mixes) > _NEARLY:
                 yield from self._by_interior(gap_of(mixes))
-                yield from self._by_simplex()
                 return
 
-    def _by_simplex(self) -> Iterator[list[Mix]]:
-        """Maximise v, where A's chances sum to 1 and earn v or more against each class of B."""
+    def by_simplex(self) -> Iterator[list[Mix]]:
+        """The same by the simplex method alone, which ends at a vertex.
+
+        It maximises v, where A's chances sum to 1 and earn v or more against each class of B.
+        """
         program = Program(self._watch)
         program.add_columns(1, gain=1.0, lower=-np.inf)
         program.add_rows(1, lower=1.0, upper=1.0)
-        new, self.classes = self.classes, [np.zeros(0, int), np.zeros(0, int)]
+        new, a, b = self.classes, np.zeros(0, int), np.zeros(0, int)
         while len(new[A]) or len(new[B]):
-            self.basis = []
             if len(new[A]):
-                payoffs = self._matrix(new[A], self.classes[B])
+                payoffs = self._matrix(new[A], b)
                 program.add_columns(len(new[A]), np.insert(-payoffs, 0, 1.0, axis=1))
-                self.classes[A] = np.append(self.classes[A], new[A])
-                if len(self.classes[B]):
+                a = np.append(a, new[A])
+                if len(b):
                     program.solve(simplex_strategy=PRIMAL_SIMPLEX)
             if len(new[B]):
-                payoffs = self._matrix(self.classes[A], new[B])
+                payoffs = self._matrix(a, new[B])
                 program.add_rows(len(new[B]), np.insert(-payoffs.T, 0, 1.0, axis=1), lower=-np.inf)
-                self.classes[B] = np.append(self.classes[B], new[B])
+                b = np.append(b, new[B])
                 program.solve(simplex_strategy=_DUAL_SIMPLEX)
-            self.basis = [
-                x[used[1:]] for x, used in zip(self.classes, program.basis(), strict=True)
+            self.classes = [a, b]
+            basic, tight = (flags[1:] for flags in program.basis())
+            self.tied = [
+                (a[basic], program.values[1:][basic]),
+                (b[tight], np.abs(program.duals[1:][tight])),
             ]
-            mixes, prices = self._priced(program.values[1:], np.abs(program.duals[1:]))
+            mixes, prices = self._priced(self.tied)
             yield mixes
             new = [self._better_replies(player, prices[player]) for player in (A, B)]
 
     def _by_interior(self, gap: float) -> Iterator[list[Mix]]:
-        from fast.methods.matches.central import central_equilibrium  # SciPy is slow to import
-
-        self.basis = []
         idle = [np.zeros(len(costs), int) for costs in self._costs]
         patience = [np.full(len(costs), _IDLE_ROUNDS) for costs in self._costs]
+        aim = gap / 10
         while True:
-            aim = gap / 10
-            chances = central_equilibrium(self._matrix(*self.classes), aim, self._watch.tick)
-            mixes, prices = self._priced(*chances)
+            mixes, prices = self._priced(self._central(aim))
             yield mixes
             gap = gap_of(mixes)
             new = [self._better_replies(player, prices[player]) for player in (A, B)]
-            if gap <= _CENTRAL_GAP or (gap > aim and not len(new[A]) and not len(new[B])):
+            is_closed = not len(new[A]) and not len(new[B])
+            if is_closed and aim <= _SHARP:
+                lags = [prices[p].max() - prices[p][self.classes[p]] for p in (A, B)]
+                self.classes = [self.classes[p][lags[p] < _LEAST_LAG] for p in (A, B)]
                 return
+            aim = min(aim, gap) / 1000 if is_closed else gap / 10
+            aim = aim if aim > _NEARLY else _SHARP
             for player, classes in enumerate(self.classes):
                 lag = prices[player][classes].max() - prices[player][classes]
-                idle[player][classes] = (idle[player][classes] + 1) * (lag > gap)
+                is_idle = lag > max(gap, _LEAST_LAG)
+                idle[player][classes] = (idle[player][classes] + 1) * is_idle
                 leaves = idle[player][classes] >= patience[player][classes]
+                leaves &= leaves.mean() > _LEAST_LEAVING
                 idle[player][classes[leaves]] = 0
                 patience[player][classes[leaves]] *= 2
                 self.classes[player] = np.append(classes[~leaves], new[player])
+
+    def _central(self, aim: float) -> list[tuple[Array, Floats]]:
+        """Each player's classes and chances, without the dust if that does no harm."""
+        from fast.methods.matches.central import central_equilibrium, gap_in  # SciPy: a slow import
+
+        payoffs = self._matrix(*self.classes)
+        chances, lasting = central_equilibrium(payoffs, aim, self._watch.tick)
+        self.tied = [(self.classes[p][lasting[p]], chances[p][lasting[p]]) for p in (A, B)]
+        a, b = (chances[p] * lasting[p] for p in (A, B))
+        if a.any() and b.any() and gap_in(payoffs, a, b) <= _HARMLESS:
+            return self.tied
+        return list(zip(self.classes, chances, strict=True))
 
     def _matrix(self, a: Array, b: Array) -> Floats:
         """A's payoffs in the zero-sum game, for those classes of A and of B."""
@@ -113,13 +139,13 @@ class DoubleOracle:
             row[:] = self._lines.scores(A, a, against, self._watch.tick)
         return np.asarray(scores.T - self._costs[A][a, None] + self._costs[B][b])
 
-    def _priced(self, *chances: Floats) -> tuple[list[Mix], list[Floats]]:
+    def _priced(self, play: list[tuple[Array, Floats]]) -> tuple[list[Mix], list[Floats]]:
         """The mixes, and by player what each class earns in the zero-sum game."""
         mixes, prices = [], []
         for player, opponent in ((A, B), (B, A)):
-            used = chances[player] > 1e-14
-            classes, shares = self.classes[player][used], chances[player][used]
-            shares /= shares.sum()
+            classes, chances = play[player]
+            used = chances > 1e-14
+            classes, shares = classes[used], chances[used] / chances[used].sum()
             earned = shares @ self._costs[player][classes] - self._costs[opponent]
             for against, share in zip(classes.tolist(), shares.tolist(), strict=True):
                 earned += share * self._lines.scores(
@@ -132,7 +158,7 @@ class DoubleOracle:
     def _better_replies(self, player: int, prices: Floats) -> Array:
         classes = self.classes[player]
         better = (prices > prices[classes].max() + _NOISE).nonzero()[0]
-        wanted = 1 + int(_GROWTH * len(classes))
+        wanted = min(_MOST_NEW, 1 + int(_GROWTH * len(classes)))
         best = better[np.argsort(-prices[better], kind="stable")][: _SPREAD * wanted]
         return np.asarray(best[:: max(1, len(best) // wanted)])
 

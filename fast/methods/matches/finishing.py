@@ -1,8 +1,8 @@
 """From the classes that the floats have found to an exact equilibrium.
 
-At a vertex, each player's classes make all of the opponent's equally good: one square system. If
-the floats named a wrong vertex, the double oracle goes on in integers, with the checker as its
-oracle. That ends on every game.
+The floats say which classes are equally good. A player's exact strategy uses their own, and leaves
+the opponent's tied: a linear system. If the floats were wrong, the double oracle goes on in
+integers, with the checker as its oracle. That ends on every game.
 """
 
 from __future__ import annotations
@@ -16,10 +16,13 @@ from blotto.core.match_checker import Matches
 from blotto.core.measure import cost_measure
 from blotto.core.model import A, B, Model
 from blotto.core.strategy import Strategy
-from blotto.core.table import Array
+from blotto.core.table import Array, Floats
 from blotto.watch import Watch
+from fast.exact.rounding import decimal_weights
 from fast.exact.tableau import Tableau
 from fast.methods.matches.lines import Lines
+
+_DEPENDENT = 1e-13  # what is left of a column, against the first, if it depends on others
 
 
 class Finisher:
@@ -29,30 +32,23 @@ class Finisher:
         self._model, self._lines, self._watch = model, lines, watch
         self._cost_of_b = cost_measure(model, B)
 
-    def vertex(self, basis: list[Array]) -> list[Strategy] | None:
-        """The strategies on those classes that leave no choice among them, if there are any."""
-        size = len(basis[A])
-        if not size or len(basis[B]) != size:
-            return None
-        square, _, _ = _positive(*self._payoffs(basis))
-        strategies = []
-        for player, equations in enumerate((square.transpose(), square)):
+    def on_ties(self, tied: list[tuple[Array, Floats]]) -> list[Strategy] | None:
+        """From each player's equally good classes and their chances: a candidate, or None."""
+        tops, _ = self._payoffs([classes for classes, _ in tied])
+        positive, pair = tops + _shift(tops), []
+        for player, equations in ((A, positive.T), (B, positive)):
             self._watch.tick()
-            try:
-                solved, _ = equations.solve(fmpz_mat(size, 1, [1] * size)).numer_denom()
-            except ZeroDivisionError:
+            classes, chances = tied[player]
+            weights = _only_solution(equations) or _solution_near(equations, chances)
+            if not weights or min(weights) < 0:
                 return None
-            weights = list(map(int, solved.entries()))
-            if min(weights) < 0:
-                return None
-            strategies.append(self._lines.strategy(player, basis[player], weights))
-        return strategies
+            pair.append(self._lines.strategy(player, classes, weights))
+        return pair
 
     def by_pivoting(self, start: list[Array]) -> list[Strategy]:
         """An exact equilibrium, from any classes to start with."""
         known = list(start)
-        matrix, scale, shift = _positive(*self._payoffs(known))
-        tableau = Tableau(matrix)
+        tableau, scale, shift = self._tableau(known)
         while True:
             pair = self._optimum(tableau, known)
             replies = {p: self._better_reply(p, known[p], pair[1 - p]) for p in (A, B)}
@@ -68,11 +64,16 @@ class Finisher:
                 known[player] = np.append(known[player], reply)
                 line = tops.ravel() * (scale // bottom) + shift
                 if scale % bottom or line.min() <= 0:  # it does not fit the tableau's numbers
-                    matrix, scale, shift = _positive(*self._payoffs(known))
-                    tableau = Tableau(matrix)
+                    tableau, scale, shift = self._tableau(known)
                 else:
                     tableau.optimise(self._watch)
                     tableau.add(label, line.tolist())
+
+    def _tableau(self, known: list[Array]) -> tuple[Tableau, int, int]:
+        """That of payoff·scale + shift, with its scale and shift."""
+        tops, scale = self._payoffs(known)
+        shift = _shift(tops)
+        return Tableau(fmpz_mat((tops + shift).tolist())), scale, shift
 
     def _optimum(self, tableau: Tableau, known: list[Array]) -> list[Strategy]:
         tableau.optimise(self._watch)
@@ -101,8 +102,44 @@ class Finisher:
         return np.column_stack(scaled), common
 
 
-def _positive(tops: Array, bottom: int) -> tuple[fmpz_mat, int, int]:
-    """The matrix of payoff·scale + shift, with its scale and shift. It leaves room for less."""
-    least, most = tops.min(), tops.max()
-    shift = 1 + (most - least) - least
-    return fmpz_mat((tops + shift).tolist()), bottom, shift
+def _shift(payoffs: Array) -> int:
+    """What makes them all positive, with room for lower ones."""
+    least, most = payoffs.min(), payoffs.max()
+    return int(1 + (most - least) - least)
+
+
+def _only_solution(equations: Array) -> list[int] | None:
+    """Weights at which all rows are equal, where the matrix is square and regular."""
+    rows, columns = equations.shape
+    solved = _solve(equations, np.ones(rows, object)) if rows == columns else None
+    return solved[0] if solved else None
+
+
+def _solution_near(equations: Array, chances: Floats) -> list[int] | None:
+    """The same for any matrix: independent columns take up the error of the chances."""
+    from scipy.linalg import qr  # slow to import
+
+    floats = np.asarray(equations / equations.max(), float)
+    triangle, order = qr(floats * chances, mode="r", pivoting=True)
+    diagonal = np.abs(triangle.diagonal())
+    columns = order[: np.count_nonzero(diagonal > _DEPENDENT * diagonal[0])]
+    rows = qr(floats[:, columns].T, mode="r", pivoting=True)[1][: len(columns)]
+    weights = np.array(decimal_weights(chances / chances.sum()), object)
+    levels = equations[rows].dot(weights)
+    solved = _solve(equations[np.ix_(rows, columns)], levels[0] - levels)
+    if not solved:
+        return None
+    changes, denominator = solved
+    weights *= denominator
+    weights[columns] += np.array(changes, object)
+    return list(weights)
+
+
+def _solve(square: Array, right: Array) -> tuple[list[int], int] | None:
+    """Numerators and their denominator, unless the matrix is singular."""
+    try:
+        solved = fmpz_mat(square.tolist()).solve(fmpz_mat(len(right), 1, right.tolist()))
+    except ZeroDivisionError:
+        return None
+    numerators, denominator = solved.numer_denom()
+    return list(map(int, numerators.entries())), int(denominator)

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
+from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -22,6 +23,9 @@ from fast.lp.highs import Unsolved
 from fast.methods.matches.double_oracle import DoubleOracle, Mix, gap_of
 from fast.methods.matches.lines import Lines
 from fast.methods.matches.size import require_solvable
+
+if TYPE_CHECKING:
+    from fast.methods.matches.finishing import Finisher
 
 _PROMPT_SECONDS = 1.0  # that the check of one strategy may take after a stop,
 _PROMPT_SHARE = 0.03  # and this share of the time spent before it
@@ -44,29 +48,24 @@ class MatchOracle:
 
     def candidates(self) -> Iterator[list[Strategy]]:
         """Unchecked pairs of strategies, each dearer than the last. The last is exact."""
-        self._watch.tick("double oracle")
+        self._watch.tick("listing allocations")
         lines, start = self._recalled()
         self._lines, oracle = lines, DoubleOracle(self._model, lines, start, self._watch)
-        start = list(oracle.classes)
         enough = to_float(self._allowed_gap / lines.unit) / 2
         mixes: list[Mix] = []
-        with suppress(Unsolved):
-            for mixes in oracle.rounds():
-                self._note(lines, mixes)
-                _earlier[self._watch] = lines, [mix.classes for mix in mixes]
-                if enough and gap_of(mixes) <= enough:
-                    yield from _rounded(lines, mixes, simple_weights, decimal_weights)
-                    enough = max(0.0, gap_of(mixes) / 100)
-        if mixes and not self._allowed_gap:
-            yield from _rounded(lines, mixes, simple_weights)
-
-        from fast.methods.matches.finishing import Finisher  # FLINT is slow to import
-
-        self._watch.tick("exact arithmetic")
-        finisher = Finisher(self._model, lines, self._watch)
-        if oracle.basis and (vertex := finisher.vertex(oracle.basis)):
-            yield vertex
-        yield finisher.by_pivoting([mix.classes for mix in mixes] or start)
+        for rounds in (oracle.rounds, oracle.by_simplex):  # the second only if the first fell short
+            self._watch.tick("double oracle")
+            with suppress(Unsolved):
+                for mixes in rounds():
+                    self._note(lines, mixes)
+                    if enough and gap_of(mixes) <= enough:
+                        yield from _rounded(lines, mixes, simple_weights, decimal_weights)
+                        enough = max(0.0, gap_of(mixes) / 100)
+                if not self._allowed_gap:
+                    yield from _rounded(lines, mixes, simple_weights)
+                if pair := self._finisher(lines).on_ties(oracle.tied):
+                    yield pair
+        yield self._finisher(lines).by_pivoting([mix.classes for mix in mixes] or oracle.classes)
 
     def latest(self) -> list[Strategy]:
         """The best strategies so far, among those with few enough classes for a prompt check."""
@@ -86,7 +85,15 @@ class MatchOracle:
         _earlier.pop(self._watch, None)
         return Lines(self._model), [np.zeros(0, int)] * 2
 
+    def _finisher(self, lines: Lines) -> Finisher:
+        from fast.methods.matches.finishing import Finisher  # FLINT is slow to import
+
+        self._watch.tick("exact arithmetic")
+        return Finisher(self._model, lines, self._watch)
+
     def _note(self, lines: Lines, mixes: list[Mix]) -> None:
+        """Keep what a stop, or a later solve, can use of this round."""
+        _earlier[self._watch] = lines, [mix.classes for mix in mixes]
         affordable = _PROMPT_SECONDS + _PROMPT_SHARE * (time.process_time() - self._start)
         for player, mix in enumerate(mixes):
             conceded = self._prompt[player].concedes if player in self._prompt else math.inf
