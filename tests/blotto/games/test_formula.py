@@ -1,13 +1,15 @@
 import contextlib
+import math
 import re
 from fractions import Fraction as F
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from blotto import InputError
-from blotto.games.formula import arrays, evaluate, parse, tabulate
+from blotto.games.formula import arrays, evaluate, evaluate_at, parse, tabulate
 
 
 def value(text, **names):
@@ -121,3 +123,44 @@ def test_any_text_gives_a_number_or_an_input_error(texts):
     for text in texts:
         with contextlib.suppress(InputError):
             assert isinstance(value(text, x=2), F)
+
+
+@given(st.integers(-1, 9), st.integers(0, 8), st.fractions(0, 1, max_denominator=9))
+def test_a_binomial_tail_is_the_sum_of_its_terms(k, n, p):
+    terms = [math.comb(n, i) * p**i * (1 - p) ** (n - i) for i in range(max(k, 0), n + 1)]
+    assert value("binomial_tail(k, n, p)", k=k, n=n, p=p) == sum(terms)
+    assert value("binomial_tail(k - 1/2, n, p)", k=k, n=n, p=p) == sum(terms)
+    rough = value("binomial_tail(k, n, p * sqrt(2)^2 / 2)", k=k, n=n, p=p)
+    assert abs(rough - sum(terms)) <= sum(terms) / 10**14
+
+
+def test_a_binomial_tail_of_many_trials_at_an_irrational_chance():
+    assert value("binomial_tail(5000, 9999, sqrt(2)^2 / 4)") == F(1, 2)
+    assert value("binomial_tail(10000, 10000, sqrt(2) / 1000)") == 0  # it is below 1e-3000
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("binomial_tail(1, 2.5, 0.5)", "bad n"),
+        ("binomial_tail(1, 1e9, 0.5)", "bad n"),
+        ("binomial_tail(1, 2, 1.5)", "outside 0 … 1"),
+        ("binomial_tail(1, 5000, 1/7)", "digits"),
+        ("binomial_tail(1, 9999, 1 / (1 + x))", "cells × trials of binomial_tail: 29,997,000"),
+    ],
+)
+def test_a_bad_or_too_dear_binomial_tail_is_refused(text, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        tabulate(parse(text), {}, {"x": 3000})
+
+
+@given(_formulas, st.sampled_from([1, 6, 10**30]), st.sampled_from([int, object]))
+def test_many_points_at_once_agree_with_one_at_a_time(text, denominator, kind):
+    a, b = [-3, 0, 2, 2**61], [1, 0, 2, -5]
+    points = {"a": (np.array(a, kind), denominator), "b": (np.array(b, kind), 1)}
+    expected = found = None
+    with contextlib.suppress(InputError):
+        expected = [value(text, a=F(x, denominator), b=y) for x, y in zip(a, b, strict=True)]
+    with contextlib.suppress(InputError):
+        found = evaluate_at(parse(text), {}, points).fractions().tolist()
+    assert found == expected
