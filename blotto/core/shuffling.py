@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import groupby
+from itertools import combinations, groupby
 
 import numpy as np
 
@@ -128,13 +128,14 @@ def orbit(allocation: Allocation, groups: Groups) -> Array:
     """Those allocations, one in each row."""
     rows = np.array([allocation], np.int16)
     for group in groups:
-        amounts, copies = np.unique([allocation[place] for place in group], return_counts=True)
-        unplaced = np.tile(copies.astype(np.int16), (len(rows), 1))
-        for place in group:  # each row branches into the amounts that it has yet to place
-            parent, chosen = unplaced.nonzero()
-            rows, unplaced = rows[parent], unplaced[parent]
-            rows[:, place] = amounts[chosen]
-            unplaced[np.arange(len(rows)), chosen] -= 1
+        (commonest, _), *others = Counter(allocation[place] for place in group).most_common()
+        places = np.array(group)
+        rows[:, places] = commonest
+        for amount, copies in others:  # each takes some of the commonest's places, in every way
+            free = places[(rows[:, places] == commonest).nonzero()[1]].reshape(len(rows), -1)
+            ways = np.array(list(combinations(range(free.shape[1]), copies)))
+            rows = rows.repeat(len(ways), axis=0)
+            np.put_along_axis(rows, free[:, ways].reshape(-1, copies), amount, axis=1)
     return rows
 
 

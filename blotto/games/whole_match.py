@@ -54,6 +54,9 @@ class FormulaScore:
 
     def _most_pairs(self) -> int:
         """The limit on one check, by how quickly a match is scored."""
+        denominators = (field.valuation.denominator for field in self._fields)
+        if "total" in self._names and max(denominators) >= MACHINE_LIMIT:
+            return limits.CALLED_PAIRS  # and the keys, which would be slow to make, are not needed
         if self._tabulated:
             return limits.SCORED_PAIRS
         is_slow = self._is_slow or self._keys.count >= MACHINE_LIMIT

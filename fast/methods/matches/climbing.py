@@ -27,6 +27,7 @@ _WORK = 10**10  # battlefields fought, under a score that is quick to evaluate
 _LEAST_WORK = 5 * 10**7
 _MOST_STEPS = 3_000  # however little work each is
 _MOVES = 64, 1500  # the least and the most that are tried at once
+_PLACES = 500  # between which they are sought at once
 _SAMPLED = 3_000  # allocations, which stand in for an opponent who has many more
 _CHANCES = 100  # or who has more different chances than this
 _KICK = 3  # random moves
@@ -109,16 +110,18 @@ class _Climber:
 
     def _neighbours(self, point: Array, most: int) -> Array:
         """The points one move away, or that many of them at random."""
-        largest = np.minimum(point[:, None], self._caps - point)  # of a move, by source and target
+        places = self._noise.permutation(len(point))[:_PLACES]
+        held, room = point[places], (self._caps - point)[places]
+        largest = np.minimum(held[:, None], room)  # of a move, by source and target
         np.fill_diagonal(largest, 0)
         ends = largest.cumsum()
         moves = self._noise.choice(ends[-1], min(most, ends[-1]), replace=False)
         pairs = ends.searchsorted(moves, side="right")
         amounts = ends[pairs] - moves
-        sources, targets = np.divmod(pairs, len(point))
+        sources, targets = np.divmod(pairs, len(places))
         points, each = np.tile(point, (len(moves), 1)), np.arange(len(moves))
-        points[each, sources] -= amounts
-        points[each, targets] += amounts
+        points[each, places[sources]] -= amounts
+        points[each, places[targets]] += amounts
         return points
 
     def _payoffs(self, points: Array) -> tuple[Array, int]:

@@ -21,18 +21,22 @@ from blotto.watch import Watch
 from fast.lp.highs import PRIMAL_SIMPLEX, Program
 from fast.methods.matches.lines import Lines
 
-_NOISE = 1e-11  # of the scale: a reply must be better by more
-_SIMPLEX_CLASSES = 100  # of each player, up to which the simplex method is the quicker
-_SHARP = 1e-13  # the gap of the small game at which the interior method ends
-_NEARLY = 1e-8  # from here it aims at that, since few more steps tell dust from small chances
-_HARMLESS = 2e-10  # a gap that dropping the dust may leave
 _GROWTH = 0.3  # new classes in a round, as a share of those in the small game
 _MOST_NEW = 100
 _SPREAD = 5  # of the best replies, which are much alike, every fifth is taken
-_IDLE_ROUNDS = 2  # after which a class leaves. Each time it returns, it may stay twice as long
-_LEAST_LAG = 1e-5  # of a class that counts as idle
-_LEAST_LEAVING = 0.1  # of the classes: fewer save no time, and may be needed again
+_NOISE = 1e-11  # of the scale, like all gaps here: a reply must be better by more
+
+_SIMPLEX_CLASSES = 100  # of each player, up to which the simplex method is the quicker
+_LARGEST_PAYOFF = 100  # at which HiGHS still meets its tolerances
 _DUAL_SIMPLEX = 1
+
+_RESTART_GAP = 1e-3  # assumed of a large start, which comes from a like game
+_SHARP = 1e-13  # the gap of the small game at which the interior method ends
+_NEARLY = 1e-8  # from here it aims at that, since few more steps tell dust from small chances
+_HARMLESS = 2e-10  # a gap that dropping the dust may leave
+_LEAST_LAG = 1e-5  # behind the best class, of one that counts as idle
+_IDLE_ROUNDS = 2  # after which it leaves. Each time it returns, it may stay twice as long
+_LEAST_LEAVING = 0.1  # of the classes: fewer save no time, and may be needed again
 
 
 class Mix(NamedTuple):
@@ -57,33 +61,48 @@ class DoubleOracle:
 
     def rounds(self) -> Iterator[list[Mix]]:
         """Both players' mixes after each round, until no reply is better. Raises `Unsolved`."""
-        for mixes in self.by_simplex():
-            yield mixes
-            if min(map(len, self.classes)) > _SIMPLEX_CLASSES and gap_of(mixes) > _NEARLY:
-                yield from self._by_interior(gap_of(mixes))
+        gap = _RESTART_GAP
+        if not self._is_large:
+            for mixes in self._by_simplex(1.0):
+                yield mixes
+                gap = gap_of(mixes)
+                if self._is_large and gap > _NEARLY:
+                    break
+            else:
                 return
+        yield from self._by_interior(gap)
 
-    def by_simplex(self) -> Iterator[list[Mix]]:
+    def second_try(self) -> Iterator[list[Mix]]:
         """The same by the simplex method alone, which ends at a vertex.
 
-        It maximises v, where A's chances sum to 1 and earn v or more against each class of B.
+        Its unit is what pure play leaves open, since a score's penalties may be unavoidable.
         """
+        payoffs = self._matrix(*self.classes)
+        left_open = payoffs.max(axis=0).min() - payoffs.min(axis=1).max()
+        return self._by_simplex(max(1.0, left_open / _LARGEST_PAYOFF))
+
+    @property
+    def _is_large(self) -> bool:
+        return min(map(len, self.classes)) > _SIMPLEX_CLASSES
+
+    def _by_simplex(self, unit: float) -> Iterator[list[Mix]]:
+        """Maximise v, where A's chances sum to 1 and earn v or more against each class of B."""
         program = Program(self._watch)
         program.add_columns(1, gain=1.0, lower=-np.inf)
         program.add_rows(1, lower=1.0, upper=1.0)
         new, a, b = self.classes, np.zeros(0, int), np.zeros(0, int)
         while len(new[A]) or len(new[B]):
             if len(new[A]):
-                payoffs = self._matrix(new[A], b)
+                payoffs = self._matrix(new[A], b) / unit
                 program.add_columns(len(new[A]), np.insert(-payoffs, 0, 1.0, axis=1))
                 a = np.append(a, new[A])
                 if len(b):
-                    program.solve(simplex_strategy=PRIMAL_SIMPLEX)
+                    _solve(program, PRIMAL_SIMPLEX)
             if len(new[B]):
-                payoffs = self._matrix(a, new[B])
+                payoffs = self._matrix(a, new[B]) / unit
                 program.add_rows(len(new[B]), np.insert(-payoffs.T, 0, 1.0, axis=1), lower=-np.inf)
                 b = np.append(b, new[B])
-                program.solve(simplex_strategy=_DUAL_SIMPLEX)
+                _solve(program, _DUAL_SIMPLEX)
             self.classes = [a, b]
             basic, tight = (flags[1:] for flags in program.basis())
             self.tied = [
@@ -92,7 +111,7 @@ class DoubleOracle:
             ]
             mixes, prices = self._priced(self.tied)
             yield mixes
-            new = [self._better_replies(player, prices[player]) for player in (A, B)]
+            new = [self._better_replies(player, prices[player] / unit) for player in (A, B)]
 
     def _by_interior(self, gap: float) -> Iterator[list[Mix]]:
         idle = [np.zeros(len(costs), int) for costs in self._costs]
@@ -103,16 +122,16 @@ class DoubleOracle:
             yield mixes
             gap = gap_of(mixes)
             new = [self._better_replies(player, prices[player]) for player in (A, B)]
+            known = [prices[player][self.classes[player]] for player in (A, B)]
+            lags = [earned.max() - earned for earned in known]
             is_closed = not len(new[A]) and not len(new[B])
             if is_closed and aim <= _SHARP:
-                lags = [prices[p].max() - prices[p][self.classes[p]] for p in (A, B)]
                 self.classes = [self.classes[p][lags[p] < _LEAST_LAG] for p in (A, B)]
                 return
             aim = min(aim, gap) / 1000 if is_closed else gap / 10
             aim = aim if aim > _NEARLY else _SHARP
             for player, classes in enumerate(self.classes):
-                lag = prices[player][classes].max() - prices[player][classes]
-                is_idle = lag > max(gap, _LEAST_LAG)
+                is_idle = lags[player] > max(gap, _LEAST_LAG)
                 idle[player][classes] = (idle[player][classes] + 1) * is_idle
                 leaves = idle[player][classes] >= patience[player][classes]
                 leaves &= leaves.mean() > _LEAST_LEAVING
@@ -148,9 +167,8 @@ class DoubleOracle:
             classes, shares = classes[used], chances[used] / chances[used].sum()
             earned = shares @ self._costs[player][classes] - self._costs[opponent]
             for against, share in zip(classes.tolist(), shares.tolist(), strict=True):
-                earned += share * self._lines.scores(
-                    opponent, slice(None), against, self._watch.tick
-                )
+                line = self._lines.scores(opponent, slice(None), against, self._watch.tick)
+                earned += share * line
             mixes.append(Mix(classes, shares, float(earned.max())))
             prices.append(earned)
         return mixes, prices[::-1]
@@ -161,6 +179,12 @@ class DoubleOracle:
         wanted = min(_MOST_NEW, 1 + int(_GROWTH * len(classes)))
         best = better[np.argsort(-prices[better], kind="stable")][: _SPREAD * wanted]
         return np.asarray(best[:: max(1, len(best) // wanted)])
+
+
+def _solve(program: Program, strategy: int) -> None:
+    """Within a generous number of steps, since HiGHS can cycle where penalties dwarf the rest."""
+    steps = 100 + 30 * (program.rows + program.columns)
+    program.solve(simplex_strategy=strategy, simplex_iteration_limit=steps, ipm_iteration_limit=100)
 
 
 def gap_of(mixes: list[Mix]) -> float:

@@ -53,7 +53,7 @@ class MatchOracle:
         self._lines, oracle = lines, DoubleOracle(self._model, lines, start, self._watch)
         enough = to_float(self._allowed_gap / lines.unit) / 2
         mixes: list[Mix] = []
-        for rounds in (oracle.rounds, oracle.by_simplex):  # the second only if the first fell short
+        for rounds in (oracle.rounds, oracle.second_try):
             self._watch.tick("double oracle")
             with suppress(Unsolved):
                 for mixes in rounds():
