@@ -167,7 +167,7 @@ def test_the_score_total_changes_nothing(game):
     ("game", "message"),
     [
         (majority(range(1, 11), 100, 100), "4,263,421,511,271 is past the limit of 2,000,000"),
-        (majority(5, 120, 110), "matches to play for A's payoffs: 6.* limit of 200,000,000,000"),
+        (majority(5, 120, 110), "matches to play for A's payoffs: 6.* limit of 300,000,000,000"),
         (majority(51, 30, 2), "allocations of A × battlefields: about 5e.23 is past"),
         (majority(6, 20, 20, adjacent_wins), "2,822,796,900 is past the limit of 100,000,000"),
         (majority(201, 1, 1), "201 is past the limit of 200"),
