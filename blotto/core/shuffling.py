@@ -7,8 +7,10 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
 from functools import cached_property
+from itertools import combinations, groupby
 
 import numpy as np
 
@@ -17,6 +19,8 @@ from blotto.core.errors import IllegalStrategy
 from blotto.core.model import Allocation
 from blotto.core.strategy import Groups, Strategy, Tally
 from blotto.core.table import Array
+
+_ORBIT_AT_ONCE = 2**16
 
 
 class Shuffled(Strategy):
@@ -124,14 +128,48 @@ def orbit(allocation: Allocation, groups: Groups) -> Array:
     """Those allocations, one in each row."""
     rows = np.array([allocation], np.int16)
     for group in groups:
-        amounts, copies = np.unique([allocation[place] for place in group], return_counts=True)
-        unplaced = np.tile(copies.astype(np.int16), (len(rows), 1))
-        for place in group:  # each row branches into the amounts that it has yet to place
-            parent, chosen = unplaced.nonzero()
-            rows, unplaced = rows[parent], unplaced[parent]
-            rows[:, place] = amounts[chosen]
-            unplaced[np.arange(len(rows)), chosen] -= 1
+        (commonest, _), *others = Counter(allocation[place] for place in group).most_common()
+        places = np.array(group)
+        rows[:, places] = commonest
+        for amount, copies in others:  # each takes some of the commonest's places, in every way
+            free = places[(rows[:, places] == commonest).nonzero()[1]].reshape(len(rows), -1)
+            ways = np.array(list(combinations(range(free.shape[1]), copies)))
+            rows = rows.repeat(len(ways), axis=0)
+            np.put_along_axis(rows, free[:, ways].reshape(-1, copies), amount, axis=1)
     return rows
+
+
+def count_allocations(strategy: Strategy) -> int:
+    """How many it plays, which may be more than `len` can return."""
+    return sum(orbit_size(x, strategy.shuffle) for x in strategy.drawn.allocations)
+
+
+def equally_likely(strategy: Strategy) -> Iterator[tuple[Array, Fraction]]:
+    """All of a legal strategy's allocations, in batches of rows, with the chance of each row."""
+    if strategy.shuffle:
+        for allocation, chance in strategy.drawn:
+            size = orbit_size(allocation, strategy.shuffle)
+            for rows in _orbit_in_parts(allocation, strategy.shuffle):
+                yield rows, chance / size
+    else:
+        rows, start = np.array(strategy.allocations, np.int16), 0
+        for weight, run in groupby(strategy.weights):
+            end = start + len(list(run))
+            yield rows[start:end], Fraction(weight, strategy.denominator)
+            start = end
+
+
+def _orbit_in_parts(allocation: Allocation, groups: Groups) -> Iterator[Array]:
+    """A large orbit is split by the amount that the first shuffled battlefield gets."""
+    if orbit_size(allocation, groups) <= _ORBIT_AT_ONCE:
+        yield orbit(allocation, groups)
+        return
+    first, rest = groups[0][0], groups[0][1:]
+    remaining = (rest, *groups[1:]) if rest else groups[1:]
+    for amount, source in {allocation[place]: place for place in groups[0]}.items():
+        swapped = list(allocation)
+        swapped[source], swapped[first] = allocation[first], amount
+        yield from _orbit_in_parts(tuple(swapped), remaining)
 
 
 def _falling(allocation: Allocation, groups: Groups) -> Allocation:
