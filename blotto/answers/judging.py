@@ -66,8 +66,8 @@ def judge(
 
 
 def marginal_noise(marginals: Marginals) -> Fraction:
-    """How far a chance may be off. Padding with zeros or dust does not raise it."""
-    return allowed_noise(sum(chance > NOISE for row in marginals for chance in row))
+    """How far a chance may be off: by what its row's sum may be. Padding does not raise it."""
+    return allowed_noise(max(sum(chance > NOISE for chance in row) for row in marginals))
 
 
 def require_rows(model: Model, player: int, marginals: Marginals) -> None:

@@ -8,9 +8,11 @@ if any is an equilibrium strategy, that one is.
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from flint import fmpq, fmpq_mat
@@ -18,7 +20,7 @@ from flint import fmpq, fmpq_mat
 from blotto.answers.answer import Marginals
 from blotto.answers.judging import marginal_noise, require_rows
 from blotto.core.measure import Measure
-from blotto.core.model import PLAYERS, Model
+from blotto.core.model import PLAYERS, Model, Side
 from blotto.core.rationals import show, to_text
 from blotto.core.strategy import Strategy
 from blotto.core.table import Floats, Table
@@ -27,7 +29,14 @@ from blotto.watch import Watch
 from fast.exact.rounding import decimal_weights
 from fast.lp.highs import Unsolved
 from fast.methods.relaxation.packing import Packing
+from proofs_checks.answers.supposed_play import has_linear_cost
 
+if TYPE_CHECKING:
+    from proofs_checks.answers.flow_packing import FlowPacking
+
+_FEW_CELLS = 80  # up to here, generating allocations is quicker than a program on the graph
+_NEGLIGIBLE = 1e-11  # a chance that is only the program's own error
+_PENALTY = 1_000  # times the most that the mixture pays
 _EXACT_CELLS = 200  # up to here, look for a mixture that has the marginals to the last digit
 
 
@@ -54,6 +63,10 @@ class Impossible:
             f"gets more than {show(self.most)}. Does the budget hold only in expectation?"
         )
 
+    def survives(self, radii: Marginals) -> bool:
+        """Whether it still refutes when each chance may be off by its radius."""
+        return self.average - _weighted_sum(self.points, radii) > self.most
+
     def to_dict(self) -> dict[str, Any]:
         """As JSON-ready data."""
         points = [list(map(to_text, row)) for row in self.points]
@@ -61,31 +74,77 @@ class Impossible:
         return {"player": PLAYERS[self.player], "points": points, **figures}
 
 
-def realise(model: Model, player: int, marginals: Marginals, watch: Watch) -> Strategy | Impossible:
-    """A further row, as the paper's program has, is of the resources left unspent."""
-    side, n = model.sides[player], len(model.fields)
+def realise(
+    model: Model, player: int, marginals: Marginals, watch: Watch, radii: Marginals | None = None
+) -> Strategy | Impossible:
+    """A further row, as the paper's program has, is of the resources left unspent.
+
+    `radii` say how far rounding may have moved each chance. They are used only if they must be.
+    """
     require_rows(model, player, marginals)
-    lengths = [cap + 1 for cap in (*model.caps(player), 0 if side.spend_all else side.budget)]
-    rows = [np.array(row[:length], float) for row, length in zip(marginals, lengths, strict=False)]
-    rows += [np.full(lengths[-1], np.inf)] * (len(rows) == n)
-    packing, noise = (
-        Packing(rows, [1] * (n + 1), side.budget, watch),
-        marginal_noise(marginals),
-    )
+    side, rows = model.sides[player], _legal_cells(model, player, marginals, np.inf)
+    noise = marginal_noise(marginals)
+    enough = float(1 / (1 + noise))  # rescaled to 1, such a mass moves no chance past the noise
     try:
-        packing.fill(enough=1 - 2 * float(noise))
-        if packing.mass < 1 - noise:
-            return _refute(model, player, marginals, rows, packing.prices)
-        obtainment = side.obtainment
-        if obtainment.span and len(marginals) == n and not side.spend_all:
-            costs = obtainment.floats(obtainment.extremes[0], obtainment.span)
-            packing.cheapen(costs.take(side.budget - np.arange(lengths[-1]), mode="clip"))
-    except Unsolved:
-        raise Uncertified("the linear program for the marginals failed; give a strategy") from None
+        packing = _filled(rows, side.budget, enough, watch)
+        if packing.mass < enough:
+            refuted = _refute(model, player, marginals, rows, packing.prices)
+            if radii is None or refuted.survives(radii):
+                return refuted
+            from proofs_checks.answers.flow_packing import nearest_realisable
+
+            reach = _legal_cells(model, player, radii, 0.0)
+            if (near := nearest_realisable(rows, reach, side.budget, watch)) is None:
+                return refuted
+            packing = _filled(near, side.budget, 0.0, watch)
+        if np.isinf(rows[-1][0]) and not side.spend_all and not has_linear_cost(side):
+            _cheapen(packing, side)
+    except Unsolved as reason:
+        raise Uncertified(
+            f"the linear program for the marginals failed ({reason}); give a strategy"
+        ) from None
     mix = packing.mix()
     allocations = [tuple(row) for row in mix.allocations[:, :-1].tolist()]
     rounded = zip(allocations, decimal_weights(mix.chances), strict=True)
-    return _exactly(mix.allocations.tolist(), marginals) or Strategy.from_weights(rounded)
+    likely = mix.allocations[mix.chances > _NEGLIGIBLE].tolist()
+    return _exactly(likely, marginals) or Strategy.from_weights(rounded)
+
+
+def _legal_cells(model: Model, player: int, rows: Marginals, unstated: float) -> list[Floats]:
+    """In floats, cut off at the caps, and with a last row for the unspent resources."""
+    side = model.sides[player]
+    lengths = [cap + 1 for cap in (*model.caps(player), 0 if side.spend_all else side.budget)]
+    legal = [np.array(row[:length], float) for row, length in zip(rows, lengths, strict=False)]
+    return legal if len(legal) == len(lengths) else [*legal, np.full(lengths[-1], unstated)]
+
+
+def _filled(rows: list[Floats], budget: int, enough: float, watch: Watch) -> Packing | FlowPacking:
+    """By the method that suits the number of cells."""
+    if sum(np.count_nonzero(row[np.isfinite(row)]) for row in rows) > _FEW_CELLS:
+        from proofs_checks.answers.flow_packing import FlowPacking  # SciPy is slow to import
+
+        with suppress(Unsolved):
+            flows = FlowPacking(rows, budget, watch)
+            flows.fill()
+            return flows
+    packing = Packing(rows, [1] * len(rows), budget, watch)
+    packing.fill(enough=2 * enough - 1)
+    return packing
+
+
+def _cheapen(packing: Packing | FlowPacking, side: Side) -> None:
+    """Beside a penalty, floats cannot tell small costs apart. So one that goes unpaid is cut."""
+    costs = side.obtainment.numerators - side.obtainment.numerators.min()
+    totals = np.minimum(side.budget - np.arange(side.budget + 1), side.most)
+    ceiling = costs.max()
+    while True:
+        packing.cheapen((np.minimum(costs, ceiling) / ceiling).astype(float)[totals])
+        mix = packing.mix()
+        paid = costs[totals[mix.allocations[mix.chances > _NEGLIGIBLE, -1]]]
+        lower = _PENALTY * max(paid.max(), costs[costs > 0].min())
+        if 2 * lower > ceiling:
+            return
+        ceiling = lower
 
 
 def _refute(
@@ -101,18 +160,15 @@ def _refute(
             points.append(
                 [x if p else Fraction(0) for x, p in zip(legal + beyond, chances, strict=True)]
             )
-        pairs = (
-            pair for row in zip(points, marginals, strict=True) for pair in zip(*row, strict=True)
-        )
-        found = Impossible(
-            player,
-            points,
-            _most_points(model, player, points),
-            sum((x * p for x, p in pairs), Fraction(0)),
-        )
-        if found.average > found.most:
-            return found
+        most, average = _most_points(model, player, points), _weighted_sum(points, marginals)
+        if average > most:
+            return Impossible(player, points, most, average)
     raise Uncertified("the marginals could be neither realised nor refuted; give a strategy")
+
+
+def _weighted_sum(points: Marginals, chances: Marginals) -> Fraction:
+    pairs = zip(chain(*points), chain(*chances), strict=True)
+    return sum((point * chance for point, chance in pairs), Fraction(0))
 
 
 def _most_points(model: Model, player: int, points: Marginals) -> Fraction:

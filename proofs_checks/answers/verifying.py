@@ -6,9 +6,9 @@ import dataclasses
 from contextlib import suppress
 from fractions import Fraction
 
-from blotto.answers.answer import Answer, Marginals
+from blotto.answers.answer import Answer
 from blotto.answers.conventions import require_convention
-from blotto.answers.judging import distance, judge
+from blotto.answers.judging import judge
 from blotto.answers.reading import to_answer
 from blotto.answers.statements import forgives_noise
 from blotto.answers.verdict import Verdict
@@ -20,10 +20,9 @@ from blotto.core.tolerance import SOLVE_TOLERANCE, VERIFY_TOLERANCE, Tolerance
 from blotto.equivalence.zero_sum import require_zero_sum
 from blotto.games.game import Game, require_game
 from blotto.results.solution import Solution
-from blotto.results.stops import Uncertified
 from blotto.watch import OutOfTime, Watch
 from fast.solving import solve_within
-from proofs_checks.answers.marginals import Impossible, realise
+from proofs_checks.answers.judging_marginals import judge_marginals
 from proofs_checks.answers.noise import nearby_play
 
 
@@ -54,10 +53,8 @@ def verify_answer(
         return judge(game, said, accuracy)
     for player in said.by_flows:
         said.strategies[player] = _without_unspent(model, player, said.strategies[player])
-    if refuted := _realise_marginals(game, said, watch):
-        return Verdict(
-            (str(refuted),), tuple(said.notes), witness=refuted.to_dict(), rounded=game.rounded
-        )
+    if said.marginals.keys() - said.strategies.keys():
+        return _realise_marginals(game, said, accuracy, watch)
     known = None
     if len(said.strategies) < 2:
         what = "value, and one strategy cannot be judged without the other"
@@ -93,38 +90,20 @@ def _without_unspent(model: Model, player: int, strategy: Strategy) -> Strategy:
     return strategy
 
 
-def _realise_marginals(game: Game, said: Answer, watch: Watch) -> Impossible | None:
-    """Give each player who has only marginals a mixture with them, unless there is none."""
-    for player in sorted(said.marginals.keys() - said.strategies.keys()):
-        marginals, name = said.marginals[player], PLAYERS[player]
-        _require_decisive(game.model, player, marginals)
-        try:
-            found = realise(game.model, player, marginals, watch)
-        except OutOfTime:
-            raise Uncertified("the marginals were not decided within the time limit") from None
-        if isinstance(found, Impossible):
-            return found
-        said.strategies[player], miss = found, distance(game.model, player, marginals, found)
-        said.leeway[player] = said.leeway.get(player, Fraction(0)) + miss
-        near = f", to within {show(miss, 2)}" * bool(miss)
-        said.notes.append(f"a mixture of {len(found)} allocations has {name}'s marginals{near}")
-    return None
+def _realise_marginals(game: Game, said: Answer, tolerance: Tolerance, watch: Watch) -> Verdict:
+    """Give each player who has only marginals a mixture with them, and judge that."""
 
+    def verify(with_mixtures: Answer) -> Verdict:
+        return verify_answer(
+            game,
+            with_mixtures,
+            tolerance=tolerance.relative,
+            absolute_tolerance=tolerance.absolute,
+            value_as=said.value_as,
+            time_limit=watch.seconds_left,
+        )
 
-def _require_decisive(model: Model, player: int, marginals: Marginals) -> None:
-    """Refuse marginals that leave the payoffs open."""
-    name = PLAYERS[player]
-    if not model.additive:
-        raise InputError(
-            f"{name}.marginals: do not determine the payoffs here, which depend on how the "
-            f"battlefields' outcomes go together; give {name}.strategy"
-        )
-    coupled = any(len(side.obtainment.shape) > 1 for side in model.sides)
-    if coupled and not model.sides[player].spend_all and len(marginals) == len(model.fields):
-        raise InputError(
-            f"{name}.marginals: do not fix the chances of the total, on which the costs of both "
-            f"players depend here; add a row for the unspent resources, or give {name}.strategy"
-        )
+    return judge_marginals(game, said, verify, watch)
 
 
 def _forgiven(

@@ -1,0 +1,162 @@
+"""Judge marginals by a mixture that has them, or has them but for noise or rounding.
+
+Such a mixture is not quite what was stated, and may be better. Regrets depend on marginals alone,
+so the stated ones have a gap of their own. Where they were replaced, that must pass too.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable
+from fractions import Fraction
+
+from blotto.answers.answer import Answer, Marginals
+from blotto.answers.judging import distance, marginal_noise, require_rows
+from blotto.answers.probabilities import NOISE, last_digit
+from blotto.answers.statements import would_pass_at
+from blotto.answers.verdict import Verdict
+from blotto.core import checker
+from blotto.core.errors import IllegalStrategy, InputError
+from blotto.core.model import PLAYERS, A, B, Model
+from blotto.core.rationals import show, show_decimal
+from blotto.core.strategy import Strategy, common_denominator
+from blotto.core.tolerance import scale_of
+from blotto.games.game import Game
+from blotto.results.stops import Uncertified
+from blotto.watch import OutOfTime, Watch
+from fast.solving import solve_within
+from proofs_checks.answers.marginals import Impossible, realise
+from proofs_checks.answers.supposed_play import SupposedPlay
+
+_SAME = 10  # leeways within which a mixture has the marginals, for every purpose
+_UNNOTICED = 10 * NOISE  # of the scale: how much better a mixture may be than the marginals
+
+
+def judge_marginals(
+    game: Game, said: Answer, verify: Callable[[Answer], Verdict], watch: Watch
+) -> Verdict:
+    """`verify` judges an answer in which each player with marginals also has a strategy."""
+    model, players = game.model, sorted(said.marginals.keys() - said.strategies.keys())
+    for player in players:
+        require_decisive(model, player, said.marginals[player])
+    mixtures, checked, notes, replaced = {}, dict(said.marginals), list(said.notes), False
+    for player in players:
+        marginals, leeway = said.marginals[player], said.leeway.get(player, Fraction(0))
+        radii = _rounding(marginals) if leeway == NOISE / 2 else None  # at most six decimals
+        try:
+            found = realise(model, player, marginals, watch, radii)
+        except OutOfTime:
+            undecided = "the marginals were not decided within the time limit"
+            raise Uncertified(undecided + _if_realisable(model, said)) from None
+        if isinstance(found, Impossible):
+            witness = found.to_dict()
+            return Verdict((str(found),), tuple(notes), witness=witness, rounded=game.rounded)
+        mixtures[player], miss = found, distance(model, player, marginals, found)
+        replaced = replaced or miss > _SAME * leeway
+        note = f"a mixture of {len(found)} allocations has {PLAYERS[player]}'s marginals"
+        note += f", to within {show(miss, 2)}" * bool(miss)
+        if radii and marginal_noise(marginals) < miss <= max(map(max, radii)) + NOISE:
+            note += ", which their rounding explains"
+            del checked[player]
+        notes.append(note)
+    strategies = said.strategies | mixtures
+    verdict = verify(
+        dataclasses.replace(said, strategies=strategies, marginals=checked, notes=notes)
+    )
+    if not replaced:
+        return verdict
+    faults = verdict.faults or _faults_as_stated(game, said, mixtures, verdict, watch)
+    return dataclasses.replace(verdict, faults=faults, adjusted=True)
+
+
+def require_decisive(model: Model, player: int, marginals: Marginals) -> None:
+    """Refuse marginals that leave the payoffs open."""
+    name = PLAYERS[player]
+    if not model.additive:
+        raise InputError(
+            f"{name}.marginals: do not determine the payoffs here, which depend on how the "
+            f"battlefields' outcomes go together; give {name}.strategy"
+        )
+    require_rows(model, player, marginals)
+    coupled = any(len(side.obtainment.shape) > 1 for side in model.sides)
+    if coupled and not model.sides[player].spend_all and len(marginals) == len(model.fields):
+        raise InputError(
+            f"{name}.marginals: do not fix the chances of the total, on which the costs of both "
+            f"players depend here; add a row for the unspent resources, or give {name}.strategy"
+        )
+
+
+def _rounding(marginals: Marginals) -> Marginals | None:
+    """How far each chance may lie from the true one, if the rows were printed as short decimals.
+
+    The rows have been rescaled. One that summed to S last digits now has a denominator that
+    divides S, and S misses 1 by at most half a digit per number. Tenths are taken as exact.
+    """
+    denominators = list(map(common_denominator, marginals))
+    if all(10 % denominator == 0 for denominator in denominators):
+        return None
+    unscaled = last_digit(chance for row in marginals for chance in row)
+    for digit in [unscaled] if unscaled else [Fraction(1, 10**k) for k in range(2, 7)]:
+        sums = [
+            round(1 / digit / denominator) * denominator * digit for denominator in denominators
+        ]
+        rows = list(zip(marginals, (abs(total - 1) for total in sums), strict=True))
+        if all(miss <= min(len(row) * digit / 2, Fraction(1, 4)) for row, miss in rows):
+            return [[digit / 2 + chance * miss for chance in row] for row, miss in rows]
+    return None
+
+
+def _faults_as_stated(
+    game: Game, said: Answer, mixtures: dict[int, Strategy], verdict: Verdict, watch: Watch
+) -> tuple[str, ...]:
+    """Of marginals whose mixtures have passed."""
+    model, found = game.model, verdict.certificate
+    assert found is not None
+    rest = dict(said.strategies)
+    if len(verdict.players) < 2:
+        known = solve_within(game, "auto", found.allowed_gap / 1000, watch)
+        rest = {A: known.a, B: known.b} | rest
+    stated = rest | {p: SupposedPlay(model, p, said.marginals[p]) for p in mixtures}
+    mixed = rest | {
+        p: SupposedPlay.of_mixture(model, p, mixture, len(said.marginals[p]))
+        for p, mixture in mixtures.items()
+    }
+    gain = _gap(model, stated) - _gap(model, mixed)
+    gap = found.gap + gain
+    if gain <= _UNNOTICED * verdict.scale or gap <= found.allowed_gap:
+        return ()
+    return (
+        f"a mixture near the marginals passes, but as they are stated their gap is {show(gap)}, "
+        f"and {would_pass_at(gap, found.allowed_gap, verdict.scale)}",
+    )
+
+
+def _gap(model: Model, pair: dict[int, Strategy]) -> Fraction:
+    return checker.check(model, pair[A], pair[B], Fraction(0)).gap
+
+
+def _if_realisable(model: Model, said: Answer) -> str:
+    """What can be said of the marginals without a mixture, as the end of a message."""
+    try:
+        supposed = {
+            player: SupposedPlay(model, player, marginals)
+            for player, marginals in said.marginals.items()
+            if player not in said.strategies
+        }
+        is_bound = any(not play.has_its_cost for play in supposed.values())
+        if len(pair := said.strategies | supposed) == 2:
+            gap = _gap(model, pair)
+            return (
+                f"; if they are realisable, the gap is {'at least ' * is_bound}{show_decimal(gap)} "
+                f"(relative: {show_decimal(gap / scale_of(model), 2)})"
+            )
+    except IllegalStrategy as error:
+        return f"; but {error}"
+    if not model.opposed:
+        return ""
+    ((player, play),) = pair.items()
+    return (
+        f"; if they are realisable, they guarantee {PLAYERS[player]} {'at most ' * is_bound}"
+        f"{show_decimal(checker.guarantee(model, player, play))}, and the gap is what that falls "
+        "short of the value"
+    )
