@@ -42,8 +42,9 @@ _SHARED_COSTS = ("x * y", "x * (x > y)", "x + x * y / 2", "min(x, y)")
 class Scope:
     """The games that a solver claims to handle.
 
-    `spend_all` is None for either kind of player. `identical` leaves only equal battlefields of
-    weight 1, and `sign_only` only the valuation sign(a − b). `decreasing` adds costs that fall.
+    `costs=False` leaves out both kinds of cost. `spend_all` is None for either kind of player.
+    `identical` leaves only equal battlefields of weight 1, and `sign_only` only the valuation
+    sign(a − b). `decreasing` adds costs that fall.
     With `majority` every game has the score sign(total), and with `general_sum` every game has a
     term that the players do not share. The two exclude each other.
     """
@@ -53,10 +54,14 @@ class Scope:
     min_budget: int = 0
     max_budget: int = 8
     costs: bool = True
+    obtainment_costs: bool = True
+    assignment_costs: bool = True
     spend_all: bool | None = None
     caps: bool = True
     identical: bool = False
     sign_only: bool = False
+    whole_weights: bool = False
+    equal_budgets: bool = False
     decreasing: bool = False
     majority: bool = False
     general_sum: bool = False
@@ -70,8 +75,17 @@ class Scope:
             raise InputError("a game has a majority score or is general-sum; choose one")
 
 
+def cost_keys(scope: Scope) -> list[str]:
+    """The keys of a player's costs that lie within the scope."""
+    wanted = {"obtainment_cost": scope.obtainment_costs, "assignment_cost": scope.assignment_costs}
+    return [key for key in wanted if scope.costs and wanted[key]]
+
+
 class Generator:
-    """With `decimals`, every number in the game's tables is a short decimal."""
+    """With `decimals`, every number in the game's tables is a short decimal.
+
+    The total of a majority game is then also exact in floats, since a tie must stay a tie.
+    """
 
     def __init__(self, choose: Choose, *, decimals: bool = False) -> None:
         self._choose, self._decimals = choose, decimals
@@ -80,11 +94,13 @@ class Generator:
         """A valid game, with the keys of a game file."""
         n = self._choose(scope.min_battlefields, scope.max_battlefields)
         budgets = [self._choose(scope.min_budget, scope.max_budget) for _ in "AB"]
+        if scope.equal_budgets:
+            budgets[1] = budgets[0]
         game: Description = {}
         for name, budget in zip("AB", budgets, strict=True):
             spend_all = self._rarely(3) if scope.spend_all is None else scope.spend_all
             game[name] = {"budget": budget, "spend_all": spend_all}
-            for key in ("obtainment_cost", "assignment_cost") if scope.costs else ():
+            for key in cost_keys(scope):
                 if self._rarely(2):
                     game[name][key] = self.cost(budget, scope.decreasing)
         fields = [self._battlefield(scope, budgets)]
@@ -103,7 +119,8 @@ class Generator:
 
     def _unshare(self, game: Description, fields: list[Description], scope: Scope) -> None:
         """Give the players their own gains or weights, or costs that depend on each other."""
-        kinds = ["gains", *["weights"] * (not scope.identical), *["costs"] * scope.costs]
+        costs = cost_keys(scope)
+        kinds = ["gains", *["weights"] * (not scope.identical), *["costs"] * bool(costs)]
         for kind in dict.fromkeys(
             [self._pick(kinds), *([self._pick(kinds)] if self._rarely(4) else [])]
         ):
@@ -114,10 +131,10 @@ class Generator:
                     field["gain_a"], field["gain_b"] = gains
             elif kind == "weights":
                 for field in fields:
-                    field["weight_b"] = self._number(_WEIGHTS[::-1])
+                    field["weight_b"] = self._number(_weights(scope)[::-1])
             else:
                 cost = f"{self._number(_RATES)} * ({self._pick(_SHARED_COSTS)})"
-                key = "obtainment_cost" if self._rarely(4) else "assignment_cost"
+                key = costs[0] if self._rarely(4) else costs[-1]
                 game["A"][key] = game["B"][key] = cost
 
     def cost(self, most: int, decreasing: bool = False) -> list[Fraction]:
@@ -146,21 +163,27 @@ class Generator:
 
     def _battlefield(self, scope: Scope, budgets: list[int]) -> Description:
         field: Description = {}
+        weights, contests = _weights(scope), _CONTESTS[: -1 if self._decimals else None]
+        if self._decimals and scope.majority:
+            weights = [x for x in weights if float(Fraction(x)) == Fraction(x)]
+            contests = tuple(x for x in contests if "tullock" not in x)
         if not scope.identical and self._rarely(2):
-            field["weight"] = self._number(_WEIGHTS)
+            field["weight"] = self._number(weights)
         if not scope.sign_only and self._rarely(2):
-            field["valuation"] = self._valuation(*budgets)
+            field["valuation"] = self._valuation(contests, *budgets)
         for suffix, budget in zip(("_a", "_b"), budgets, strict=True):
             if scope.caps and self._rarely(4):
                 field["cap" + suffix] = self._choose(0, budget)
-            if scope.costs and self._rarely(5):
+            if "assignment_cost" in cost_keys(scope) and self._rarely(5):
                 field["cost" + suffix] = self.cost(budget, scope.decreasing)
         return field
 
-    def _valuation(self, most_a: int, most_b: int) -> str | list[list[int]]:
+    def _valuation(
+        self, contests: Sequence[str], most_a: int, most_b: int
+    ) -> str | list[list[int]]:
         if self._rarely(3):
             return [[self._choose(-3, 3) for _ in range(most_b + 1)] for _ in range(most_a + 1)]
-        return self._pick(_CONTESTS[: -1 if self._decimals else None])
+        return self._pick(contests)
 
     def _number(self, options: Sequence[str]) -> str:
         return self._pick(
@@ -172,3 +195,7 @@ class Generator:
 
     def _rarely(self, one_in: int) -> bool:
         return self._choose(0, one_in - 1) == one_in - 1
+
+
+def _weights(scope: Scope) -> list[str]:
+    return [x for x in _WEIGHTS if x.isdigit() or not scope.whole_weights]
