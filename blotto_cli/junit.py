@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -11,23 +12,52 @@ from blotto_cli.terminal import visible
 from proofs_checks import Conformance
 
 
-def write_junit(report: Conformance, details: str, path: Path) -> None:
-    """A test case per game. The last one holds the failure, if there is one."""
+def write_junit(report: Conformance, details: Mapping[str, str], path: Path) -> None:
+    """A test case per game. The first failure of each cause holds that cause's `details`.
+
+    A run in which every game was skipped gets one more case, which fails.
+    """
     root = ElementTree.Element("testsuites")
     suite = ElementTree.SubElement(root, "testsuite", name="blotto conform", errors="0")
-    suite.attrib |= {"tests": str(len(report.cases)), "failures": str(int(not report))}
-    for name, seconds in report.cases:
-        attributes = {"classname": "conform", "name": _legal(name), "time": f"{seconds:.3f}"}
-        case = ElementTree.SubElement(suite, "testcase", attributes)
-    if failure := report.failure:
-        message = _legal(failure.reason.partition("\n")[0])
-        ElementTree.SubElement(case, "failure", type=failure.cause, message=message).text = _legal(
-            details
+    properties = ElementTree.SubElement(suite, "properties")
+    figures = {"seed": report.seed, "scope": report.coverage, "worst_gap": report.worst_gap}
+    for name, value in figures.items():
+        if value is not None:
+            ElementTree.SubElement(properties, "property", name=name, value=str(value))
+    unshown = dict(details)
+    for result in report.results:
+        case = _add_case(suite, result.case, result.seconds)
+        if failure := result.failure:
+            text = unshown.pop(failure.cause, failure.explanation)
+            _add_failure(case, failure.cause, failure.reason, text)
+        elif result.unsupported is not None:
+            ElementTree.SubElement(case, "skipped", message=_legal(result.unsupported))
+        elif not result.players:
+            ElementTree.SubElement(case, "system-out").text = "values only: no play was given"
+    if not report.tested:
+        _add_failure(
+            _add_case(suite, "some game is tested", 0), "skipped", str(report), str(report)
         )
+    for key, elements in (
+        ("tests", "testcase"),
+        ("failures", "*/failure"),
+        ("skipped", "*/skipped"),
+    ):
+        suite.set(key, str(len(suite.findall(elements))))
     write_text(
         path,
         '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n",
     )
+
+
+def _add_case(suite: ElementTree.Element, name: str, seconds: float) -> ElementTree.Element:
+    attributes = {"classname": "conform", "name": _legal(name), "time": f"{seconds:.3f}"}
+    return ElementTree.SubElement(suite, "testcase", attributes)
+
+
+def _add_failure(case: ElementTree.Element, cause: str, reason: str, text: str) -> None:
+    message = _legal(reason.partition("\n")[0])
+    ElementTree.SubElement(case, "failure", type=cause, message=message).text = _legal(text)
 
 
 def _legal(text: str) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import shlex
 import sys
+from collections.abc import Collection
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -12,13 +13,52 @@ from typing import Any
 import click
 
 import blotto
+from blotto.core.rationals import to_fraction
 from blotto.core.tolerance import VERIFY_TOLERANCE
 from blotto.display import to_plain_text
 from blotto.files.writing import to_json
+from blotto.games.game import Game
 from blotto_cli import options
 from blotto_cli.junit import write_junit
-from blotto_cli.terminal import Exit, Progress, say, say_json
-from proofs_checks import Scope, check_solver
+from blotto_cli.terminal import Exit, Progress, one_line, say, say_json
+from proofs_checks import Conformance, Scope, check_solver
+from proofs_checks.conformance.report import Failure
+
+_NARROWING = {
+    "--no-costs": "Only games without costs.",
+    "--no-obtainment-costs": "Only games without obtainment costs.",
+    "--no-assignment-costs": "Only games without assignment costs.",
+    "--no-caps": "Only games without caps.",
+    "--identical": "Only identical battlefields, of weight 1.",
+    "--sign-only": "Only the valuation sign(a - b).",
+    "--whole-weights": "Only weights that are whole numbers.",
+    "--equal-budgets": "Only games in which both have the same budget.",
+    "--majority": "Games with the score sign(total), in place of the usual ones.",
+    "--general-sum": "Games that are not zero-sum, in place of the usual ones.",
+}
+_SIZES = {"battlefields": click.IntRange(1, 100), "budget": click.IntRange(0, 200)}
+_OF_ONE_GAME: tuple[str, ...] = ("stream", "timeout", "tolerance", "absolute_tolerance", "value_as")
+_OF_THE_REPORT = ("output", "junit", "as_json")
+
+
+def _scope_options(function: options.Command) -> options.Command:
+    """A flag for each field of `Scope`, with "no-" for one that is true by default."""
+    decorators = [click.option(flag, is_flag=True, help=text) for flag, text in _NARROWING.items()]
+    decorators.append(
+        click.option(
+            "--spend-all/--no-spend-all",
+            default=None,
+            help="Only games in which both players must, or neither must, spend all.",
+        )
+    )
+    for size, kind in _SIZES.items():
+        for end in ("min", "max"):
+            default = getattr(Scope, f"{end}_{size}")
+            option = click.option(f"--{end}-{size}", type=kind, default=default, show_default=True)
+            decorators.append(option)
+    for decorator in reversed(decorators):
+        function = decorator(function)
+    return function
 
 
 @click.command("conform", context_settings={"allow_interspersed_args": False})
@@ -27,39 +67,26 @@ from proofs_checks import Scope, check_solver
     "--cases", type=click.IntRange(1, 10**6), default=100, show_default=True, help="Games to try."
 )
 @click.option("--seed", type=int, default=0, show_default=True, help="Fixes the games.")
+@click.option("--stream", is_flag=True, help="One process: a game per line, an answer per line.")
+@click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(1, 256),
+    default=1,
+    show_default=True,
+    help="Solvers at once.",
+)
+@click.option("--keep-going", is_flag=True, help="Run every game, and group the failures.")
 @options.seconds("--timeout", "For each game.", 10.0)
 @options.tolerance(VERIFY_TOLERANCE)
+@options.value_as
+@_scope_options
 @click.option(
-    "--no-costs", "costs", flag_value=False, default=True, help="Only games without costs."
-)
-@click.option(
-    "--spend-all/--no-spend-all",
-    default=None,
-    help="Only games in which both players must, or neither must, spend all.",
-)
-@click.option("--no-caps", "caps", flag_value=False, default=True, help="Only games without caps.")
-@click.option("--identical", is_flag=True, help="Only identical battlefields, of weight 1.")
-@click.option("--sign-only", is_flag=True, help="Only the valuation sign(a - b).")
-@click.option(
-    "--min-battlefields",
-    type=click.IntRange(1, 100),
-    default=Scope.min_battlefields,
-    show_default=True,
-)
-@click.option(
-    "--max-battlefields",
-    type=click.IntRange(1, 100),
-    default=Scope.max_battlefields,
-    show_default=True,
-)
-@click.option(
-    "--min-budget", type=click.IntRange(0, 200), default=Scope.min_budget, show_default=True
-)
-@click.option(
-    "--max-budget", type=click.IntRange(0, 200), default=Scope.max_budget, show_default=True
-)
-@click.option(
-    "--game", "game_file", type=options.FILE, help="Run this one game, to replay a failure."
+    "--game",
+    "game_files",
+    type=options.FILE,
+    multiple=True,
+    help="Run this game in place of the generated ones. May be repeated.",
 )
 @options.settings
 @click.option(
@@ -74,10 +101,14 @@ def command(
     solver: tuple[str, ...],
     cases: int,
     seed: int,
+    stream: bool,
+    jobs: int,
+    keep_going: bool,
     timeout: float,
     tolerance: Fraction,
     absolute_tolerance: Fraction,
-    game_file: Path | None,
+    value_as: str,
+    game_files: tuple[Path, ...],
     settings: dict[str, str],
     output: Path | None,
     junit: Path | None,
@@ -88,49 +119,138 @@ def command(
 
     COMMAND gets a tabulated game as JSON on its stdin, and prints its answer as JSON.
     """
-    options.require_writable(output, junit, keep=game_file)
-    if settings and not game_file:
+    for kept in game_files or [None]:
+        options.require_writable(output, junit, keep=kept)
+    if settings and not game_files:
         raise blotto.InputError("--set needs a game; add --game, or drop it")
-    games = [options.load_game(game_file, settings)] if game_file else None
+    files = _by_name(game_files)
+    games = {name: options.load_game(path, settings) for name, path in files.items()}
     with Progress() as progress:
         report = check_solver(
             solver,
             cases=cases,
             seed=seed,
-            scope=Scope(**scope),
-            games=games,
+            scope=_scope(scope),
+            games=games or None,
             tolerance=tolerance,
+            absolute_tolerance=absolute_tolerance,
+            value_as=value_as,
             timeout=timeout,
+            stream=stream,
+            jobs=jobs,
+            keep_going=keep_going,
             progress=progress.count,
         )
-    data, lines = report.to_dict(), []
-    if failure := report.failure:
-        if output or not game_file or settings:
-            digest = hashlib.sha256(to_json(data["counterexample"]).encode()).hexdigest()
-            game_file = output or Path(f"counterexample-{digest[:8]}.json")
-            blotto.save(failure.game, game_file, tabulated=True)
-        flags = ["--timeout", f"{timeout:g}"] * (failure.cause == "timeout")
-        flags += ["--tolerance", to_plain_text(tolerance)] * (float(tolerance) != VERIFY_TOLERANCE)
-        replay = shlex.join(["blotto", "conform", "--game", str(game_file), *flags, "--", *solver])
-        data |= {"file": str(game_file), "replay": replay}
-        n, (a, b) = len(failure.game.battlefields), failure.game.budgets
-        lines = [
-            f"FAILED on {n} battlefield{'s' * (n > 1)}, budgets {a} v {b} "
-            f"(from: {failure.case}; seed {seed})",
-            failure.reason,
-            f"The game: {game_file}",
-            f"Replay: {replay}",
-        ]
+    data, details = report.to_dict(), {}
+    for position, failure in enumerate(report.failures):
+        file = files.get(failure.case)
+        if output or settings or not file:
+            file = _place_for(failure, output, position)
+            blotto.save(failure.game, file, tabulated=True)
+        replay = _replay(failure, file)
+        data["failures"][position] |= {"file": str(file), "replay": replay}
+        details[failure.cause] = _described(report, failure, file, replay, keep_going)
     if junit:
-        write_junit(report, "\n".join(lines), junit)
+        write_junit(report, details, junit)
     if as_json:
-        say_json(data)
+        say_json(data | (data["failures"][0] if report.failures else {}))
     else:
-        say(
-            lines[0] if lines else f"PASSED: {len(report.cases):,} games (seed {seed})",
-            "bold red" if lines else "green",
-        )
-        for line in [*lines[1:], *(f"Note: {note}" for note in report.notes)]:
-            say(line)
+        _say_report(report, details.values())
     if not report:
         sys.exit(Exit.CHECK_FAILED)
+
+
+def _scope(flags: dict[str, Any]) -> Scope:
+    return Scope(
+        **{
+            name.removeprefix("no_"): not value if name.startswith("no_") else value
+            for name, value in flags.items()
+        }
+    )
+
+
+def _by_name(paths: Collection[Path]) -> dict[str, Path]:
+    """A file that is given twice is run twice."""
+    named: dict[str, Path] = {}
+    for position, path in enumerate(paths, 1):
+        named[f"{path} (game {position})" if str(path) in named else str(path)] = path
+    return named
+
+
+def _place_for(failure: Failure, output: Path | None, position: int) -> Path:
+    """`output` is for the first failure, and any other goes beside it."""
+    if output and not position:
+        return output
+    digest = hashlib.sha256(to_json(failure.game.to_dict(tabulated=True)).encode()).hexdigest()
+    if output and output.is_file():
+        return output.with_stem(f"{output.stem}-{digest[:8]}")
+    return Path(f"counterexample-{digest[:8]}.json")
+
+
+def _replay(failure: Failure, file: Path) -> str:
+    """The command for that one game, or for the whole run if the game does not fail alone."""
+    context = click.get_current_context()
+    given = dict(context.params)
+    if failure.alone:
+        names = _OF_ONE_GAME
+        given["absolute_tolerance"] = failure.absolute_tolerance
+        words = ["--game", str(file)]
+    else:
+        names = tuple(name for name in given if name not in ("solver", *_OF_THE_REPORT))
+        words = []
+    for option in context.command.params:
+        if option.name in names:
+            words += _words_for(option, given[option.name])
+    return shlex.join(["blotto", "conform", *words, "--", *given["solver"]])
+
+
+def _words_for(option: click.Parameter, value: Any) -> list[str]:
+    """None for a default."""
+    flag = option.opts[-1]
+    if isinstance(value, bool):
+        return [flag] if value else option.secondary_opts
+    if isinstance(value, dict):
+        return [word for name, x in value.items() for word in (flag, f"{name}={x}")]
+    if isinstance(value, tuple):
+        return [word for item in value for word in (flag, str(item))]
+    if isinstance(value, Fraction | float):
+        number = to_fraction(value)
+        return [] if number == to_fraction(option.default) else [flag, to_plain_text(number)]
+    return [] if value in (None, option.default) else [flag, str(value)]
+
+
+def _described(
+    report: Conformance, failure: Failure, file: Path, replay: str, keep_going: bool
+) -> str:
+    share = f"; {failure.cause} in {failure.count:,} of {report.tested:,} games" * keep_going
+    origin = f"from: {one_line(failure.case)}; seed {report.seed}"
+    return "\n".join(
+        [
+            f"FAILED on {_size(failure.game)} ({origin}){share}",
+            failure.explanation,
+            f"The game: {file}",
+            f"Replay: {replay}",
+        ]
+    )
+
+
+def _size(game: Game) -> str:
+    n, (a, b) = len(game.battlefields), game.budgets
+    return f"{n} battlefield{'s' * (n > 1)}, budgets {a} v {b}"
+
+
+def _say_report(report: Conformance, failures: Collection[str]) -> None:
+    if report:
+        say(f"PASSED: {report.extent()}", "green")
+    elif not failures:
+        say(f"FAILED: {report}", "bold red")
+    for text in failures:
+        headline, _, rest = text.partition("\n")
+        say(headline, "bold red")
+        say(rest + "\n")
+    say(f"Scope tested: {report.coverage}")
+    if game := report.worst_game:
+        worst = f"{report.worst_gap:.2g} ({one_line(report.worst_case)}: {_size(game)})"
+        say(f"Relative gap: median {report.median_gap:.2g}, worst {worst}")
+    for note in report.notes:
+        say(f"Note: {note}")

@@ -1,82 +1,34 @@
-"""Give a solver one game after another, judge each answer, and shrink the first failure."""
+"""Give a solver one game after another, judge each answer, and shrink a failure of each cause."""
 
 from __future__ import annotations
 
-import dataclasses
-import json
-import time
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
-from functools import partial
+import numbers
+from collections import Counter
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
 from itertools import islice
-from typing import Any
 
-from blotto.answers.verdict import Verdict
-from blotto.core.errors import InputError
+from blotto.answers.conventions import require_convention
+from blotto.core.errors import InputError, brief, located
 from blotto.core.rationals import Number
 from blotto.core.tolerance import VERIFY_TOLERANCE, Tolerance
-from blotto.games.game import Game
-from proofs_checks.answers.verifying import verify_answer
+from blotto.games.game import Game, require_game
 from proofs_checks.conformance.cases import cases as all_cases
-from proofs_checks.conformance.cases import tabulated
-from proofs_checks.conformance.shrinking import simpler
-from proofs_checks.conformance.solvers import Failed, ask_command, ask_function
+from proofs_checks.conformance.cases import require_tabulated
+from proofs_checks.conformance.referee import Case, Referee, require_checkable
+from proofs_checks.conformance.report import Conformance, Failure, Result
+from proofs_checks.conformance.shrinking import smallest
+from proofs_checks.conformance.solvers import Command, Function, TestedSolver
+from proofs_checks.conformance.streams import Stream
 from proofs_checks.random_games import Description, Scope
 
+__all__ = ["Conformance", "check_solver"]
+
 Solver = Callable[[Game], object] | Sequence[str]
+Listed = tuple[str, Game | Description]  # a description is made into a game when its turn comes
 
-_SHRINK_CALLS = 200
-_TINY_CASES = 40
-_SHRINK_HANGS = 3  # each costs a whole time-out
-
-
-@dataclass(frozen=True)
-class Failure:
-    """`cause` is "wrong", "crash", "timeout", "flood" or "unreadable". `case` is where it began."""
-
-    game: Game
-    cause: str
-    reason: str
-    case: str
-    verdict: Verdict | None = None
-
-
-@dataclass(frozen=True)
-class Conformance:
-    """It is true when the solver passed. `cases` has the name and seconds of each game it got."""
-
-    cases: tuple[tuple[str, float], ...] = field(repr=False)
-    seed: int
-    failure: Failure | None = None
-    notes: tuple[str, ...] = ()
-
-    @property
-    def passed(self) -> bool:
-        return self.failure is None
-
-    @property
-    def counterexample(self) -> Game | None:
-        """The smallest game found on which the solver fails."""
-        return self.failure.game if self.failure else None
-
-    def __bool__(self) -> bool:
-        return self.passed
-
-    def __str__(self) -> str:
-        if not (failure := self.failure):
-            return f"passed {len(self.cases)} games (seed {self.seed})"
-        game = json.dumps(failure.game.to_dict())
-        return f"{failure.reason}\nin the game {game}\n(from: {failure.case}; seed {self.seed})"
-
-    def to_dict(self) -> dict[str, Any]:
-        """As JSON-ready data. `counterexample` has the keys of a game file."""
-        data = {"passed": self.passed, "cases": len(self.cases), "seed": self.seed}
-        found: dict[str, Any] = {"counterexample": None}
-        if failure := self.failure:
-            found = {"cause": failure.cause, "reason": failure.reason, "case": failure.case}
-            found["verdict"] = None if failure.verdict is None else failure.verdict.to_dict()
-            found["counterexample"] = failure.game.to_dict(tabulated=True)
-        return {**data, "notes": list(self.notes), **found}
+_REASONS_SHOWN = 3  # for skipping
 
 
 def check_solver(
@@ -85,112 +37,126 @@ def check_solver(
     cases: int = 100,
     seed: int = 0,
     scope: Scope | None = None,
-    games: Iterable[Game] | None = None,
+    games: Iterable[Game] | Mapping[str, Game] | None = None,
     tolerance: Number = VERIFY_TOLERANCE,
+    absolute_tolerance: Number = 0,
+    value_as: str = "sum",
     timeout: float = 10.0,
+    stream: bool = False,
+    jobs: int = 1,
+    keep_going: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> Conformance:
     """Test a function of a `Game`, or a command given as a list, on `cases` games within `scope`.
 
-    A function returns anything that `verify_answer` takes. `timeout` is for each game. With
-    `games`, those alone are run, and none is shrunk.
+    A function returns anything that `verify_answer` takes, or {"unsupported": why} to skip a game.
+    `timeout` is for each game. With `stream` a command stays running, and gets a game per line.
+    With `games`, which may be given by name, those alone are run, and none is shrunk.
     """
-    scope, trial = scope or Scope(), _Trial(solver, tolerance, timeout)
-    chosen: list[tuple[str, Any]]
-    if games is None:
-        chosen = list(islice(all_cases(scope, seed), max(cases, 0)))
-    else:
-        chosen = [(game.name or f"game {k}", game) for k, game in enumerate(games, 1)]
-    if not chosen:
+    accuracy, scope = Tolerance.of(tolerance, absolute_tolerance), scope or Scope()
+    referee = Referee(accuracy, require_convention(value_as), generated=games is None)
+    tested = _tested(solver, referee, timeout, stream, keep_going)
+    if not isinstance(jobs, numbers.Integral) or jobs < 1:
+        raise InputError(f"jobs: found {brief(jobs)}; give a whole number, 1 or more")
+    listed = list(islice(all_cases(scope, seed), max(cases, 0)) if games is None else _named(games))
+    if not listed:
         raise InputError("cases: there is no game to run; ask for 1 or more")
-    done = []
-    for name, given in chosen:
-        start = time.perf_counter()
-        failure = trial.run(
-            name, given if isinstance(given, Game) else tabulated(given) or Game.from_dict(given)
-        )
-        done.append((name, time.perf_counter() - start))
-        if progress:
-            progress(len(done), len(chosen))
-        if failure:
-            smallest = (
-                failure
-                if isinstance(given, Game)
-                else _smallest(trial, given, failure, scope, seed)
-            )
-            return Conformance(tuple(done), seed, smallest)
-    partial_answers = (
-        f"{trial.partial} answers lacked a strategy, and only what they gave was checked"
+
+    results = []
+    with tested, closing(_results(tested, listed, jobs)) as coming:
+        for result in coming:
+            results.append(result)
+            if progress:
+                progress(len(results), len(listed))
+            if result.failure and not keep_going:
+                break
+
+    failures = []
+    failed = [(x.failure, game) for x, (_, game) in zip(results, listed, strict=False) if x.failure]
+    for cause, count in Counter(failure.cause for failure, _ in failed).items():
+        first, given = next(pair for pair in failed if pair[0].cause == cause)
+        with tested:
+            failures.append(replace(_explained(tested, first, given, scope, seed), count=count))
+
+    gaps = {position: x.gap for position, x in enumerate(results) if x.gap is not None}
+    return Conformance(
+        tuple((result.case, result.seconds) for result in results),
+        seed,
+        failure=failures[0] if failures else None,
+        notes=_notes(results),
+        failures=tuple(failures),
+        results=tuple(results),
+        worst_game=_case(listed[max(gaps, key=gaps.__getitem__)]).game if gaps else None,
     )
-    return Conformance(tuple(done), seed, notes=(partial_answers,) * bool(trial.partial))
 
 
-class _Trial:
-    def __init__(self, solver: Solver, tolerance: Number, timeout: float) -> None:
-        if not callable(solver) and (isinstance(solver, str) or not solver):
-            raise InputError('expected a function, or a command as a list such as ["./solver"]')
-        self._ask = (
-            partial(ask_function, solver)
-            if callable(solver)
-            else partial(ask_command, list(solver))
+def _tested(
+    solver: Solver, referee: Referee, timeout: float, stream: bool, keep_going: bool
+) -> TestedSolver:
+    if not isinstance(timeout, numbers.Real) or not timeout >= 0:
+        raise InputError(
+            f"timeout: {brief(timeout)} is no number of seconds; give one, or math.inf"
         )
-        self._tolerance, self._timeout = Tolerance.of(tolerance).relative, timeout
-        self.partial = 0
-
-    def run(self, case: str, game: Game) -> Failure | None:
-        try:
-            answer = self._ask(self._timeout, game)
-        except Failed as failed:
-            return Failure(game, failed.cause, str(failed), case)
-        try:
-            verdict = verify_answer(game, answer, tolerance=self._tolerance)
-        except InputError as error:
-            return Failure(game, "unreadable", f"the answer cannot be read: {error}", case)
-        self.partial += len(verdict.players) < 2
-        return None if verdict else Failure(game, "wrong", str(verdict), case, verdict)
+    if callable(solver):
+        if stream:
+            raise InputError("stream: is for a command, since a function has no start-up; drop it")
+        return Function(solver, referee, float(timeout))
+    if isinstance(solver, str) or not solver:
+        raise InputError('expected a function, or a command as a list such as ["./solver"]')
+    if stream:
+        return Stream(list(solver), referee, float(timeout), keep_going)
+    return Command(list(solver), referee, float(timeout))
 
 
-def _smallest(
-    trial: _Trial, description: Description, failure: Failure, scope: Scope, seed: int
+def _named(games: Iterable[Game] | Mapping[str, Game]) -> list[Listed]:
+    """Each is checked now, so that none is refused after a long run."""
+    named: list[Listed]
+    if isinstance(games, Mapping):
+        named = [(name, require_game(game)) for name, game in games.items()]
+    else:
+        named = [(require_game(x).name or f"game {k}", x) for k, x in enumerate(games, 1)]
+    return [(case.name, case.game) for case in map(_case, named)]
+
+
+def _case(listed: Listed) -> Case:
+    name, given = listed
+    with located(name):
+        game = given if isinstance(given, Game) else require_tabulated(given)
+    return require_checkable(Case(name, game))
+
+
+def _results(tested: TestedSolver, listed: Sequence[Listed], jobs: int) -> Generator[Result]:
+    def share(start: int, step: int) -> Iterator[Case]:
+        return map(_case, listed[start::step])
+
+    if (jobs := min(jobs, len(listed))) > 1:
+        yield from tested.side_by_side(share, jobs)
+    else:
+        yield from tested.in_turn(share(0, 1))
+
+
+def _explained(
+    tested: TestedSolver, failure: Failure, given: Game | Description, scope: Scope, seed: int
 ) -> Failure:
-    """Shrinking can get stuck. Then a wrong solver gets fresh tiny games to fail on."""
-    failure = _shrunk(trial, description, failure, scope)
-    most_battlefields, most_budget = max(3, scope.min_battlefields), max(4, scope.min_budget)
-    is_tiny = (
-        len(failure.game.battlefields) <= most_battlefields
-        and max(failure.game.budgets) <= most_budget
-    )
-    if failure.cause != "wrong" or is_tiny:
+    """The smallest game that shows the failure by itself, if any does."""
+    if not failure.alone:
         return failure
-    tiny = dataclasses.replace(
-        scope,
-        max_battlefields=min(most_battlefields, scope.max_battlefields),
-        max_budget=min(most_budget, scope.max_budget),
-    )
-    for name, given in islice(all_cases(tiny, seed), _TINY_CASES):
-        if (
-            (game := tabulated(given))
-            and (found := trial.run(name, game))
-            and found.cause == "wrong"
-        ):
-            return _shrunk(trial, given, found, tiny)
-    return failure
+    if not isinstance(given, Game):
+        trial = tested.alone if failure.after_answer else tested.quickly
+        shrunk = smallest(trial, given, failure, scope, seed)
+        if shrunk is not failure and (confirmed := tested.confirmed(shrunk)):
+            return confirmed
+    if failure.cause != "wrong":  # any other has been seen alone already
+        return failure
+    return tested.confirmed(failure) or replace(failure, alone=False)
 
 
-def _shrunk(trial: _Trial, description: Description, failure: Failure, scope: Scope) -> Failure:
-    """Take any simpler game that fails from the same cause, until there is none."""
-    tried, hangs = {repr(description)}, 0
-    candidates = simpler(description, scope)
-    while (
-        len(tried) <= _SHRINK_CALLS
-        and hangs < _SHRINK_HANGS
-        and (candidate := next(candidates, None))
-    ):
-        if repr(candidate) in tried or not (game := tabulated(candidate)):
-            continue
-        tried.add(repr(candidate))
-        if found := trial.run(failure.case, game):
-            hangs += found.cause == "timeout"
-            if found.cause == failure.cause:
-                failure, candidates = found, simpler(candidate, scope)
-    return failure
+def _notes(results: Sequence[Result]) -> tuple[str, ...]:
+    reasons = Counter(x.unsupported for x in results if x.unsupported is not None)
+    notes = [
+        f"{count:,} skipped as unsupported: {brief(why)}"
+        for why, count in reasons.most_common(_REASONS_SHOWN)
+    ]
+    if lacking := sum(x.players < 2 and x.unsupported is None and not x.failure for x in results):
+        notes.append(f"{lacking:,} answers lacked a strategy, and only what they gave was checked")
+    return (*notes, *dict.fromkeys(note for result in results for note in result.notes))

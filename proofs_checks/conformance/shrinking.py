@@ -1,13 +1,67 @@
-"""Simpler versions of a game, the boldest first. Each stays within the solver's scope."""
+"""Shrink a failing game: try simpler versions, the boldest first, within the solver's scope."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import product
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import islice, product
 
+from blotto.games.keys import GAINS
+from proofs_checks.conformance.cases import cases, tabulated
+from proofs_checks.conformance.referee import Case
+from proofs_checks.conformance.report import Failure, Result
 from proofs_checks.random_games import Description, Scope
 
+Trial = Callable[[Case], Result]
+
+_MOST_TRIALS = 200
+_MOST_HANGS = 3  # each costs a whole time-out
+_TINY_CASES = 40
 _TINY = 3  # all pairs of budgets up to this are tried: a fault often skips a size
+
+
+def smallest(
+    trial: Trial, description: Description, failure: Failure, scope: Scope, seed: int
+) -> Failure:
+    """Shrinking can get stuck. Then a wrong solver gets fresh tiny games to fail on."""
+    failure = _shrunk(trial, description, failure, scope)
+    most_battlefields, most_budget = max(3, scope.min_battlefields), max(4, scope.min_budget)
+    is_tiny = (
+        len(failure.game.battlefields) <= most_battlefields
+        and max(failure.game.budgets) <= most_budget
+    )
+    if failure.cause != "wrong" or is_tiny:
+        return failure
+    tiny = replace(
+        scope,
+        max_battlefields=min(most_battlefields, scope.max_battlefields),
+        max_budget=min(most_budget, scope.max_budget),
+    )
+    for name, given in islice(cases(tiny, seed), _TINY_CASES):
+        game = tabulated(given)
+        found = trial(Case(name, game)).failure if game else None
+        if found and found.cause == "wrong":
+            return _shrunk(trial, given, found, tiny)
+    return failure
+
+
+def _shrunk(trial: Trial, description: Description, failure: Failure, scope: Scope) -> Failure:
+    """Take any simpler game that fails from the same cause, until there is none."""
+    tried, hangs = {repr(description)}, 0
+    candidates = simpler(description, scope)
+    while len(tried) <= _MOST_TRIALS and hangs < _MOST_HANGS:
+        if (candidate := next(candidates, None)) is None:
+            break
+        if repr(candidate) in tried or not (game := tabulated(candidate)):
+            continue
+        if game.model.opposed and not failure.game.model.opposed:  # no longer general-sum
+            continue
+        tried.add(repr(candidate))
+        if found := trial(Case(failure.case, game)).failure:
+            hangs += found.cause == "timeout"
+            if found.cause == failure.cause:
+                failure, candidates = found, simpler(candidate, scope)
+    return failure
 
 
 def simpler(game: Description, scope: Scope) -> Iterator[Description]:
@@ -27,7 +81,8 @@ def simpler(game: Description, scope: Scope) -> Iterator[Description]:
         (a - 2, b),
         (a, b - 2),
     ]:
-        if scope.min_budget <= x <= a and scope.min_budget <= y <= b and (x, y) != (a, b):
+        is_smaller = x <= a and y <= b and (x, y) != (a, b)
+        if is_smaller and min(x, y) >= scope.min_budget and (x == y or not scope.equal_budgets):
             yield game | {"A": game["A"] | {"budget": x}, "B": game["B"] | {"budget": y}}
     for name in "AB":
         for key in ("obtainment_cost", "assignment_cost"):
@@ -44,4 +99,6 @@ def simpler(game: Description, scope: Scope) -> Iterator[Description]:
 
 
 def _without(keys: Description, key: str) -> Description:
-    return {name: value for name, value in keys.items() if name != key}
+    """The two gains go together."""
+    dropped = GAINS if key in GAINS else (key,)
+    return {name: value for name, value in keys.items() if name not in dropped}

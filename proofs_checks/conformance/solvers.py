@@ -1,129 +1,173 @@
-"""Run a solver that may crash, hang or flood: a command, or a Python function."""
+"""The kinds of solver that can be tested: a Python function, or a command started for each game."""
 
 from __future__ import annotations
 
-import os
-import signal
-import subprocess
-import sys
+import pickle
+import queue
 import tempfile
+import threading
 import time
 import traceback
-import warnings
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from typing import IO
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import cycle
 
-from blotto.advice import InputWarning
-from blotto.core.errors import InputError, brief
-from blotto.files.documents import parse_document
-from blotto.files.encodings import decode
-from blotto.files.writing import to_json
+from blotto.core.errors import InputError
 from blotto.games.game import Game
 from blotto.watch import Alarm, alarm
+from proofs_checks.conformance.processes import Launcher, Process
+from proofs_checks.conformance.protocol import Failed, Message, answer_in, message_of, timed_out
+from proofs_checks.conformance.referee import Case, Referee
+from proofs_checks.conformance.report import Failure, Result
+from proofs_checks.sweeps.workers import ordered_map
 
-_MOST_OUTPUT = 16 * 2**20
-
-
-class Failed(Exception):
-    """The solver gave no answer. `cause` is "crash", "timeout", "flood" or "unreadable"."""
-
-    def __init__(self, cause: str, reason: str) -> None:
-        super().__init__(reason)
-        self.cause = cause
+Share = Callable[[int, int], Iterator[Case]]  # every step-th case, from the start-th on
 
 
-def ask_command(command: Sequence[str], timeout: float, game: Game) -> object:
-    """The game goes to its stdin, and the answer comes from its stdout, through files."""
-    with (
-        tempfile.TemporaryFile() as stdin,
-        tempfile.TemporaryFile() as out,
-        tempfile.TemporaryFile() as err,
-    ):
-        stdin.write((to_json(game.to_dict(tabulated=True)) + "\n").encode())
-        stdin.seek(0)
+class TestedSolver(ABC):
+    """A solver with the referee of its answers, and a context in which to run it."""
+
+    def __init__(self, referee: Referee, timeout: float) -> None:
+        self._referee, self._timeout = referee, timeout
+
+    def __enter__(self) -> None:
+        return None
+
+    def __exit__(self, *_: object) -> None:
+        return None
+
+    @abstractmethod
+    def alone(self, case: Case) -> Result:
+        """The result of one game, with nothing left over from any other."""
+
+    def quickly(self, case: Case) -> Result:
+        """The same but for faults that show after the answer, and perhaps much sooner."""
+        return self.alone(case)
+
+    def confirmed(self, failure: Failure) -> Failure | None:
+        """The failure as its game gives it alone, if it does."""
+        return failure
+
+    def in_turn(self, cases: Iterable[Case]) -> Iterator[Result]:
+        """A result for each case."""
+        return map(self.alone, cases)
+
+    @abstractmethod
+    def side_by_side(self, share: Share, jobs: int) -> Generator[Result]:
+        """The same results in the same order, from several jobs."""
+
+
+class Function(TestedSolver):
+    """It takes a `Game`, and returns anything that `verify_answer` takes."""
+
+    def __init__(
+        self, function: Callable[[Game], object], referee: Referee, timeout: float
+    ) -> None:
+        super().__init__(referee, timeout)
+        self._function = function
+
+    def alone(self, case: Case) -> Result:
+        start = time.perf_counter()
         try:
-            process = subprocess.Popen(
-                command, stdin=stdin, stdout=out, stderr=err, start_new_session=True
-            )
-        except (OSError, ValueError) as error:
-            reason = getattr(error, "strerror", error)
+            answer = self._ask(case.game)
+        except Failed as failed:
+            return timed(self._referee.blame(case, failed), start)
+        return timed(self._referee.judge(case, answer), start)
+
+    def side_by_side(self, share: Share, jobs: int) -> Generator[Result]:
+        """In processes, as threads could neither run it in parallel nor stop it."""
+
+        def lost(case: Case) -> Result:
+            return self._referee.blame(case, Failed("crash", "the solver ended its process"))
+
+        try:
+            yield from ordered_map(self.alone, share(0, 1), lost, jobs)
+        except pickle.PicklingError:
             raise InputError(
-                f"{brief(command[0])} cannot be run ({reason}); check the command"
+                "jobs: the function cannot be sent to another process; use jobs=1"
             ) from None
+
+    def _ask(self, game: Game) -> object:
         try:
-            _wait(process, timeout, out, err)
-        finally:
-            _end_with_children(process)
-        if code := process.returncode:
-            how = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
-            raise Failed("crash", f"the solver {how}{_last_words(err)}")
-        out.seek(0)
-        content = out.read(_MOST_OUTPUT)
-    try:
-        with warnings.catch_warnings(action="ignore", category=InputWarning):
-            return parse_document(decode(content, "output"), json_only=True)
-    except InputError as error:
-        start = brief(content[:200].decode(errors="replace"))
-        fault = str(error).partition("; ")[0]
-        raise Failed(
-            "unreadable", f"the output {start} {fault}; print the answer alone on stdout"
-        ) from None
-
-
-def _wait(process: subprocess.Popen[bytes], timeout: float, *outputs: IO[bytes]) -> None:
-    deadline = time.monotonic() + timeout
-    while True:
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(0.01)
-        if any(os.fstat(output.fileno()).st_size > _MOST_OUTPUT for output in outputs):
+            with alarm(self._timeout):
+                return self._function(game)
+        except Alarm:
+            raise timed_out(self._timeout) from None
+        except (Exception, SystemExit) as error:
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            where = f"{place.filename}, line {place.lineno}"
             raise Failed(
-                "flood", f"the solver wrote more than {_MOST_OUTPUT // 2**20} MiB of output"
-            )
-        if process.returncode is not None:
-            return
-        if time.monotonic() > deadline:
-            raise _timed_out(timeout)
+                "crash", f"the solver raised {type(error).__name__}: {error} ({where})"
+            ) from None
 
 
-def _end_with_children(process: subprocess.Popen[bytes]) -> None:
-    """Those in its process group, and those that have left the group but not yet their parent."""
-    import psutil
+class Command(TestedSolver):
+    """The game is all of its stdin, and the answer all of its stdout."""
 
-    descendants = []
-    if process.returncode is None:
-        with suppress(psutil.Error):
-            descendants = psutil.Process(process.pid).children(recursive=True)
-    if sys.platform != "win32":
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)
-    process.kill()
-    for child in descendants:
-        with suppress(psutil.Error):
-            child.kill()
-    process.wait()
+    def __init__(self, command: Sequence[str], referee: Referee, timeout: float) -> None:
+        super().__init__(referee, timeout)
+        self._launcher = Launcher(command)
+
+    def __enter__(self) -> None:
+        self._launcher.__enter__()
+
+    def __exit__(self, *_: object) -> None:
+        self._launcher.__exit__()
+
+    def alone(self, case: Case) -> Result:
+        message, start = message_of(case.game), time.perf_counter()
+        with tempfile.TemporaryFile() as stdin:
+            stdin.write(message.line)
+            stdin.seek(0)
+            process = self._launcher.start(stdin)
+        try:
+            if not process.wait(self._timeout):
+                raise timed_out(self._timeout)
+            if process.exit_code:
+                raise process.crash()
+        except Failed as failed:
+            return timed(self._referee.blame(case, failed), start)
+        finally:
+            process.end()
+        return timed(self._read(case, bytes(process.stdout), process, message), start)
+
+    def side_by_side(self, share: Share, jobs: int) -> Generator[Result]:
+        """Each job has a thread, and a fixed share of the games."""
+        lanes = [queue.SimpleQueue[Result | BaseException | None]() for _ in range(jobs)]
+
+        def run(job: int) -> None:
+            try:
+                for result in self.in_turn(share(job, jobs)):
+                    lanes[job].put(result)
+            except BaseException as error:
+                lanes[job].put(error)
+            lanes[job].put(None)
+
+        threads = [threading.Thread(target=run, args=[job], daemon=True) for job in range(jobs)]
+        for thread in threads:
+            thread.start()
+        try:
+            for lane in cycle(lanes):
+                if (found := lane.get()) is None:
+                    return
+                if isinstance(found, BaseException):
+                    raise found
+                yield found
+        except (GeneratorExit, Exception):  # Ctrl-C does not wait for the threads
+            self._launcher.stop()
+            for thread in threads:
+                thread.join()
+            raise
+
+    def _read(self, case: Case, output: bytes, process: Process, message: Message) -> Result:
+        try:
+            answer = answer_in(output, process.last_words())
+        except Failed as failed:
+            return self._referee.blame(case, failed)
+        return self._referee.judge(case, answer, process.last_words(), message.rounded)
 
 
-def _last_words(err: IO[bytes]) -> str:
-    err.seek(max(0, os.fstat(err.fileno()).st_size - 600))
-    lines = err.read().decode(errors="replace").strip().splitlines()[-4:]
-    return "; its last output on stderr:\n" + "\n".join(lines) if lines else ""
-
-
-def _timed_out(timeout: float) -> Failed:
-    return Failed("timeout", f"the solver timed out: it gave no answer within {timeout:g} s")
-
-
-def ask_function(function: Callable[[Game], object], timeout: float, game: Game) -> object:
-    """What the function returns."""
-    try:
-        with alarm(timeout):
-            return function(game)
-    except Alarm:
-        raise _timed_out(timeout) from None
-    except (Exception, SystemExit) as error:
-        place = traceback.extract_tb(error.__traceback__)[-1]
-        where = f"{place.filename}, line {place.lineno}"
-        raise Failed(
-            "crash", f"the solver raised {type(error).__name__}: {error} ({where})"
-        ) from None
+def timed(result: Result, start: float) -> Result:
+    """With the seconds since `start`."""
+    return replace(result, seconds=time.perf_counter() - start)

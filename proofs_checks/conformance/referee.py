@@ -1,0 +1,150 @@
+"""Turn one answer into one result, and keep the solver's faults apart from our own limits."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from blotto.answers.answer import Answer
+from blotto.answers.judging import require_rows
+from blotto.answers.reading import to_answer
+from blotto.answers.verdict import Verdict
+from blotto.core import limits
+from blotto.core.classes import count_classes
+from blotto.core.errors import InputError
+from blotto.core.model import PLAYERS, A, B, identical_places
+from blotto.core.rationals import to_float
+from blotto.core.tolerance import Tolerance, scale_of
+from blotto.equivalence.zero_sum import zero_sum_of
+from blotto.games.game import Game
+from blotto.results.solution import Solution
+from blotto.results.stops import Uncertified
+from proofs_checks.answers.judging_marginals import require_decisive
+from proofs_checks.answers.verifying import verify_answer
+from proofs_checks.conformance.coverage import Coverage
+from proofs_checks.conformance.protocol import Failed
+from proofs_checks.conformance.report import Failure, Result
+
+_LEAST_SCALE = Fraction(1, 10)  # of a generated game, whose numbers are of ordinary size
+_ROUNDING = Fraction(1, 10**12)  # the least tolerance for a game that was sent rounded
+_ONE_AT_A_TIME = threading.Lock()  # solvers run side by side, but judging shares caches
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A game, and its name in the report. Two runs of one game are two cases."""
+
+    name: str
+    game: Game
+
+
+@dataclass(frozen=True)
+class Referee:
+    """With `generated`, the games are ours, and a tiny scale does not tighten the tolerance."""
+
+    tolerance: Tolerance
+    value_as: str
+    generated: bool
+
+    def judge(
+        self, case: Case, answer: object, last_words: str = "", rounded: Game | None = None
+    ) -> Result:
+        """`rounded` is the game as it was sent. An answer to either of the two will do."""
+        if isinstance(answer, Mapping) and "unsupported" in answer:
+            answer = dict(answer)
+            if (why := answer.pop("unsupported")) is not None and why is not False:
+                return Result(case.name, unsupported=str(why))
+        with _ONE_AT_A_TIME:
+            try:
+                said = _read(case.game, answer)
+            except InputError as error:
+                reason = f"the answer cannot be read: {error}{last_words}"
+                return self.blame(case, Failed("unreadable", reason))
+            with _as_our_own_fault(case):
+                return self._judged(case, answer if isinstance(answer, Solution) else said, rounded)
+
+    def blame(
+        self, case: Case, failed: Failed, *, alone: bool = True, after_answer: bool = False
+    ) -> Result:
+        """For a fault that needs no judging."""
+        failure = Failure(
+            case.game,
+            failed.cause,
+            str(failed),
+            case.name,
+            alone=alone,
+            after_answer=after_answer,
+            absolute_tolerance=self._absolute(case.game),
+        )
+        return Result(case.name, Coverage.of(case.game.model), failure=failure)
+
+    def _judged(self, case: Case, answer: Answer | Solution, rounded: Game | None) -> Result:
+        relative = max(self.tolerance.relative, _ROUNDING) if rounded else self.tolerance.relative
+        absolute = self._absolute(case.game)
+
+        def verdict_in(game: Game) -> Verdict:
+            return verify_answer(
+                game,
+                answer,
+                tolerance=relative,
+                absolute_tolerance=absolute,
+                value_as=self.value_as,
+            )
+
+        verdict = verdict_in(case.game)
+        if not verdict and rounded and (len(verdict.players) == 2 or zero_sum_of(rounded)):
+            verdict = verdict_in(rounded) or verdict
+        failure = Failure(case.game, "wrong", str(verdict), case.name, verdict)
+        return Result(
+            case.name,
+            Coverage.of(case.game.model),
+            failure=None if verdict else replace(failure, absolute_tolerance=absolute),
+            players=len(verdict.players),
+            gap=None if verdict.gap is None else to_float(verdict.gap / verdict.scale),
+            notes=("numbers that floats cannot hold were sent rounded",) if rounded else (),
+        )
+
+    def _absolute(self, game: Game) -> Fraction:
+        if self.generated and scale_of(game.model) < _LEAST_SCALE:
+            return max(self.tolerance.absolute, self.tolerance.relative * _LEAST_SCALE)
+        return self.tolerance.absolute
+
+
+def require_checkable(case: Case) -> Case:
+    """Refuse a game on which no answer could be judged, before a solver fails at it."""
+    model = case.game.model
+    with _as_our_own_fault(case):
+        for player in () if model.additive else (A, B):
+            groups = identical_places(model, range(len(model.fields)))
+            classes, what = count_classes(model, player, groups), "allocations to try"
+            mend = "use smaller budgets, fewer battlefields, or caps"
+            limits.require_within(classes, limits.LISTED_ALLOCATIONS, what, mend)
+    return case
+
+
+@contextmanager
+def _as_our_own_fault(case: Case) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, Uncertified) as error:
+        kind = Uncertified if isinstance(error, Uncertified) else InputError
+        raise kind(f"{case.name}: cannot be checked, by no fault of the solver: {error}") from None
+
+
+def _read(game: Game, answer: object) -> Answer:
+    """Raises for all that is wrong with the answer's form, so that judging raises for no such."""
+    model = game.model
+    said = to_answer(answer, owner=A if model.symmetric else None)
+    for player, marginals in said.marginals.items():
+        require = require_rows if player in said.strategies else require_decisive
+        require(model, player, marginals)
+    if said.by_flows and not model.additive:
+        name = PLAYERS[min(said.by_flows)]
+        raise InputError(f"{name}.flows: do not determine the payoffs here; give {name}.strategy")
+    is_partial = len(said.strategies.keys() | said.marginals.keys()) < 2 and not said.faults
+    if is_partial and model.additive and not zero_sum_of(game):
+        raise InputError("the game is not zero-sum and has no value; give both players' play")
+    return said
