@@ -25,12 +25,18 @@ def allocations_and_costs(game: dict[str, Any], player: str) -> tuple[Any, Any]:
     return legal, costs
 
 
-def solve(game: dict[str, Any]) -> dict[str, Any]:
+def matrix(game: dict[str, Any]) -> tuple[Any, Any, Any]:
+    """A's allocations, B's, and A's payoffs in the equivalent zero-sum game."""
     rows, cost_a = allocations_and_costs(game, "A")
     columns, cost_b = allocations_and_costs(game, "B")
     payoffs = cost_b[None, :] - cost_a[:, None]
     for field, a, b in zip(game["battlefields"], rows.T, columns.T, strict=True):
         payoffs = payoffs + field["weight"] * np.array(field["valuation"])[np.ix_(a, b)]
+    return rows, columns, payoffs
+
+
+def solve(game: dict[str, Any]) -> dict[str, Any]:
+    rows, columns, payoffs = matrix(game)
 
     # Maximise v such that A's chances earn at least v against every column.
     found = linprog(

@@ -11,7 +11,7 @@ from proofs_checks.strategies import games
 def my_solver(game):
     """Return both strategies, each as {allocation: probability}, and the value.
 
-    `game.to_dict(tabulated=True)` gives the game as plain tables.
+    `game.arrays()` gives the game as NumPy arrays, and `game.payoffs(a, b)` one pair's payoffs.
     """
     solution = fast.solve(game)
     return dict(solution.a), dict(solution.b), float(solution.value)
