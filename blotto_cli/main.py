@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import importlib
-import io
 import sys
 import warnings
 from typing import Any
 
 import click
+
+from blotto_cli.streams import guarded_streams
 
 COMMANDS = (
     "solve",
@@ -25,6 +26,19 @@ COMMANDS = (
 
 
 class _Commands(click.Group):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        # On Windows, click expands * ~ and %NAME%, which would change a solver's own command.
+        options.setdefault("windows_expand_args", sys.argv[1:2] != ["conform"])
+        with guarded_streams():
+            try:
+                return super().main(*arguments, **options)
+            except ModuleNotFoundError as error:  # as after `make demo`, which installs little
+                from blotto_cli.terminal import Exit, complain
+
+                mend = f"in the project's folder, run: {sys.executable} -m pip install ."
+                complain("error", f"this needs {error.name}, which is not installed; {mend}")
+                sys.exit(Exit.BAD_INPUT)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -39,9 +53,6 @@ class _Commands(click.Group):
         from blotto.results.stops import Uncertified
         from blotto_cli.terminal import Exit, complain, show_warnings
 
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="replace")  # a terminal may lack ≈, or a user's script
         try:
             with warnings.catch_warnings():
                 show_warnings()
@@ -64,6 +75,10 @@ class _Commands(click.Group):
 @click.version_option(package_name="blotto-costs")
 def main() -> None:
     """Certified equilibria of Colonel Blotto games with costs.
+
+    Two players spread resources over battlefields at the same time, and pay for what they use.
+    Whoever places more on a battlefield wins it. An equilibrium is a way to play, at random, from
+    which neither gains by deviating.
 
     Exit codes: 0 fine, 1 a check failed, 2 bad input or past a limit, 3 no certified answer.
     """

@@ -17,7 +17,7 @@ from blotto.files.spreadsheets.writing import csv_line
 from blotto.games.game import Game
 from blotto.results.bounds import QUANTITIES, Bounds, ranges_of
 from blotto.results.solution import Solution
-from blotto_cli.terminal import one_line, say, say_table
+from blotto_cli.terminal import one_line, say, say_csv, say_table
 
 _ALLOCATIONS = 4
 _BATTLEFIELDS = 5
@@ -141,4 +141,4 @@ def print_strategies(solution: Solution) -> None:
     lines = [csv_line(["player", *map(one_line, column_titles(solution.game)), "probability"])]
     for name, strategy in zip(PLAYERS, (solution.a, solution.b), strict=True):
         lines += [csv_line([name, *allocation, to_text(chance)]) for allocation, chance in strategy]
-    print("".join(lines), end="")
+    say_csv("".join(lines))

@@ -22,6 +22,7 @@ from blotto.results.solution import verify
 from blotto.results.statistic import Statistic
 from fast.flow_lp import build, whole_graphs
 from fast.reduction import SunkCostGame
+from proofs_checks.paper.agreement import same_payoffs
 from reference.bimatrix import TooLarge
 
 
@@ -111,7 +112,7 @@ def convexity(game: Game) -> int:
 def invariance(game: Game) -> int:
     """Scaling payoffs, permuting battlefields and swapping players carry equilibria over."""
     solution, data = fast.solve(game, exact=True), game.to_dict(tabulated=True)
-    value, order = solution.value.lower, list(range(len(game.battlefields)))
+    value, order = solution.certificate.known_value.lower, list(range(len(game.battlefields)))
     random.Random(len(repr(data))).shuffle(order)
     a, b = (
         Strategy((tuple(x[i] for i in order), p) for x, p in s) for s in (solution.a, solution.b)
@@ -130,7 +131,8 @@ def invariance(game: Game) -> int:
         other = Game.from_dict(changed)
         _require(verify(other, a, b).exact, f"{name} loses an equilibrium")
         _require(
-            fast.solve(other, exact=True).value.lower == expected, f"{name} gives another value"
+            fast.solve(other, exact=True).certificate.known_value.lower == expected,
+            f"{name} gives another value",
         )
     return 1
 
@@ -141,9 +143,12 @@ def flow_program(game: Game) -> int:
 
     reduced = SunkCostGame(game.model, scaled=False)
     optimum = -clarabel_solver(build(reduced, whole_graphs(reduced))).solve().obj_val
-    value = reference.solve(game, exact=True).value.lower
+    value = reference.solve(game, exact=True).certificate.known_value.lower
     _require(abs(optimum - value) < 1e-5 * (1 + abs(value)), "the LP's optimum is not the value")
-    _require(value in fast.solve(game, method="flow").value, "the flows give another value")
+    _require(
+        value in fast.solve(game, method="flow").certificate.known_value,
+        "the flows give another value",
+    )
     return 1
 
 
@@ -191,6 +196,10 @@ def _swapped(data: dict[str, Any]) -> dict[str, Any]:
 
 
 PROPERTIES: dict[str, tuple[str, Callable[[Game], int]]] = {
+    "same-payoffs": (
+        "The payoffs in the SymPy proofs are those that `reference` and the checker compute",
+        same_payoffs,
+    ),
     "same-equilibria": (
         "Proposition 1: both games have the same equilibria",
         strategic_equivalence,

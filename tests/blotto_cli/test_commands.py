@@ -11,6 +11,7 @@ import pytest
 
 import blotto
 from benchmarks.games import NAMED
+from proofs_checks.paper.theorem.algebra import STEPS
 from tests.support import CASES, EXAMPLES
 
 CLASSIC, MARKET, LINEAR = (
@@ -255,7 +256,8 @@ def test_reproduce_on_a_small_grid(cli):
     by_status = {
         s: {k for k, c in claims.items() if c["status"] == s} for s in ("proved", "refuted")
     }
-    assert by_status["proved"] == {"zero-sum", "proposition-1", "proposition-2", "proposition-3"}
+    papers = {"zero-sum", "proposition-1", "proposition-2", "proposition-3"}
+    assert by_status["proved"] == papers | set(STEPS) and len(STEPS) == 7
     assert by_status["refuted"] == {
         "example-1-matrix",
         "hypothesis-1-open",
@@ -328,3 +330,8 @@ def test_an_enormous_game_is_refused_under_a_memory_cap(solved, write, change):
 
     done = _python("from blotto_cli.main import main; main()", "verify", path, preexec_fn=cap)
     assert done.returncode == 2 and "past the limit" in done.stderr
+
+
+def test_a_missing_package_gets_one_message(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "tomli_w", None)
+    assert "this needs tomli_w" in cli("audit", CLASSIC, "-o", "same.toml", code=2).stderr
