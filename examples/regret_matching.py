@@ -18,7 +18,7 @@ ROUNDS = 1000
 
 def average_play(payoffs: Any) -> list[Any]:
     own_payoffs = [payoffs, -payoffs.T]
-    chances = [np.full(size, 1 / size) for size in payoffs.shape]
+    chances = [np.eye(1, size)[0] for size in payoffs.shape]  # the first allocation, for sure
     regrets = [np.zeros(size) for size in payoffs.shape]
     sums = [np.zeros(size) for size in payoffs.shape]
     for weight in range(1, ROUNDS + 1):

@@ -103,14 +103,17 @@ class Referee:
             Coverage.of(case.game.model),
             failure=None if verdict else replace(failure, absolute_tolerance=absolute),
             players=len(verdict.players),
-            gap=None if verdict.gap is None else to_float(verdict.gap / verdict.scale),
+            gap=None if verdict.gap is None else to_float(verdict.gap / self._scale(case.game)),
             notes=("numbers that floats cannot hold were sent rounded",) if rounded else (),
         )
 
     def _absolute(self, game: Game) -> Fraction:
-        if self.generated and scale_of(game.model) < _LEAST_SCALE:
-            return max(self.tolerance.absolute, self.tolerance.relative * _LEAST_SCALE)
+        if self._scale(game) > scale_of(game.model):
+            return max(self.tolerance.absolute, self.tolerance.relative * self._scale(game))
         return self.tolerance.absolute
+
+    def _scale(self, game: Game) -> Fraction:
+        return max(scale_of(game.model), _LEAST_SCALE * self.generated)
 
 
 def require_checkable(case: Case) -> Case:

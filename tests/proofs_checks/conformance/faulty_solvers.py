@@ -143,6 +143,18 @@ def right_marginals(game):
     }
 
 
+def noisy_linear_program(game):
+    """Right, but with up to 1e-9 added to or taken from every chance, and the value."""
+    form, noise = reference.normal_form(game, "zero-sum"), np.random.default_rng(0)
+    payoffs = form.a.astype(float)
+    p, q = reference.backends.propose("nashpy", payoffs)
+    answer = {"value": p @ payoffs @ q + 1e-9 * noise.choice([-1, 1]) }
+    for name, allocations, chances in (("A", form.rows, p), ("B", form.columns, q)):
+        blurred = chances + noise.uniform(-1e-9, 1e-9, len(chances))
+        answer[name] = {"strategy": list(zip(allocations, blurred, strict=True))}
+    return answer
+
+
 FAULTY = {
     name: globals()[name]
     for name in (
@@ -166,6 +178,7 @@ CORRECT = {
     "flow": lambda game: fast.solve(game, method="flow"),
     "reference": reference.solve,
     "marginals": right_marginals,
+    "noisy": noisy_linear_program,
 }
 
 
