@@ -125,7 +125,7 @@ class FlowPacking:
         slacks = np.arange(graph.arcs, missing), graph.cell_rows, 1.0
         entries = gather(*graph.entries, slacks, (np.array([missing]), 0, -1.0))
         self._program = BandedProgram(entries, graph.right, watch)
-        self._flow = np.zeros(graph.arcs)
+        self._layers, self._flow = graph.layers, np.zeros(graph.arcs)
         self.mass = 0.0
         self.prices = np.where(np.concatenate(marginals) > _NOTHING, 0.0, 1.0)
 
@@ -155,12 +155,12 @@ class FlowPacking:
         unspent = graph.marginals_of(cheapest.x)[-1]
         fewer = FlowPacking([*self._marginals[:-1], unspent], self._budget, self._watch)
         fewer.fill()
-        self._graph, self._flow = fewer._graph, fewer._flow
+        self._layers, self._flow = fewer._layers, fewer._flow
 
     def mix(self) -> Mix:
         """The flow, cut into allocations."""
         steps = []
-        for used, amounts, columns in self._graph.layers:
+        for used, amounts, columns in self._layers:
             flow = self._flow[columns] / self._flow[columns].sum()
             kept = flow > _NOTHING
             chances = map(Fraction, flow[kept].tolist())

@@ -29,6 +29,7 @@ from blotto.watch import Watch
 from fast.exact.rounding import decimal_weights
 from fast.lp.highs import Unsolved
 from fast.methods.relaxation.packing import Packing
+from fast.reduction import Mix
 from proofs_checks.answers.supposed_play import has_linear_cost
 
 if TYPE_CHECKING:
@@ -97,13 +98,12 @@ def realise(
             if (near := nearest_realisable(rows, reach, side.budget, watch)) is None:
                 return refuted
             packing = _filled(near, side.budget, 0.0, watch)
-        if np.isinf(rows[-1][0]) and not side.spend_all and not has_linear_cost(side):
-            _cheapen(packing, side)
+        is_open = len(marginals) < len(rows) and not side.spend_all
+        mix = _cheapest(packing, side) if is_open and not has_linear_cost(side) else packing.mix()
     except Unsolved as reason:
         raise Uncertified(
             f"the linear program for the marginals failed ({reason}); give a strategy"
         ) from None
-    mix = packing.mix()
     allocations = [tuple(row) for row in mix.allocations[:, :-1].tolist()]
     rounded = zip(allocations, decimal_weights(mix.chances), strict=True)
     likely = mix.allocations[mix.chances > _NEGLIGIBLE].tolist()
@@ -132,18 +132,21 @@ def _filled(rows: list[Floats], budget: int, enough: float, watch: Watch) -> Pac
     return packing
 
 
-def _cheapen(packing: Packing | FlowPacking, side: Side) -> None:
+def _cheapest(packing: Packing | FlowPacking, side: Side) -> Mix:
     """Beside a penalty, floats cannot tell small costs apart. So one that goes unpaid is cut."""
-    costs = side.obtainment.numerators - side.obtainment.numerators.min()
-    totals = np.minimum(side.budget - np.arange(side.budget + 1), side.most)
+    by_total = side.obtainment.numerators - side.obtainment.numerators.min()
+    costs = by_total.take(side.budget - np.arange(side.budget + 1), mode="clip")  # by unspent
     ceiling = costs.max()
+    mix = None
     while True:
-        packing.cheapen((np.minimum(costs, ceiling) / ceiling).astype(float)[totals])
-        mix = packing.mix()
-        paid = costs[totals[mix.allocations[mix.chances > _NEGLIGIBLE, -1]]]
-        lower = _PENALTY * max(paid.max(), costs[costs > 0].min())
+        packing.cheapen((np.minimum(costs, ceiling) / ceiling).astype(float))
+        found = packing.mix()
+        dearest = costs[found.allocations[found.chances > _NEGLIGIBLE, -1]].max()
+        if mix and dearest > ceiling:  # it pays a penalty that only looked small
+            return mix
+        mix, lower = found, _PENALTY * max(dearest, costs[costs > 0].min())
         if 2 * lower > ceiling:
-            return
+            return mix
         ceiling = lower
 
 

@@ -1,8 +1,8 @@
 """A command that stays running: a game per line in, an answer per line out.
 
 A fault can show one game late: a surplus line looks like the next answer, and a death after an
-answer like a crash on the next game. So results are *held* until a later answer passes, or the
-process ends cleanly. After any other end, the held games are run again, each alone.
+answer like a crash on the next game. So results are *held* until a later answer passes that is no
+repeat, or the process ends cleanly. After any other end, the held games are run again, each alone.
 """
 
 from __future__ import annotations
@@ -76,8 +76,9 @@ class Stream(Command):
             held: dict[Case, Result] = {}
             with closing(Dialogue(self._launcher, self._timeout)) as dialogue:
                 for case in chain([first], waiting):
+                    previous = dialogue.answer
                     result = self._next(case, dialogue)
-                    if not result.failure:
+                    if not result.failure and dialogue.answer != previous:
                         yield from held.values()
                         held.clear()
                     held[case] = result

@@ -34,6 +34,13 @@ def test_a_failure_shrinks_to_the_plainest_game():
     assert game.to_dict(tabulated=True) == Game(2, 3, 0).to_dict(tabulated=True)
 
 
+@given(games(obtainment_costs=False, whole_weights=True, equal_budgets=True))
+def test_the_options_narrow_the_games(game):
+    arrays = game.arrays()
+    assert not arrays.obtainment_a.any() and not arrays.obtainment_b.any()
+    assert not (arrays.weights % 1).any() and len(set(game.budgets)) == 1
+
+
 @given(cost_functions(most=6))
 def test_costs_do_not_decrease_unless_asked_to(cost):
     assert len(cost) == 7 and cost == sorted(cost)

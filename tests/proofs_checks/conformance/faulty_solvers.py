@@ -148,7 +148,7 @@ def noisy_linear_program(game):
     form, noise = reference.normal_form(game, "zero-sum"), np.random.default_rng(0)
     payoffs = form.a.astype(float)
     p, q = reference.backends.propose("nashpy", payoffs)
-    answer = {"value": p @ payoffs @ q + 1e-9 * noise.choice([-1, 1]) }
+    answer = {"value": p @ payoffs @ q + 1e-9 * noise.choice([-1, 1])}
     for name, allocations, chances in (("A", form.rows, p), ("B", form.columns, q)):
         blurred = chances + noise.uniform(-1e-9, 1e-9, len(chances))
         answer[name] = {"strategy": list(zip(allocations, blurred, strict=True))}

@@ -1,0 +1,132 @@
+"""Dense, rounded and undecided marginals."""
+
+from fractions import Fraction as F
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import blotto
+import fast
+from blotto import Game, Player, Strategy
+from blotto.answers.judging import distance
+from blotto.watch import Watch
+from proofs_checks import verify_answer
+from proofs_checks.answers import marginals as module
+from proofs_checks.answers.marginals import Impossible, realise
+from proofs_checks.strategies import games, mixed_strategies
+from tests.proofs_checks.answers.test_answers import exact_marginals
+from tests.support import alike, cost, every_allocation
+
+CASTLES = Game(
+    [{"weight": w} for w in range(1, 7)], Player(30, spend_all=True), Player(25, spend_all=True)
+)
+
+
+def by_flows(model, marginals):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(module, "_FEW_CELLS", 0)
+        patch.setattr(module, "Packing", None)
+        return realise(model, 0, marginals, Watch())
+
+
+def mean_cost(game, strategy):
+    return sum(p * cost(game, 0, x, x) for x, p in strategy)
+
+
+def stated(strategies, digits=17):
+    pairs = zip("AB", strategies, strict=False)
+    return {name: {"marginals": x.marginals().round(digits).tolist()} for name, x in pairs}
+
+
+@settings(max_examples=30)
+@given(games(decreasing=True, min_battlefields=2, min_budget=2), st.data())
+def test_flows_give_the_same_marginals_and_least_cost_as_generated_allocations(game, data):
+    marginals = exact_marginals(data.draw(mixed_strategies(game, max_size=8)))
+    found = by_flows(game.model, marginals)
+    assert exact_marginals(found) == marginals
+    assert mean_cost(game, found) == mean_cost(game, realise(game.model, 0, marginals, Watch()))
+
+
+@settings(max_examples=30)
+@given(games(min_budget=1), st.data())
+def test_flows_refute_the_same_marginals(game, data):
+    rows = st.lists(st.integers(0, 3), min_size=1, max_size=4).filter(any)
+    drawn = [data.draw(rows) for _ in game.battlefields]
+    marginals = [[F(x, sum(row)) for x in row] for row in drawn]
+    assert type(by_flows(game.model, marginals)) is type(realise(game.model, 0, marginals, Watch()))
+
+
+def test_dense_marginals_over_many_sizes_are_realised_and_a_small_excess_is_refuted():
+    noise = np.random.default_rng(0)
+    draws = noise.multinomial(30, noise.dirichlet(np.ones(6), 600)).tolist()
+    play = Strategy.from_weights(zip(draws, [int(1.05**k) for k in range(600)], strict=True))
+    marginals = exact_marginals(play)
+    assert distance(CASTLES.model, 0, marginals, by_flows(CASTLES.model, marginals)) < 1e-9
+    marginals[0] = [p * F(999, 1000) for p in marginals[0]]
+    marginals[0][-1] += F(1, 1000)
+    assert isinstance(by_flows(CASTLES.model, marginals), Impossible)
+
+
+@pytest.mark.parametrize("method", [by_flows, lambda model, rows: realise(model, 0, rows, Watch())])
+def test_a_penalty_does_not_hide_the_cheapest_totals(method):
+    game = Game(3, Player(3, obtainment_cost=[0, 1, 3, 10**15]), 0)
+    assert mean_cost(game, method(game.model, [[F(2, 3), F(1, 3)]] * 3)) == 1
+
+
+def test_our_own_marginals_pass_exactly_in_floats_and_at_six_decimals():
+    solution = fast.solve(CASTLES, exact=True)
+    pair = solution.a, solution.b
+    exact = {name: {"marginals": exact_marginals(x)} for name, x in zip("AB", pair, strict=True)}
+    assert verify_answer(CASTLES, exact, tolerance=0).exact
+    assert verify_answer(CASTLES, stated(pair)) and verify_answer(CASTLES, stated(pair, 6))
+    for digits in (2, 3):
+        assert verify_answer(CASTLES, stated(pair, digits), tolerance=10 ** (1 - digits))
+        verdict = verify_answer(CASTLES, stated(pair, digits))
+        assert not verdict and verdict.witness is None
+
+
+TWO_OF_THREE = Game([{"cap_a": 1}] * 3, Player(2, spend_all=True), 1)
+
+
+def test_rounding_is_forgiven_only_as_far_as_the_digits_go():
+    verdict = verify_answer(
+        TWO_OF_THREE, {"A": {"marginals": [[0.333, 0.667]] * 3}}, tolerance=1e-3
+    )
+    assert verdict.passed and not verdict.exact and "rounding explains" in verdict.notes[-1]
+    for row in ([0.332, 0.668], [0.3, 0.7], [0.333 + 1e-12, 0.667 - 1e-12]):
+        assert verify_answer(TWO_OF_THREE, {"A": {"marginals": [row] * 3}}, tolerance=1).witness
+
+
+def test_marginals_do_not_pass_as_a_better_mixture():
+    """The mixture drops the small chance of a dear amount, which no allocation can have."""
+    game = Game([{"cost_a": [0, 0, 0, 1000]}, {}], Player(3, spend_all=True), 0)
+    slip = 1e-5 / 3
+    answer = {"A": {"marginals": [[0, 0.5, 0.5 - slip, slip], [0, 0.5, 0.5]]}}
+    verdict = verify_answer(game, answer)
+    assert verdict.certificate and not verdict and "as they are stated" in str(verdict)
+    assert verify_answer(game, answer, absolute_tolerance=1001 * slip)
+
+
+def test_marginals_beside_a_strategy_may_be_off_by_the_noise_of_one_row():
+    solution = fast.solve(CASTLES)
+    marginals = solution.a.marginals()
+    likeliest = marginals[0].argsort()[-2:]
+    marginals[0, likeliest] += [3e-5, -3e-5]
+    verdict = verify_answer(CASTLES, {"A": {"strategy": solution.a, "marginals": marginals}})
+    assert "not those of the strategy" in str(verdict)
+
+
+@pytest.mark.parametrize(("obtainment", "bound"), [("x / 4", False), ("min(x, 2) / 2", True)])
+def test_a_time_limit_still_gives_the_gap(obtainment, bound):
+    game = alike(2, 3, 2, obtainment_cost=obtainment)
+    pair = [Strategy.from_weights((x, 1) for x in every_allocation(game, p)) for p in (0, 1)]
+    gap = verify_answer(game, stated(pair)).gap
+    with pytest.raises(blotto.Uncertified, match="if they are realisable, the gap is") as stop:
+        verify_answer(game, stated(pair), time_limit=0)
+    reported = float(str(stop.value).split()[-3])
+    assert ("at least" in str(stop.value)) == bound
+    assert 0 < reported < gap if bound else reported == pytest.approx(float(gap), rel=1e-5)
+    with pytest.raises(blotto.Uncertified, match="they guarantee A"):
+        verify_answer(game, stated(pair[:1]), time_limit=0)
