@@ -22,7 +22,7 @@ from fast.lp.highs import Entries, Unsolved
 
 _STEPS = 200
 _ACCURATE = 1e-14  # the error at which to stop
-_USABLE = 1e-8  # the error that will do, once floats give out
+USABLE_ERROR = 1e-8  # the error that will do, once floats give out
 _PATIENCE = 4  # steps without a better point
 _TO_BOUNDARY = 0.95
 _LEAST_CENTRING = 0.1  # a bolder aim strays from the central path, and takes more steps in all
@@ -73,12 +73,12 @@ class BandedProgram:
                 error = float(np.max(errors))
                 if error < least_error:
                     best, least_error, stalled = point, error, 0
-                elif least_error < _USABLE:
+                elif least_error < USABLE_ERROR:
                     stalled += 1
                 if not error > _ACCURATE or stalled >= _PATIENCE:
                     break
                 point = self._step(point, unmet, unpriced)
-        if least_error > _USABLE:
+        if least_error > USABLE_ERROR:
             raise Unsolved("the interior method stalled")
         return best
 

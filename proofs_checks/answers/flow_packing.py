@@ -22,10 +22,10 @@ from blotto.core.table import Array, Floats
 from blotto.watch import Watch
 from fast.lp.highs import Unsolved, gather
 from fast.reduction import Mix
-from proofs_checks.answers.banded_program import BandedProgram, Point
+from proofs_checks.answers.banded_program import USABLE_ERROR, BandedProgram, Point
 
 _NOTHING = 1e-12  # a marginal or a flow that the program cannot tell from 0
-_LOST = 1e-10  # mass that a second objective may cost
+_LOST = 1e-10  # mass that may go missing unnoticed
 _RANDOM_COST = 1e-4  # of an arc, which makes the optimum a vertex: a mixture of few allocations
 _OUTSIDE = 1e-4  # what a change within the rounding costs, where one beyond it costs 1
 _MOST_ARCS = 3_000_000
@@ -135,7 +135,7 @@ class FlowPacking:
         if not graph.arcs:
             return
         found = self._solved(_RANDOM_COST * np.random.default_rng(0).random(graph.arcs))
-        if found.x[-1] > _LOST:
+        if found.x[-1] > 10 * USABLE_ERROR:  # the random costs may be to blame
             fullest = self._solved(np.zeros(graph.arcs))
             self.prices[graph.cells] = np.maximum(-fullest.y[graph.cell_rows], 0)
             if fullest.x[-1] < found.x[-1] - _LOST:
@@ -148,7 +148,7 @@ class FlowPacking:
         by_arc[graph.layers[-1].columns] = costs[graph.layers[-1].amounts]
         for weight in (1e-2, 1e-4, 1e-6):
             cheapest = self._solved(weight * by_arc)
-            if 1 - cheapest.x[-1] >= self.mass - _LOST:
+            if 1 - cheapest.x[-1] >= self.mass - USABLE_ERROR:
                 break
         else:
             raise Unsolved("the cost could not be told from the mass")

@@ -29,6 +29,8 @@ from proofs_checks.answers.marginals import Impossible, realise
 from proofs_checks.answers.supposed_play import SupposedPlay
 
 _SAME = 10  # leeways within which a mixture has the marginals, for every purpose
+_SIX_DECIMALS = NOISE / 2  # the leeway of numbers that have no more
+_NARROW = 20 * NOISE  # of the scale: a miss that a mixture nearer to the marginals may mend
 _UNNOTICED = 10 * NOISE  # of the scale: how much better a mixture may be than the marginals
 
 
@@ -36,15 +38,26 @@ def judge_marginals(
     game: Game, said: Answer, verify: Callable[[Answer], Verdict], watch: Watch
 ) -> Verdict:
     """`verify` judges an answer in which each player with marginals also has a strategy."""
+    verdict = _by_mixtures(game, said, verify, watch, nearest=False)
+    found = verdict.certificate
+    is_narrow = found is not None and 0 < found.gap - found.allowed_gap < _NARROW * verdict.scale
+    if is_narrow and verdict.adjusted and _SIX_DECIMALS in said.leeway.values():
+        return _by_mixtures(game, said, verify, watch, nearest=True) or verdict
+    return verdict
+
+
+def _by_mixtures(
+    game: Game, said: Answer, verify: Callable[[Answer], Verdict], watch: Watch, nearest: bool
+) -> Verdict:
     model, players = game.model, sorted(said.marginals.keys() - said.strategies.keys())
     for player in players:
         require_decisive(model, player, said.marginals[player])
     mixtures, checked, notes, replaced = {}, dict(said.marginals), list(said.notes), False
     for player in players:
         marginals, leeway = said.marginals[player], said.leeway.get(player, Fraction(0))
-        radii = _rounding(marginals) if leeway == NOISE / 2 else None  # at most six decimals
+        radii = _rounding(marginals) if leeway == _SIX_DECIMALS else None
         try:
-            found = realise(model, player, marginals, watch, radii)
+            found = realise(model, player, marginals, watch, radii, nearest)
         except OutOfTime:
             undecided = "the marginals were not decided within the time limit"
             raise Uncertified(undecided + _if_realisable(model, said)) from None

@@ -76,11 +76,17 @@ class Impossible:
 
 
 def realise(
-    model: Model, player: int, marginals: Marginals, watch: Watch, radii: Marginals | None = None
+    model: Model,
+    player: int,
+    marginals: Marginals,
+    watch: Watch,
+    radii: Marginals | None = None,
+    nearest: bool = False,
 ) -> Strategy | Impossible:
     """A further row, as the paper's program has, is of the resources left unspent.
 
-    `radii` say how far rounding may have moved each chance. They are used only if they must be.
+    `radii` say how far rounding may have moved each chance. The search for the nearest marginals
+    within them is slow, so it is made only if more than noise is missing, or with `nearest`.
     """
     require_rows(model, player, marginals)
     side, rows = model.sides[player], _legal_cells(model, player, marginals, np.inf)
@@ -88,16 +94,17 @@ def realise(
     enough = float(1 / (1 + noise))  # rescaled to 1, such a mass moves no chance past the noise
     try:
         packing = _filled(rows, side.budget, enough, watch)
+        refuted = None
         if packing.mass < enough:
             refuted = _refute(model, player, marginals, rows, packing.prices)
-            if radii is None or refuted.survives(radii):
-                return refuted
+        if radii and (not refuted.survives(radii) if refuted else nearest):
             from proofs_checks.answers.flow_packing import nearest_realisable
 
             reach = _legal_cells(model, player, radii, 0.0)
-            if (near := nearest_realisable(rows, reach, side.budget, watch)) is None:
-                return refuted
-            packing = _filled(near, side.budget, 0.0, watch)
+            if near := nearest_realisable(rows, reach, side.budget, watch):
+                packing, refuted = _filled(near, side.budget, 0.0, watch), None
+        if refuted:
+            return refuted
         is_open = len(marginals) < len(rows) and not side.spend_all
         mix = _cheapest(packing, side) if is_open and not has_linear_cost(side) else packing.mix()
     except Unsolved as reason:

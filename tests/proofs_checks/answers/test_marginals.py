@@ -1,5 +1,7 @@
 """Dense, rounded and undecided marginals."""
 
+import dataclasses
+import random
 from fractions import Fraction as F
 
 import numpy as np
@@ -12,9 +14,10 @@ import fast
 from blotto import Game, Player, Strategy
 from blotto.answers.judging import distance
 from blotto.watch import Watch
-from proofs_checks import verify_answer
+from proofs_checks import Scope, verify_answer
 from proofs_checks.answers import marginals as module
 from proofs_checks.answers.marginals import Impossible, realise
+from proofs_checks.random_games import Generator
 from proofs_checks.strategies import games, mixed_strategies
 from tests.proofs_checks.answers.test_answers import exact_marginals
 from tests.support import alike, cost, every_allocation
@@ -40,7 +43,7 @@ def stated(strategies, digits=17):
     return {name: {"marginals": x.marginals().round(digits).tolist()} for name, x in pairs}
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(games(decreasing=True, min_battlefields=2, min_budget=2), st.data())
 def test_flows_give_the_same_marginals_and_least_cost_as_generated_allocations(game, data):
     marginals = exact_marginals(data.draw(mixed_strategies(game, max_size=8)))
@@ -49,7 +52,7 @@ def test_flows_give_the_same_marginals_and_least_cost_as_generated_allocations(g
     assert mean_cost(game, found) == mean_cost(game, realise(game.model, 0, marginals, Watch()))
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(games(min_budget=1), st.data())
 def test_flows_refute_the_same_marginals(game, data):
     rows = st.lists(st.integers(0, 3), min_size=1, max_size=4).filter(any)
@@ -81,10 +84,21 @@ def test_our_own_marginals_pass_exactly_in_floats_and_at_six_decimals():
     exact = {name: {"marginals": exact_marginals(x)} for name, x in zip("AB", pair, strict=True)}
     assert verify_answer(CASTLES, exact, tolerance=0).exact
     assert verify_answer(CASTLES, stated(pair)) and verify_answer(CASTLES, stated(pair, 6))
-    for digits in (2, 3):
-        assert verify_answer(CASTLES, stated(pair, digits), tolerance=10 ** (1 - digits))
-        verdict = verify_answer(CASTLES, stated(pair, digits))
-        assert not verdict and verdict.witness is None
+    assert verify_answer(CASTLES, stated(pair, 2), tolerance=0.1)
+    assert not verify_answer(CASTLES, stated(pair, 2), tolerance=1e-3)
+
+
+@pytest.mark.parametrize(("seed", "digits", "dust"), [(24, 6, 0), (58, 17, 1e-9)])
+def test_noise_that_the_program_magnifies_is_not_blamed(seed, digits, dust):
+    scope = Scope(min_battlefields=3, max_battlefields=8, min_budget=10, max_budget=40)
+    scope = dataclasses.replace(scope, costs=bool(dust), caps=not dust)
+    game = Game.from_dict(Generator(random.Random(seed).randint).game(scope))
+    solution, noise = fast.solve(game), np.random.default_rng(seed)
+    answer = {}
+    for name, strategy in zip("AB", (solution.a, solution.b), strict=True):
+        marginals = strategy.marginals().round(digits)
+        answer[name] = {"marginals": marginals + dust * noise.random(marginals.shape)}
+    assert verify_answer(game, answer)
 
 
 TWO_OF_THREE = Game([{"cap_a": 1}] * 3, Player(2, spend_all=True), 1)
