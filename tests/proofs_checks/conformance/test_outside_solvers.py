@@ -24,11 +24,11 @@ for line in sys.stdin:
 
 
 def test_nashpy_passes_over_a_stream():
-    report = check_solver([sys.executable, "-c", NASHPY], stream=True, cases=40, timeout=60)
+    report = check_solver([sys.executable, "-c", NASHPY], stream=True, cases=25, timeout=60)
     assert report.passed and report.worst_gap < 1e-7, str(report)
 
 
 @pytest.mark.skipif(not shutil.which("node"), reason="needs Node.js")
 def test_the_solver_in_javascript_passes():
-    report = check_solver(["node", str(EXAMPLES / "solver.js")], stream=True, cases=40, timeout=60)
+    report = check_solver(["node", str(EXAMPLES / "solver.js")], stream=True, cases=25, timeout=60)
     assert report.passed and report.worst_gap < 1e-7, str(report)

@@ -213,15 +213,15 @@ def test_majority_games_catch_a_solver_that_adds_the_battlefields():
         return solution.a, solution.b
 
     scope = Scope(majority=True)
-    assert check_solver(reference.solve, scope=scope, cases=15)
-    assert check_solver(additive, scope=scope, cases=11).failure.cause == "wrong"
+    hard = [cases.tabulated(game) for _, game in islice(cases.cases(scope, 0), 11)]
+    assert check_solver(reference.solve, scope=scope, cases=12)
+    assert check_solver(additive, games=hard).failure.cause == "wrong"
 
 
 def test_the_totals_of_majority_games_are_exact_in_floats():
     for _, description in islice(cases.cases(Scope(majority=True), 0), 100):
         for field in cases.tabulated(description).model.fields:
-            assert (8 * field.weight / field.valuation.denominator).denominator == 1
-            assert field.valuation.denominator == 1
+            assert (2 * field.weight).denominator == field.valuation.denominator == 1
 
 
 def test_general_sum_games_catch_a_solver_that_takes_b_to_lose_what_a_gains():

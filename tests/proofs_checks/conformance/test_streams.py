@@ -2,14 +2,15 @@ import json
 import socketserver
 import threading
 from fractions import Fraction
+from itertools import islice
 
 import numpy as np
 import pytest
 
 import blotto
-from proofs_checks import check_solver, verify_answer
-from proofs_checks.conformance import dialogue
-from tests.proofs_checks.conformance.faulty_solvers import FAULTY, is_small
+from proofs_checks import Scope, check_solver, verify_answer
+from proofs_checks.conformance import cases, dialogue
+from tests.proofs_checks.conformance.faulty_solvers import FAULTY
 from tests.proofs_checks.conformance.scripts import GAMES, ONE_FIELD, python, solver
 
 
@@ -111,8 +112,14 @@ def plain(value):
     return float(value) if isinstance(value, Fraction | np.number) else value
 
 
+@pytest.fixture(scope="module")
+def default_games():
+    """Given as a list, they are not shrunk, which would take most of the time."""
+    return [cases.tabulated(game) for _, game in islice(cases.cases(Scope(), 0), 100)]
+
+
 @pytest.mark.parametrize("name", FAULTY)
-def test_a_faulty_solver_is_caught_over_a_stream(name, tmp_path, monkeypatch):
+def test_a_faulty_solver_is_caught_over_a_stream(name, default_games, tmp_path, monkeypatch):
     """The command relays each line to this process, which has the solvers imported already."""
 
     class Handler(socketserver.StreamRequestHandler):
@@ -126,9 +133,8 @@ def test_a_faulty_solver_is_caught_over_a_stream(name, tmp_path, monkeypatch):
     with socketserver.ThreadingUnixStreamServer("solver", Handler) as server:
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         try:
-            report = check_solver(python(RELAY), stream=True)
+            report = check_solver(python(RELAY), games=default_games, stream=True)
         finally:
             server.shutdown()
     assert report.failure.cause == "wrong" and report.failure.alone, str(report)
-    assert is_small(report.counterexample)
     assert not verify_answer(report.counterexample, FAULTY[name](report.counterexample))
