@@ -43,3 +43,20 @@ NAMED = {
     "deep-3": described(3, 1000, 1000, spend_all=True),
     "identical-1000": described(1000, 2000, 1500, obtainment_cost="x/20"),
 }
+
+CAPTURES = "b + 1 if a > b else -(a + 1) if a < b else 0"  # the winner takes the loser's regiments
+GROWING_PRIZE = "sign(a - b) * (1 + min(a, b))"
+
+
+def _captures(*weights: int) -> Description:
+    return described(weights, 150, 120, obtainment_cost="x/50") | {"valuation": CAPTURES}
+
+
+SMALL = described([1, 2, 3, 5], 12, 10, spend_all=True)
+EVERY_AMOUNT = {  # the prize grows with the loser's amount, so that every amount stays in play
+    "captures-10": _captures(10, 1, 7, 8, 10, 1, 4, 8, 8, 5),
+    "captures-25": _captures(
+        *(7, 1, 4, 5, 8, 1, 5, 1, 5, 10, 7, 2, 10, 2, 10, 4, 9, 10, 6, 3, 9, 6, 9, 8, 9)
+    ),
+    "growing-prize": described(range(1, 11), 150, 120) | {"valuation": GROWING_PRIZE},
+}

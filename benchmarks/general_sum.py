@@ -20,7 +20,7 @@ import reference
 from benchmarks import measure
 from benchmarks.games import Description, described
 from blotto.core.table import Floats
-from fast.exact.rounding import decimal_weights
+from fast.floats.rounding import decimal_weights
 from proofs_checks.random_games import Generator, Scope
 from reference.normal_form import strategy_on
 

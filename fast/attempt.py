@@ -11,9 +11,9 @@ from blotto.core.model import A, B, Model
 from blotto.core.rationals import to_float
 from blotto.core.strategy import Strategy
 from blotto.core.table import Floats
-from blotto.core.tolerance import SOLVE_TOLERANCE, scale_of
+from blotto.core.tolerance import scale_of
 from blotto.watch import Watch
-from fast.exact.rounding import decimal_weights, simple_weights
+from fast.floats.rounding import decimal_weights, simple_weights
 from fast.lp.highs import Unsolved
 from fast.methods.oracle.memory import Memory
 from fast.methods.pooling import pooled, unpool
@@ -44,7 +44,7 @@ class Attempt:
     ) -> None:
         game = SunkCostGame(model) if method == "flow" else pooled(model)
         tolerance = allowed_gap / scale_of(model)
-        self.search = Search(game, watch, min(to_float(tolerance) or 1.0, SOLVE_TOLERANCE) / 2)
+        self.search = Search(game, watch, to_float(tolerance) / 2)
         self._plan = plan or (("flow", "oracle") if method == "flow" else plan_for(game))
         self._memory = memory if self._plan[0] == "oracle" else None
         self._tolerance = tolerance

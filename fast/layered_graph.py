@@ -14,8 +14,8 @@ from itertools import pairwise
 import numpy as np
 
 from blotto.core.table import Array, Floats
+from fast.floats.game import FloatGame, Mix
 from fast.lp.highs import Unsolved
-from fast.reduction import Mix, SunkCostGame
 
 
 @dataclass(frozen=True)
@@ -31,29 +31,29 @@ class Graph:
     cell: Array  # in the player's flat (layer, amount) vector
 
     @classmethod
-    def of(cls, game: SunkCostGame, player: int, allowed: Array, positions: Array) -> Graph:
+    def of(cls, game: FloatGame, player: int, allowed: Array, positions: Array) -> Graph:
         """Every arc on a whole path that uses only the allowed cells."""
-        budget = game.budgets[player]
+        budget, layers = game.budgets[player], game.layer_of[positions]
         by_layer = [cells.nonzero()[0] for cells in game.split(player, allowed)]
-        options = [by_layer[k] for k in game.layer_of[positions]]
-        ahead = _sums(options[::-1], budget)[::-1]
-        pairs = zip(_sums(options, budget), ahead, strict=True)
-        levels = [(before & after[::-1]).nonzero()[0] for before, after in pairs]
+        options = [by_layer[k] for k in layers]
+        can_use, can_add = _sums(options, budget), _sums(options[::-1], budget)[::-1]
+        levels = [(x & y[::-1]).nonzero()[0] for x, y in zip(can_use, can_add, strict=True)]
         if not len(levels[0]):
             raise Unsolved("no allocation uses only these amounts")
         node_starts = np.cumsum([0, *map(len, levels)])
-        steps = []
-        for k, amounts in enumerate(options):
-            node = np.full(2 * budget + 1, -1)
-            node[levels[k + 1]] = np.arange(node_starts[k + 1], node_starts[k + 2])
-            heads = node[levels[k][:, None] + amounts]
-            i, j = (heads >= 0).nonzero()
-            start = game.starts[player][game.layer_of[positions[k]]]
-            steps.append((i + node_starts[k], heads[i, j], amounts[j], amounts[j] + start))
-        arc_starts = np.cumsum([0] + [len(step[0]) for step in steps])
-        return cls(
-            positions, arc_starts, node_starts, *map(np.concatenate, zip(*steps, strict=True))
-        )
+        tails, heads, amounts = [], [], []
+        for k, choices in enumerate(options):
+            node_at = np.full(2 * budget + 1, -1)  # in the next level, by resources used
+            node_at[levels[k + 1]] = np.arange(node_starts[k + 1], node_starts[k + 2])
+            reached = node_at[levels[k][:, None] + choices]
+            i, j = (reached >= 0).nonzero()
+            tails.append(node_starts[k] + i)
+            heads.append(reached[i, j])
+            amounts.append(choices[j])
+        sizes = list(map(len, tails))
+        tail, head, amount = map(np.concatenate, (tails, heads, amounts))
+        cell = amount + game.starts[player][layers].repeat(sizes)
+        return cls(positions, np.cumsum([0, *sizes]), node_starts, tail, head, amount, cell)
 
     @property
     def nodes(self) -> int:
@@ -79,14 +79,22 @@ class Graph:
             alive[self.tail[step][weight[step] > 0]] = True
         if not alive[0]:
             raise Unsolved("the flow does not reach the sink")
+        return self.branching(weight)
+
+    def branching(self, weight: Floats) -> Floats:
+        """The unit flow that leaves each node in proportion to the weights of its arcs."""
         leaving = np.bincount(self.tail, weight, self.nodes)
-        weight /= np.where(leaving > 0, leaving, 1.0)[self.tail]
+        flow = weight / np.where(leaving > 0, leaving, 1.0)[self.tail]
         mass = np.zeros(self.nodes)
         mass[0] = 1.0
         for step in self.steps:
-            weight[step] *= mass[self.tail[step]]
-            mass += np.bincount(self.head[step], weight[step], self.nodes)
-        return weight
+            flow[step] *= mass[self.tail[step]]
+            mass += np.bincount(self.head[step], flow[step], self.nodes)
+        return np.asarray(flow)
+
+    def marginals(self, flow: Floats, cells: int) -> Floats:
+        """How much of it passes through each of the player's cells."""
+        return np.asarray(np.bincount(self.cell, flow, cells), float)
 
     def paths(self, flow: Floats) -> Mix:
         """Allocations that make up the flow: at most one for each arc that carries some.

@@ -14,15 +14,15 @@ from flint import fmpz_mat, nmod_mat
 
 from blotto.core.model import A, B
 from blotto.core.strategy import Strategy
-from blotto.core.table import Array
+from blotto.core.table import Array, Floats
 from fast.exact.payoffs import ExactPayoffs
-from fast.exact.rounding import decimal_weights
+from fast.floats.rounding import decimal_weights
 from fast.methods.pooling import unpool
 from fast.methods.search import Search
 from fast.reduction import SunkCostGame
 
 _TIED = 2e-12  # relative to the span
-_PRIME = 2**61 - 1
+_PRIME = 2**25 - 39  # small enough for FLINT's quickest products
 
 
 def solve_ties(search: Search) -> list[Strategy] | None:
@@ -57,24 +57,36 @@ def _strategy(search: Search, player: int, payoffs: ExactPayoffs) -> Strategy | 
     order = order[mix.chances[order] > 1e-12]
     allocations, weights = mix.allocations[order], decimal_weights(mix.chances[order])
     replies = _best_replies(search, player)
-    table = payoffs.matrix(player, allocations, replies).transpose()
     search.watch.tick()
-    first, *others = table.tolist()
-    rows = [[1] * len(first)] + [[x - y for x, y in zip(row, first, strict=True)] for row in others]
+    ties = payoffs.combined(player, allocations, replies, _differences(replies, allocations))
+    rows = [[1] * len(weights), *ties.tolist()]  # the first keeps the sum of the weights
+    search.watch.tick()
     unknowns = _pivots(fmpz_mat(rows))
-    square = fmpz_mat([[row[j] for j in unknowns] for row in rows])
-    needed = _pivots(square.transpose())
-    if needed[0] != 0:
-        return None
+    rows = rows[: len(unknowns)]
     search.watch.tick()
-    residual = fmpz_mat([rows[i] for i in needed]) * fmpz_mat(len(weights), 1, weights)
+    residual = fmpz_mat(rows) * fmpz_mat(len(weights), 1, weights)
     residual[0, 0] = 0
-    square = fmpz_mat([[rows[i][j] for j in unknowns] for i in needed])
-    change, denominator = square.solve(residual).numer_denom()
+    square = fmpz_mat([[row[j] for j in unknowns] for row in rows])
+    try:
+        change, denominator = square.solve(residual).numer_denom()
+    except ZeroDivisionError:
+        return None
     exact = [weight * int(denominator) for weight in weights]
     for j, step in zip(unknowns, change.entries(), strict=True):
         exact[j] -= int(step)
     return unpool(search.game, allocations, exact) if min(exact) >= 0 else None
+
+
+def _differences(replies: Array, allocations: Array) -> Floats:
+    """Rows of random multiples of the replies, each with the sum zero.
+
+    Where all replies are equally good, any such row is worth nothing. Thousands of ties thus become
+    one equation per unknown, and the first ones are almost surely independent.
+    """
+    shape = min(len(replies), len(allocations)), len(replies)
+    multiples = np.random.default_rng(0).integers(-100, 100, shape, np.int8).astype(float)
+    multiples[:, 0] -= multiples.sum(axis=1)
+    return multiples
 
 
 def _best_replies(search: Search, player: int) -> Array:
@@ -89,9 +101,10 @@ def _best_replies(search: Search, player: int) -> Array:
     noise = np.random.default_rng(0)
     found = [used.allocations, game.replies(opponent, gains).best()]
     for _ in range(4):
+        search.watch.tick()
         shaken = gains + noise.normal(0, tied * math.sqrt(game.span), len(gains))
         found.append(game.replies(opponent, shaken).better_than(enough - 1e-9, len(gains)))
-    replies = np.unique(np.concatenate(found), axis=0)
+    replies = np.array(list({row.tobytes(): row for row in np.concatenate(found)}.values()))
     return np.asarray(replies[gains[game.cells(opponent, replies)].sum(axis=1) > enough])
 
 

@@ -4,13 +4,21 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpz_mat
 
 from blotto.core.model import A, B
-from blotto.core.table import Array, Table
+from blotto.core.table import MACHINE_LIMIT, Array, Floats, Table, magnitude
 from fast.reduction import SunkCostGame
+
+
+class _Uses(NamedTuple):
+    """The cells that some allocations use. One more, which each uses once, carries the costs."""
+
+    counts: Floats  # whole numbers, by allocation and cell
+    amounts: list[Array]  # of the cells, by layer
 
 
 class ExactPayoffs:
@@ -34,13 +42,39 @@ class ExactPayoffs:
         largest += sum(n * _largest(t) for n, t in zip(game.counts * 2, tables, strict=True))
         self._bound = int(largest * self._scale) + 1
 
-    def matrix(self, player: int, own: Array, other: Array) -> fmpz_mat:
-        """The player's payoffs, with a row for each of their own allocations."""
-        if player == B:
-            return -self.matrix(A, other, own).transpose()
-        (uses_a, amounts_a), (uses_b, amounts_b) = self._uses(A, own), self._uses(B, other)
-        # One more cell, which every allocation uses once, carries the costs.
-        between = np.zeros((uses_a.ncols(), uses_b.ncols()), dtype=object)
+    def positive(self, a: Array, b: Array) -> fmpz_mat:
+        """A's payoffs plus a constant that makes every payoff of the game positive."""
+        uses_a, uses_b = self._uses(A, a), self._uses(B, b)
+        between = self._between(uses_a.amounts, uses_b.amounts)
+        between[-1, -1] = self._bound
+        return _product(uses_a.counts, between, uses_b.counts.T)
+
+    def combined(self, player: int, own: Array, other: Array, multiples: Array) -> fmpz_mat:
+        """A's payoffs, in a column for each of `player`'s `own` allocations.
+
+        A row is a sum over the opponent's allocations, each times its entry in that row of
+        `multiples`.
+        """
+        mine, theirs = self._uses(player, own), self._uses(1 - player, other)
+        if player == A:
+            between = self._between(mine.amounts, theirs.amounts).T
+        else:
+            between = self._between(theirs.amounts, mine.amounts)
+        return _product(multiples @ theirs.counts, between, mine.counts.T)
+
+    def _uses(self, player: int, allocations: Array) -> _Uses:
+        layers, width = self._game.layer_of, self._game.budgets[player] + 1
+        used, cells = np.unique(allocations + layers * width, return_inverse=True)
+        counts = np.zeros((len(allocations), len(used) + 1))
+        np.add.at(counts, (np.arange(len(allocations))[:, None], cells), 1.0)
+        counts[:, -1] = 1
+        cuts = used.searchsorted(np.arange(1, len(self._game.layers)) * width)
+        return _Uses(counts, np.split(used % width, cuts))
+
+    def _between(self, amounts_a: list[Array], amounts_b: list[Array]) -> Array:
+        """What each cell of A earns against each of B."""
+        size_a, size_b = (1 + sum(map(len, amounts)) for amounts in (amounts_a, amounts_b))
+        between = np.zeros((size_a, size_b), np.int64 if self._bound < MACHINE_LIMIT else object)
         i = j = 0
         for k, (a, b) in enumerate(zip(amounts_a, amounts_b, strict=True)):
             rows, columns = slice(i, i + len(a)), slice(j, j + len(b))
@@ -50,27 +84,25 @@ class ExactPayoffs:
                 between[rows, columns] = cells.numerators * (rescale * self._factors[k])
             between[rows, -1], between[-1, columns] = -self._cost(A, k, a), self._cost(B, k, b)
             i, j = rows.stop, columns.stop
-        return uses_a * fmpz_mat(between.tolist()) * uses_b.transpose()
-
-    def positive(self, a: Array, b: Array) -> fmpz_mat:
-        """A's payoffs plus a constant that makes every payoff of the game positive."""
-        return self.matrix(A, a, b) + fmpz_mat(len(a), len(b), [self._bound] * (len(a) * len(b)))
-
-    def _uses(self, player: int, allocations: Array) -> tuple[fmpz_mat, list[Array]]:
-        """How often each allocation uses each cell that any uses, and those amounts by layer."""
-        layers, width = self._game.layer_of, self._game.budgets[player] + 1
-        used, cells = np.unique(allocations + layers * width, return_inverse=True)
-        counts = np.zeros((len(allocations), len(used) + 1), int)
-        np.add.at(counts, (np.arange(len(allocations))[:, None], cells), 1)
-        counts[:, -1] = 1
-        cuts = used.searchsorted(np.arange(1, len(self._game.layers)) * width)
-        return fmpz_mat(counts.tolist()), np.split(used % width, cuts)
+        return between
 
     def _cost(self, player: int, k: int, amounts: Array) -> Array:
         table = self._costs[player][k]
         if k == len(self._fields):
             amounts = self._game.budgets[player] - amounts
         return np.asarray(table.numerators[amounts] * (self._scale // table.denominator))
+
+
+def _product(left: Floats, middle: Array, right: Floats) -> fmpz_mat:
+    """Of three matrices of whole numbers. Floats hold it exactly if no sum can reach 2⁵³."""
+    spread = int(np.abs(left).sum(axis=1).max()) * int(np.abs(right).sum(axis=0).max())
+    if max(spread, 1) * magnitude(middle) < 2**53:
+        return _whole(left @ middle @ right)
+    return _whole(left) * fmpz_mat(middle.tolist()) * _whole(right)
+
+
+def _whole(floats: Floats) -> fmpz_mat:
+    return fmpz_mat(*floats.shape, floats.astype(np.int64).ravel().tolist())
 
 
 def _largest(table: Table) -> Fraction:

@@ -10,7 +10,7 @@ from blotto.core import checker
 from blotto.core.model import A, B
 from blotto.core.strategy import Strategy
 from fast.exact.payoffs import ExactPayoffs
-from fast.exact.tableau import Tableau
+from fast.lp.tableau import Tableau
 from fast.methods.pooling import pool, unpool
 from fast.methods.search import Search
 

@@ -1,1 +1,1 @@
-"""Linear programs in floats."""
+"""Linear programs: by HiGHS, by an interior-point method of our own, and in integers."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 import highspy
@@ -59,6 +58,10 @@ class Program:
         self.columns = self.rows = 0
         self.values, self.duals, self.objective = np.zeros(0), np.zeros(0), 0.0
 
+    @property
+    def nonzeros(self) -> int:
+        return int(self._highs.getNumNz())
+
     def _set(self, options: dict[str, Any]) -> None:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
@@ -111,14 +114,6 @@ class Program:
             self._highs.clearSolver()
         raise Unsolved(status.name)
 
-    def write(self, path: Path, column_names: list[str]) -> None:
-        """As the kind of file that the path's ending names."""
-        for column, name in enumerate(column_names):
-            self._highs.passColName(column, name)
-        path.touch()  # so that a bad path raises with its reason
-        if self._highs.writeModel(str(path)) == highspy.HighsStatus.kError:
-            raise OSError("HiGHS failed")
-
     def basis(self) -> tuple[Array, Array]:
         """Which columns are basic, and which rows are tight, after `solve`."""
         basis, basic = self._highs.getBasis(), highspy.HighsBasisStatus.kBasic
@@ -129,7 +124,7 @@ class Program:
 
     def _run(self) -> None:
         highs = self._highs
-        if highs.getNumNz() < _WATCHED_FROM:
+        if self.nonzeros < _WATCHED_FROM:
             highs.run()
             return
         with self._watch.native() as should_stop:

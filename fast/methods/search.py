@@ -8,9 +8,10 @@ from collections.abc import Callable
 import numpy as np
 
 from blotto.core.model import A, B
-from blotto.core.table import Array, Floats
+from blotto.core.table import Array
 from blotto.watch import Watch
-from fast.reduction import Mix, SunkCostGame
+from fast.floats.game import FloatGame, Mix
+from fast.reduction import SunkCostGame
 
 # The relative gap at which floats have nothing more to give.
 ACCURATE = 1e-12
@@ -23,15 +24,18 @@ class Search:
         self.game = game
         self.watch = watch
         self.target = max(target, ACCURATE)  # the relative gap that is good enough
-        self.hint: list[Floats] | None = None  # marginals thought to be near an equilibrium's
+        self.is_exact = not target  # whether exact arithmetic follows, which needs the support
+        self.players = (A,) if game.model.symmetric else (A, B)  # those who need a mix of their own
+        self.hint: list[Array] | None = None  # the cells thought to be near an equilibrium's
         self.vertex: Callable[[], list[Array]] | None = None  # the allocations of an optimal basis
         self.may_give_up = False  # whether another method comes after the running one
         self._mixes: dict[int, Mix | Callable[[], Mix]] = {}
         self._guarantees = [-math.inf, -math.inf]
 
     def offer(self, player: int, mix: Mix) -> None:
-        """Keep the proposal unless a better one is held."""
-        self.offer_rated(player, mix, self.game.guarantee(player, self.game.marginals(player, mix)))
+        """Keep the proposal unless a better one is held. In a symmetric game it serves both."""
+        for each in (A, B) if self.game.model.symmetric else (player,):
+            self.offer_rated(each, mix, self.game.guarantee(each, self.game.marginals(each, mix)))
 
     def offer_rated(self, player: int, mix: Mix | Callable[[], Mix], guarantee: float) -> None:
         """The same with a known guarantee. A function is called only if its mix is needed."""
@@ -68,7 +72,7 @@ class Search:
 Method = Callable[[Search], None]
 
 
-def likely_reach(game: SunkCostGame) -> Array:
+def likely_reach(game: FloatGame) -> Array:
     """Per layer, a guess at the most that is placed: twice its share by weight, if that pays."""
     weights = np.abs([layer.weight for layer in game.layers[:-1]])
     shares = weights / (weights @ game.counts[:-1] or 1.0)
@@ -82,3 +86,20 @@ def likely_reach(game: SunkCostGame) -> Array:
             pays = int((cost + price * np.arange(len(cost)) <= weights[k]).sum())
             reach[k] = max(reach[k], min(pays, int(2 * game.budgets[player] * shares[k]) + 1))
     return reach
+
+
+def useful_cells(game: FloatGame, player: int) -> Array:
+    """All but the last amounts of a layer that win no more than a lower one, and cost no less.
+
+    Some best response always avoids those, if the rest can be left unspent at no loss.
+    """
+    useful, unspent = np.isfinite(game.costs[player]), game.layers[-1].costs[player]
+    if len(unspent) <= game.budgets[player] or (unspent[1:] > unspent[:-1]).any():
+        return useful
+    for layer, marks in zip(game.layers[:-1], game.split(player, useful), strict=False):
+        cost = layer.costs[player]
+        table = (layer.table if player == A else -layer.table.T)[: len(cost)]
+        wins_more = (np.diff(table, axis=0) * layer.weight > 0).any(axis=1)
+        is_a_step_up = wins_more | (cost[1:] < cost[:-1])
+        marks[2 + is_a_step_up.nonzero()[0].max(initial=-1) :] = False
+    return useful

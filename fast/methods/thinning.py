@@ -1,66 +1,101 @@
 """The same marginals from fewer allocations (Carathéodory's theorem).
 
 While the allocations' marginals are linearly dependent, shift chance along a dependency until one
-of them has none. Doing this to bundles of allocations halves their number in each round (the
-recombination of Litterer and Lyons, 2012).
+of them has none. Where there are very many, doing this to bundles of them leaves a quarter in each
+round (the recombination of Litterer and Lyons, 2012).
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from blotto.core.table import Floats
-from fast.reduction import Mix, SunkCostGame
+from blotto.core.table import Array, Floats
+from blotto.watch import Watch
+from fast.floats.game import FloatGame, Mix
+
+_BUNDLES = 4  # per cell
+_BLOCK = 48  # columns that are pivoted on before the later ones are brought up to date
+_MOST_CELLS = 1_000  # beyond this, thinning takes longer than all that it saves
 
 
-def thinned(game: SunkCostGame, player: int, mix: Mix, *, always: bool = False) -> Mix:
-    """The mix with at most as many allocations as it has cells."""
-    used, cells = np.unique(game.cells(player, mix.allocations), return_inverse=True)
-    chances, size = mix.chances, len(used)
-    if not always and len(chances) <= 2 * size:
+def thinned(game: FloatGame, player: int, mix: Mix, watch: Watch, *, spare: int = 1) -> Mix:
+    """The mix with no more allocations than cells, if it has over `spare` times as many."""
+    cells = game.cells(player, mix.allocations)
+    is_used = np.bincount(cells.ravel()) > 0
+    cells, size, chances = (is_used.cumsum() - 1)[cells], int(is_used.sum()), mix.chances
+    if len(chances) <= (spare if size <= _MOST_CELLS else max(spare, 2 * _BUNDLES)) * size:
         return mix
     rows, noise = np.arange(len(chances)), np.random.default_rng(0)
     while True:
-        bundles = min(len(rows), 2 * size)
+        bundles = min(len(rows), _BUNDLES * size)
         bundle = noise.permutation(len(rows)) % bundles
-        mass = np.asarray(np.bincount(bundle, chances), float)
         places = (cells[rows] * bundles + bundle[:, None]).ravel()
-        shares = (chances / mass[bundle]).repeat(cells.shape[1])
-        centres = np.asarray(np.bincount(places, shares, size * bundles), float).reshape(
-            size, bundles
-        )
-        chances = chances * (_independent(centres, mass) / mass)[bundle]
-        last = bundles == len(rows)
+        parts = np.bincount(places, chances.repeat(cells.shape[1]), size * bundles)
+        chances = chances * _multiples(parts.reshape(size, bundles), watch)[bundle]
+        is_last = bundles == len(rows)
         rows, chances = rows[chances > 0], chances[chances > 0]
-        if last:
-            return Mix.of(mix.allocations[rows], chances)
+        if is_last:
+            return Mix(mix.allocations[rows], chances / chances.sum())
 
 
-def _independent(columns: Floats, weights: Floats) -> Floats:
-    """Weights ≥ 0 with the same weighted sum, on linearly independent columns."""
-    from scipy.linalg import blas, qr, solve_triangular
+def _multiples(parts: Array, watch: Watch) -> Floats:
+    """Multiples ≥ 0 of linearly independent columns, whose sum is that of all the columns."""
+    basis, others, tableau = _tableau(parts / parts.sum(axis=1, keepdims=True))
+    held = np.ones(len(basis))
+    for start in range(0, len(others), _BLOCK):
+        watch.tick()
+        block, later = tableau[:, start : start + _BLOCK], tableau[:, start + _BLOCK :]
+        entered = _absorb(block.copy(order="F"), held)
+        places, columns = list(entered), list(entered.values())
+        basis[places] = others[start:][columns]
+        if entered and later.size:
+            _exchange(later, block[:, columns], places)
+    multiples = np.zeros(parts.shape[1])
+    multiples[basis] = held
+    return multiples
 
-    triangle, order = qr(columns, mode="r", pivoting=True, check_finite=False)
-    diagonal = np.abs(triangle.diagonal())
-    rank = int((diagonal > 1e-11 * diagonal[0]).sum())
-    result = np.zeros(len(weights))
-    basis, held = order[:rank].copy(), weights[order[:rank]]
-    if rank < len(order):
-        solved = solve_triangular(
-            triangle[:rank, :rank], triangle[:rank, rank:], check_finite=False
-        )
-        tableau = np.asfortranarray(solved)  # each other column in terms of the basis
-        for k, other in enumerate(order[rank:]):
-            column, weight = tableau[:, k], weights[other]
-            urgency = np.where(column < -1e-11, -column / (held + 1e-300), 0.0)
-            leaving = int(urgency.argmax())
-            moved = weight if urgency[leaving] * weight <= 1 else 1 / urgency[leaving]
-            held = np.maximum(held + moved * column, 0.0)
-            if moved < weight:
-                basis[leaving], held[leaving] = other, weight - moved
-                if (later := tableau[:, k + 1 :]).size:
-                    row = later[leaving] / column[leaving]
-                    blas.dger(-1.0, column, row, a=later, overwrite_a=True)
-                    later[leaving] = row
-    result[basis] = held
-    return result
+
+def _tableau(matrix: Floats) -> tuple[Array, Array, Floats]:
+    """A basis of the columns, the other columns, and each of those in terms of the basis."""
+    from scipy.linalg import blas, lapack
+
+    pattern = matrix / np.linalg.norm(matrix, axis=1)[:, None]
+    _, order, rank, _ = lapack.dpstrf(pattern @ pattern.T, tol=1e-12)
+    factors, swaps, _ = lapack.dgetrf(matrix[order[:rank] - 1].T, overwrite_a=True)
+    columns = np.arange(matrix.shape[1])
+    for i, j in enumerate(swaps):
+        columns[i], columns[j] = columns[j], columns[i]
+    tableau = blas.dtrsm(1.0, factors[:rank], factors[rank:].T, lower=True, trans_a=True, diag=True)
+    return columns[:rank], columns[rank:], tableau
+
+
+def _absorb(block: Floats, held: Floats) -> dict[int, int]:
+    """Move each column's multiple of 1 onto the basis, which it enters if another leaves first.
+
+    Returns the column that now stands in each changed place of the basis.
+    """
+    from scipy.linalg import blas
+
+    entered = {}
+    for k, column in enumerate(block.T):
+        urgency = np.where(column < -1e-11, column, 0.0) / (held + 1e-300)
+        leaving = int(urgency.argmin())
+        moved = 1 / max(1.0, -urgency[leaving])
+        held += moved * column
+        np.maximum(held, 0.0, out=held)
+        if moved < 1:
+            entered[leaving], held[leaving] = k, 1 - moved
+            if (later := block[:, k + 1 :]).size:
+                row = later[leaving] / column[leaving]
+                blas.dger(-1.0, column, row, a=later, overwrite_a=True)
+                later[leaving] = row
+    return entered
+
+
+def _exchange(tableau: Floats, entering: Floats, places: list[int]) -> None:
+    """In place: the columns in terms of the basis that has `entering` in those places."""
+    from scipy.linalg import blas
+
+    rows = np.linalg.inv(entering[places]) @ tableau[places]
+    blas.dgemm(-1.0, entering, rows, 1.0, tableau, overwrite_c=True)
+    tableau[places] = rows

@@ -20,8 +20,8 @@ import numpy as np
 from blotto.answers.flows import strategy_of_flows
 from blotto.core.table import Array, Floats
 from blotto.watch import Watch
+from fast.floats.game import Mix
 from fast.lp.highs import Unsolved, gather
-from fast.reduction import Mix
 from proofs_checks.answers.banded_program import USABLE_ERROR, BandedProgram, Point
 
 _NOTHING = 1e-12  # a marginal or a flow that the program cannot tell from 0

@@ -26,10 +26,10 @@ from blotto.core.strategy import Strategy
 from blotto.core.table import Floats, Table
 from blotto.results.stops import Uncertified
 from blotto.watch import Watch
-from fast.exact.rounding import decimal_weights
+from fast.floats.game import Mix
+from fast.floats.rounding import decimal_weights
 from fast.lp.highs import Unsolved
 from fast.methods.relaxation.packing import Packing
-from fast.reduction import Mix
 from proofs_checks.answers.supposed_play import has_linear_cost
 
 if TYPE_CHECKING:

@@ -1,10 +1,7 @@
-"""An interior-point method on both players' flows, for games that the relaxation does not solve.
+"""The interior-point method on both players' flows, for games that the relaxation does not solve.
 
-An equilibrium is a pair of flows x ≥ 0 and node potentials π at which each arc's slack,
-s = (rise of π) − (gain against the other flow), is ≥ 0 and is zero where x is not. Mehrotra's
-predictor–corrector steps, with Gondzio's centring corrections, follow x·s = μ down to zero.
-`newton` solves each step in O(nD³). Amounts are capped near the hint, and the caps widen if a
-best response passes them.
+A step costs O(nD³) at the most, and far less on few amounts. So it starts on those near the hint,
+and starts again on more if a best response lies outside them.
 """
 
 from __future__ import annotations
@@ -15,116 +12,123 @@ import numpy as np
 
 from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
+from fast.floats.game import FloatGame, Mix
 from fast.layered_graph import Graph
-from fast.methods.interior.newton import Direction, NewtonSystem, single_threaded
-from fast.methods.search import Search
+from fast.lp.central_path import follow
+from fast.lp.elimination import single_threaded
+from fast.lp.highs import Unsolved
+from fast.methods.fitting import MOST_CELLS, fitted
+from fast.methods.interior.flows import Flows
+from fast.methods.search import Search, useful_cells
 from fast.methods.thinning import thinned
-from fast.reduction import Mix, SunkCostGame
 
-_MOST_STEPS = 150
-_CORRECTIONS = 3
-_TO_BOUNDARY = 0.95
-_SHARP = 1e-13  # the relative gap at which the flows name the exact equilibrium's arcs
-_PATIENCE = 4  # steps near the end in which the distance must halve, or the floats are spent
+_MOST_ENTRIES = 8_000_000  # Σ nodes² over the levels. Each takes about 100 bytes
 
 
 def run(search: Search) -> None:
-    """Solve within the caps, and widen them until no best response lies outside."""
+    """Widen the amounts until no best response lies outside."""
     game = search.game
-    caps = _first_caps(search)
+    useful = [useful_cells(game, player) for player in (A, B)]
+    allowed, margin = useful, 0.1
+    if search.hint:
+        allowed = _widened(game, search.hint, margin, useful)
     with single_threaded():
-        while _follow_path(search, [_graph(game, p, caps) for p in (A, B)], caps):
-            pass
-        for player in (A, B):
+        while missed := _follow_path(search, allowed):
+            margin = 0.5
+            marked = [allowed[p] | missed[p] for p in (A, B)]
+            allowed = _widened(game, marked, margin, useful)
+        for player in search.players:
             search.offer(player, search.mix(player))
 
 
-def _first_caps(search: Search) -> Array:
-    game = search.game
-    if search.hint is None:
-        return np.full(len(game.layers), max(game.budgets))
-    caps = np.zeros(len(game.layers), int)
-    for player, marginals in enumerate(search.hint):
-        np.maximum.at(caps, *game.places(player, marginals.nonzero()[0]))
-        np.maximum.at(caps, game.layer_of, game.cheapest(player).allocations[0])
-    caps += caps // 10 + 2
-    caps[-1] = max(game.budgets)
-    return caps
+def _widened(
+    game: FloatGame, marked: list[Array], margin: float, useful: list[Array]
+) -> list[Array]:
+    """The useful amounts near one that either player has marked, or all if that is most of them."""
+    allowed = [useful[A].copy(), useful[B].copy()]
+    marks, kept = ([game.split(p, flat[p])[:-1] for p in (A, B)] for flat in (marked, allowed))
+    for k in range(len(game.layers) - 1):
+        amounts = np.union1d(marks[A][k].nonzero()[0], marks[B][k].nonzero()[0])
+        radius = 2 + margin * len(amounts)
+        for player in (A, B):
+            own = np.arange(len(kept[player][k]))
+            nearest_above = np.append(amounts, np.inf)[amounts.searchsorted(own - radius)]
+            kept[player][k] &= nearest_above <= own + radius
+    for player in (A, B):
+        allowed[player][game.cells(player, game.cheapest(player).allocations)] = True
+    is_most = _size(game, allowed) > 0.85 * _size(game, useful)
+    return [allowed[p] | useful[p] for p in (A, B)] if is_most else allowed
 
 
-def _graph(game: SunkCostGame, player: int, caps: Array) -> Graph:
+def _size(game: FloatGame, cells: list[Array]) -> int:
+    return sum(int(cells[p] @ np.take(game.counts, game.all_places[p][0])) for p in (A, B))
+
+
+def _graphs(game: FloatGame, allowed: list[Array]) -> list[Graph]:
     """Narrow battlefields come first, which leaves the fewest nodes."""
-    layers, amounts = game.places(player, np.arange(game.starts[player][-1]))
-    allowed = np.isfinite(game.costs[player]) & (amounts <= caps[layers])
-    positions = np.append(caps[game.layer_of[:-1]].argsort(kind="stable"), len(game.layer_of) - 1)
-    return Graph.of(game, player, allowed, positions)
+    widths = sum(np.bincount(game.all_places[p][0], allowed[p]) for p in (A, B))
+    order = np.asarray(widths)[game.layer_of[:-1]].argsort(kind="stable")
+    positions = np.append(order, len(order))
+    return [Graph.of(game, player, allowed[player], positions) for player in (A, B)]
 
 
-def _follow_path(search: Search, graphs: list[Graph], caps: Array) -> bool:
-    """Offer the flows as they improve. Return True after widening `caps`, to start again."""
-    game, system = search.game, NewtonSystem(search.game, graphs, search.watch)
-    distances: list[float] = []
-    for step in range(_MOST_STEPS):
-        search.watch.tick()
-        distances.append(distance := system.complementarity / game.span)
-        stalled = distance < 1e-10 and 2 * distance > distances[max(0, step - _PATIENCE)]
-        system.factorise()
-        aim = system.direction([-x * s for x, s in zip(system.flows, system.slacks, strict=True)])
-        flows = system.flows
-        if distance < 1e-7:  # the predictor says which arcs are dying, and lands on the rest
-            flows = system.landing(aim)
-        if distance < 1e-7 or (step % 4 == 3 and (distance < 1e-3 or system.is_large)):
-            outside = _offer(search, graphs, flows, caps)
-            if search.gap < _SHARP or distance < _SHARP or stalled:
-                return outside is not None and not search.done and _widen(caps, outside)
-            if outside is not None and search.gap > 30 * distance and distance < 1e-4:
-                return _widen(caps, outside)
-        system.advance(_corrected(system, aim), _TO_BOUNDARY)
-    return False
+def _follow_path(search: Search, allowed: list[Array]) -> list[Array] | None:
+    """Offer the flows as they improve. Give up with the cells of better responses, if some show."""
+    game, graphs = search.game, _graphs(search.game, allowed)
+    if sum((np.diff(graph.node_starts) ** 2).sum() for graph in graphs) > _MOST_ENTRIES:
+        raise Unsolved("the Newton system would not fit in memory")
+    polytopes = [Flows(game, graph) for graph in graphs]
+    first = _offer(search, graphs, [polytope.start for polytope in polytopes])
+    within = [game.replies(p, np.where(allowed[p], first[p], -np.inf)).value for p in (A, B)]
+    path = follow(game, polytopes, max(sum(within) / game.span, 1e-3), search.watch)
+    for step, (distance, flows, _, landing) in enumerate(path):
+        if step % 3 < 2 and distance > 10 * search.target:
+            continue
+        if landing and distance < 1e-9:
+            _offer(search, graphs, landing)
+            if search.done:
+                return None
+        gains = _offer(search, graphs, flows)
+        if search.done and not search.is_exact:
+            return None
+        least = max(10 * distance, search.target / 4) * game.span
+        missed = [_better_outside(game, p, allowed[p], gains[p], least) for p in (A, B)]
+        if missed[A].any() or missed[B].any():
+            return missed
+    return None
 
 
-def _corrected(system: NewtonSystem, aim: Direction) -> Direction:
-    mean = system.complementarity / system.arcs
-    reached = sum(product.sum() for product in system.products(aim, system.lengths(aim)))
-    goal = mean * (reached / system.complementarity) ** 3
-    changes = [
-        goal - system.flows[p] * system.slacks[p] - aim.flows[p] * aim.slacks[p] for p in (A, B)
-    ]
-    best = system.direction(changes)
-    lengths = system.lengths(best)
-    for _ in range(_CORRECTIONS):
-        if min(lengths) > 0.9:
-            break
-        products = system.products(best, np.minimum(1.0, 1.1 * lengths + 0.2))
-        pushes = [np.maximum(v.clip(goal / 10, goal * 10) - v, -10 * goal) for v in products]
-        changes = [change + push for change, push in zip(changes, pushes, strict=True)]
-        trial = system.direction(changes)
-        if (longer := system.lengths(trial)).sum() < lengths.sum() + 0.02:
-            break
-        best, lengths = trial, longer
-    return best
+def _offer(search: Search, graphs: list[Graph], flows: list[Floats]) -> list[Floats]:
+    """Offer both flows, and return each player's gains against the other's."""
+    game, gains = search.game, []
+    for player in (B, A):
+        graph, flow = graphs[player], graphs[player].conserved(flows[player])
+        gains.append(game.gains(1 - player, graph.marginals(flow, game.starts[player][-1])))
+        guarantee = -game.replies(1 - player, gains[-1]).value
+        search.offer_rated(player, partial(_decomposed, search, player, graph, flow), guarantee)
+    return gains
 
 
-def _offer(search: Search, graphs: list[Graph], flows: list[Floats], caps: Array) -> Array | None:
-    """Offer both flows. Return the best responses' largest amounts, if some pass the caps."""
-    game, largest = search.game, np.zeros_like(caps)
-    for player, graph in enumerate(graphs):
-        flow = graph.conserved(flows[player])
-        marginals = np.asarray(np.bincount(graph.cell, flow, game.starts[player][-1]), float)
-        reply = game.replies(1 - player, game.gains(1 - player, marginals))
-        search.offer_rated(player, partial(_decomposed, search, player, graph, flow), -reply.value)
-        np.maximum.at(largest, game.layer_of, reply.best()[0])
-    return largest if (largest > caps).any() else None
+def _better_outside(
+    game: FloatGame, player: int, allowed: Array, gains: Floats, least: float
+) -> Array:
+    """The further cells of responses that beat all within the allowed ones by `least`."""
+    enough = game.replies(player, np.where(allowed, gains, -np.inf)).value + least
+    replies, missed = game.replies(player, gains), np.zeros(len(allowed), bool)
+    if replies.value > enough:
+        missed[game.cells(player, replies.better_than(enough, len(gains)))] = True
+    return missed & ~allowed
 
 
 def _decomposed(search: Search, player: int, graph: Graph, flow: Floats) -> Mix:
-    if search.done:
-        return thinned(search.game, player, graph.paths(flow), always=True)
-    paths = graph.paths(flow)  # cut short: keep the likeliest, so that the checker is prompt too
-    likeliest = np.argsort(-paths.chances)[: 200_000 // len(graph.positions) + 100]
-    return Mix.of(paths.allocations[likeliest], paths.chances[likeliest])
-
-
-def _widen(caps: Array, largest: Array) -> bool:
-    caps[:] = np.where(largest > caps, largest + largest // 4, caps + caps // 10) + 1
-    return True
+    game, watch = search.game, search.watch
+    if not search.done:  # the likeliest paths, so that the checker is prompt
+        paths = graph.paths(flow)
+        likeliest = np.argsort(-paths.chances)[: 200_000 // len(graph.positions) + 100]
+        return Mix.of(paths.allocations[likeliest], paths.chances[likeliest])
+    marginals = graph.marginals(flow, game.starts[player][-1])
+    if np.count_nonzero(marginals) <= MOST_CELLS:
+        mix, fits = fitted(game, player, graph, flow, marginals, watch)
+        if fits:
+            return thinned(game, player, mix, watch)
+    return thinned(game, player, graph.paths(flow), watch)

@@ -18,8 +18,8 @@ from blotto.core.model import A, B, Model
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array, Floats
 from blotto.watch import Watch
-from fast.exact.rounding import decimal_weights
-from fast.exact.tableau import Tableau
+from fast.floats.rounding import decimal_weights
+from fast.lp.tableau import Tableau
 from fast.methods.matches.lines import Lines
 
 _DEPENDENT = 1e-13  # what is left of a column, against the first, if it depends on others

@@ -18,7 +18,7 @@ from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array, Floats
 from blotto.watch import Watch
-from fast.exact.rounding import decimal_weights, simple_weights
+from fast.floats.rounding import decimal_weights, simple_weights
 from fast.lp.highs import Unsolved
 from fast.methods.matches.double_oracle import DoubleOracle, Mix, gap_of
 from fast.methods.matches.lines import Lines

@@ -12,8 +12,8 @@ import numpy as np
 
 from blotto.core.model import A, B
 from blotto.core.table import Array
+from fast.floats.game import Mix
 from fast.methods.search import Search
-from fast.reduction import Mix
 
 _GAMES = 4
 

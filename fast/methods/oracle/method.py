@@ -14,9 +14,9 @@ import numpy as np
 
 from blotto.core.model import A, B
 from blotto.core.table import Array
+from fast.floats.game import Mix
 from fast.lp.highs import Program
 from fast.methods.search import ACCURATE, Search, likely_reach
-from fast.reduction import Mix
 
 _REPLIES_PER_ROUND = 16
 _MANY_ALLOCATIONS = 1500  # of both players together

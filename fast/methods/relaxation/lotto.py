@@ -1,11 +1,7 @@
 """The General Lotto relaxation: each budget need hold only in expectation.
 
 A strategy is then any set of marginals with the right mean total, so the program has O(nD)
-variables. B's best reply is priced by μ_k for each layer and λ for a resource:
-
-    u = Σ count_k·μ_k + λ·D_B,        μ_k + λ·b ≤ G[k, b].
-
-A solution that breaks a rule of `parity` gets that rule as a further constraint, or price.
+variables. A solution that breaks a rule of `parity` gets that rule as a further constraint, a cut.
 Amounts start from a guess at how far play reaches, and grow where a player would go further.
 """
 
@@ -18,11 +14,11 @@ import numpy as np
 from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
 from blotto.watch import Watch
-from fast.lp.highs import gather
-from fast.methods.relaxation.marginal_program import MarginalProgram
+from fast.floats.game import FloatGame
 from fast.methods.relaxation.parity import Parities
-from fast.methods.search import likely_reach
-from fast.reduction import SunkCostGame
+from fast.methods.relaxation.rules import Rules, Solved
+from fast.methods.relaxation.sparse_program import SparseProgram
+from fast.methods.search import likely_reach, useful_cells
 
 _SLACK = 1e-11  # an amount that loses less than this against the best counts as a best one
 _MOST_CUTS = 30
@@ -31,114 +27,95 @@ _DENSE_AMOUNTS = 40  # how many amounts a layer without a sparse table starts fr
 
 @dataclass(frozen=True)
 class Relaxed:
-    """One player's marginals, and how often each amount may be left unspent at no loss."""
+    """One player's marginals, and what each cell would lose against the best of its layer."""
 
     marginals: Floats
-    unspent: Floats
+    losses: Floats
+    unspent: Floats  # how often each amount may be left unspent at no loss
 
 
-def relax(game: SunkCostGame, watch: Watch) -> list[Relaxed]:
+def relax(game: FloatGame, watch: Watch) -> list[Relaxed]:
     """An equilibrium of the relaxed game."""
-    lotto = _Lotto(game, watch)
-    reach = np.append(likely_reach(game) + 1, max(game.budgets))
-    spacing = np.where(game.stepwise, 1, reach // _DENSE_AMOUNTS + 1)
-    for player in (A, B):
-        layers, amounts = lotto.places[player]
-        wanted = (amounts <= reach[layers]) & (amounts % spacing[layers] == 0)
-        wanted[game.cells(player, game.cheapest(player).allocations)] = True
-        lotto.add(player, wanted)
+    rules = [Rules(_first_cells(game, player), []) for player in (A, B)]
+    program, is_dense = SparseProgram(game, watch), False
     while True:
-        lotto.program.solve()
-        marginals = [lotto.marginals(A), lotto.marginals(B)]
-        excess = [lotto.excess(player, marginals[1 - player]) for player in (A, B)]
-        changes = [lotto.grow(p, excess[p]) or lotto.cut(p, marginals[p]) for p in (A, B)]
+        if not is_dense:
+            program.extend(rules)
+            is_dense = program.is_dense
+        if is_dense:
+            from fast.methods.relaxation.dense_program import solve_densely  # it imports SciPy
+
+            _make_room(game, rules)
+            solved = solve_densely(game, rules, watch)
+        else:
+            solved = program.solve()
+        losses = [_losses(game, player, rules[player], solved) for player in (A, B)]
+        changes = [
+            _grow(game, p, rules[p].held, losses[p]) or _cut(game, p, rules[p].cuts, solved[p])
+            for p in (A, B)
+        ]
         if not any(changes):
             return [
-                Relaxed(marginals[p], lotto.unspent(p, marginals[p], excess[p])) for p in (A, B)
+                Relaxed(solved[p].marginals, losses[p], _unspent(game, p, solved[p], losses[p]))
+                for p in (A, B)
             ]
 
 
-class _Lotto:
-    def __init__(self, game: SunkCostGame, watch: Watch) -> None:
-        self.game = game
-        self.program = program = MarginalProgram(game, watch)
-        self.places = [game.places(p, np.arange(game.starts[p][-1])) for p in (A, B)]
-        self.index = [np.full(game.starts[p][-1], -1) for p in (A, B)]  # A's columns, B's rows
-        sums_a, sums_b = (np.array([*game.counts, budget], float) for budget in game.budgets)
-        self.sums = program.add_rows(len(sums_a), lower=sums_a, upper=sums_a)
-        self.prices = program.add_columns(len(sums_b), lower=-np.inf)
-        row = np.zeros(1, int)
-        self.worth = program.add_rows(1, gather((row, program.u, 1.0), (row, self.prices, -sums_b)))
-        self.cuts: tuple[dict[int, Floats], ...] = {}, {}  # by A's row, or by B's column
+def _first_cells(game: FloatGame, player: int) -> Array:
+    reach = np.append(likely_reach(game) + 1, max(game.budgets))
+    spacing = np.where(game.stepwise, 1, reach // _DENSE_AMOUNTS + 1)
+    layers, amounts = game.all_places[player]
+    held = (amounts <= reach[layers]) & (amounts % spacing[layers] == 0)
+    held[game.cells(player, game.cheapest(player).allocations)] = True
+    return np.asarray(held & np.isfinite(game.costs[player]))
 
-    def add(self, player: int, wanted: Array) -> bool:
-        """Give the player the marked cells, and say whether any is new."""
-        program = self.program
-        new = (wanted & (self.index[player] < 0) & np.isfinite(self.game.costs[player])).nonzero()[
-            0
-        ]
-        if not len(new):
-            return False
-        program.admit(player, new)
-        each, (layers, amounts) = np.arange(len(new)), self.game.places(player, new)
-        shared = self.sums if player == A else self.prices
-        own = (each, program.supply[new], 1.0) if player == A else (each, program.g[new], -1.0)
-        cuts = ((each, index, counter[new]) for index, counter in self.cuts[player].items())
-        entries = gather(own, (each, shared[layers], 1.0), (each, shared[-1], amounts), *cuts)
-        if player == A:
-            self.index[A][new] = program.add_columns(len(new), entries)
+
+def _make_room(game: FloatGame, rules: list[Rules]) -> None:
+    """A dense solve cannot go on from the last, so it gets four times the amounts at once."""
+    for player, (held, _) in enumerate(rules):
+        layers, amounts = game.all_places[player]
+        reach = 4 * np.bincount(layers, held)
+        held |= (amounts <= reach[layers]) & useful_cells(game, player)
+
+
+def _losses(game: FloatGame, player: int, rules: Rules, solved: list[Solved]) -> Floats:
+    """Against the best cell that the player holds in the layer, after the prices of the rules."""
+    layers, amounts = game.all_places[player]
+    net = game.gains(player, solved[1 - player].marginals)
+    for price, counter in zip(solved[player].prices, [amounts, *rules.cuts], strict=True):
+        net -= price * counter
+    best = np.maximum.reduceat(np.where(rules.held, net, -np.inf), game.starts[player][:-1])
+    return np.asarray(best[layers] - net)
+
+
+def _grow(game: FloatGame, player: int, held: Array, losses: Floats) -> bool:
+    """Hold the most gainful amounts of each layer, and room beyond them in a sparse one."""
+    before = held.sum()
+    pieces = game.split(player, losses), game.split(player, held)
+    for stepwise, loss, marks in zip(game.stepwise, *pieces, strict=True):
+        best = int(loss.argmin())
+        if loss[best] >= -_SLACK:
+            continue
+        if stepwise:
+            marks[: best + best // 3 + 2] = True
         else:
-            self.index[B][new] = program.add_rows(len(new), entries, lower=-np.inf)
-        return True
+            top = loss.argsort()[: _DENSE_AMOUNTS // 4]
+            marks[top[loss[top] < -_SLACK]] = True
+    held &= np.isfinite(game.costs[player])
+    return bool(held.sum() > before)
 
-    def marginals(self, player: int) -> Floats:
-        index = self.index[player]
-        found = (self.program.values if player == A else self.program.duals)[index]
-        return np.where((index >= 0) & (found > 1e-13), found, 0.0)
 
-    def excess(self, player: int, against: Floats) -> Floats:
-        """How much each cell would gain over the best one that the player has in its layer."""
-        layers, amounts = self.places[player]
-        resource = (self.sums if player == A else self.prices)[-1]
-        net = self.game.gains(player, against) - self._price(player, resource) * amounts
-        for index, counter in self.cuts[player].items():
-            net -= self._price(player, index) * counter
-        held = np.where(self.index[player] >= 0, net, -np.inf)
-        return np.asarray(net - np.maximum.reduceat(held, self.game.starts[player][:-1])[layers])
+def _cut(game: FloatGame, player: int, cuts: list[Floats], solved: Solved) -> bool:
+    """Add the rule of parity that the marginals break, and say whether there is one."""
+    parities = Parities.of(game, player, solved.marginals)
+    if parities.exceptions.sum() > 1 - 1e-9 or len(cuts) == _MOST_CUTS:
+        return False
+    cuts.append(parities.counter(game, player))
+    return True
 
-    def grow(self, player: int, excess: Floats) -> bool:
-        """Add the most gainful amounts of each layer, and room beyond them in a sparse one."""
-        wanted = np.zeros(len(excess), bool)
-        pieces = self.game.split(player, excess), self.game.split(player, wanted)
-        for stepwise, gain, marks in zip(self.game.stepwise, *pieces, strict=True):
-            if gain[best := int(gain.argmax())] > _SLACK:
-                if stepwise:
-                    marks[: best + best // 3 + 2] = True
-                else:
-                    top = np.argsort(-gain)[: _DENSE_AMOUNTS // 4]
-                    marks[top[gain[top] > _SLACK]] = True
-        return self.add(player, wanted)
 
-    def cut(self, player: int, marginals: Floats) -> bool:
-        """Add the rule of parity that the marginals break, and say whether there is one."""
-        parities = Parities.of(self.game, player, marginals)
-        if parities.exceptions.sum() > 1 - 1e-9 or len(self.cuts[player]) == _MOST_CUTS:
-            return False
-        counter, held = parities.counter(self.game, player), self.index[player] >= 0
-        first = np.zeros(1, int)
-        entries = first, self.index[player][held], counter[held]
-        if player == A:
-            index = self.program.add_rows(1, gather(entries), lower=1.0, upper=np.inf)
-        else:
-            index = self.program.add_columns(1, gather(entries, (first, self.worth, -1.0)))
-        self.cuts[player][int(index[0])] = counter
-        return True
-
-    def unspent(self, player: int, marginals: Floats, excess: Floats) -> Floats:
-        """Any best amount, freely. Where parity has a price, the chances must stay as they are."""
-        if any(abs(self._price(player, index)) > _SLACK for index in self.cuts[player]):
-            return self.game.split(player, marginals)[-1]
-        return np.where(self.game.split(player, excess)[-1] > -_SLACK, np.inf, 0.0)
-
-    def _price(self, player: int, index: int) -> float:
-        return float(self.program.duals[index] if player == A else -self.program.values[index])
+def _unspent(game: FloatGame, player: int, solved: Solved, losses: Floats) -> Floats:
+    """Any best amount, freely. Where parity has a price, the chances must stay as they are."""
+    if (np.abs(solved.prices[1:]) > _SLACK).any():
+        return game.split(player, solved.marginals)[-1]
+    return np.where(game.split(player, losses)[-1] < _SLACK, np.inf, 0.0)

@@ -17,8 +17,8 @@ import numpy as np
 from blotto.core.table import Array, Floats
 from blotto.watch import Watch
 from fast.best_replies import Chain
+from fast.floats.game import Mix
 from fast.lp.highs import PRIMAL_SIMPLEX, Program, gather
-from fast.reduction import Mix
 
 _SCALE = 1e3  # lifts small marginals clear of HiGHS's tolerance
 _WHOLE = 1 - 1e-12

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from blotto.core.table import Array, Floats
-from fast.reduction import SunkCostGame
+from fast.floats.game import FloatGame
 
 
 class Parities(NamedTuple):
@@ -22,17 +22,17 @@ class Parities(NamedTuple):
     exceptions: Floats
 
     @classmethod
-    def of(cls, game: SunkCostGame, player: int, marginals: Floats) -> Parities:
+    def of(cls, game: FloatGame, player: int, marginals: Floats) -> Parities:
         """Those with the fewest exceptions."""
-        layers, amounts = game.places(player, np.arange(len(marginals)))
+        layers, amounts = game.all_places[player]
         odd = (np.bincount(layers, marginals * (amounts % 2)) / game.counts)[game.layer_of]
         usual = (odd > 0.5).astype(int)
         if (usual.sum() + game.budgets[player]) % 2 == 0:
             usual[np.abs(odd - 0.5).argmin()] ^= 1
         return cls(usual, np.abs(usual - odd))
 
-    def counter(self, game: SunkCostGame, player: int) -> Floats:
+    def counter(self, game: FloatGame, player: int) -> Floats:
         """The flat vector whose product with any marginals is their mean number of exceptions."""
-        layers, amounts = game.places(player, np.arange(game.starts[player][-1]))
+        layers, amounts = game.all_places[player]
         usually_odd = np.bincount(game.layer_of, self.usual) / game.counts
         return np.asarray(np.abs(usually_odd[layers] - amounts % 2))

@@ -17,8 +17,8 @@ from blotto.core.tolerance import Tolerance
 from blotto.watch import Watch
 from fast.attempt import Attempt
 from fast.lp.highs import Unsolved
+from fast.lp.newton import NewtonSystem
 from fast.methods.interior import method as interior
-from fast.methods.interior.newton import NewtonSystem
 from proofs_checks.assertions import assert_equilibrium
 from proofs_checks.paper.games import TIMING_GAMES
 from proofs_checks.random_games import Generator, Scope
@@ -118,13 +118,14 @@ def test_the_interior_method_stops_when_it_stalls(monkeypatch):
     advance, idle = NewtonSystem.advance, []
 
     def stalling(system, *step):
-        return advance(system, *step) if system.complementarity > 1e-10 else idle.append(step)
+        distance = sum(x @ s for x, s in zip(system.points, system.slacks, strict=True))
+        return advance(system, *step) if distance > 1e-10 else idle.append(step)
 
     monkeypatch.setattr(NewtonSystem, "advance", stalling)
-    monkeypatch.setattr(interior, "_SHARP", -1.0)
     search = attempt(case("regiments"), ("interior",)).search
+    search.is_exact, search.target = True, -1.0  # so that no gap is good enough
     interior.run(search)
-    assert search.done and 0 < len(idle) < 10
+    assert search.gap < 1e-9 and 0 < len(idle) < 10
 
 
 def test_a_narrow_battlefield_may_take_more_than_the_coupled_ones_leave():

@@ -1,0 +1,48 @@
+"""Seeded games of many kinds, to find the slow ones: 3 to 40 battlefields, budgets up to 200."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+
+from benchmarks.games import CAPTURES, GROWING_PRIZE, Description, described
+
+VALUATIONS = {
+    "more wins": "sign(a - b)",
+    "ties go to B": "1 if a > b else -1",
+    "head start": "sign(a - b - 2)",
+    "two to one": "(a > 2 * b) - (b > 2 * a)",
+    "margin": "max(-1, min(1, (a - b) / 5))",
+    "lottery": "tullock(a, b)",
+    "sharp lottery": "tullock(a^3, b^3)",
+    "soft margin": "(a - b) / (3 + abs(a - b))",
+    "survivors": "max(a - b, 0) / 10 - (b > a)",
+    "pyrrhic": "sign(a - b) * 20 / (20 + min(a, b))",
+    "captures": CAPTURES,
+    "growing prize": GROWING_PRIZE,
+}
+COSTS: dict[str, Description] = {
+    "none": {},
+    "all spent": {"spend_all": True},
+    "linear": {"obtainment_cost": "x/50"},
+    "rising": {"obtainment_cost": "x^2/2000"},
+    "crowding": {"assignment_cost": "x^2/100"},
+    "set-up fee": {"assignment_cost": "(x > 0)/2", "obtainment_cost": "x/100"},
+}
+
+
+def tail_games(count: int = 300, seed: int = 0) -> Iterator[Description]:
+    """The valuations take turns, and all else is drawn. A game's name says what it is."""
+    noise, kinds = random.Random(seed), list(VALUATIONS)
+    for number in range(count):
+        kind, costs = kinds[number % len(kinds)], noise.choice(list(COSTS))
+        fields, budget = noise.randint(3, 40), noise.randint(10, 200)
+        budgets = [budget, noise.choice([budget, noise.randint(budget // 2, budget)])]
+        noise.shuffle(budgets)
+        heaviest = noise.choice([1, 3, 10, 10, 100])
+        weights = [noise.randint(1, heaviest) for _ in range(fields)]
+        if noise.random() < 0.15:  # one prize as large as several others
+            weights[0] = 4 * heaviest
+        name = f"{kind}, costs {costs}, {fields} battlefields, {budgets[0]} v {budgets[1]}"
+        game = described(weights, *budgets, **COSTS[costs])
+        yield game | {"valuation": VALUATIONS[kind], "name": name}
