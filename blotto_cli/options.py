@@ -15,6 +15,7 @@ import blotto
 from blotto.core.errors import InputError, brief, located
 from blotto.core.tolerance import read_tolerance
 from blotto.files.documents import read_bytes
+from blotto.files.game_file import table_of
 from blotto.games.game import Game, require_game
 from blotto.games.keys import is_table_file
 from blotto.results.stops import within
@@ -144,15 +145,27 @@ def solver_for(method: str | None, backend: str | None) -> tuple[Any, dict[str, 
 def require_writable(
     *outputs: Path | None, keep: Path | None = None, endings: tuple[str, ...] = ()
 ) -> None:
-    """Refuse a bad output path before the work, not after it. `keep` is an input."""
-    for path in filter(None, outputs):
+    """Refuse a bad output path before the work, not after it.
+
+    `keep` is an input, and so is any table that it names.
+    """
+    paths = list(filter(None, outputs))
+    for number, path in enumerate(paths):
         if endings and path.suffix.lower() not in endings:
             raise InputError(f"{path}: the ending is not known; use one of {', '.join(endings)}")
         if os.path.isdir(path) or not os.path.isdir(path.parent):  # noqa: PTH112  (these never raise)
             reason = "it is a folder" if os.path.isdir(path) else "its folder does not exist"  # noqa: PTH112
             raise InputError(f"{path}: cannot be written ({reason}); choose another path")
-        if keep and os.path.realpath(path) == os.path.realpath(keep):
+        if _is_same(path, keep) or (
+            keep and is_table_file(path) and _is_same(path, table_of(keep))
+        ):
             raise InputError(f"{path}: is the input, which would be lost; choose another path")
+        if any(_is_same(path, earlier) for earlier in paths[:number]):
+            raise InputError(f"{path}: is named for two outputs; choose another path for one")
+
+
+def _is_same(path: Path, other: Path | None) -> bool:
+    return other is not None and os.path.realpath(path) == os.path.realpath(other)
 
 
 PICTURES = (".png", ".svg", ".pdf")

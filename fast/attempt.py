@@ -51,7 +51,8 @@ class Attempt:
         self.method = self._plan[0]
 
     def latest(self) -> list[Strategy]:
-        """The best proposals so far."""
+        """The best proposals so far, after a stop."""
+        self.search.is_stopped = True
         return self._rounded(decimal_weights) or []
 
     def candidates(self) -> Iterator[list[Strategy]]:

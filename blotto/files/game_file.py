@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from blotto.core.errors import InputError, located
 from blotto.core.rationals import Number
 from blotto.files.documents import read_document
 from blotto.files.writing import write_json, write_text
-from blotto.games.game import Game, override_parameters
+from blotto.games.game import Game, override_parameters, warn_of_hidden
 from blotto.games.keys import game_keys_in, is_table_file, require_format
 
 
@@ -28,14 +29,28 @@ def load(path: str | PathLike[str], *, parameters: Mapping[str, Number] | None =
             with located("game"):
                 return Game.from_dict(override_parameters(game_keys_in(data), parameters or {}))
         data = override_parameters(data, parameters or {})
-        table = data.get("battlefields")
-        if isinstance(table, str) and is_table_file(table):
-            return _with_table(data, Path(path).parent / table.strip().replace("\\", "/"))
-        return Game.from_dict(data)
+        table = _table_named(data, path)
+        game = _with_table(data, table) if table else Game.from_dict(data)
+        warn_of_hidden(game, parameters or {})
+        return game
+
+
+def table_of(path: Path) -> Path | None:
+    """The battlefield table that a game file names, if the file can be read and names one."""
+    with suppress(InputError):
+        return _table_named(read_document(path), path) if path.is_file() else None
+    return None
+
+
+def _table_named(data: Mapping[str, Any], path: str | PathLike[str]) -> Path | None:
+    table = data.get("battlefields")
+    if isinstance(table, str) and is_table_file(table):
+        return Path(path).parent / table.strip().replace("\\", "/")
+    return None
 
 
 def _with_table(data: dict[str, Any], path: Path) -> Game:
-    from blotto.files.spreadsheets.battlefields import read_battlefields
+    from blotto.files.spreadsheets.battlefields import is_rounded, read_battlefields
 
     sides = [side for side in (data.get("A"), data.get("B")) if isinstance(side, Mapping)]
     formulas = [data.get(key) for key in ("valuation", "gain_a", "gain_b")]
@@ -43,6 +58,8 @@ def _with_table(data: dict[str, Any], path: Path) -> Game:
     with located(path):
         entries = read_battlefields(path, formulas)
     lines = list(entries)
+    if any(map(is_rounded, entries.values())):
+        data = data | {"rounded": True}
     try:
         return Game.from_dict(data | {"battlefields": list(entries.values())})
     except InputError as error:

@@ -27,7 +27,6 @@ from blotto.games.tabulation import (
     Parameters,
     Tabulator,
     depends_on_opponent,
-    names_in,
     resolve_parameters,
 )
 from blotto.games.whole_match import CalledFunction, FormulaScore, is_plain_total
@@ -58,7 +57,6 @@ class Builder:
         self._tabulator = Tabulator()
         self._fields: dict[object, Field] = {}
         self.decreasing: dict[Table, str] = {}  # each decreasing cost, and its key
-        self.doubts: list[str] = []  # what was read as the format says, but may not be meant
         self._wholes: list[FormulaScore | CalledFunction] = []
         self.name = _text(data.get("name", ""), "name")
         self.parameters = resolve_parameters(data.get("parameters", {}), {}, self._tabulator)
@@ -111,7 +109,6 @@ class Builder:
         if "parameters" in data:
             own = data["parameters"]
             parameters = resolve_parameters(own, parameters, self._tabulator, f"{key}.parameters")
-            self._doubt_derived(key, own)
 
         def whole(name: str, default: int) -> int:
             if name not in data:
@@ -133,17 +130,6 @@ class Builder:
         limits.require_within(count * budget, limits.BATTLEFIELDS_TIMES_BUDGET, what, mend)
         steps = budget * sum(max(entry.caps) for entry in entries)
         limits.require_within(steps, limits.REPLY_STEPS, f"{what} × cap", mend)
-
-    def _doubt_derived(self, key: str, own: Mapping[str, Any]) -> None:
-        """A parameter of the game is worked out once, and never again for one battlefield."""
-        needs = {name: names_in(x) for name, x in self.description.get("parameters", {}).items()}
-        for name in sorted(needs.keys() - own.keys()):
-            for source in sorted(needs[name] & own.keys())[:1]:
-                if not any(doubt.startswith(f"parameters.{name} ") for doubt in self.doubts):
-                    self.doubts.append(
-                        f"parameters.{name} keeps the game's value of {source}, although {key} has "
-                        f"its own {source}; to follow that, define {name} there too"
-                    )
 
     def _valuations(
         self, entry: _Entry, step: Callable[[Any, Parameters, Mapping[str, int]], Made]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import dataclasses
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from types import MappingProxyType
@@ -22,6 +22,7 @@ from blotto.games.arrays import GameArrays, arrays_of
 from blotto.games.builder import Builder
 from blotto.games.description import plain_description, plain_number, tabulated_description
 from blotto.games.keys import DEFAULT_VALUATION, format_needed
+from blotto.games.scoping import doubts_of, is_hidden
 from blotto.games.tabulation import names_in
 
 # A formula, a constant, a table indexed by the amounts, or a function of them.
@@ -108,7 +109,7 @@ class Game:
         # These two are for the project's own packages, and may change.
         self.built = Builder(_snapshot(data))
         self.model = self.built.model
-        for doubt in self.built.doubts:
+        for doubt in doubts_of(self.built.description):
             warnings.warn(doubt, InputWarning, stacklevel=3)
 
     @property
@@ -231,6 +232,14 @@ def override_parameters(data: Mapping[str, Any], values: Mapping[str, Number]) -
         if name not in defined:
             raise InputError(f"there is no parameter {brief(name)}; {suggest(name, defined)}")
     return {**data, "parameters": {**defined, **values}}
+
+
+def warn_of_hidden(game: Game, overridden: Iterable[str]) -> None:
+    """Say so, if other values for a parameter change nothing."""
+    for name in overridden:
+        if is_hidden(game.built.description, name):
+            message = f"changing {name} has no effect, since every battlefield has its own {name}"
+            warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def _snapshot(value: Any, depth: int = 0) -> Any:

@@ -48,7 +48,7 @@ def command(
     """
     if strategies and as_json:
         raise InputError("--json holds both strategies already; drop it, or --strategies")
-    options.require_writable(output, keep=game_file)
+    options.require_writable(output, plot, keep=game_file)
     options.require_writable(plot, endings=options.PICTURES)
     watch = Watch(time_limit)
     game = options.load_game(game_file, settings, watch)

@@ -51,8 +51,8 @@ def command(
     """
     if not vary:
         raise InputError("there is no grid; add --vary NAME=start:stop:step")
-    options.require_writable(output, keep=game_file)
-    options.require_writable(plot, keep=output, endings=options.PICTURES)
+    options.require_writable(output, plot, keep=game_file)
+    options.require_writable(plot, endings=options.PICTURES)
     game = blotto.load(game_file, parameters=settings)
     try:
         with Progress() as progress:

@@ -29,6 +29,7 @@ class Search:
         self.hint: list[Array] | None = None  # the cells thought to be near an equilibrium's
         self.vertex: Callable[[], list[Array]] | None = None  # the allocations of an optimal basis
         self.may_give_up = False  # whether another method comes after the running one
+        self.is_stopped = False  # whether the time is up, or the user has interrupted
         self._mixes: dict[int, Mix | Callable[[], Mix]] = {}
         self._guarantees = [-math.inf, -math.inf]
 

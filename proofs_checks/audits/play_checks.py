@@ -73,7 +73,8 @@ def played(game: Game, a: Strategy, b: Strategy) -> Play:
 
 
 def naive_play(game: Game, watch: Watch) -> Play | None:
-    """The answer of one who ignores all that is outside the paper's form."""
+    """The answer of one who ignores all that is outside the paper's form, in half the time left."""
+    watch = Watch(watch.seconds_left / 2)
     with suppress(_Skipped), _skippable(watch):
         solution = fast.solve(naive_game(game), time_limit=watch.seconds_left)
         return played(game, solution.a, solution.b)

@@ -78,7 +78,7 @@ def check_claim(
     settings = Settings(
         True, time_limit, 1 if grid.size == 1 else jobs, scheduler, ranges_only=True
     )
-    with closing(rows_at(game, grid.points(), settings)) as rows:
+    with closing(rows_at(grid.game, grid.points(), settings)) as rows:
         return judge_rows(
             partial(facts_at, game, claim=claim),
             claim,

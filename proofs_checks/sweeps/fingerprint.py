@@ -17,6 +17,7 @@ from proofs_checks.sweeps.grid import Vary
 def fingerprint_of(game: Game, vary: Vary) -> str:
     """It leaves out the game's name, and the values that the grid overrides."""
     data = _contents(game) | {"name": None, "format": None}
+    data.pop("rounded", None)
     given = game.built.description.get("parameters", {})
     data["parameters"] = {
         name: value

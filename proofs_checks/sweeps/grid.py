@@ -10,7 +10,7 @@ from fractions import Fraction
 from blotto.core.errors import InputError, brief, located
 from blotto.core.limits import require_within
 from blotto.core.rationals import Number, show
-from blotto.games.game import Game, override_parameters
+from blotto.games.game import Game, override_parameters, warn_of_hidden
 from blotto.games.tabulation import Tabulator
 
 Point = dict[str, Fraction]
@@ -33,17 +33,24 @@ class _Steps:
 
 
 class Grid:
-    """Every combination of the values. The last parameter varies fastest."""
+    """Every combination of the values. The last parameter varies fastest.
+
+    `game` is the given one, marked as rounded if a value had to be.
+    """
 
     def __init__(self, game: Game, vary: Vary) -> None:
         override_parameters(game.built.description, dict.fromkeys(vary, 0))
         self.names = tuple(vary)
-        self._axes = []
+        self._axes, tabulator = [], Tabulator()
         for name, values in vary.items():
             with located(f"vary {name}"):
-                self._axes.append(_axis(values))
+                self._axes.append(_axis(values, tabulator))
         self.size = math.prod(map(len, self._axes))
         require_within(self.size, _MOST_POINTS, "points in the grid", "use larger steps")
+        warn_of_hidden(game, vary)
+        self.game = game
+        if tabulator.rounded or tabulator.rough:
+            self.game = Game.from_dict({**game.built.description, "rounded": True})
 
     def points(self, start: int = 0) -> Iterator[Point]:
         """The points in order, from number `start` on."""
@@ -60,9 +67,9 @@ def show_point(point: Point) -> str:
     return ", ".join(f"{name} = {show(value, 15)}" for name, value in point.items())
 
 
-def _axis(values: str | Iterable[Number]) -> _Steps | list[Fraction]:
+def _axis(values: str | Iterable[Number], tabulator: Tabulator) -> _Steps | list[Fraction]:
     """From start:stop:step (the stop included), a comma list, or numbers."""
-    number = Tabulator().number
+    number = tabulator.number
     if isinstance(values, str) and ":" in values:
         parts = [number(part, {}) for part in values.split(":")]
         if len(parts) > 3:

@@ -65,7 +65,7 @@ def sweep(
     grid, settings = Grid(game, vary), Settings(exact, time_limit, jobs, scheduler)
     with SweepFile(Path(path), grid, fingerprint_of(game, vary)) as file:
         file.resume(exact)
-        _mark_rounded(file, game)
+        _mark_rounded(file, grid.game)
         counts: Counter[str] = Counter()
         resumed, again = 0, []
         for row in file.rows():
@@ -83,7 +83,9 @@ def sweep(
                     progress(done, grid.size)
 
         if again or resumed < grid.size:
-            with closing(rows_at(game, chain(again, grid.points(resumed)), settings)) as solved:
+            with closing(
+                rows_at(grid.game, chain(again, grid.points(resumed)), settings)
+            ) as solved:
                 rows = counted(solved)
                 _replace_failed(file, islice(rows, len(again)))
                 for row in rows:

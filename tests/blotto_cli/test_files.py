@@ -88,3 +88,23 @@ def test_the_plot_shows_the_figures_that_there_are_and_says_what_they_cover():
     assert "one equilibrium" in caption and "all equilibria" not in caption
     titles, caption = drawn(exact, failed, rounded, single)
     assert len(titles) == 5 and "At 1 of 3 points the game is rounded" in caption
+
+
+@pytest.mark.parametrize(
+    "arguments", [("solve", "-o"), ("bounds", "-o"), ("audit", "--html")], ids=" ".join
+)
+def test_an_output_never_replaces_the_games_table(cli, write, arguments):
+    table = write("t.csv", "weight\n1\n2\n")
+    game = write("g.toml", 'battlefields = "t.csv"\nA.budget = 3\nB.budget = 2\n')
+    assert "is the input" in cli(*arguments, table, game, code=2).stderr
+    assert table.read_text() == "weight\n1\n2\n"
+
+
+def test_two_outputs_cannot_share_a_path(cli):
+    assert "two outputs" in cli("solve", MARKET, "-o", "p.png", "--plot", "p.png", code=2).stderr
+
+
+@pytest.mark.parametrize(("values", "rounded"), [("sqrt(2),2", 2), ("sqrt(4),1.5", 0)])
+def test_a_rounded_value_of_the_grid_marks_the_rows(cli, values, rounded):
+    found = cli("sweep", LINEAR, "--vary", f"k={values}", "-j", 1, "-o", "s.csv", "--json")
+    assert json.loads(found.stdout)["rounded"] == rounded

@@ -12,14 +12,14 @@ from blotto.advice import InputWarning, suggest
 from blotto.core import limits
 from blotto.core.errors import InputError, brief, located
 from blotto.files.spreadsheets.lines import Line, heading, squeezed
-from blotto.files.spreadsheets.numerals import Numerals
+from blotto.files.spreadsheets.numerals import Numerals, is_cut_short
 from blotto.files.spreadsheets.sheet import read_table, split_text
+from blotto.files.spreadsheets.strays import likely_total, require_battlefield
 from blotto.games import formula
 from blotto.games.keys import BATTLEFIELD_KEYS
 
 _KEYS = {key.replace("_", ""): key for key in BATTLEFIELD_KEYS if key != "parameters"}
 _PARAMETERS_FIRST = ("gain_a", "gain_b")  # a game of format 1 may have parameters of these names
-_TOTALS = ("total", "totals", "sum", "grand_total")
 
 
 def read_battlefields(path: Path, formulas: Iterable[object]) -> dict[int, dict[str, Any]]:
@@ -45,7 +45,7 @@ def read_battlefields(path: Path, formulas: Iterable[object]) -> dict[int, dict[
     entries = {}
     for line in lines:
         with located(f"line {line.number}"):
-            _require_battlefield(line, header, lines, numeric)
+            require_battlefield(line, header, lines, numeric)
             entry: dict[str, Any] = {}
             for column, key in used.items():
                 if text := line.cell(column):
@@ -54,7 +54,19 @@ def read_battlefields(path: Path, formulas: Iterable[object]) -> dict[int, dict[
                         place[key] = text if key == "name" else numerals.plain(text)
             entries[line.number] = entry
     _warn_of_defaults(path, entries)
+    if total := likely_total(entries):
+        message = f"line {total} looks like a total, and is read as a battlefield; remove it if so"
+        warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
+    if text := numerals.guessed:
+        message = f"{brief(text)} is read as {numerals.plain(text)}; if thousands, drop the comma"
+        warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
     return entries
+
+
+def is_rounded(entry: dict[str, Any]) -> bool:
+    """Whether the spreadsheet has cut one of the entry's numbers short."""
+    cells = entry | entry.get("parameters", {})
+    return any(is_cut_short(x) for key, x in cells.items() if key not in ("name", "parameters"))
 
 
 def _keys_and_parameters(
@@ -117,22 +129,3 @@ def _names(formulas: Iterable[object]) -> set[str]:
             with suppress(InputError):  # reported, with its place, when the game is built
                 names |= formula.parse(text).names
     return names
-
-
-def _require_battlefield(line: Line, header: Line, lines: list[Line], numeric: list[int]) -> None:
-    """Refuse what would else be misread as a battlefield: shifted cells, a total, a note."""
-    if len(line.cells) > len(header.cells):
-        raise InputError(
-            f"has {len(line.cells)} cells for {len(header.cells)} columns; "
-            "put a cell that holds a comma in quotes, or name the last column"
-        )
-    first = next(cell for cell in line.cells if cell)
-    if line.number < lines[-1].number - 3 and not first.startswith("#"):
-        return
-    is_prose = first.startswith("#") or ": " in first or (" " in first and len(first) > 30)
-    is_note = is_prose and not any(map(line.cell, numeric))
-    if is_note or (line is lines[-1] and len(lines) > 1 and heading(first) in _TOTALS):
-        raise InputError(
-            f"{brief(first)} looks like a note or a total, not a battlefield; "
-            "remove the row, or rename it"
-        )

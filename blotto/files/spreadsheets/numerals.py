@@ -12,9 +12,12 @@ from blotto.core.rationals import is_plain_number
 _NUMERAL = re.compile(r"([+-]?)([0-9.,][0-9.,' ]*?)((?:[eE][+-]?[0-9]+)?) ?(%?)")
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _DATE = re.compile(
-    rf"\d{{4}}-\d\d-\d\d.*|\d\d?([/.-])\d\d?\1\d{{4}}|\d\d?[-. ]+{_MONTH}|{_MONTH}[-. ]+\d\d?",
+    r"\d{4}-\d\d-\d\d.*|(?:19|20)\d\d(?:-[01]\d|([/.])\d\d?\1\d\d?)"
+    r"|\d\d?([/.-])\d\d?\2(?:\d\d){1,2}"
+    rf"|\d\d?[-. ]+{_MONTH}|{_MONTH}[-. ]+\d\d?",
     re.IGNORECASE,
 )
+_FAILURE = re.compile(r"#(?:N/A|[A-Z/0]+[!?])")
 _TYPESET = str.maketrans({"−": "-", "–": "-", "’": "'"})
 
 
@@ -23,14 +26,27 @@ def is_numeral(text: str) -> bool:
     return is_plain_number(text) or _match(text) is not None
 
 
+def spelled(number: float) -> str:
+    """A stored number as a spreadsheet shows it, but so that no locale can misread it."""
+    text = f"{number:.15g}"
+    return text + "0" * (len(set(_readings(text.lstrip("-")).values())) > 1)
+
+
+def is_cut_short(number: str) -> bool:
+    """Whether a plain decimal fills the 15 digits that a spreadsheet keeps. The last may be 0."""
+    match = re.fullmatch(r"[+-]?([0-9]*)\.([0-9]+)(?:[eE][+-]?[0-9]+)?", number)
+    return match is not None and len((match[1] + match[2]).strip("0")) >= 14
+
+
 class Numerals:
     """Learns the decimal mark from all the numeric cells of one sheet."""
 
     def __init__(self, cells: Iterable[str], delimiter: str) -> None:
         bodies = [match[2] for cell in set(cells) if (match := _match(cell))]
         marks = {m for body in bodies for m in ".," if m in body and _readings(body).keys() == {m}}
-        self._mark = marks.pop() if len(marks) == 1 else ""
-        self._usual = {";": ",", "": ".", ",": ".", "\t": ".", "|": "."}[delimiter]
+        self._mark = min(marks) if len(marks) == 1 else ""
+        self._usual = "" if marks else "," if delimiter == ";" else "."
+        self.guessed = ""  # a cell whose comma was taken for a decimal mark, on no evidence
 
     def plain(self, text: str) -> str:
         """The number with a decimal point and no grouping. A formula is left as it is."""
@@ -43,6 +59,8 @@ class Numerals:
             )
         if text[:1] + text[-1:] == "()" and _match(text[1:-1]) and text[1] not in "+-":
             raise InputError(f"{brief(text)} may be an accountant's negative; write a sign instead")
+        if _FAILURE.fullmatch(text):
+            raise InputError(f"{brief(text)} is a spreadsheet's error; mend that cell's formula")
         if text.startswith("="):
             raise InputError(
                 f"{brief(text)} is a spreadsheet formula with no value; give the value"
@@ -51,6 +69,8 @@ class Numerals:
             return text
         if len(set(readings.values())) > 1:
             mark = self._mark or (self._usual if self._usual in match[2] else "")
+            if mark == self._usual == ",":
+                self.guessed = self.guessed or text
             if not mark:
                 whole, decimal = sorted(readings.values(), key=len)
                 raise InputError(

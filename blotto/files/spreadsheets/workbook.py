@@ -25,7 +25,7 @@ from blotto.advice import InputWarning
 from blotto.core import limits
 from blotto.core.errors import InputError
 from blotto.files.spreadsheets.lines import RECALCULATE, SAVE_AS, Place, Sheet, require_few, tidy
-from blotto.files.spreadsheets.numerals import is_numeral
+from blotto.files.spreadsheets.numerals import is_numeral, spelled
 
 # openpyxl's reader of large files passes over merged ranges, and takes every workbook to be due.
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z0-9:]+)""")
@@ -97,7 +97,7 @@ def _text(value: object) -> str:
     if isinstance(value, datetime.date):
         return f"{value:%Y-%m-%d}"
     if isinstance(value, float):
-        return f"{value:.15g}"
+        return spelled(value)
     text = "" if value is None else unescape(str(value))  # a carriage return is stored as _x000D_
     return tidy(re.sub("\r+\n?", "\n", text))
 

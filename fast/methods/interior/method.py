@@ -122,7 +122,7 @@ def _better_outside(
 
 def _decomposed(search: Search, player: int, graph: Graph, flow: Floats) -> Mix:
     game, watch = search.game, search.watch
-    if not search.done:  # the likeliest paths, so that the checker is prompt
+    if search.is_stopped or not search.done:  # the likeliest paths: the checker must be prompt
         paths = graph.paths(flow)
         likeliest = np.argsort(-paths.chances)[: 200_000 // len(graph.positions) + 100]
         return Mix.of(paths.allocations[likeliest], paths.chances[likeliest])

@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 import blotto
+import fast
 from blotto import InputError, InputWarning
 
 pytestmark = pytest.mark.filterwarnings("error::blotto.InputWarning")
@@ -128,3 +129,18 @@ def test_a_merge_of_the_whole_sheet_is_past_the_limit(fields):
 def test_an_escaped_line_break_is_a_line_break(fields):
     found = fields([HEADER, ["Upper_x000D_\nValley", "3_x000D_"], ["S_x000D_", 2]])
     assert found == [["Upper\nValley", 3, 6, 5], ["S", 2, 6, 5]]
+
+
+def test_a_stored_number_is_not_read_by_the_locale_of_text_beside_it(fields):
+    found = fields([HEADER, ["North", "1,5", 1, 1], ["South", 1.125, 1, 1]])
+    assert [weight for _, weight, *_ in found] == [1.5, 1.125]
+    with pytest.raises(InputError, match="or 1200"):
+        fields([HEADER, ["North", "1,5"], ["South", 1.125], ["East", "1.200"]])
+
+
+def test_a_fraction_cut_short_makes_the_game_rounded(book, write):
+    game = write("g.toml", 'battlefields = "book.xlsx"\nA.budget = 3\nB.budget = 2\n')
+    book([["weight_a", "weight_b"], [1, 1 / 3], [2, 2 / 3]])
+    assert blotto.load(game).rounded and fast.solve(blotto.load(game)).value is not None
+    book([["weight_a", "weight_b"], [1, 0.1 * 3], [2, 0.6]])
+    assert not blotto.load(game).rounded

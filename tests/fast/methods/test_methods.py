@@ -14,7 +14,7 @@ import reference
 from benchmarks.games import NAMED, distinct_weights
 from blotto.core import checker
 from blotto.core.tolerance import Tolerance
-from blotto.watch import Watch
+from blotto.watch import OutOfTime, Watch
 from fast.attempt import Attempt
 from fast.lp.highs import Unsolved
 from fast.lp.newton import NewtonSystem
@@ -208,3 +208,12 @@ def test_a_wrong_reduction_cannot_pass_the_checker(monkeypatch):
     monkeypatch.setattr(SunkCostGame, "__init__", without_costs)
     game = alike(3, 7, 4, obtainment_cost="0.8 * x")
     assert fast.solve(game).value.lower == reference.solve(game, exact=True).value.lower
+
+
+def test_a_stop_while_a_flow_is_cut_into_allocations_keeps_the_flow(monkeypatch):
+    def out_of_time(*_):
+        raise OutOfTime
+
+    monkeypatch.setattr(interior, "fitted", out_of_time)
+    game = alike([{"weight": w} for w in (1, 2, 10)], 40, 30, obtainment_cost="x/100")
+    assert fast.solve(game).certificate.equilibrium

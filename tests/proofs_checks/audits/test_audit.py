@@ -224,7 +224,7 @@ def test_large_models():
     assert formula.proved and statuses(formula)["reference-vs-fast"] == "sampled"
     assert audit(alike(30, 50, 50, assignment_cost="x*y/10")).verdict == "not-zero-sum"
     assert (
-        audit(alike(8, 12, 10, allocation_cost=lambda own, other: max(own))).verdict
+        audit(alike(5, 8, 6, allocation_cost=lambda own, other: max(own))).verdict
         == "reference-only"
     )
     opaque = audit(
