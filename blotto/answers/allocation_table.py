@@ -9,6 +9,7 @@ from os import PathLike
 
 from blotto.advice import InputWarning
 from blotto.answers.probabilities import tidied
+from blotto.answers.unread_keys import names_a_figure
 from blotto.core import limits
 from blotto.core.errors import IllegalStrategy, InputError, brief, located
 from blotto.core.model import PLAYERS, A, Allocation, B, player_index
@@ -54,13 +55,15 @@ def load_allocations(
 
 
 class AllocationTable:
-    """The rows of a file. `players` are those whom it names, if it does."""
+    """The rows of a file. `players` are those whom it names, and `figures` what else it states."""
 
     def __init__(self, path: str | PathLike[str], game: Game) -> None:
         self._model = require_game(game).model
-        self._entries, self._weights, delimiter, self._columns = read_entries(path, game)
+        read = read_entries(path, game)
+        self._entries, self._weights, self._columns = read.rows, read.weights, read.columns
+        self.figures = list(filter(names_a_figure, read.passed_over))
         cells = (text for entry in self._entries for text in (*entry.amounts, entry.weight))
-        self._numerals = Numerals(cells, delimiter)
+        self._numerals = Numerals(cells, read.delimiter)
         self._owners = _owners(self._entries, path)
         self.players = sorted(set(self._owners.values()))
 

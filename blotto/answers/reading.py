@@ -7,6 +7,8 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any, TypeVar
 
+import numpy as np
+
 from blotto.advice import suggest
 from blotto.answers.answer import Answer, Marginals
 from blotto.answers.flows import Arc, strategy_of_flows
@@ -55,7 +57,10 @@ def to_answer(given: object, owner: int | None = None) -> Answer:
     keys = _as_keys(given)
     require_format(keys)
     parts = _take_players(keys, owner)
-    answer = Answer(exact=keys.pop("exact", None) is True)
+    exact = keys.pop("exact", None)
+    if not isinstance(exact, bool | np.bool_ | None):
+        raise InputError(f"exact: found {brief(exact)}; write true or false")
+    answer = Answer(exact=bool(exact))
     answer.strict = isinstance(keys.get("game"), Mapping) and all(map(_is_in_text, parts.values()))
     if (value := keys.pop("value", None)) is not None:
         with located("value"):

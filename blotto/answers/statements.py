@@ -68,12 +68,20 @@ class Statements:
         elif answer.gap is not None:
             gaps = gap, self._found.gap
             yield from self._unless_near("the gap", answer.gap, gaps, self._slack(answer.gap))
-        if (
-            answer.exact
-            and answer.strategies
-            and gap > (0 if answer.strict else self._scale * DUST)
-        ):
-            yield f"it is stated to be exact, but the gap is {show(gap)}"
+        if answer.exact:
+            yield from self._of_exactness(value)
+
+    def _of_exactness(self, value: Interval | None) -> Iterator[str]:
+        """It is said of the play, or else of the value."""
+        answer, gap = self._answer, self._as_given.gap
+        dust = Fraction(0) if answer.strict else self._scale * DUST
+        if answer.strategies:
+            if gap > dust:
+                yield f"it is stated to be exact, but the gap is {show(gap)}"
+        elif answer.value is not None and value is not None:
+            miss = _miss(as_sum(answer.value, answer.value_as, self._model), value)
+            if miss > dust:
+                yield f"it is stated to be exact, but the value is off by {show(miss, 2)}"
 
     def _of_value(self, stated: Interval, value: Interval | None) -> Iterator[str]:
         if value is None:
@@ -142,7 +150,8 @@ class Statements:
             yield from self._unless_near(what, stated, actual, self._slack(stated))
             return
         share = max(self._tolerance.relative, self._drift)  # of the budget, as it is no payoff
-        slack = max(share * self._model.sides[player].most, self._printed([stated], Fraction(1)))
+        budget = max(1, self._model.sides[player].most)
+        slack = max(share * budget, self._printed([stated], Fraction(1)))
         yield from self._unless_near(what, stated, actual, Fraction(0) if self._strict else slack)
 
     def _is_known_alone(self, player: int, key: str) -> bool:

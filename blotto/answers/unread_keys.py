@@ -21,6 +21,7 @@ FORM = (
     'write {"value": 0.5, "A": {"strategy": [{"allocation": [2, 1], "probability": 1}]}, "B": …}, '
     'or give a player "marginals" or "flows"'
 )
+UNCHECKED = "was not checked"
 
 _PLAY = re.compile(
     r"strateg|alloc|prob|chance|marginal|flow|polic|support|mix|shuffle|respons|equil"
@@ -28,7 +29,7 @@ _PLAY = re.compile(
 _FIGURE = re.compile(
     r"val|payoff|regret|gap|exploit|nash|cost|resource|guarantee|utilit|objective|bound|lower|upper"
 )
-_NO_FIGURE = re.compile(r"eval|valid|interval")
+_NO_FIGURE = re.compile(r"eval(?!ue)|valid|interval")
 
 
 def notes_on(unread: Mapping[Any, Any], place: str = "") -> list[str]:
@@ -44,17 +45,21 @@ def notes_on(unread: Mapping[Any, Any], place: str = "") -> list[str]:
                 "'value' or 'gap', or a player's 'payoff', 'regret', 'resources' or 'cost'"
             )
         if content is not None:
-            notes.append(f"the key {name} was not checked")
+            notes.append(f"the key {name} {UNCHECKED}")
     return notes
+
+
+def names_a_figure(word: str) -> bool:
+    """Whether a number under this name would state something of the game or the play."""
+    return bool(_FIGURE.search(_NO_FIGURE.sub("", word.lower())))
 
 
 def _looks_like_play(key: str, content: Any, depth: int = 0) -> bool:
     if isinstance(content, Strategy):
         return True
     if isinstance(content, Mapping):
-        if any(re.search(r"\d\D+\d", str(inner)) for inner in content) and _is_distribution(
-            content.values()
-        ):
+        has_allocations = any(re.search(r"\d\D+\d", str(inner)) for inner in content)
+        if has_allocations and _is_distribution([*content.values(), 0]):
             return True
         inside = content.items() if depth < 5 else ()
         return (bool(content) and bool(_PLAY.search(key))) or any(
@@ -68,7 +73,7 @@ def _looks_like_play(key: str, content: Any, depth: int = 0) -> bool:
 
 
 def _looks_like_a_figure(key: str, content: Any, depth: int = 0) -> bool:
-    if _FIGURE.search(_NO_FIGURE.sub("", key)) and _holds_a_number(content):
+    if names_a_figure(key) and _holds_a_number(content):
         return True
     inside = content.items() if isinstance(content, Mapping) and depth < 5 else ()
     return any(_looks_like_a_figure(str(inner).lower(), item, depth + 1) for inner, item in inside)

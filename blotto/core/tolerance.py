@@ -7,7 +7,8 @@ constants. Where the players value the battlefields differently, it is the small
 1. A table's *ordinary* cells grow from one of its values, by taking in every value within `JUMP`
    times their span so far. What lies beyond such a jump is a penalty.
 2. A table that is no contest may be a penalty and nothing else, so it is held against the others.
-3. A jump that cautious play cannot keep clear of is no penalty.
+   So is one that `DWARFS` the others and is never at risk, unless it is plainly a prize.
+3. A jump that cautious play cannot keep clear of is no penalty, if it is the opponent's gain.
 4. Costs set the scale only where nothing else is at stake, or any move at all costs far more.
 """
 
@@ -16,8 +17,11 @@ from __future__ import annotations
 import random
 from bisect import bisect_left, bisect_right
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache, partial
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -33,6 +37,7 @@ from blotto.core.table import Array, Table, multiples
 SOLVE_TOLERANCE = 1e-9
 VERIFY_TOLERANCE = 1e-6
 JUMP = 40
+DWARFS = 1000
 
 _NONE = Fraction(0)
 _scales: WeakKeyDictionary[Model, Fraction] = WeakKeyDictionary()
@@ -113,6 +118,11 @@ class Levels:
                 return low, high
             low, high = lowest, highest
 
+    def is_prize(self, usual_span: Fraction) -> bool:
+        """Whether more never hurts, and it is fought over or else large only by its weight."""
+        is_usual = self.span() <= DWARFS * usual_span
+        return _more_is_better(self._cells) and (is_usual or not _is_nearly_a_sum(self._cells))
+
     def is_contest(self) -> bool:
         """Not if one player alone decides it, or it only marks some cells against all others."""
         if _more_is_better(self._cells):
@@ -141,15 +151,31 @@ def _is_one_sided(cells: Array) -> bool:
     return bool((cells == cells[:1]).all() or (cells == cells[:, :1]).all())
 
 
+def _is_nearly_a_sum(cells: Array) -> bool:
+    """Of a term for each player."""
+    cells = cells if cells.dtype == object else cells.astype(float)
+    joint = cells - cells[:1] - cells[:, :1] + cells[0, 0]
+    return bool(JUMP * abs(joint).max() < cells.max() - cells.min())
+
+
 def _stakes(model: Model, player: int) -> Fraction:
     if model.score:
-        return Levels(_sampled(model, model.score, A)).span()
+        sampled = Levels(_sampled(model, model.score, A)).span()
+        return sampled or _least([_least_cost_span(model), Fraction(1)])  # it may vary elsewhere
     kinds = Counter((abs(f.weights[player]), f.valued_by(player)) for f in model.fields)
     levels = {table: Levels(table) for table in {table for _, table in kinds}}
     spans = {table: each.span() for table, each in levels.items()}
     contests = {table for table, each in levels.items() if each.is_contest()}
+    cautious_play = cache(partial(_cautious_play, model, player, levels))
+    least = _least([_least_cost_span(model), *(w * spans[table] for w, table in kinds)])
+    for weight, table in kinds:
+        stake = weight * spans[table]
+        if stake <= DWARFS * least or levels[table].is_prize(_least(spans.values())):
+            continue
+        if stake > DWARFS * cautious_play().exposure:
+            contests.discard(table)
     usual = max((w * spans[table] for w, table in kinds if table in contests), default=_NONE)
-    usual = usual or _least([_least_cost_span(model), *(w * spans[table] for w, table in kinds)])
+    usual = usual or least
 
     def summed(gap: Fraction, exposure: Fraction) -> Fraction:
         total = _NONE
@@ -164,19 +190,22 @@ def _stakes(model: Model, player: int) -> Fraction:
         return total
 
     stakes = summed(_NONE, _NONE)
-    if stakes == sum(count * weight * table.span for (weight, table), count in kinds.items()):
+    whole = sum(count * weight * table.span for (weight, table), count in kinds.items())
+    if stakes == whole or any(field.loss is not None for field in model.fields):
         return stakes
-    return summed(*_cautious_play(model, player, levels))
+    return summed(*cautious_play())
 
 
-def _cautious_play(
-    model: Model, player: int, levels: dict[Table, Levels]
-) -> tuple[Fraction, Fraction]:
-    """In the zero-sum game of the player's valuations alone, each plays for the best worst case.
+class _Caution(NamedTuple):
+    """Both per battlefield. The exposure lets the opponent be everywhere at once, so it would also
+    count a penalty that is paid once."""
 
-    Per battlefield: the gap of that play, and how far apart the two worst cases lie. The second
-    lets the opponent be everywhere at once, so it would also count a penalty that is paid once.
-    """
+    gap: Fraction
+    exposure: Fraction  # how far apart the two worst cases lie
+
+
+def _cautious_play(model: Model, player: int, levels: dict[Table, Levels]) -> _Caution:
+    """In the zero-sum game of the player's valuations alone, each plays for the best worst case."""
     fields = {
         f: Field(f.valued_by(player), (f.weights[player],) * 2, f.costs) for f in set(model.fields)
     }
@@ -187,11 +216,9 @@ def _cautious_play(
         measure = Measure(mover, tuple(worst[f] for f in contest.fields), side.obtainment)
         cautious.append(measure.greatest(contest))
     a, b = (Strategy({response.allocation: 1}) for response in cautious)
-    gap, exposure = (
-        checker.check(contest, a, b, _NONE).gap,
-        -cautious[A].payoff - cautious[B].payoff,
-    )
-    return gap / len(model.fields), exposure / len(model.fields)
+    gap = checker.check(contest, a, b, _NONE).gap
+    exposure = -cautious[A].payoff - cautious[B].payoff
+    return _Caution(gap / len(model.fields), exposure / len(model.fields))
 
 
 def _least_cost_span(model: Model) -> Fraction:
@@ -239,6 +266,6 @@ def varied_allocations(model: Model, player: int) -> list[Allocation]:
     return list(dict.fromkeys(found))
 
 
-def _least(numbers: list[Fraction]) -> Fraction:
+def _least(numbers: Iterable[Fraction]) -> Fraction:
     """The least one above 0, or else 0."""
     return min(filter(None, numbers), default=_NONE)

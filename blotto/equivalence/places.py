@@ -8,6 +8,7 @@ so in a rounded game each comes with the error that its own cells may carry.
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,9 +51,12 @@ class Places:
     """Place k < n is a battlefield, and place n the totals. Payoffs of the whole match are out.
 
     Every array holds Python integers, `scale` times the payoffs, by A's amount and then B's.
+    No rounded number, however large, is doubted by more than `most_doubt`.
     """
 
-    def __init__(self, model: Model, rounded: bool = False) -> None:
+    def __init__(
+        self, model: Model, rounded: bool = False, most_doubt: Fraction | None = None
+    ) -> None:
         self.model, self.rounded = model, rounded
         self.totals = len(model.fields)  # the last place
         costs = [*model.cost_tables(A), *model.cost_tables(B)]
@@ -62,6 +66,7 @@ class Places:
             for player in (A, B)
         )
         self.scale = math.lcm(*valued, *(cost.denominator for cost in costs))
+        self._largest = math.ceil(most_doubt * DOUBT * self.scale) if most_doubt else None
 
     def winnings(self, player: int, place: int, rows: slice = slice(None)) -> Array:
         """What the player gets there before costs, for those of A's amounts in `rows`."""
@@ -90,13 +95,17 @@ class Places:
     def crosses(self, player: int, place: int, rows: slice = slice(None)) -> Crosses:
         """Of the payoff."""
         won, paid = self.winnings(player, place, rows), self.cost(player, place, rows)
-        sizes = abs(won) + abs(paid) if self.rounded else np.zeros(won.shape, int)
-        return Crosses.of_steps(won - paid, sizes)
+        return Crosses.of_steps(won - paid, self._sizes(won) + self._sizes(paid))
 
     def cost_is_coupled(self, player: int, place: int) -> Array:
         """For each step of A and step of B, whether the player's cost has a cross term."""
         paid = np.broadcast_to(self.cost(player, place), self.winnings(player, place).shape)
-        return Crosses.of_steps(paid, abs(paid) * self.rounded).real()
+        return Crosses.of_steps(paid, self._sizes(paid)).real()
+
+    def _sizes(self, cells: Array) -> Array:
+        if not self.rounded:
+            return np.zeros(cells.shape, int)
+        return abs(cells) if self._largest is None else np.minimum(abs(cells), self._largest)
 
     def kinds(self) -> list[int]:
         """One place for each kind of battlefield, and the totals."""

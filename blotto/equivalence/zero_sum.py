@@ -19,12 +19,15 @@ from blotto.core.measure import Measure, cost_measure
 from blotto.core.model import A, B, Model
 from blotto.core.strategy import Strategy
 from blotto.core.table import Table, multiples
+from blotto.core.tolerance import scale_of
 from blotto.equivalence.encodings import Encoding, Listed, WithUnspent, require_listable
 from blotto.equivalence.places import Places
 from blotto.equivalence.rate import rate_of
 from blotto.equivalence.separation import rests_of, separated
 from blotto.games.game import Game
 from blotto.watch import Tick
+
+_MOST_DOUBT = Fraction(1, 10**10)  # of the scale: more would change play, whatever its cause
 
 _found: WeakKeyDictionary[Game, ZeroSum | None] = WeakKeyDictionary()
 _listed: WeakKeyDictionary[Game, Listed] = WeakKeyDictionary()
@@ -112,10 +115,11 @@ def listed(game: Game, tick: Tick) -> Listed:
 
 def _search(game: Game, tick: Tick) -> ZeroSum | None:
     model = game.model
+    doubt = scale_of(model) * _MOST_DOUBT if game.rounded else None
     if model.additive:
-        return _of_tables(model, game.rounded, tick)
+        return _of_tables(model, doubt, tick)
     if not any(side.allocation_cost for side in model.sides):
-        places = Places(model, game.rounded)
+        places = Places(model, game.rounded, doubt)
         if not any(places.cost_is_coupled(p, k).any() for p in (A, B) for k in places.kinds()):
             opposed = separated(model, rests_of(places, Fraction(1)))
             return ZeroSum(opposed, rough=game.rounded, source=places)
@@ -124,14 +128,14 @@ def _search(game: Game, tick: Tick) -> ZeroSum | None:
     except InputError:
         return None
     encoding = listed(game, tick)
-    found = _of_tables(encoding.model, game.rounded, tick)
+    found = _of_tables(encoding.model, doubt, tick)
     return found and replace(found, encoding=encoding)
 
 
-def _of_tables(model: Model, rounded: bool, tick: Tick) -> ZeroSum | None:
+def _of_tables(model: Model, doubt: Fraction | None, tick: Tick) -> ZeroSum | None:
     """Exactly if that can be, and else up to the game's rounding."""
-    for rough in (False, True) if rounded else (False,):
-        places = Places(model, rough)
+    for rough in (False, True) if doubt else (False,):
+        places = Places(model, rough, doubt)
         if isinstance(rate := rate_of(places, tick), Fraction):
             opposed = separated(model, rests_of(places, rate))
             encoding = WithUnspent(model) if len(opposed.fields) > len(model.fields) else Encoding()

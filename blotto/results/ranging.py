@@ -17,6 +17,7 @@ from blotto.equivalence.zero_sum import ZeroSum, require_zero_sum
 from blotto.games.game import Game
 from blotto.results.bounds import Bounds, Extreme, PlayerBounds, Range
 from blotto.results.solution import Solution, certify
+from blotto.results.stops import Uncertified
 
 # From the path of a proof in the bounds file, the statistic and the sense, to a checked proof.
 Prove = Callable[[tuple[str, str], Measure, int], tuple[Proof, Finding]]
@@ -92,4 +93,7 @@ def decoded_solution(
     """An exact equilibrium of the equivalent game. In the game itself, rounding may leave a gap."""
     a, b = (zero_sum.encoding.decode(player, pair[player]) for player in (A, B))
     allowed = Tolerance.of(SOLVE_TOLERANCE).allowed_gap(game.model) * zero_sum.rough
-    return Solution(game, a, b, method, certify(game, a, b, allowed))
+    solution = Solution(game, a, b, method, certify(game, a, b, allowed))
+    if not solution.certificate.equilibrium:
+        raise Uncertified("rounding leaves the game too far from zero-sum for a range", solution)
+    return solution

@@ -17,7 +17,7 @@ from blotto.answers.probabilities import leeway_of_table
 from blotto.answers.reading import game_in, to_answer
 from blotto.answers.result_files import is_bounds, judge_bounds
 from blotto.answers.verdict import Verdict, guarantee_in
-from blotto.core.errors import IllegalStrategy, InputError, located
+from blotto.core.errors import IllegalStrategy, InputError, brief, located
 from blotto.core.model import PLAYERS, A, B, player_index
 from blotto.core.rationals import show, show_decimal
 from blotto.core.tolerance import VERIFY_TOLERANCE, Tolerance
@@ -122,6 +122,11 @@ def _from_tables(paths: list[Path], game: Game, first: int) -> Answer:
         try:
             with located(path):
                 table = AllocationTable(path, game)
+                if table.figures:
+                    raise InputError(
+                        f"states {brief(table.figures[0])}, which is not checked in a table; "
+                        "remove it, and give a value with --value or other figures as JSON"
+                    )
                 for player in table.players or [owner]:
                     if player in answer.strategies:
                         raise InputError(f"is a second table for {PLAYERS[player]}; give one each")

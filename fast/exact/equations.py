@@ -93,19 +93,21 @@ def _best_replies(search: Search, player: int) -> Array:
     """Enough of the opponent's best replies to span them all: noise breaks ties at random."""
     game, opponent = search.game, 1 - player
     gains = game.gains(opponent, game.marginals(player, search.mix(player)))
-    best, used = game.replies(opponent, gains).value, search.mix(opponent)
+    plain, used = game.replies(opponent, gains), search.mix(opponent)
+    best = plain.value
     surely_tied = gains[game.cells(opponent, used.allocations[used.chances > 1e-5])].sum(axis=1)
     error = best - surely_tied.min(initial=best)  # of the floats
     tied = max(_TIED, 10 * error / game.span)
     enough = best - tied * game.span
     noise = np.random.default_rng(0)
-    found = [used.allocations, game.replies(opponent, gains).best()]
+    found = [used.allocations]
     for _ in range(4):
         search.watch.tick()
         shaken = gains + noise.normal(0, tied * math.sqrt(game.span), len(gains))
         found.append(game.replies(opponent, shaken).better_than(enough - 1e-9, len(gains)))
-    replies = np.array(list({row.tobytes(): row for row in np.concatenate(found)}.values()))
-    return np.asarray(replies[gains[game.cells(opponent, replies)].sum(axis=1) > enough])
+    replies = np.concatenate(found)
+    replies = replies[gains[game.cells(opponent, replies)].sum(axis=1) > enough]
+    return np.array(list({row.tobytes(): row for row in [*plain.best(), *replies]}.values()))
 
 
 def _pivots(matrix: fmpz_mat) -> list[int]:

@@ -35,6 +35,7 @@ Pair = dict[int, Strategy]
 _ROUNDS = 40
 _REPLIES_PER_ROUND = 300
 _MOST_ROWS = 3_000  # of a strategy whose chances are moved
+_MOST_SUM = 4.0  # of the changes: printed chances that missed 1 have been rescaled
 _STEEPEST = 1e6  # of the scale: a penalty beyond it is as good as infinite
 
 
@@ -83,13 +84,14 @@ def _moved(
         against_other.mean(shuffled(Strategy({x: 1}), own.shuffle)) + matches.mean(other)
         for x, matches in zip(rows, facing, strict=True)
     ]
+    usual = against_other.mean(own) + as_given.mean(other)
     program = Program(watch)
     least = np.array([-min(1.0, float(chance / leeway)) for chance in own.drawn.probabilities])
-    gains = np.clip([to_float((x - welfare[0]) / scale) for x in welfare], -_STEEPEST, _STEEPEST)
+    gains = np.clip([to_float((x - usual) / scale) for x in welfare], -_STEEPEST, _STEEPEST)
     changes = program.add_columns(len(rows), gain=gains, lower=least)
     program.add_columns(1, gain=-1.0, lower=-np.inf)
     program.add_rows(len(rows), gather((changes, changes, 1.0)), lower=-np.inf, upper=1.0)
-    program.add_rows(1, gather((np.zeros(1, int), changes, 1.0)))
+    program.add_rows(1, gather((np.zeros(1, int), changes, 1.0)), -_MOST_SUM, _MOST_SUM)
 
     level, strategy = as_given.mean(other), own
     seen: set[Allocation] = set()

@@ -11,6 +11,7 @@ from fractions import Fraction
 from blotto.answers.answer import Answer
 from blotto.answers.judging import require_rows
 from blotto.answers.reading import to_answer
+from blotto.answers.unread_keys import UNCHECKED
 from blotto.answers.verdict import Verdict
 from blotto.core import limits
 from blotto.core.classes import count_classes
@@ -30,6 +31,7 @@ from proofs_checks.conformance.report import Failure, Result
 
 _LEAST_SCALE = Fraction(1, 10)  # of a generated game, whose numbers are of ordinary size
 _ROUNDING = Fraction(1, 10**12)  # the least tolerance for a game that was sent rounded
+_SENT_ROUNDED = "numbers that floats cannot hold were sent rounded"
 _ONE_AT_A_TIME = threading.Lock()  # solvers run side by side, but judging shares caches
 
 
@@ -97,6 +99,7 @@ class Referee:
         verdict = verdict_in(case.game)
         if not verdict and rounded and (len(verdict.players) == 2 or zero_sum_of(rounded)):
             verdict = verdict_in(rounded) or verdict
+        unchecked = tuple(note for note in verdict.notes if note.endswith(UNCHECKED))
         failure = Failure(case.game, "wrong", str(verdict), case.name, verdict)
         return Result(
             case.name,
@@ -104,7 +107,7 @@ class Referee:
             failure=None if verdict else replace(failure, absolute_tolerance=absolute),
             players=len(verdict.players),
             gap=None if verdict.gap is None else to_float(verdict.gap / self._scale(case.game)),
-            notes=("numbers that floats cannot hold were sent rounded",) if rounded else (),
+            notes=(*unchecked, _SENT_ROUNDED) if rounded else unchecked,
         )
 
     def _absolute(self, game: Game) -> Fraction:

@@ -54,8 +54,9 @@ class Stream(Command):
                     return result
                 reason = f"after its answer to this game, {failed}"
                 return self._referee.blame(case, Failed(failed.cause, reason), after_answer=True)
-            if dialogue.finish() or dialogue.left_unread:
-                return self._blame_surplus(case, dialogue.answer)
+            if (surplus := dialogue.finish()) or dialogue.left_unread:
+                is_repeat = dialogue.answer == first  # else the surplus came in between
+                return self._blame_surplus(case, (is_repeat and surplus) or dialogue.answer)
             return result
 
     def quickly(self, case: Case) -> Result:

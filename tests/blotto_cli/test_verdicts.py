@@ -92,3 +92,59 @@ def test_reading_the_game_counts_against_the_time_limit(cli, write):
     assert (
         "reading the game" in cli("solve", write("g.toml", slow), "--time-limit", 0, code=3).stderr
     )
+
+
+@pytest.fixture
+def duel(write):
+    """Its value is 1, and both place all that they have."""
+    return write("duel.toml", "battlefields = 1\nA.budget = 1\nB.budget = 0")
+
+
+@pytest.mark.parametrize(
+    ("answer", "code", "said"),
+    [
+        ({"value": 1, "exact": "true"}, 2, "write true or false"),
+        ({"value": 1.0000005, "exact": True}, 1, "stated to be exact"),
+        ({"value": 1, "exact": True}, 0, "values only"),
+        ({"value": 1, "gameValue": 9}, 2, "states a figure"),
+        ({"value": 1, "defender": {"0,0": 1}}, 2, "looks like play"),
+        ({"B": {"strategy": [[[0], 1]], "resources": 1e-12}}, 0, "PASSED"),
+        ({"B": {"strategy": [[[0], 1]], "resources": 1e-3}}, 1, "resources is stated"),
+    ],
+)
+def test_all_that_an_answer_states_is_judged(cli, write, duel, answer, code, said):
+    path = write("a.json", json.dumps(answer))
+    assert said in cli("verify", path, "--game", duel, code=code).output
+
+
+@pytest.mark.parametrize(
+    ("table", "code"),
+    [
+        ("Value,9,\n1,player,probability\n1,A,1\n0,B,1", 2),
+        ("1,player,probability,payoff\n1,A,1,9\n0,B,1,9", 2),
+        ("1,player,probability,seconds\n1,A,1,9\n0,B,1,9", 0),
+    ],
+)
+def test_a_table_may_state_no_figure(cli, write, duel, table, code):
+    output = cli("verify", write("a.txt", table), "--game", duel, code=code).output
+    assert ("not checked in a table" if code else "PASSED") in output
+
+
+def test_conform_says_which_keys_it_did_not_check(cli, write, duel):
+    answer = write("a.json", '{"value": 1, "seconds": 2}')
+    assert "'seconds' was not" in cli("conform", "--game", duel, "--", "cat", answer).output
+
+
+def test_six_decimals_that_all_lie_on_the_edge_of_rounding(cli, write):
+    game = blotto.Game(
+        1,
+        blotto.Player(6, obtainment_cost=[0, 0.1, 0.3, 0.3, 0.4, 0.4, 0.5]),
+        blotto.Player(6, assignment_cost="0.2501 * (x > 0) + 0.062525 * max(x - 1, 0)"),
+        valuation="1 if a > b else -1",
+    )
+    blotto.save(game, "g.json")
+    a = [[[x], p] for x, p in enumerate([0.718638, 0.12505, *[0.031262] * 5])]
+    b = [[[6], 0.75], [[1], 0.1], [[0], 0.05], [[3], 0.05], [[5], 0.05]]
+    cli("verify", write("a.json", json.dumps({"A": a, "B": b})), "--game", "g.json")
+    a[0][1], a[1][1] = 0.718538, 0.12515
+    cli("verify", write("a.json", json.dumps({"A": a, "B": b})), "--game", "g.json", code=1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 ROLES = {  # what a column's title, or a word beside a printed allocation, stands for
@@ -28,3 +29,9 @@ class Entries(NamedTuple):
     weights: str  # "probability", "count", or "" where rows count equally
     delimiter: str
     columns: list[int]  # for messages: where the amounts stand, and then the weight
+    passed_over: list[str]  # the words beside numbers that are no part of the play
+
+
+def labels_of_numbers(title: str) -> list[str]:
+    """The words that a line above the rows sets before a number, as in "value: 0.5"."""
+    return re.findall(r"([^\W\d][\w']*)[\s\"':=,;|≈]+[-+−]?[.,]?\d", title)

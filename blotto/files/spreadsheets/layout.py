@@ -10,7 +10,7 @@ from os import PathLike
 
 from blotto.advice import InputWarning
 from blotto.core.errors import InputError, brief
-from blotto.files.spreadsheets.entries import ROLES, Entries, Entry
+from blotto.files.spreadsheets.entries import ROLES, Entries, Entry, labels_of_numbers
 from blotto.files.spreadsheets.lines import Line, Sheet, heading
 from blotto.files.spreadsheets.numerals import is_numeral
 from blotto.files.spreadsheets.printed import bracketed_entries, is_bracketed
@@ -100,7 +100,10 @@ def _in_columns(sheet: Sheet, game: Game, source: object) -> Entries:
         return Entry(line.number, list(map(line.cell, amounts)), weight, player, fault)
 
     columns = [*amounts, roles[weights]] if weights else amounts
-    return Entries(list(map(entry, lines)), weights, sheet.delimiter, columns)
+    above = [line for line in sheet.lines if line.number < (header or lines[0]).number]
+    passed_over = labels_of_numbers(" ".join(cell for line in above for cell in line.cells))
+    passed_over += [titles[c] for c in _numeric_columns(titles, lines) if c not in used]
+    return Entries(list(map(entry, lines)), weights, sheet.delimiter, columns, passed_over)
 
 
 def _may_be_play(line: Line, n: int) -> bool:

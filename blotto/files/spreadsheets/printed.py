@@ -11,7 +11,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from blotto.core.errors import InputError, brief
-from blotto.files.spreadsheets.entries import ROLES, Entries, Entry
+from blotto.files.spreadsheets.entries import ROLES, Entries, Entry, labels_of_numbers
 from blotto.files.spreadsheets.lines import heading, require_few, tidy
 from blotto.files.spreadsheets.numerals import is_numeral
 
@@ -46,6 +46,7 @@ def bracketed_entries(text: str, names: Sequence[str]) -> Entries:
     """The rows, for battlefields of these names. Titles and a header may stand above them."""
     rows: list[Entry] = []
     header: list[str] = []
+    passed_over: list[str] = []
     roles: set[str] = set()
     for line, record in _records(_plain(text)):
         words = list(map(heading, _WORD.findall(record)))
@@ -55,9 +56,11 @@ def bracketed_entries(text: str, names: Sequence[str]) -> Entries:
             require_few(len(rows) * len(names))
         else:
             header = words
+            passed_over += labels_of_numbers(record)
     roles.update(ROLES[word] for word in header[-1:] if word in ROLES)
     _require_order(header, names)
-    return Entries(rows, _kind_of_weights(rows, roles), ",", list(range(len(names) + 1)))
+    columns = list(range(len(names) + 1))
+    return Entries(rows, _kind_of_weights(rows, roles), ",", columns, passed_over)
 
 
 def _may_stand_beside(word: str) -> bool:

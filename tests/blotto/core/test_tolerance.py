@@ -78,6 +78,27 @@ def test_nor_does_a_battlefield_that_is_only_a_penalty(penalty):
     assert scale(Game([only], Player(6, obtainment_cost="x/2"), 6)) == 3
 
 
+@pytest.mark.parametrize("size", ["1e4", "1e13"])
+@pytest.mark.parametrize(
+    "closed",
+    [
+        {"valuation": "P * (b > 0) - P * (a > 0)"},
+        {"valuation": "sign(a - b) + P * (b > 0) - P * (a > 0)", "cap_a": 1, "cap_b": 1},
+        {"valuation": "-P * (a == 0)", "cap_b": 0},
+        {"valuation": "P * (b == 0)", "cap_a": 0},
+        {"valuation": "P * (b == 0) - P * (a == 0)"},
+    ],
+    ids=str,
+)
+def test_nor_one_that_looks_like_a_contest(closed, size):
+    assert scale(Game([closed, {}, {}], 4, 4, parameters={"P": size})) == 4
+
+
+def test_a_huge_prize_that_is_fought_over_counts():
+    assert scale(Game([{"valuation": "1e7 * sign(a - b)"}, {}, {}], 4, 4)) == 2 * 10**7 + 4
+    assert scale(Game([{"weight": 1e7}, {}], 9, 2)) == 2 * 10**7 + 2
+
+
 def test_nor_one_that_must_be_paid_once():
     forced = Player(7, spend_all=True)
     assert scale(Game(3, forced, 6, valuation="sign(a - b) - 1e7 * (a > 2)")) == 6
@@ -134,6 +155,10 @@ def test_other_forms_of_game():
     assert scale(Game([{"weight_a": 3, "weight_b": 1000}], 2, 2)) == 6
     assert scale(Game([{"weight_a": 0, "weight_b": 5}], 2, 2)) == 10
     assert scale(Game(3, 4, 4, gain_a="5 * (a > b)", gain_b="(b > a) - 1e9 * (b > 3)")) == 3
+    clash = {"gain_a": "(a > b) - 1e9 * (a == b)", "gain_b": "(b > a) - 1e9 * (a == b)"}
+    assert scale(Game(3, 4, 4, **clash)) == 3
+    weak, strong = Player(2, assignment_cost="1e9 * (x > 1)"), Player(9, spend_all=True)
+    assert scale(Game([{"weight": w} for w in (3, 1, 2)], weak, strong, score="wins >= 5")) == 1
     assert scale(Game(7, 9, 8, score="sign(total)")) == 2
     assert scale(Game(7, 9, 8, score="sign(total) if wins else -1e9")) == 2
 

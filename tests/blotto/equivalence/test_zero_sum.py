@@ -69,3 +69,12 @@ def test_matrices_that_are_too_large_are_refused_with_their_size():
     game = Game(6, Player(20, allocation_cost=lambda own, other: max(own)), 20)
     with pytest.raises(blotto.InputError, match="53,005,852,900 is past the limit of 1,000,000"):
         fast.solve(game)
+
+
+@pytest.mark.parametrize("constant", ["1e13 * sqrt(2)", "1e14 + sqrt(2)"])
+def test_a_huge_rounded_constant_does_not_hide_a_cross_term(constant):
+    driver = blotto.Player(1, assignment_cost=f"x * (1/2 + 2 * y) + {constant}")
+    chicken = blotto.Game(1, driver, driver)
+    assert fast.solve(chicken, exact=True).value is None
+    with pytest.raises(blotto.InputError, match="not strategically zero-sum"):
+        fast.bounds(chicken)

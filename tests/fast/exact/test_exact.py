@@ -110,3 +110,10 @@ def test_an_approximate_range_says_so_and_its_limits_hold(tmp_path):
         assert float(x.max) == pytest.approx(float(y.max), rel=1e-5)
     rough.save(tmp_path / "b.json")
     assert not blotto.load_bounds(tmp_path / "b.json").exact
+
+
+@pytest.mark.parametrize("penalty", ["1e12 * (a == 2)", "1e12 * (a == 1 and b == 2)"])
+def test_floats_that_a_penalty_blurs_still_lead_to_the_exact_value(penalty):
+    a, b = (blotto.Player(budget, assignment_cost="x/4") for budget in (2, 6))
+    game = blotto.Game(3, a, b, valuation=f"sign(a - b) - {penalty}")
+    assert fast.bounds(game).solution.value == reference.solve(game, exact=True).value
