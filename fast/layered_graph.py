@@ -107,7 +107,15 @@ class Graph:
         for step in self.steps:
             arcs = flow[step].nonzero()[0] + step.start
             order = nodes.argsort(kind="stable")
-            path, arc, chances = overlay(chances[order], flow[arcs])
+            # Each node passes on exactly what reached it, or the slivers would shift all after it.
+            tails = self.tail[arcs]
+            reached, leaving = (
+                np.bincount(nodes, chances, self.nodes),
+                np.bincount(tails, flow[arcs]),
+            )
+            path, arc, chances = overlay(
+                chances[order], flow[arcs] / leaving[tails] * reached[tails]
+            )
             path, arc = order[path], arcs[arc]
             sound = self.tail[arc] == nodes[path]  # all but slivers of rounding noise
             path, arc, chances = path[sound], arc[sound], chances[sound]

@@ -6,6 +6,8 @@
    marginals fit minimises a convex, piecewise quadratic function, so Newton's method finds it.
 3. Where a step falls short, its direction prices the cells. Either some allocation is worth more
    than the marginals are, and joins the others, or no mixture at all has those marginals.
+   Marginals near the edge of what is possible need rare allocations, so where the flow has them
+   exactly, the best of all its paths join too.
 
 A step is one dense system with a row per cell, and about five steps are enough.
 """
@@ -13,6 +15,8 @@ A step is one dense system with a row per cell, and about five steps are enough.
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -30,26 +34,34 @@ _MOST_STEPS = 40
 _FITS = 1e-13  # the summed error of the marginals, per battlefield
 
 
+class Goal(NamedTuple):
+    """A cell whose wish is infinite is free. A mixture that guarantees `enough` need fit no better."""
+
+    marginals: Floats
+    enough: float
+
+
 def fitted(
-    game: FloatGame,
-    player: int,
-    graph: Graph,
-    flow: Floats,
-    wanted: Floats,
-    watch: Watch,
-) -> tuple[Mix, bool]:
-    """The nearest mixture found, and whether it fits. A cell whose wish is infinite is free."""
-    fit = _Fit(game, player, wanted)
+    game: FloatGame, player: int, goal: Goal, graph: Graph, flow: Floats, watch: Watch
+) -> Mix | None:
+    """The mixture, or None if none was found."""
+    fit = _Fit(game, player, goal.marginals)
     fit.add(_drawn(graph, flow), 1.0)
+    has_the_marginals = np.allclose(graph.marginals(flow, len(goal.marginals)), goal.marginals)
+    paths = cache(lambda: graph.paths(flow))
     for _ in range(_MOST_STEPS):
         watch.tick()
         before = fit.error
-        direction, length = fit.step()
-        if fit.error < _FITS * game.span:
-            return fit.mix(), True
-        if fit.error > before / 2 and not fit.add_better(direction, is_priced=length > 0.3):
-            break
-    return fit.mix(), False
+        prices, length = fit.step()
+        guarantee = game.guarantee(player, game.marginals(player, fit.mix()))
+        if fit.error < _FITS * game.span or guarantee >= goal.enough:
+            return fit.mix()
+        if fit.error > before / 2:
+            if has_the_marginals:
+                fit.add_best_of(paths(), prices)
+            if not fit.add_better(prices, is_priced=length > 0.3):
+                break
+    return None
 
 
 class _Fit:
@@ -102,6 +114,15 @@ class _Fit:
             length *= 0.7
         self._levels = self._levels + length * change
         return direction, length
+
+    def add_best_of(self, mix: Mix, prices: Floats) -> None:
+        """Add those of its allocations that the prices favour, by their chances."""
+        gains = np.zeros(len(self._bound))
+        gains[self._bound] = prices
+        worth = gains[self._game.cells(self._player, mix.allocations)].sum(axis=1)
+        merit = (worth - prices @ self._wanted) * mix.chances
+        best = np.argsort(-merit)[: len(prices) // 2 + 1]
+        self.add(mix.allocations[best[merit[best] > 0]], 1e-30)
 
     def add_better(self, prices: Floats, is_priced: bool) -> bool:
         """Say whether a fit may yet exist. If the prices are sound, add allocations for it."""

@@ -64,6 +64,11 @@ class Search:
         return -(self._guarantees[A] + self._guarantees[B]) / self.game.span
 
     @property
+    def spare(self) -> float:
+        """What each player's guarantee may lose while a solved game is turned into allocations."""
+        return 0.0 if self.is_exact else self.target * self.game.span / 4
+
+    @property
     def done(self) -> bool:
         """Whether the proposals are worth the checker's time."""
         return self.gap <= self.target

@@ -15,6 +15,7 @@ from fast.floats.game import FloatGame, Mix
 
 _BUNDLES = 4  # per cell
 _BLOCK = 48  # columns that are pivoted on before the later ones are brought up to date
+_ROUNDING = 1e-11  # in a marginal. With more, a nearly dependent column was taken for dependent
 _MOST_CELLS = 1_000  # beyond this, thinning takes longer than all that it saves
 
 
@@ -35,7 +36,9 @@ def thinned(game: FloatGame, player: int, mix: Mix, watch: Watch, *, spare: int 
         is_last = bundles == len(rows)
         rows, chances = rows[chances > 0], chances[chances > 0]
         if is_last:
-            return Mix(mix.allocations[rows], chances / chances.sum())
+            thin = Mix(mix.allocations[rows], chances / chances.sum())
+            error = game.marginals(player, thin) - game.marginals(player, mix)
+            return thin if np.abs(error).max() < _ROUNDING else mix
 
 
 def _multiples(parts: Array, watch: Watch) -> Floats:

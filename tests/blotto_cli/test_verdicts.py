@@ -120,13 +120,15 @@ def test_all_that_an_answer_states_is_judged(cli, write, duel, answer, code, sai
 @pytest.mark.parametrize(
     ("table", "code"),
     [
-        ("Value,9,\n1,player,probability\n1,A,1\n0,B,1", 2),
-        ("1,player,probability,payoff\n1,A,1,9\n0,B,1,9", 2),
-        ("1,player,probability,seconds\n1,A,1,9\n0,B,1,9", 0),
+        ("value: 9\nA [1, 1] 1\nB [0, 0] 1", 2),
+        ("Value,9\nplayer,N,S\nA,1,1\nB,0,0", 2),
+        ("player,N,S,payoff\nA,1,1,9\nB,0,0,9", 2),
+        ("Round 3\nplayer,N,S,seconds\nA,1,1,9\nB,0,0,9", 0),
     ],
 )
-def test_a_table_may_state_no_figure(cli, write, duel, table, code):
-    output = cli("verify", write("a.txt", table), "--game", duel, code=code).output
+def test_a_table_may_state_no_figure(cli, write, table, code):
+    blotto.save(blotto.Game([{"name": "N"}, {"name": "S"}], 2, 0), "g.json")
+    output = cli("verify", write("a.txt", table), "--game", "g.json", code=code).output
     assert ("not checked in a table" if code else "PASSED") in output
 
 

@@ -17,11 +17,12 @@ from fast.layered_graph import Graph
 from fast.lp.central_path import follow
 from fast.lp.elimination import single_threaded
 from fast.lp.highs import Unsolved
-from fast.methods.fitting import MOST_CELLS, fitted
+from fast.methods.fitting import MOST_CELLS, Goal, fitted
 from fast.methods.interior.flows import Flows
 from fast.methods.search import Search, useful_cells
 from fast.methods.thinning import thinned
 
+_SPARE = 5  # allocations per cell, that are not worth thinning
 _MOST_ENTRIES = 8_000_000  # Σ nodes² over the levels. Each takes about 100 bytes
 
 
@@ -128,7 +129,7 @@ def _decomposed(search: Search, player: int, graph: Graph, flow: Floats) -> Mix:
         return Mix.of(paths.allocations[likeliest], paths.chances[likeliest])
     marginals = graph.marginals(flow, game.starts[player][-1])
     if np.count_nonzero(marginals) <= MOST_CELLS:
-        mix, fits = fitted(game, player, graph, flow, marginals, watch)
-        if fits:
-            return thinned(game, player, mix, watch)
+        goal = Goal(marginals, game.guarantee(player, marginals) - search.spare)
+        if mix := fitted(game, player, goal, graph, flow, watch):
+            return thinned(game, player, mix, watch, spare=1 if search.is_exact else _SPARE)
     return thinned(game, player, graph.paths(flow), watch)

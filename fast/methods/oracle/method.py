@@ -19,7 +19,7 @@ from fast.lp.highs import Program
 from fast.methods.search import ACCURATE, Search, likely_reach
 
 _REPLIES_PER_ROUND = 16
-_MANY_ALLOCATIONS = 1500  # of both players together
+_MANY_ALLOCATIONS = 800  # of both players together
 
 
 class _RestrictedGame:

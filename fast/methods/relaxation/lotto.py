@@ -32,6 +32,7 @@ class Relaxed:
     marginals: Floats
     losses: Floats
     unspent: Floats  # how often each amount may be left unspent at no loss
+    is_dense: bool  # whether the interior-point method found it, which uses every amount it can
 
 
 def relax(game: FloatGame, watch: Watch) -> list[Relaxed]:
@@ -56,8 +57,8 @@ def relax(game: FloatGame, watch: Watch) -> list[Relaxed]:
         ]
         if not any(changes):
             return [
-                Relaxed(solved[p].marginals, losses[p], _unspent(game, p, solved[p], losses[p]))
-                for p in (A, B)
+                Relaxed(own.marginals, loss, _unspent(game, player, own, loss), is_dense)
+                for player, (own, loss) in enumerate(zip(solved, losses, strict=True))
             ]
 
 

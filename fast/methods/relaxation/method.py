@@ -30,6 +30,7 @@ from fast.methods.thinning import thinned
 _FIRST_CELLS = 30  # the linear program's first size, which doubles while it finds nothing
 _FEW_CELLS = 120  # up to here, packing is quicker than fitting
 _MOST_CELLS = 500  # where it stops, if there are too many cells in all to fit
+_QUICK_FIT = 2_000  # cells
 _NEARLY_BEST = 0.01  # of a layer's weight
 
 
@@ -55,7 +56,8 @@ def _realise(search: Search, player: int, relaxed: Relaxed) -> Mix | None:
     by_width = widths.argsort(kind="stable")
     cells = np.cumsum([np.count_nonzero(marginals[k]) for k in by_width])
     size, fixed = _FIRST_CELLS, int((widths == 0).sum())
-    while size <= (_FEW_CELLS if cells[-1] <= 2000 else _MOST_CELLS):
+    largest = _MOST_CELLS if cells[-1] > _QUICK_FIT else 0 if relaxed.is_dense else _FEW_CELLS
+    while size <= largest:
         narrow = max(2, int(cells.searchsorted(size + fixed)) + 1)
         if narrow >= len(by_width) - 2 or cells[narrow - 1] > 3 * size + fixed:
             break
@@ -101,7 +103,7 @@ def _coupled_and_packed(
 
 
 def _fitted(search: Search, player: int, relaxed: Relaxed) -> Mix | None:
-    from fast.methods.fitting import MOST_CELLS, fitted  # SciPy is slow to import
+    from fast.methods.fitting import MOST_CELLS, Goal, fitted  # SciPy is slow to import
 
     game, watch = search.game, search.watch
     wanted = np.concatenate([relaxed.marginals[: game.starts[player][-2]], relaxed.unspent])
@@ -111,5 +113,6 @@ def _fitted(search: Search, player: int, relaxed: Relaxed) -> Mix | None:
     on_no_path = np.bincount(graph.cell, minlength=len(wanted)) == 0
     if wanted[on_no_path & np.isfinite(wanted)].any():
         return None
-    mix, fits = fitted(game, player, graph, spread_flow(graph, wanted, watch), wanted, watch)
-    return thinned(game, player, mix, watch) if fits else None
+    goal = Goal(wanted, game.guarantee(player, relaxed.marginals) - search.spare)
+    mix = fitted(game, player, goal, graph, spread_flow(graph, wanted, watch), watch)
+    return mix and thinned(game, player, mix, watch)
