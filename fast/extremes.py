@@ -103,6 +103,7 @@ class Ranger:
                 solution = self._exactly(game, zero_sum, method, memory)
         self._ranging = Ranging(solution)
         self._proofs: dict[tuple[int, int], list[Proof]] = {}  # multipliers per unit of span
+        self._found: dict[tuple[Measure, int], tuple[Proof, Finding]] = {}
 
     def _exactly(self, game: Game, zero_sum: ZeroSum, method: str, memory: Memory) -> Solution:
         """An exact equilibrium of the equivalent game. Rounding may leave a gap in the real one."""
@@ -129,10 +130,17 @@ class Ranger:
 
     def _prove(self, path: tuple[str, str], measure: Measure, sense: int) -> tuple[Proof, Finding]:
         self._watch.tick("{}'s {}".format(*path))
+        if self._model.symmetric:  # whatever holds for A holds for B
+            measure = dataclasses.replace(measure, player=A)
+        if (measure, sense) not in self._found:
+            self._found[measure, sense] = self._extreme(measure, sense)
+        return self._found[measure, sense]
+
+    def _extreme(self, measure: Measure, sense: int) -> tuple[Proof, Finding]:
         model, player, span = self._model, measure.player, measure.span or Fraction(1)
         own, other = self._ranging.pair[player], self._ranging.pair[1 - player]
         first = _power_of_two(span / scale_of(model) / Fraction(_FIRST_SHARE))
-        earlier = self._proofs.setdefault((A if model.symmetric else player, sense), [])
+        earlier = self._proofs.setdefault((player, sense), [])
         proofs = [dataclasses.replace(p, multiplier=p.multiplier * span) for p in earlier[::-1]]
         for proof in [*proofs, Proof(own, other, first)]:
             finding = self._ranging.checker.check(measure, sense, proof)

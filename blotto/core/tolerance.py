@@ -14,13 +14,14 @@ constants. Where the players value the battlefields differently, it is the small
 
 from __future__ import annotations
 
+import math
 import random
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -40,6 +41,7 @@ JUMP = 40
 DWARFS = 1000
 
 _NONE = Fraction(0)
+_KEPT_CELLS = 10_000
 _scales: WeakKeyDictionary[Model, Fraction] = WeakKeyDictionary()
 
 
@@ -72,7 +74,7 @@ def scale_of(model: Model) -> Fraction:
     """What a tolerance is relative to. It is 1 where no choice changes any payoff."""
     if model not in _scales:
         players = (A,) if model.opposed else (A, B)
-        stakes = _least([_stakes(model, player) for player in players])
+        stakes = _of_score(model) if model.score else _least(_stakes(model, p) for p in players)
         if not stakes:
             stakes = _least_cost_span(model) or Fraction(1)
         elif (move := _cheapest_move(model)) > 10 * stakes:
@@ -88,6 +90,7 @@ class Levels:
         self._cells = table.sort_keys().reshape(len(table), -1)
         self._keys, first = np.unique(self._cells, return_index=True)
         self._values = table.take(first, None)
+        self._more_is_better = _more_is_better(self._cells)
 
     def ordinary(self, reach: Fraction = _NONE, alone: bool = True) -> tuple[Fraction, Fraction]:
         """The least and the greatest ordinary cell. A span of `reach` is known to be ordinary.
@@ -100,6 +103,11 @@ class Levels:
         return min(
             ranges, key=lambda ends: (ends[1] - ends[0], abs(ends[0] - self._values[secured]))
         )
+
+    @cached_property
+    def ordinary_span(self) -> Fraction:
+        """`span`, where nothing else is known."""
+        return self.span()
 
     def span(self, reach: Fraction = _NONE, alone: bool = True) -> Fraction:
         """The span of the ordinary cells."""
@@ -120,12 +128,13 @@ class Levels:
 
     def is_prize(self, usual_span: Fraction) -> bool:
         """Whether more never hurts, and it is fought over or else large only by its weight."""
-        is_usual = self.span() <= DWARFS * usual_span
-        return _more_is_better(self._cells) and (is_usual or not _is_nearly_a_sum(self._cells))
+        is_usual = self.ordinary_span <= DWARFS * usual_span
+        return self._more_is_better and (is_usual or not _is_nearly_a_sum(self._cells))
 
+    @cached_property
     def is_contest(self) -> bool:
         """Not if one player alone decides it, or it only marks some cells against all others."""
-        if _more_is_better(self._cells):
+        if self._more_is_better:
             return not _is_one_sided(self._cells) or min(self._cells.shape) == 1
         return not _is_one_sided(self._cells) and len(self._keys) > 2
 
@@ -158,24 +167,40 @@ def _is_nearly_a_sum(cells: Array) -> bool:
     return bool(JUMP * abs(joint).max() < cells.max() - cells.min())
 
 
+def _levels(table: Table) -> Levels:
+    """The games of a sweep mostly share their tables."""
+    return _kept_levels(table) if math.prod(table.shape) <= _KEPT_CELLS else Levels(table)
+
+
+_kept_levels = lru_cache(maxsize=64)(Levels)
+
+
+def _of_score(model: Model) -> Fraction:
+    """A score that is the same on the whole sample may still vary elsewhere."""
+    assert model.score
+    sampled = Levels(_sampled(model, model.score, A)).ordinary_span
+    return sampled or _least([_least_cost_span(model), Fraction(1)])
+
+
 def _stakes(model: Model, player: int) -> Fraction:
-    if model.score:
-        sampled = Levels(_sampled(model, model.score, A)).span()
-        return sampled or _least([_least_cost_span(model), Fraction(1)])  # it may vary elsewhere
     kinds = Counter((abs(f.weights[player]), f.valued_by(player)) for f in model.fields)
-    levels = {table: Levels(table) for table in {table for _, table in kinds}}
-    spans = {table: each.span() for table, each in levels.items()}
-    contests = {table for table, each in levels.items() if each.is_contest()}
+    levels = {table: _levels(table) for _, table in kinds}
+    spans = {table: each.ordinary_span for table, each in levels.items()}
+    contests = {table for table, each in levels.items() if each.is_contest}
     cautious_play = cache(partial(_cautious_play, model, player, levels))
-    least = _least([_least_cost_span(model), *(w * spans[table] for w, table in kinds)])
+
+    @cache
+    def least() -> Fraction:
+        return _least([_least_cost_span(model), *(w * spans[table] for w, table in kinds)])
+
     for weight, table in kinds:
         stake = weight * spans[table]
-        if stake <= DWARFS * least or levels[table].is_prize(_least(spans.values())):
+        if levels[table].is_prize(_least(spans.values())) or stake <= DWARFS * least():
             continue
         if stake > DWARFS * cautious_play().exposure:
             contests.discard(table)
     usual = max((w * spans[table] for w, table in kinds if table in contests), default=_NONE)
-    usual = usual or least
+    usual = usual or least()
 
     def summed(gap: Fraction, exposure: Fraction) -> Fraction:
         total = _NONE
@@ -226,7 +251,7 @@ def _least_cost_span(model: Model) -> Fraction:
     for player, side in enumerate(model.sides):
         if side.allocation_cost:
             tables.add(_sampled(model, side.allocation_cost, player))
-    return _least([Levels(table).span() for table in tables])
+    return _least(_levels(table).ordinary_span for table in tables)
 
 
 def _cheapest_move(model: Model) -> Fraction:

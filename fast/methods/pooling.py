@@ -31,9 +31,7 @@ def pooled(model: Model) -> SunkCostGame:
 
 def pool(game: SunkCostGame, player: int, allocations: Sequence[Sequence[int]]) -> Array:
     """The distinct pooled allocations behind some real ones."""
-    rows = game.reduce(player, np.array(allocations))
-    for span in _spans(game):
-        rows[:, span].sort(axis=1)
+    rows = _sorted(game.reduce(player, np.array(allocations)), _spans(game))
     return np.array(list({row.tobytes(): row for row in rows}.values()))
 
 
@@ -46,22 +44,49 @@ def unpool(game: SunkCostGame, allocations: Array, weights: Sequence[int]) -> St
     if len(game.groups) == 1:  # the commonest case, without arrays
         pairs = zip(allocations[:, :-1].tolist(), weights, strict=True)
         return Strategy.from_weights(x for row, weight in pairs for x in _shifts(row, weight))
-    clock = math.lcm(*game.counts)
+    alike: dict[tuple[int, ...], list[int]] = defaultdict(list)
+    repeats = np.column_stack([_repeats(allocations[:, span]) for span in spans])
+    for row, pattern in enumerate(repeats.tolist()):
+        alike[tuple(pattern)].append(row)
     weighted: list[tuple[tuple[int, ...], int]] = []
-    for allocation, weight in zip(allocations.tolist(), weights, strict=True):
-        if not weight:
-            continue
-        # All groups turn on one clock, so the shifts needed add up and do not multiply.
-        patterns = [_shortest_pattern(allocation[span]) for span in spans]
-        ticks = [clock // len(pattern) for pattern in patterns]
-        times = sorted({time for tick in ticks for time in range(0, clock, tick)})
-        shifted = np.tile(allocation, (len(times), 1))
-        for span, pattern, tick in zip(spans, patterns, ticks, strict=True):
-            places = np.arange(span.stop - span.start) + [[time // tick] for time in times]
-            shifted[:, span] = np.take(pattern, places, mode="wrap")
-        shares = [(end - start) * weight for start, end in pairwise([*times, clock])]
-        weighted += zip(map(tuple, game.restore(shifted).tolist()), shares, strict=True)
+    for pattern, numbers in alike.items():
+        orders, shares = _turns(game, spans, pattern)
+        ordered = _sorted(allocations[numbers], spans)
+        shifted = game.restore(ordered[:, orders].reshape(-1, orders.shape[1]))
+        chances = (weights[number] * share for number in numbers for share in shares)
+        weighted += zip(map(tuple, shifted.tolist()), chances, strict=True)
     return Strategy.from_weights(weighted)
+
+
+def _sorted(allocations: Array, spans: list[slice]) -> Array:
+    """In place, within each group."""
+    for span in spans:
+        allocations[:, span].sort(axis=1)
+    return allocations
+
+
+def _repeats(amounts: Array) -> Array:
+    """Per row, how often its shortest pattern is repeated."""
+    count = amounts.shape[1]
+    rises_at = (np.diff(np.sort(amounts, axis=1)) > 0) * np.arange(1, count)
+    return np.asarray(np.gcd.reduce(rises_at, axis=1, initial=count))
+
+
+def _turns(
+    game: SunkCostGame, spans: list[slice], repeats: Sequence[int]
+) -> tuple[Array, list[int]]:
+    """For each shift, where a sorted allocation's amounts come from, and its share of the time.
+
+    All groups turn on one clock, so the shifts needed add up and do not multiply.
+    """
+    clock = math.lcm(*game.counts)
+    periods = [(span.stop - span.start) // n for span, n in zip(spans, repeats, strict=True)]
+    times = sorted({time for period in periods for time in range(0, clock, clock // period)})
+    orders = np.tile(np.arange(len(game.layer_of)), (len(times), 1))
+    for span, period, n in zip(spans, periods, repeats, strict=True):
+        places = np.arange(span.stop - span.start) + [[time * period // clock] for time in times]
+        orders[:, span] = span.start + places % period * n
+    return orders, [end - start for start, end in pairwise([*times, clock])]
 
 
 def _shifts(amounts: list[int], weight: int) -> list[tuple[tuple[int, ...], int]]:

@@ -6,7 +6,8 @@ and starts again on more if a best response lies outside them.
 
 from __future__ import annotations
 
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from fast.methods.interior.flows import Flows
 from fast.methods.search import Search, useful_cells
 from fast.methods.thinning import thinned
 
+_MOST = 0.55  # of the amounts: leaving out the rest saves less than a second start would cost
 _SPARE = 5  # allocations per cell, that are not worth thinning
 _MOST_ENTRIES = 8_000_000  # Σ nodes² over the levels. Each takes about 100 bytes
 
@@ -57,7 +59,7 @@ def _widened(
             kept[player][k] &= nearest_above <= own + radius
     for player in (A, B):
         allowed[player][game.cells(player, game.cheapest(player).allocations)] = True
-    is_most = _size(game, allowed) > 0.85 * _size(game, useful)
+    is_most = _size(game, allowed) > _MOST * _size(game, useful)
     return [allowed[p] | useful[p] for p in (A, B)] if is_most else allowed
 
 
@@ -102,11 +104,13 @@ def _follow_path(search: Search, allowed: list[Array]) -> list[Array] | None:
 def _offer(search: Search, graphs: list[Graph], flows: list[Floats]) -> list[Floats]:
     """Offer both flows, and return each player's gains against the other's."""
     game, gains = search.game, []
+    mixes: dict[int, Callable[[], Mix]] = {}  # in a symmetric game, A's serves both
     for player in (B, A):
-        graph, flow = graphs[player], graphs[player].conserved(flows[player])
+        owner = player if player in search.players else A
+        graph, flow = graphs[owner], graphs[owner].conserved(flows[owner])
+        mixes.setdefault(owner, cache(partial(_decomposed, search, owner, graph, flow)))
         gains.append(game.gains(1 - player, graph.marginals(flow, game.starts[player][-1])))
-        guarantee = -game.replies(1 - player, gains[-1]).value
-        search.offer_rated(player, partial(_decomposed, search, player, graph, flow), guarantee)
+        search.offer_rated(player, mixes[owner], -game.replies(1 - player, gains[-1]).value)
     return gains
 
 
