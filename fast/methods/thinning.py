@@ -41,6 +41,14 @@ def thinned(game: FloatGame, player: int, mix: Mix, watch: Watch, *, spare: int 
             return thin if np.abs(error).max() < _ROUNDING else mix
 
 
+def sampled(mix: Mix, draws: int) -> Mix:
+    """Roughly the same marginals, from evenly spaced draws. A short mix stays as it is."""
+    if len(mix.chances) <= draws:
+        return mix
+    counts = np.diff(np.rint(mix.chances.cumsum() * draws), prepend=0.0)
+    return Mix.of(mix.allocations, counts)
+
+
 def _multiples(parts: Array, watch: Watch) -> Floats:
     """Multiples ≥ 0 of linearly independent columns, whose sum is that of all the columns."""
     basis, others, tableau = _tableau(parts / parts.sum(axis=1, keepdims=True))

@@ -21,9 +21,10 @@ from fast.lp.highs import Unsolved
 from fast.methods.fitting import MOST_CELLS, Goal, fitted
 from fast.methods.interior.flows import Flows
 from fast.methods.search import Search, useful_cells
-from fast.methods.thinning import thinned
+from fast.methods.thinning import sampled, thinned
 
 _MOST = 0.55  # of the amounts: leaving out the rest saves less than a second start would cost
+_PROMPT = 200_000  # amounts in all allocations together, that the checker reads at once
 _SPARE = 5  # allocations per cell, that are not worth thinning
 _MOST_ENTRIES = 8_000_000  # Σ nodes² over the levels. Each takes about 100 bytes
 
@@ -126,14 +127,20 @@ def _better_outside(
 
 
 def _decomposed(search: Search, player: int, graph: Graph, flow: Floats) -> Mix:
+    """Allocations that guarantee about as much as the flow, and not too many."""
     game, watch = search.game, search.watch
-    if search.is_stopped or not search.done:  # the likeliest paths: the checker must be prompt
-        paths = graph.paths(flow)
-        likeliest = np.argsort(-paths.chances)[: 200_000 // len(graph.positions) + 100]
-        return Mix.of(paths.allocations[likeliest], paths.chances[likeliest])
+    draws = _PROMPT // len(graph.positions) + 100
+    if search.is_stopped or not search.done:
+        return sampled(graph.paths(flow), draws)
     marginals = graph.marginals(flow, game.starts[player][-1])
-    if np.count_nonzero(marginals) <= MOST_CELLS:
-        goal = Goal(marginals, game.guarantee(player, marginals) - search.spare)
-        if mix := fitted(game, player, goal, graph, flow, watch):
-            return thinned(game, player, mix, watch, spare=1 if search.is_exact else _SPARE)
-    return thinned(game, player, graph.paths(flow), watch)
+    goal = Goal(marginals, game.guarantee(player, marginals) - search.spare)
+    is_small = np.count_nonzero(marginals) <= MOST_CELLS
+    if is_small and (mix := fitted(game, player, goal, graph, flow, watch)):
+        return thinned(game, player, mix, watch, spare=1 if search.is_exact else _SPARE)
+    paths = graph.paths(flow)
+    while draws < len(paths.chances):
+        mix = sampled(paths, draws)
+        if game.guarantee(player, game.marginals(player, mix)) >= goal.enough:
+            return mix
+        draws *= 2
+    return thinned(game, player, paths, watch) if is_small else paths
