@@ -7,7 +7,7 @@ import random
 import statistics
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
@@ -19,6 +19,7 @@ import fast
 import reference
 from benchmarks import measure
 from benchmarks.games import Description, described
+from benchmarks.tables import header, row
 from blotto.core.table import Floats
 from fast.floats.rounding import decimal_weights
 from proofs_checks.random_games import Generator, Scope
@@ -50,17 +51,20 @@ NAMED = {
 
 
 def general_sum() -> None:
-    """Print all three."""
-    _table(["game", "time", "exact", "peak memory", "certified gap"], _named_rows())
-    titles = ["generated games", f"exact within {_SECONDS} s", "median", "slowest of those"]
-    _table(titles, _generated_rows())
-    _table(["matrix solver", "largest game solved", "its time", "`fast`, exact"], _peer_rows())
+    """Named games, and how many generated ones are solved in time."""
+    header("game", "time", "exact", "peak memory", "certified gap")
+    for cells in _named_rows():
+        row(*cells)
+    header("generated games", f"exact within {_SECONDS} s", "median", "slowest of those")
+    for cells in _generated_rows():
+        row(*cells)
 
 
-def _table(titles: list[str], rows: Iterable[Sequence[str]]) -> None:
-    print(f"\n| {' | '.join(titles)} |\n|{' --- |' * len(titles)}")
-    for row in rows:
-        print(f"| {' | '.join(row)} |", flush=True)
+def matrix_solvers() -> None:
+    """Other packages' solvers, on the whole matrices."""
+    header("matrix solver", "largest game solved", "its time", "`fast`, exact")
+    for cells in _peer_rows():
+        row(*cells)
 
 
 def _named_rows() -> Iterator[list[str]]:
@@ -146,7 +150,7 @@ def _peer_rows() -> Iterator[list[str]]:
         if not find_spec(name.split()[0]):
             yield [name, "not installed", "", ""]
             continue
-        row = [name, "none", "", ""]
+        cells = [name, "none", "", ""]
         for budgets in _PEER_BUDGETS:
             game = _values_differ(4, *budgets)
             with multiprocessing.get_context("spawn").Pool(1) as pool:
@@ -157,8 +161,8 @@ def _peer_rows() -> Iterator[list[str]]:
             if solved:
                 size, seconds = solved
                 ours = min(_exact_seconds(game) for _ in range(2))
-                row = [name, size, f"{seconds:.2g} s", f"{ours:.2g} s"]
-        yield row
+                cells = [name, size, f"{seconds:.2g} s", f"{ours:.2g} s"]
+        yield cells
 
 
 def _peer(name: str, description: Description) -> tuple[str, float] | None:
@@ -179,7 +183,3 @@ def _peer(name: str, description: Description) -> tuple[str, float] | None:
 
 def _strategy(lines: Sequence[tuple[int, ...]], chances: Floats) -> blotto.Strategy:
     return strategy_on(lines, decimal_weights(np.maximum(np.array(chances, float), 0)))
-
-
-if __name__ == "__main__":
-    general_sum()

@@ -39,20 +39,24 @@ def median_seconds(work: Callable[[], object]) -> float:
     return statistics.median(times[1:])
 
 
-def _solve(games: Sequence[Description], exact: bool) -> Measured:
+def peak_megabytes() -> float:
+    """Of this process."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def _solve(games: Sequence[Description], options: dict[str, Any]) -> Measured:
     gaps, methods = [], set()
 
     def solve(description: Description) -> None:
         parse.cache_clear()
         game = blotto.Game.from_dict(description)
-        solution = fast.solve(game, exact=exact)
+        solution = fast.solve(game, **options)
         gaps.append(float(solution.gap / scale_of(game.model)))
         methods.add(solution.method)
 
     seconds = statistics.geometric_mean(median_seconds(partial(solve, game)) for game in games)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
-    return Measured(seconds, megabytes, max(gaps), ", ".join(sorted(methods)))
+    return Measured(seconds, peak_megabytes(), max(gaps), ", ".join(sorted(methods)))
 
 
 def _baseline(games: Sequence[Description]) -> float:
@@ -67,19 +71,20 @@ def _baseline(games: Sequence[Description]) -> float:
     return statistics.geometric_mean(times)
 
 
-def _in_new_process(function: Callable[..., Any], *arguments: object) -> Any:
+def in_new_process(function: Callable[..., Any], *arguments: object) -> Any:
+    """The function's result."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()
 
 
-def solve(games: Sequence[Description], exact: bool = False) -> Measured:
+def solve(games: Sequence[Description], **options: object) -> Measured:
     """`fast.solve` from the description: tabulation, allocations and certificate included."""
-    return Measured(*_in_new_process(_solve, games, exact))
+    return Measured(*in_new_process(_solve, games, options))
 
 
 def baseline(games: Sequence[Description]) -> float:
     """Clarabel's own seconds on the plain BDDHS program, which is built beforehand."""
-    return float(_in_new_process(_baseline, games))
+    return float(in_new_process(_baseline, games))
 
 
 def one_process(command: Sequence[str]) -> float:

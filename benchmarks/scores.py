@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import resource
-import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 
 import blotto
 import fast
 from benchmarks.games import Description, described
+from benchmarks.measure import in_new_process, peak_megabytes
+from benchmarks.tables import duration, header, row
 from blotto.core.classes import count_classes
 from blotto.core.model import A, identical_places
 
@@ -29,28 +27,19 @@ GAMES = {
 
 def scores() -> None:
     """One solve each, certificate included, in a new process so that peak memory is its own."""
-    titles = "game", "A's allocations", "classes", "used", "value", "time", "peak memory"
-    print("\n| " + " | ".join(titles) + " |\n" + "| --- " * len(titles) + "|")
+    header("game", "A's allocations", "classes", "used", "value", "time", "peak memory")
     for name, description in GAMES.items():
-        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            cells = pool.submit(_measured, description).result()
-        print("| " + " | ".join([name, *cells]) + " |", flush=True)
+        row(name, *in_new_process(_measured, description))
 
 
 def _measured(description: Description) -> list[str]:
-    start = time.process_time()
+    start = time.perf_counter()
     game = blotto.Game.from_dict(description)
     solution = fast.solve(game)
-    seconds = time.process_time() - start
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+    seconds = time.perf_counter() - start
     places = range(len(game.battlefields))
     allocations = count_classes(game.model, A, [(place,) for place in places])
     classes = count_classes(game.model, A, identical_places(game.model, places))
     counts = [f"{count:,}" for count in (allocations, classes, len(solution.a.drawn))]
     value = solution.certificate.known_value
-    return [*counts, f"{value:.9f}", f"{seconds:.3g} s", f"{megabytes:.0f} MB"]
-
-
-if __name__ == "__main__":
-    scores()
+    return [*counts, f"{value:.9f}", duration(seconds), f"{peak_megabytes():.0f} MB"]

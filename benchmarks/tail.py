@@ -3,9 +3,15 @@
 from __future__ import annotations
 
 import random
+import statistics
+import time
 from collections.abc import Iterator
 
+import blotto
+import fast
 from benchmarks.games import CAPTURES, GROWING_PRIZE, Description, described
+from benchmarks.measure import in_new_process, peak_megabytes
+from benchmarks.tables import duration, header, row
 
 VALUATIONS = {
     "more wins": "sign(a - b)",
@@ -46,3 +52,21 @@ def tail_games(count: int = 300, seed: int = 0) -> Iterator[Description]:
         name = f"{kind}, costs {costs}, {fields} battlefields, {budgets[0]} v {budgets[1]}"
         game = described(weights, *budgets, **COSTS[costs])
         yield game | {"valuation": VALUATIONS[kind], "name": name}
+
+
+def tail() -> None:
+    """One solve of each game, all in one process."""
+    header("games", "median", "99th percentile", "worst", "peak memory", "the worst is")
+    row(*in_new_process(_measured))
+
+
+def _measured() -> list[object]:
+    timed = []
+    for description in tail_games():
+        start = time.perf_counter()
+        fast.solve(blotto.Game.from_dict(description))
+        timed.append((time.perf_counter() - start, description["name"]))
+    times = [seconds for seconds, _ in timed]
+    percentiles = statistics.quantiles(times, n=100, method="inclusive")
+    figures = map(duration, (statistics.median(times), percentiles[-1], max(times)))
+    return [len(times), *figures, f"{peak_megabytes():.0f} MB", max(timed)[1]]

@@ -79,7 +79,7 @@ class Attempt:
             search.watch.tick("exact arithmetic")
             if search.vertex and (vertex := solve_vertex(search.game, search.vertex())):
                 yield vertex
-            allocations = max(len(search.mix(player).chances) for player in (A, B))
+            allocations = max(len(search.thin_mix(player).chances) for player in (A, B))
             if allocations > _FEW_ALLOCATIONS and (tied := solve_ties(search)):
                 yield tied
             if polished or name == "oracle":

@@ -18,7 +18,7 @@ from fast.methods.search import Search
 def pivot_to_equilibrium(search: Search) -> list[Strategy]:
     """Exact equilibrium strategies, starting from the allocations of the best proposals."""
     game, payoffs = search.game, ExactPayoffs(search.game)
-    known = [search.mix(player).allocations for player in (A, B)]
+    known = [search.first_allocations(player) for player in (A, B)]
     tableau = Tableau(payoffs.positive(*known))
     while True:
         tableau.optimise(search.watch)

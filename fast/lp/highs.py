@@ -104,6 +104,8 @@ class Program:
             self._set(options | retry)
             self._run()
             status = self._highs.getModelStatus()
+            if status == highspy.HighsModelStatus.kMemoryLimit:
+                raise MemoryError  # and no retry, which would crash on what HiGHS has left
             if retry:
                 self._set(_OPTIONS | {"solver": "choose"})
             if status == highspy.HighsModelStatus.kOptimal:

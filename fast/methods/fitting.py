@@ -35,7 +35,7 @@ _FITS = 1e-13  # the summed error of the marginals, per battlefield
 
 
 class Goal(NamedTuple):
-    """A cell whose wish is infinite is free. A mixture that guarantees `enough` need fit no better."""
+    """A cell whose wish is infinite is free. A guarantee of `enough` ends the fitting."""
 
     marginals: Floats
     enough: float

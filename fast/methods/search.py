@@ -11,10 +11,14 @@ from blotto.core.model import A, B
 from blotto.core.table import Array
 from blotto.watch import Watch
 from fast.floats.game import FloatGame, Mix
+from fast.methods.thinning import roughly_thinned
 from fast.reduction import SunkCostGame
 
 # The relative gap at which floats have nothing more to give.
 ACCURATE = 1e-12
+_NEARLY_EXACT = 5e-10  # from here exact arithmetic is quicker than another method in floats
+
+_FEW_ALLOCATIONS, _MOST_ALLOCATIONS = 300, 2_000
 
 
 class Search:
@@ -23,7 +27,7 @@ class Search:
     def __init__(self, game: SunkCostGame, watch: Watch, target: float) -> None:
         self.game = game
         self.watch = watch
-        self.target = max(target, ACCURATE)  # the relative gap that is good enough
+        self.target = max(target or _NEARLY_EXACT, ACCURATE)  # the relative gap that is good enough
         self.is_exact = not target  # whether exact arithmetic follows, which needs the support
         self.players = (A,) if game.model.symmetric else (A, B)  # those who need a mix of their own
         self.hint: list[Array] | None = None  # the cells thought to be near an equilibrium's
@@ -57,6 +61,17 @@ class Search:
         held = self._mixes.get(player) or self.game.cheapest(player)
         self._mixes[player] = mix = held() if callable(held) else held
         return mix
+
+    def thin_mix(self, player: int) -> Mix:
+        """The same in few allocations, for methods that list their payoffs. It may lose digits."""
+        if len((mix := self.mix(player)).chances) > _FEW_ALLOCATIONS:
+            self._mixes[player] = mix = roughly_thinned(self.game, player, mix, self.watch)
+        return mix
+
+    def first_allocations(self, player: int) -> Array:
+        """The likeliest of those, for a method that adds the others as it needs them."""
+        mix = self.thin_mix(player)
+        return mix.allocations[np.sort(np.argsort(-mix.chances)[:_MOST_ALLOCATIONS])]
 
     @property
     def gap(self) -> float:

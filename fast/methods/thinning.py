@@ -20,6 +20,13 @@ _MOST_CELLS = 1_000  # beyond this, thinning takes longer than all that it saves
 
 
 def thinned(game: FloatGame, player: int, mix: Mix, watch: Watch, *, spare: int = 1) -> Mix:
+    """As `roughly_thinned`, unless that would move a marginal."""
+    thin = roughly_thinned(game, player, mix, watch, spare)
+    error = game.marginals(player, thin) - game.marginals(player, mix)
+    return thin if np.abs(error).max() < _ROUNDING else mix
+
+
+def roughly_thinned(game: FloatGame, player: int, mix: Mix, watch: Watch, spare: int = 1) -> Mix:
     """The mix with no more allocations than cells, if it has over `spare` times as many."""
     cells = game.cells(player, mix.allocations)
     is_used = np.bincount(cells.ravel()) > 0
@@ -36,9 +43,7 @@ def thinned(game: FloatGame, player: int, mix: Mix, watch: Watch, *, spare: int 
         is_last = bundles == len(rows)
         rows, chances = rows[chances > 0], chances[chances > 0]
         if is_last:
-            thin = Mix(mix.allocations[rows], chances / chances.sum())
-            error = game.marginals(player, thin) - game.marginals(player, mix)
-            return thin if np.abs(error).max() < _ROUNDING else mix
+            return Mix(mix.allocations[rows], chances / chances.sum())
 
 
 def sampled(mix: Mix, draws: int) -> Mix:

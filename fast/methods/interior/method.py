@@ -136,7 +136,7 @@ def _decomposed(search: Search, player: int, graph: Graph, flow: Floats) -> Mix:
     goal = Goal(marginals, game.guarantee(player, marginals) - search.spare)
     is_small = np.count_nonzero(marginals) <= MOST_CELLS
     if is_small and (mix := fitted(game, player, goal, graph, flow, watch)):
-        return thinned(game, player, mix, watch, spare=1 if search.is_exact else _SPARE)
+        return thinned(game, player, mix, watch, spare=_SPARE)
     paths = graph.paths(flow)
     while draws < len(paths.chances):
         mix = sampled(paths, draws)

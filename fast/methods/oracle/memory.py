@@ -43,4 +43,4 @@ class Memory:
         if search.game.groups != self._groups:
             self._groups, self._amounts = search.game.groups, [deque(maxlen=_GAMES) for _ in (A, B)]
         for player, kept in enumerate(self._amounts):
-            kept.append(search.mix(player).allocations[:, :-1])
+            kept.append(search.first_allocations(player)[:, :-1])

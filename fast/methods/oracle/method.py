@@ -66,7 +66,7 @@ class _RestrictedGame:
 def _first_allocations(search: Search, player: int) -> Array:
     """The best proposal so far, or else good replies to evenly spread amounts."""
     if search.has_proposal(player):
-        return search.mix(player).allocations
+        return search.first_allocations(player)
     game, opponent = search.game, 1 - player
     layers, amounts = game.places(opponent, np.arange(game.starts[opponent][-1]))
     reach = np.append(likely_reach(game), 0)

@@ -1,5 +1,6 @@
 from fractions import Fraction as F
 
+import numpy as np
 import pytest
 from hypothesis import given
 
@@ -10,7 +11,9 @@ from benchmarks.games import NAMED
 from blotto import Statistic
 from blotto.results.bounds import ranges_of
 from blotto.watch import Watch
+from fast.attempt import Attempt
 from fast.exact.pivoting import pivot_to_equilibrium
+from fast.floats.game import Mix
 from fast.methods.pooling import pooled
 from fast.methods.search import Search
 from proofs_checks.strategies import games
@@ -117,3 +120,21 @@ def test_floats_that_a_penalty_blurs_still_lead_to_the_exact_value(penalty):
     a, b = (blotto.Player(budget, assignment_cost="x/4") for budget in (2, 6))
     game = blotto.Game(3, a, b, valuation=f"sign(a - b) - {penalty}")
     assert fast.bounds(game).solution.value == reference.solve(game, exact=True).value
+
+
+def test_a_near_tie_goes_from_the_oracle_straight_to_exact_arithmetic():
+    stages = []
+    game = alike(9, 72, 72, obtainment_cost="x / 8.000000001")
+    assert fast.solve(game, exact=True, progress=lambda stage, _: stages.append(stage)).exact
+    assert set(stages) <= {"", "oracle", "exact arithmetic"}
+
+
+def test_a_long_proposal_is_thinned_before_its_payoffs_are_listed():
+    search = Attempt(
+        alike([{"weight": w} for w in (1, 2, 3)], 40, 30).model, "auto", F(0), Watch()
+    ).search
+    rows = np.array([(i, j, 40 - i - j, 0) for i in range(41) for j in range(41 - i)])
+    mix = Mix.of(rows, np.ones(len(rows)))
+    search.start_from(0, mix)
+    assert len(search.first_allocations(0)) <= 3 * 41 < len(rows)
+    assert search.game.marginals(0, search.mix(0)) == pytest.approx(search.game.marginals(0, mix))

@@ -11,7 +11,7 @@ from hypothesis import given
 import blotto
 import fast
 import reference
-from benchmarks.games import NAMED, distinct_weights
+from benchmarks.games import CAPTURES, NAMED, distinct_weights
 from blotto.core import checker
 from blotto.core.tolerance import Tolerance
 from blotto.watch import OutOfTime, Watch
@@ -19,6 +19,8 @@ from fast.attempt import Attempt
 from fast.lp.highs import Unsolved
 from fast.lp.newton import NewtonSystem
 from fast.methods.interior import method as interior
+from fast.methods.relaxation import method as relaxation
+from fast.methods.relaxation.sparse_program import SparseProgram
 from proofs_checks.assertions import assert_equilibrium
 from proofs_checks.paper.games import TIMING_GAMES
 from proofs_checks.random_games import Generator, Scope
@@ -217,3 +219,52 @@ def test_a_stop_while_a_flow_is_cut_into_allocations_keeps_the_flow(monkeypatch)
     monkeypatch.setattr(interior, "fitted", out_of_time)
     game = alike([{"weight": w} for w in (1, 2, 10)], 40, 30, obtainment_cost="x/100")
     assert fast.solve(game).certificate.equilibrium
+
+
+def captures(weights, budget_a, budget_b, **keys):
+    fields = [{"weight": weight, "valuation": CAPTURES} for weight in weights]
+    return alike(fields, budget_a, budget_b, **keys)
+
+
+def test_a_dense_relaxation_agrees_with_the_flow_program(monkeypatch):
+    game = captures([1, 2, 3] * 4, 22, 17, obtainment_cost="x/50")
+    value = fast.solve(game, method="flow").value
+    monkeypatch.setattr(SparseProgram, "is_dense", True)
+    search = attempt(game, ("relaxation",)).search
+    relaxation.run(search)
+    assert search.done and overlap(first_certified(game, ("relaxation",)).value, value)
+
+
+def test_a_loose_tolerance_takes_fewer_steps():
+    def steps(tolerance):
+        gaps = []
+        game = captures([1, 4, 7], 30, 24)
+        found = fast.solve(game, tolerance=tolerance, progress=lambda _, gap: gaps.append(gap))
+        assert found.method == "interior"
+        return len(gaps)
+
+    assert steps(1e-3) < 0.75 * steps(1e-9)
+
+
+@pytest.mark.parametrize("tolerance", [1e-2, 1e-9])
+def test_a_flow_with_too_many_cells_to_fit_is_sampled(monkeypatch, tolerance):
+    monkeypatch.setattr(interior, "MOST_CELLS", 0)
+    monkeypatch.setattr(interior, "_PROMPT", 0)
+    solution = fast.solve(captures([1, 4, 7], 30, 24), tolerance=tolerance)
+    assert solution.method == "interior"
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"valuation": "sign(a - b) - 1e12 * (a > 9)"},
+        {"valuation": "sign(a - b) - 1e9 * (a == 0) + 1e9 * (b == 0)"},
+        {"cost_a": "1e15 * (x == 3)"},
+    ],
+    ids=str,
+)
+def test_floats_alone_close_the_gap_beside_a_penalty(keys):
+    stages = []
+    game = alike([{"weight": w} | keys for w in distinct_weights(12)], 60, 45)
+    solution = fast.solve(game, progress=lambda stage, _: stages.append(stage))
+    assert solution.gap < 1e-7 and "exact arithmetic" not in stages
