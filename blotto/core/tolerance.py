@@ -127,9 +127,12 @@ class Levels:
             low, high = lowest, highest
 
     def is_prize(self, usual_span: Fraction) -> bool:
-        """Whether more never hurts, and it is fought over or else large only by its weight."""
-        is_usual = self.ordinary_span <= DWARFS * usual_span
-        return self._more_is_better and (is_usual or not _is_nearly_a_sum(self._cells))
+        """Whether more never hurts, and it is large only by its weight or either may win it."""
+        if not self._more_is_better:
+            return False
+        may_go_either_way = self._keys[0] < self._cells[0, 0] < self._keys[-1]
+        is_fought_over = may_go_either_way and not _is_nearly_a_sum(self._cells)
+        return self.ordinary_span <= DWARFS * usual_span or bool(is_fought_over)
 
     @cached_property
     def is_contest(self) -> bool:

@@ -8,13 +8,15 @@ reply is worse by a margin that so small a change cannot use up.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
-from flint import fmpz_mat, nmod_mat
+from flint import fmpz, fmpz_mat, nmod_mat
 
 from blotto.core.model import A, B
 from blotto.core.strategy import Strategy
-from blotto.core.table import Array, Floats
+from blotto.core.table import Array
+from fast.exact.lifting import lifted
 from fast.exact.payoffs import ExactPayoffs
 from fast.floats.rounding import decimal_weights
 from fast.methods.pooling import unpool
@@ -57,36 +59,23 @@ def _strategy(search: Search, player: int, payoffs: ExactPayoffs) -> Strategy | 
     order = order[mix.chances[order] > 1e-12]
     allocations, weights = mix.allocations[order], decimal_weights(mix.chances[order])
     replies = _best_replies(search, player)
-    search.watch.tick()
-    ties = payoffs.combined(player, allocations, replies, _differences(replies, allocations))
-    rows = [[1] * len(weights), *ties.tolist()]  # the first keeps the sum of the weights
-    search.watch.tick()
+    rows: list[Sequence[int | fmpz]] = [[1] * len(weights)]  # it keeps the sum of the weights
+    for tie in payoffs.ties(player, allocations, replies):
+        search.watch.tick()
+        rows.append(tie)
     unknowns = _pivots(fmpz_mat(rows))
     rows = rows[: len(unknowns)]
     search.watch.tick()
     residual = fmpz_mat(rows) * fmpz_mat(len(weights), 1, weights)
     residual[0, 0] = 0
     square = fmpz_mat([[row[j] for j in unknowns] for row in rows])
-    try:
-        change, denominator = square.solve(residual).numer_denom()
-    except ZeroDivisionError:
+    if not (solved := lifted(square, residual, search.watch)):
         return None
-    exact = [weight * int(denominator) for weight in weights]
-    for j, step in zip(unknowns, change.entries(), strict=True):
-        exact[j] -= int(step)
+    change, denominator = solved
+    exact = [weight * denominator for weight in weights]
+    for j, step in zip(unknowns, change, strict=True):
+        exact[j] -= step
     return unpool(search.game, allocations, exact) if min(exact) >= 0 else None
-
-
-def _differences(replies: Array, allocations: Array) -> Floats:
-    """Rows of random multiples of the replies, each with the sum zero.
-
-    Where all replies are equally good, any such row is worth nothing. Thousands of ties thus become
-    one equation per unknown, and the first ones are almost surely independent.
-    """
-    shape = min(len(replies), len(allocations)), len(replies)
-    multiples = np.random.default_rng(0).integers(-100, 100, shape, np.int8).astype(float)
-    multiples[:, 0] -= multiples.sum(axis=1)
-    return multiples
 
 
 def _best_replies(search: Search, player: int) -> Array:

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpz_mat
+from flint import fmpz, fmpz_mat
 
 from blotto.core.model import A, B
 from blotto.core.table import MACHINE_LIMIT, Array, Floats, Table, magnitude
 from fast.reduction import SunkCostGame
+
+_TIES_AT_ONCE = 32
 
 
 class _Uses(NamedTuple):
@@ -47,20 +51,24 @@ class ExactPayoffs:
         uses_a, uses_b = self._uses(A, a), self._uses(B, b)
         between = self._between(uses_a.amounts, uses_b.amounts)
         between[-1, -1] = self._bound
-        return _product(uses_a.counts, between, uses_b.counts.T)
+        return _multiplier(between, uses_b.counts.T)(uses_a.counts)
 
-    def combined(self, player: int, own: Array, other: Array, multiples: Array) -> fmpz_mat:
-        """A's payoffs, in a column for each of `player`'s `own` allocations.
+    def ties(self, player: int, own: Array, replies: Array) -> Iterator[list[fmpz]]:
+        """Equations in the chances of `own`, that hold when all the replies are equally good.
 
-        A row is a sum over the opponent's allocations, each times its entry in that row of
-        `multiples`.
+        Each is a sum of the replies' payoffs, with random multiples that add up to zero. Thousands
+        of ties thus become one equation per unknown, and the first are almost surely independent.
         """
-        mine, theirs = self._uses(player, own), self._uses(1 - player, other)
+        mine, theirs = self._uses(player, own), self._uses(1 - player, replies)
         if player == A:
             between = self._between(mine.amounts, theirs.amounts).T
         else:
             between = self._between(theirs.amounts, mine.amounts)
-        return _product(multiples @ theirs.counts, between, mine.counts.T)
+        times_own, noise = _multiplier(between, mine.counts.T), np.random.default_rng(0)
+        for _ in range(0, min(len(own), *theirs.counts.shape), _TIES_AT_ONCE):
+            multiples = noise.integers(-100, 100, (_TIES_AT_ONCE, len(replies))).astype(float)
+            multiples[:, 0] -= multiples.sum(axis=1)
+            yield from times_own(multiples @ theirs.counts).tolist()
 
     def _uses(self, player: int, allocations: Array) -> _Uses:
         layers, width = self._game.layer_of, self._game.budgets[player] + 1
@@ -93,12 +101,21 @@ class ExactPayoffs:
         return np.asarray(table.numerators[amounts] * (self._scale // table.denominator))
 
 
-def _product(left: Floats, middle: Array, right: Floats) -> fmpz_mat:
-    """Of three matrices of whole numbers. Floats hold it exactly if no sum can reach 2⁵³."""
-    spread = int(np.abs(left).sum(axis=1).max()) * int(np.abs(right).sum(axis=0).max())
-    if max(spread, 1) * magnitude(middle) < 2**53:
-        return _whole(left @ middle @ right)
-    return _whole(left) * fmpz_mat(middle.tolist()) * _whole(right)
+def _multiplier(middle: Array, right: Floats) -> Callable[[Floats], fmpz_mat]:
+    """The function left ↦ left·middle·right, for matrices of whole numbers."""
+    largest = magnitude(middle) * int(right.sum(axis=0).max())
+    in_floats, in_flint = (
+        cache(lambda: middle @ right),
+        cache(lambda: (fmpz_mat(middle.tolist()), _whole(right))),
+    )
+
+    def times(left: Floats) -> fmpz_mat:
+        if largest * int(1 + np.abs(left).sum(axis=1).max()) < 2**53:  # so no sum is rounded
+            return _whole(left @ in_floats())
+        first, second = in_flint()
+        return _whole(left) * first * second
+
+    return times
 
 
 def _whole(floats: Floats) -> fmpz_mat:

@@ -16,12 +16,16 @@ from fast.floats.game import FloatGame, Mix
 _BUNDLES = 4  # per cell
 _BLOCK = 48  # columns that are pivoted on before the later ones are brought up to date
 _ROUNDING = 1e-11  # in a marginal. With more, a nearly dependent column was taken for dependent
-_MOST_CELLS = 1_000  # beyond this, thinning takes longer than all that it saves
+_MANY_CELLS = 1_000  # beyond this, the last round takes longer than the checker saves by it
+_MOST_CELLS = 2_500  # a round takes 600 MB there
 
 
 def thinned(game: FloatGame, player: int, mix: Mix, watch: Watch, *, spare: int = 1) -> Mix:
     """As `roughly_thinned`, unless that would move a marginal."""
-    thin = roughly_thinned(game, player, mix, watch, spare)
+    is_large = np.count_nonzero(game.marginals(player, mix)) > _MANY_CELLS
+    thin = roughly_thinned(
+        game, player, mix, watch, max(spare, 2 * _BUNDLES) if is_large else spare
+    )
     error = game.marginals(player, thin) - game.marginals(player, mix)
     return thin if np.abs(error).max() < _ROUNDING else mix
 
@@ -31,7 +35,7 @@ def roughly_thinned(game: FloatGame, player: int, mix: Mix, watch: Watch, spare:
     cells = game.cells(player, mix.allocations)
     is_used = np.bincount(cells.ravel()) > 0
     cells, size, chances = (is_used.cumsum() - 1)[cells], int(is_used.sum()), mix.chances
-    if len(chances) <= (spare if size <= _MOST_CELLS else max(spare, 2 * _BUNDLES)) * size:
+    if len(chances) <= spare * size or size > _MOST_CELLS:
         return mix
     rows, noise = np.arange(len(chances)), np.random.default_rng(0)
     while True:

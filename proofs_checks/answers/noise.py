@@ -47,7 +47,7 @@ def nearby_play(
     if swept != pair:
         yield swept, f"without the chances up to {show_decimal(DUST)}, which are noise"
     movable = [p for p in leeway if 1 < len(swept[p].drawn) <= _MOST_ROWS]
-    reach = sum(len(swept[p].drawn) * leeway[p] for p in movable) * JUMP * scale_of(model)
+    reach = sum(len(swept[p].drawn) * leeway[p] for p in movable) * _steepest(model)
     if (
         not movable
         or checker.check(model, swept[A], swept[B], allowed_gap).gap > allowed_gap + reach
@@ -59,6 +59,12 @@ def nearby_play(
             moved = _moved(model, player, swept, leeway[player], allowed_gap / 4, watch)
             swept = swept | {player: moved}
     yield swept, how + ", as rounding does"
+
+
+def _steepest(model: Model) -> Fraction:
+    """What moving all chance could change, so that hopeless answers are spared the program."""
+    spans = (abs(f.weights[p]) * f.valued_by(p).span for f in model.fields for p in (A, B))
+    return max(JUMP * scale_of(model), sum(spans, Fraction(0)))
 
 
 def _without_dust(strategy: Strategy) -> Strategy:

@@ -150,3 +150,11 @@ def test_six_decimals_that_all_lie_on_the_edge_of_rounding(cli, write):
     cli("verify", write("a.json", json.dumps({"A": a, "B": b})), "--game", "g.json")
     a[0][1], a[1][1] = 0.718538, 0.12515
     cli("verify", write("a.json", json.dumps({"A": a, "B": b})), "--game", "g.json", code=1)
+
+
+def test_six_decimals_pass_where_a_prize_dwarfs_a_margin(cli, write):
+    game = blotto.Game(2, 8, 3, valuation="100 * sign(a - b) + (b - a) / 10")
+    blotto.save(game, "g.json")
+    found = fast.solve(game, exact=True)
+    a, b = ([[x, round(float(p), 6)] for x, p in play] for play in (found.a, found.b))
+    cli("verify", write("a.json", json.dumps({"A": a, "B": b})), "--game", "g.json")

@@ -63,6 +63,7 @@ def _clarabel(program: FlowProgram, watch: Watch) -> tuple[Floats, Floats]:
     with watch.native() as should_stop:
         solver.set_termination_callback(lambda _: should_stop())
         solution = solver.solve()
+        del solver  # a stop's traceback would hold it, in a cycle that Python cannot collect
     return np.array(solution.x), np.array(solution.z)
 
 

@@ -86,6 +86,8 @@ def test_nor_does_a_battlefield_that_is_only_a_penalty(penalty):
         {"valuation": "sign(a - b) + P * (b > 0) - P * (a > 0)", "cap_a": 1, "cap_b": 1},
         {"valuation": "-P * (a == 0)", "cap_b": 0},
         {"valuation": "P * (b == 0)", "cap_a": 0},
+        {"valuation": "-P * (a == 0 and b > 0)"},
+        {"valuation": "-P * max(0, b - a)"},
         {"valuation": "P * (b == 0) - P * (a == 0)"},
     ],
     ids=str,

@@ -2,7 +2,9 @@ from fractions import Fraction as F
 
 import numpy as np
 import pytest
+from flint import fmpq, fmpz_mat
 from hypothesis import given
+from hypothesis import strategies as st
 
 import blotto
 import fast
@@ -10,8 +12,9 @@ import reference
 from benchmarks.games import NAMED
 from blotto import Statistic
 from blotto.results.bounds import ranges_of
-from blotto.watch import Watch
+from blotto.watch import OutOfTime, Watch
 from fast.attempt import Attempt
+from fast.exact.lifting import lifted
 from fast.exact.pivoting import pivot_to_equilibrium
 from fast.floats.game import Mix
 from fast.methods.pooling import pooled
@@ -138,3 +141,21 @@ def test_a_long_proposal_is_thinned_before_its_payoffs_are_listed():
     search.start_from(0, mix)
     assert len(search.first_allocations(0)) <= 3 * 41 < len(rows)
     assert search.game.marginals(0, search.mix(0)) == pytest.approx(search.game.marginals(0, mix))
+
+
+@given(st.integers(1, 6), st.sampled_from([2, 10**40]), st.randoms(use_true_random=False))
+def test_lifting_solves_what_flint_solves(size, largest, noise):
+    def matrix(columns):
+        cells = [noise.randint(-largest, largest) for _ in range(size * columns)]
+        return fmpz_mat(size, columns, cells)
+
+    square, right = matrix(size), matrix(1)
+    if found := lifted(square, right, Watch()):
+        assert [fmpq(top, found[1]) for top in found[0]] == square.solve(right).entries()
+    else:
+        assert square.det() % (2**61 - 1) == 0
+
+
+def test_lifting_reads_the_clock():
+    with pytest.raises(OutOfTime):
+        lifted(fmpz_mat([[3]]), fmpz_mat([[1]]), Watch(0))
