@@ -129,11 +129,13 @@ class Program:
         if self.nonzeros < _WATCHED_FROM:
             highs.run()
             return
+        callbacks = highs.cbSimplexInterrupt, highs.cbIpmInterrupt
         with self._watch.native() as should_stop:
-            for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
-                callback.clear()
+            for callback in callbacks:
                 callback.subscribe(lambda event: event.interrupt(should_stop()))
             highs.run()
+            for callback in callbacks:  # or a stop's traceback would keep HiGHS alive
+                callback.clear()
 
 
 def _require(status: Any) -> None:

@@ -71,17 +71,25 @@ def _clarabel_apart(program: FlowProgram, watch: Watch) -> tuple[Floats, Floats]
     """In a process that can be killed, since nothing else stops a long factorisation."""
     import loky
 
-    pool = loky.ProcessPoolExecutor(1, initializer=serve, initargs=[os.getpid()])
-    try:
-        future = pool.submit(_clarabel, program, Watch())
+    def result_of(future: Any) -> Any:
         while not loky.wait([future], timeout=0.1).done:
             watch.tick()
-        values, duals = future.result()
+        return future.result()
+
+    pool = loky.ProcessPoolExecutor(1, initializer=serve, initargs=[os.getpid()])
+    try:
+        # A program sent before the process reads would stay in the pipe's thread after a stop.
+        result_of(pool.submit(_ready))
+        values, duals = result_of(pool.submit(_clarabel, program, Watch()))
     except loky.BrokenProcessPool:
         raise Unsolved("Clarabel's process died") from None
     finally:
         pool.shutdown(kill_workers=True)
     return values, duals
+
+
+def _ready() -> None:
+    """Unpickling this makes a new process import the module."""
 
 
 def _interior_flows(program: FlowProgram, watch: Watch) -> list[Floats]:

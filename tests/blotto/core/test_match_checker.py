@@ -175,3 +175,9 @@ def test_a_mean_and_a_cost_of_whole_allocations_are_limited_too():
 def test_an_additive_game_needs_only_the_marginals_of_a_huge_shuffle():
     huge = shuffled(Strategy({tuple(range(15)): 1}), [range(15)])
     assert Matches(Game(15, 105, 0).model, 1, huge).mean(Strategy({(0,) * 15: 1})) == -14
+
+
+def test_costs_just_past_machine_integers_stay_exact():
+    a = Player(1, assignment_cost=[-(2**63) - 1, 1])
+    strategy = Strategy({(0, 0): 1})
+    assert_as_brute_force(Game(2, a, 1, score=MAJORITY), strategy, strategy)

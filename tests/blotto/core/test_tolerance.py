@@ -6,9 +6,17 @@ from hypothesis import strategies as st
 
 import blotto
 from blotto import Game, Player
-from blotto.core.tolerance import Tolerance, scale_of
+from blotto.core import tolerance
+from blotto.core.tolerance import Tolerance, scale_of, varied_allocations
 from proofs_checks.strategies import games
 from tests.support import alike, rescaled
+
+
+@pytest.fixture(autouse=True)
+def nothing_remembered():
+    """Or a mutant would be given what the true code worked out."""
+    tolerance._scales.clear()
+    tolerance._kept_levels.cache_clear()
 
 
 def scale(game):
@@ -186,3 +194,41 @@ def test_either_tolerance_lets_a_gap_pass():
     for parts in [(-1,), (0, "-1e-9")]:
         with pytest.raises(blotto.InputError, match="tolerance: is negative"):
             Tolerance.of(*parts)
+
+
+@pytest.mark.parametrize("weight", ["1/1000", 1000])
+@pytest.mark.parametrize(
+    "penalty", ["-100 * (a > 2)", "sign(a - b) - 1000 * (a == 0 and b == 6)", "-1e4 * (a == 0 < b)"]
+)
+def test_weights_scale_it_beside_a_penalty_too(penalty, weight):
+    def weighted(weight):
+        return scale(Game([{"weight": weight, "valuation": penalty}, {"weight": weight}], 6, 6))
+
+    assert weighted(weight) == weighted(1) * F(weight) <= 4 * F(weight)
+
+
+def test_a_table_is_held_against_the_heaviest_contest_wherever_it_stands():
+    bonus, closed = {"valuation": "500 * (a > 2)"}, {"valuation": "1e9 * ((b > 0) - (a > 0))"}
+    assert scale(Game([{"weight": 100}, {}, bonus, closed], 6, 6)) == 702
+    assert scale(Game([{"weight": 1e6, "cap_b": 0}, {}], 6, 6)) == 10**6 + 2
+    assert scale(Game([{"valuation": "1e400 * ((b == 0) - (a == 0))"}, {}], 6, 6)) == 2
+    assert scale(Game(2, 200, 200, valuation="sign(a - b) - 1e9 * (a > 150)")) == 4
+
+
+@pytest.mark.parametrize("table", [[[0, 1], [2, 3]], [[3, 2], [1, 0]], [[0, -1], [2, 0], [1, 1]]])
+def test_where_more_can_hurt_a_huge_table_is_no_prize(table):
+    huge = {"valuation": [[10**9 * cell for cell in row] for row in table]}
+    assert scale(Game([huge | {"cap_a": len(table) - 1, "cap_b": 1}, {}], 6, 6)) == 2
+
+
+def test_each_players_own_gains_are_weighed():
+    assert scale(Game(2, 4, 4, gain_a="a > b", gain_b="5 * (b > a)")) == 2
+    assert scale(Game(2, 4, 4, gain_a="5 * (a > b)", gain_b="b > a")) == 2
+
+
+@given(games())
+def test_the_fixed_allocations_are_legal_and_always_the_same(game):
+    for player in (0, 1):
+        found = varied_allocations(game.model, player)
+        game.model.require_legal(player, found)
+        assert found == varied_allocations(game.model, player) and len(found) <= 25

@@ -1,0 +1,64 @@
+"""The edges of what a stated value or figure may be. Mutation testing relies on this file."""
+
+from fractions import Fraction as F
+
+import pytest
+
+from blotto import Game, Player
+from proofs_checks import verify_answer
+
+NOTHING = [((0,), 1)]
+
+
+@pytest.mark.parametrize(
+    ("game", "convention", "stated"),
+    [
+        (Game(3, 3, 0, score="sign(total)"), "share", 1),
+        (Game([{"weight": 0}], Player(1, obtainment_cost=2), 0), "mean", -2),
+        (Game([{"weight": -2, "valuation": 3}], 1, 0), "mean", 3),
+    ],
+)
+def test_a_convention_with_a_score_or_with_no_positive_weight(game, convention, stated):
+    assert verify_answer(game, stated, value_as=convention)
+    wide = {"lower": stated - F(1, 10), "upper": stated + F(1, 10)}
+    for wrong in (F(stated, 2), F(3 * stated, 4), {"value": wide}):
+        assert not verify_answer(game, wrong, value_as=convention)
+    near = {"lower": stated - F(8, 10**7), "upper": stated + F(8, 10**7)}
+    assert verify_answer(game, {"value": near}, value_as=convention, absolute_tolerance=2e-6)
+
+
+def test_dust_excuses_only_the_zero_sum_payoff_of_both_players_dusty_play():
+    a, b = Player(2, obtainment_cost="5000 * (x > 1)"), Player(0, obtainment_cost="1e-5")
+    game, dusty = Game(1, a, b), {"strategy": {(1,): 1 - F(1, 10**8), (2,): F(1, 10**8)}}
+    assert verify_answer(game, {"A": dusty, "B": NOTHING, "value": 0.99996})
+    assert not verify_answer(game, {"A": dusty, "B": NOTHING, "value": 0.99994})
+    assert not verify_answer(game, {"A": dusty, "value": 0.99996})
+
+
+def test_exactness_cannot_be_stated_of_a_value_that_the_game_lacks():
+    chicken = Player(1, assignment_cost="x * (1/2 + 2 * y)")
+    play = {"A": [((1,), 1)], "B": NOTHING, "exact": True}
+    assert verify_answer(Game(1, chicken, chicken), play)
+    assert not verify_answer(Game(1, chicken, chicken), play | {"value": 1})
+
+
+@pytest.mark.parametrize(("stated", "passes"), [(1e-6, True), (1.5e-6, False)])
+def test_resources_without_a_budget(stated, passes):
+    answer = {"B": {"strategy": NOTHING, "resources": stated}}
+    assert verify_answer(Game(1, 1, 0), answer).passed == passes
+
+
+def test_marginals_beside_a_strategy_cover_every_amount():
+    def verdict(row):
+        return verify_answer(Game(1, 2, 1), {"A": {"allocation": [2], "marginals": [row]}})
+
+    assert verdict([0, 0, 1]).exact and not verdict([0, 0]) and not verdict([0, 1])
+    near = verdict([0, F(1, 10**7), 1 - F(1, 10**7)])
+    assert near and not near.exact
+
+
+def test_a_verdict_says_that_its_game_is_rounded():
+    game = Game(1, 1, 0, valuation="sqrt(2) * a")
+    assert verify_answer(game, ([((1,), 1)], NOTHING)).rounded
+    assert verify_answer(game, ([((5,), 1)], NOTHING)).rounded
+    assert verify_answer(Game(3, 1, 1), 0).scale == 6
