@@ -22,6 +22,7 @@ from fast.methods.search import likely_reach, useful_cells
 
 _SLACK = 1e-11  # an amount that loses less than this against the best counts as a best one
 _MOST_CUTS = 30
+_FEW_BATTLEFIELDS = 12  # where a cut seldom makes it tight, and is not worth another dense solve
 _DENSE_AMOUNTS = 40  # how many amounts a layer without a sparse table starts from
 
 
@@ -51,8 +52,10 @@ def relax(game: FloatGame, watch: Watch) -> list[Relaxed]:
         else:
             solved = program.solve()
         losses = [_losses(game, player, rules[player], solved) for player in (A, B)]
+        may_cut = not is_dense or game.span > _FEW_BATTLEFIELDS
         changes = [
-            _grow(game, p, rules[p].held, losses[p]) or _cut(game, p, rules[p].cuts, solved[p])
+            _grow(game, p, rules[p].held, losses[p])
+            or (may_cut and _cut(game, p, rules[p].cuts, solved[p]))
             for p in (A, B)
         ]
         if not any(changes):
