@@ -97,6 +97,8 @@ def test_nor_does_a_battlefield_that_is_only_a_penalty(penalty):
         {"valuation": "-P * (a == 0 and b > 0)"},
         {"valuation": "-P * max(0, b - a)"},
         {"valuation": "P * (b == 0) - P * (a == 0)"},
+        {"valuation": "P * (b == 0) - P * (a == 0) + 5 * P"},
+        {"valuation": "-500 * (a == 0)"},
     ],
     ids=str,
 )
