@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import click
 
 import blotto
+from blotto.answers.conventions import CONVENTIONS
 from blotto.core.errors import InputError, brief, located
 from blotto.core.tolerance import read_tolerance
 from blotto.files.documents import read_bytes
@@ -73,7 +74,7 @@ method = click.option(
 )
 value_as = click.option(
     "--value-as",
-    type=click.Choice(["sum", "mean", "wins", "share"]),
+    type=click.Choice(list(CONVENTIONS)),
     default="sum",
     show_default=True,
     help="The stated value: summed, per unit of weight, wins (a tie is ½), or their share.",
