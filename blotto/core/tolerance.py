@@ -95,13 +95,15 @@ class Levels:
     def ordinary(self, reach: Fraction = _NONE, alone: bool = True) -> tuple[Fraction, Fraction]:
         """The least and the greatest ordinary cell. A span of `reach` is known to be ordinary.
 
-        With `alone`, so is the step to the nearest other value. The start is an extreme, or the
-        most that a row secures: whichever gives the least span.
+        With `alone`, so is the step to the nearest other value. The start is an extreme, the most
+        that a row secures, or the tie of the greatest amounts: whichever gives the least span.
         """
         secured = int(self._keys.searchsorted(self._cells.min(axis=1).max()))
-        ranges = [self._grown(start, reach, alone) for start in {0, secured, len(self._keys) - 1}]
+        tie = int(self._keys.searchsorted(self._cells.diagonal()[-1]))
+        starts = sorted({0, secured, tie, len(self._keys) - 1})
         return min(
-            ranges, key=lambda ends: (ends[1] - ends[0], abs(ends[0] - self._values[secured]))
+            (self._grown(start, reach, alone) for start in starts),
+            key=lambda ends: (ends[1] - ends[0], abs(ends[0] - self._values[secured])),
         )
 
     @cached_property
@@ -115,16 +117,36 @@ class Levels:
         return high - low
 
     def _grown(self, start: int, reach: Fraction, alone: bool) -> tuple[Fraction, Fraction]:
-        values, low, high = self._values, self._values[start], self._values[start]
-        neighbours = [values[k] for k in (start - 1, start + 1) if 0 <= k < len(values)]
-        nearest = _least([abs(value - low) for value in neighbours]) if alone else _NONE
-        while True:
-            radius = max(nearest, JUMP * reach, JUMP * (high - low))
-            lowest = values[bisect_left(values, low - radius)]
-            highest = values[bisect_right(values, high + radius) - 1]
-            if (lowest, highest) == (low, high):
-                return low, high
-            low, high = lowest, highest
+        values, first, last = self._values, start, start
+        step = self._step_from(first, last) if alone else _NONE
+        for _ in range(len(values)):
+            low, high = values[first], values[last]
+            radius = max(step, JUMP * reach, JUMP * (high - low))
+            wider = bisect_left(values, low - radius), bisect_right(values, high + radius) - 1
+            if wider == (first, last):
+                if not (alone and self._is_rounding(first, last)):
+                    break
+                step = self._step_from(first, last)
+            first, last = wider
+        return values[first], values[last]
+
+    def _step_from(self, first: int, last: int) -> Fraction:
+        """From those values to the nearest other one."""
+        values, steps = self._values, ((first - 1, first), (last, last + 1))
+        return _least(values[j] - values[i] for i, j in steps if i >= 0 and j < len(values))
+
+    def _is_rounding(self, first: int, last: int) -> bool:
+        """Whether only a float's last digits part those values, and no one player's move does."""
+        span = self._values[last] - self._values[first]
+        if not 10**12 * span < self._step_from(first, last) < 10**18 * span:
+            return False
+        rows, columns = np.nonzero(
+            (self._cells >= self._keys[first]) & (self._cells <= self._keys[last])
+        )
+        keys = self._cells[rows, columns]
+        return all(
+            len(set(zip(line, keys, strict=True))) == len(set(line)) for line in (rows, columns)
+        )
 
     def is_prize(self, usual_span: Fraction) -> bool:
         """Whether more never hurts, and it is large only by its weight or either may win it."""
@@ -285,11 +307,13 @@ def varied_allocations(model: Model, player: int) -> list[Allocation]:
     for k in range(24):
         left = side.most if side.spend_all or k % 2 else int(noise.random() * (side.most + 1))
         amounts, heap = [0] * len(caps), 1 + side.most * (k // 2) ** 2 // 121
-        while left:
+        for _ in range(left):  # a round places at least one
             for place in sorted(range(len(caps)), key=lambda _: noise.random()):
                 more = min(heap, left, caps[place] - amounts[place])
                 amounts[place] += more
                 left -= more
+            if not left:
+                break
         found.append(tuple(amounts))
     return list(dict.fromkeys(found))
 

@@ -122,12 +122,15 @@ class FormulaScore:
     def _may_be_irrational(self, node: formula.Node) -> bool:
         if node.operation != "^":
             return node.operation in ("sqrt", "log", "exp")
-        exponent = node.operands[1]
-        while exponent.operation == "negate":
-            exponent = exponent.operands[0]
-        value = exponent.value
-        number = self._parameters.get(value) if isinstance(value, str) else value
-        return number is None or number.denominator > 1
+        return not all(map(self._keeps_whole, node.operands[1].walk()))
+
+    def _keeps_whole(self, node: formula.Node) -> bool:
+        if node.value is None:
+            return node.operation in ("negate", "+", "-", "*")
+        if node.value in ("wins", "losses"):
+            return all(field.weight.denominator == 1 for field in self._fields)
+        number = self._parameters.get(node.value) if isinstance(node.value, str) else node.value
+        return number is not None and number.denominator == 1
 
 
 class CalledFunction:

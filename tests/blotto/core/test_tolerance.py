@@ -106,6 +106,22 @@ def test_nor_one_that_looks_like_a_contest(closed, size):
     assert scale(Game([closed, {}, {}], 4, 4, parameters={"P": size})) == 4
 
 
+@pytest.mark.parametrize("of_a", ["a", "(a > 0)"])
+@pytest.mark.parametrize("budgets", [(6, 6), (9, 3), (5, 7)])
+def test_nor_penalties_of_two_sizes_that_pin_both_players(of_a, budgets):
+    game = Game(3, *budgets, valuation=f"sign(a - b) - 1e9 * {of_a} + 1e7 * (b > 0)")
+    assert 0 < scale(game) <= 6
+
+
+def test_the_last_digits_of_floats_are_no_margin():
+    game = Game(1, 6, 6, valuation=lambda a, b: 0.1 * a * 3 - 0.3 * b)
+    assert scale(game) == summed_spans(game)
+    for size in ("1e9", "1e30"):
+        assert scale(Game(1, 1, 1, valuation=f"a * b + {size} * (b - a)")) == 1
+    assert scale(Game(1, 2, 1, valuation="(a == 2) + 1e14 * (b - (a > 0))")) == 1
+    assert scale(Game(1, 1, 2, valuation="(b == 2) + 1e14 * ((b > 0) - a)")) == 1
+
+
 def test_a_huge_prize_that_is_fought_over_counts():
     assert scale(Game([{"valuation": "1e7 * sign(a - b)"}, {}, {}], 4, 4)) == 2 * 10**7 + 4
     assert scale(Game([{"weight": 1e7}, {}], 9, 2)) == 2 * 10**7 + 2
@@ -229,8 +245,18 @@ def test_each_players_own_gains_are_weighed():
 
 
 @given(games())
-def test_the_fixed_allocations_are_legal_and_always_the_same(game):
+def test_the_fixed_allocations_are_legal(game):
     for player in (0, 1):
-        found = varied_allocations(game.model, player)
-        game.model.require_legal(player, found)
-        assert found == varied_allocations(game.model, player) and len(found) <= 25
+        game.model.require_legal(player, varied_allocations(game.model, player))
+
+
+def test_the_fixed_allocations_never_change():
+    """They set the scale of a score, and so the verdict on a saved solution."""
+    model = Game([{}, {"cap_a": 90}, {}], 250, Player(7, spend_all=True)).model
+    shown = [" ".join("{},{},{}".format(*x) for x in varied_allocations(model, p)) for p in (0, 1)]
+    assert shown == [
+        "0,0,0 71,70,70 83,83,84 3,3,5 84,84,82 9,5,0 81,81,88 1,19,19 95,79,76 53,68,68 "
+        "102,80,68 52,29,52 94,52,104 75,24,75 100,75,75 0,79,0 58,90,102 0,0,6 133,90,27 "
+        "0,4,168 168,82,0 12,0,207 0,43,207 25,90,0 0,90,160",
+        "7,0,0 2,2,3 2,3,2 3,2,2 1,3,3 3,1,3 4,3,0 3,4,0 5,0,2 0,2,5 0,1,6",
+    ]

@@ -85,13 +85,17 @@ def test_a_formula_may_fail_where_no_match_goes():
         ("wins^0.5", True),
         ("(1 + wins)^-half", True),
         ("2^(total / 2)", True),
-        ("2^wins", True),  # a weight need not be whole
+        ("2^(wins - two * losses)", False),
         ("wins^2 + (1 + wins)^-two", False),
         ("binomial_tail(2, 3, wins / 2)", False),
     ],
 )
 def test_a_score_says_whether_it_may_be_rounded(score, rounded):
     assert Game(2, 1, 1, score=score, parameters={"half": 0.5, "two": 2}).rounded is rounded
+
+
+def test_a_power_of_the_wins_is_rounded_if_a_weight_is_not_whole():
+    assert Game([{"weight": "1/2"}, {}], 1, 1, score="2^wins").rounded
 
 
 def test_an_irrational_score_is_rounded_as_any_formula_is():
