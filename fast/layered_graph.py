@@ -32,27 +32,33 @@ class Graph:
 
     @classmethod
     def of(cls, game: FloatGame, player: int, allowed: Array, positions: Array) -> Graph:
-        """Every arc on a whole path that uses only the allowed cells."""
+        """Every arc on a whole path that uses only the allowed cells.
+
+        Identical battlefields may as well get rising amounts. So an arc places no more than each
+        battlefield that is left of its layer could get too.
+        """
         budget, layers = game.budgets[player], game.layer_of[positions]
         by_layer = [cells.nonzero()[0] for cells in game.split(player, allowed)]
-        options = [by_layer[k] for k in layers]
-        can_use, can_add = _sums(options, budget), _sums(options[::-1], budget)[::-1]
-        levels = [(x & y[::-1]).nonzero()[0] for x, y in zip(can_use, can_add, strict=True)]
-        if not len(levels[0]):
+        copies_left, used, steps = list(game.counts), np.zeros(1, int), []
+        for k in layers:
+            i, j = (used[:, None] <= budget - copies_left[k] * by_layer[k]).nonzero()
+            steps.append((used[i], by_layer[k][j]))
+            used = np.bincount(np.add(*steps[-1])).nonzero()[0]
+            copies_left[k] -= 1
+        levels = [np.arange(budget + 1) == budget]
+        for step, (before, amount) in reversed(list(enumerate(steps))):
+            goes_on = levels[-1][before + amount]
+            steps[step] = before[goes_on], amount[goes_on]
+            levels.append(np.bincount(steps[step][0], minlength=budget + 1) > 0)
+        if not levels[-1][0]:
             raise Unsolved("no allocation uses only these amounts")
-        node_starts = np.cumsum([0, *map(len, levels)])
-        tails, heads, amounts = [], [], []
-        for k, choices in enumerate(options):
-            node_at = np.full(2 * budget + 1, -1)  # in the next level, by resources used
-            node_at[levels[k + 1]] = np.arange(node_starts[k + 1], node_starts[k + 2])
-            reached = node_at[levels[k][:, None] + choices]
-            i, j = (reached >= 0).nonzero()
-            tails.append(node_starts[k] + i)
-            heads.append(reached[i, j])
-            amounts.append(choices[j])
-        sizes = list(map(len, tails))
-        tail, head, amount = map(np.concatenate, (tails, heads, amounts))
-        cell = amount + game.starts[player][layers].repeat(sizes)
+        node_at = np.cumsum(levels[::-1]).reshape(len(levels), -1) - 1  # by step and resources used
+        sizes = [len(amount) for _, amount in steps]
+        before, amount = map(np.concatenate, zip(*steps, strict=True))
+        step_of = np.arange(len(steps)).repeat(sizes)
+        tail, head = node_at[step_of, before], node_at[step_of + 1, before + amount]
+        cell = amount + game.starts[player][layers][step_of]
+        node_starts = np.append(0, node_at[:, -1] + 1)
         return cls(positions, np.cumsum([0, *sizes]), node_starts, tail, head, amount, cell)
 
     @property
@@ -124,15 +130,6 @@ class Graph:
         allocations = np.empty((len(chances), len(history)), int)
         allocations[:, self.positions] = trace_back(history)
         return Mix.of(allocations, chances)
-
-
-def _sums(options: Sequence[Array], budget: int) -> list[Array]:
-    """For each k, which totals up to `budget` the first k battlefields can make."""
-    reachable = [np.arange(budget + 1) == 0]
-    for amounts in options:
-        sums = np.convolve(reachable[-1], np.bincount(amounts, minlength=1).astype(float))
-        reachable.append(sums[: budget + 1] > 0)
-    return reachable
 
 
 def overlay(first: Floats, second: Floats) -> tuple[Array, Array, Floats]:

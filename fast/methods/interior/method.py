@@ -69,9 +69,10 @@ def _size(game: FloatGame, cells: list[Array]) -> int:
 
 
 def _graphs(game: FloatGame, allowed: list[Array]) -> list[Graph]:
-    """Narrow battlefields come first, which leaves the fewest nodes."""
+    """Narrow battlefields and large groups come first, which leaves the fewest nodes."""
     widths = sum(np.bincount(game.all_places[p][0], allowed[p]) for p in (A, B))
-    order = np.asarray(widths)[game.layer_of[:-1]].argsort(kind="stable")
+    widths = np.minimum(widths, sum(game.budgets) / np.array(game.counts))
+    order = widths[game.layer_of[:-1]].argsort(kind="stable")
     positions = np.append(order, len(order))
     return [Graph.of(game, player, allowed[player], positions) for player in (A, B)]
 
