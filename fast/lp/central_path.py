@@ -16,11 +16,11 @@ from blotto.core.model import A, B
 from blotto.core.table import Floats
 from blotto.watch import Watch
 from fast.floats.game import FloatGame
-from fast.lp.newton import NewtonSystem, Polytope, Step
+from fast.lp.newton import NewtonSystem, Polytope, Start, Step
 
 _MOST_STEPS = 150
 _CORRECTIONS = 4
-_TO_BOUNDARY = 0.9
+_TO_BOUNDARY = 0.95
 _NEAR = 1e-6  # the distance from which the system is ill-conditioned, and the support shows
 _END = 1e-14
 _PATIENCE = 4  # steps near the end in which the distance must halve, or the floats are spent
@@ -36,11 +36,10 @@ class Waypoint(NamedTuple):
 
 
 def follow(
-    game: FloatGame, polytopes: Sequence[Polytope], first_slack: float, watch: Watch
+    game: FloatGame, polytopes: Sequence[Polytope], start: Start, watch: Watch
 ) -> Iterator[Waypoint]:
-    """Every step, until the floats give out. `first_slack` is what a battlefield might yet gain."""
-    system = NewtonSystem(game, polytopes, watch)
-    system.slacks = [first_slack * slacks for slacks in system.slacks]
+    """Every step, until the floats give out."""
+    system = NewtonSystem(game, polytopes, start, watch)
     weights = [np.ones(len(point)) for point in system.points]
     distances = [_complementarity(system) / game.span]
     while len(distances) < _MOST_STEPS and not _is_spent(distances):
@@ -90,7 +89,7 @@ def _corrected(system: NewtonSystem, aim: Sequence[Step], weights: list[Floats])
     products = [x * s for x, s in zip(system.points, system.slacks, strict=True)]
     total, left = sum(product.sum() for product in products), _shares(aim, _lengths(aim))
     predicted = sum(products[p] @ left[p] for p in (A, B)) / total
-    goal = min(predicted**3, 0.1) * total / sum(weight.sum() for weight in weights)
+    goal = min(predicted**3, 0.03) * total / sum(weight.sum() for weight in weights)
     targets = [goal * weights[p] / products[p] for p in (A, B)]  # as shares of x·s
     steps = system.step([targets[p] - 1 - aim[p].points * aim[p].slacks for p in (A, B)])
     lengths = _lengths(steps)

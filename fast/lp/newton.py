@@ -30,7 +30,6 @@ class Polytope(Protocol):
     matrix: Any  # sparse: a row per variable, holding its column of E and then that of M
     demand: Floats
     cells: Array  # those that it has, as places in the player's flat vector
-    start: Floats  # a positive x, which need not meet the demand
     layers: list[int]  # the order of elimination
     fronts: list[Front]  # in that order
 
@@ -39,6 +38,13 @@ class Polytope(Protocol):
 
         An unknown's entry of `diagonal` belongs to the front in which it is eliminated.
         """
+
+
+class Start(NamedTuple):
+    """Both players' positive x and s. They need meet no equation."""
+
+    points: list[Floats]
+    slacks: list[Floats]
 
 
 class Step(NamedTuple):
@@ -52,7 +58,9 @@ class Step(NamedTuple):
 class NewtonSystem:
     """The current point, and the linearised conditions there."""
 
-    def __init__(self, game: FloatGame, polytopes: Sequence[Polytope], watch: Watch) -> None:
+    def __init__(
+        self, game: FloatGame, polytopes: Sequence[Polytope], start: Start, watch: Watch
+    ) -> None:
         self._polytopes, self._watch = polytopes, watch
         self._transposed = [polytope.matrix.T for polytope in polytopes]
         self._squared = [matrix.power(2) for matrix in self._transposed]
@@ -63,8 +71,7 @@ class NewtonSystem:
         ]
         self._payoffs = [self._payoffs_at(game, k) for k in range(len(polytopes[A].layers))]
         self._is_solved = [_solved_unknowns(polytope) for polytope in polytopes]
-        self.points = [polytope.start.copy() for polytope in polytopes]
-        self.slacks = [np.ones(len(point)) for point in self.points]
+        self.points, self.slacks = list(start.points), list(start.slacks)
         self.prices = [np.zeros(len(polytope.demand)) for polytope in polytopes]
         self._factors = Factors()
         self._thetas: list[Floats] = []

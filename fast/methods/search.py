@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from blotto.core.model import A, B
-from blotto.core.table import Array
+from blotto.core.table import Array, Floats
 from blotto.watch import Watch
 from fast.floats.game import FloatGame, Mix
 from fast.methods.thinning import roughly_thinned
@@ -21,6 +22,13 @@ _NEARLY_EXACT = 5e-10  # from here exact arithmetic is quicker than another meth
 _FEW_ALLOCATIONS, _MOST_ALLOCATIONS = 300, 2_000
 
 
+class Hint(NamedTuple):
+    """Per player, what is thought to be near an equilibrium's."""
+
+    cells: list[Array]
+    marginals: list[Floats]
+
+
 class Search:
     """A game, and each player's best proposal so far by what it guarantees in floats."""
 
@@ -30,7 +38,7 @@ class Search:
         self.target = max(target or _NEARLY_EXACT, ACCURATE)  # the relative gap that is good enough
         self.is_exact = not target  # whether exact arithmetic follows, which needs the support
         self.players = (A,) if game.model.symmetric else (A, B)  # those who need a mix of their own
-        self.hint: list[Array] | None = None  # the cells thought to be near an equilibrium's
+        self.hint: Hint | None = None
         self.vertex: Callable[[], list[Array]] | None = None  # the allocations of an optimal basis
         self.may_give_up = False  # whether another method comes after the running one
         self.is_stopped = False  # whether the time is up, or the user has interrupted

@@ -38,8 +38,6 @@ class Flows:
         sink = graph.nodes - 1
         self.demand = (np.arange(sink) == 0).astype(float)
         self.matrix = _arc_matrix(graph, sink + cell, sink + len(self.cells))
-        widths = np.diff(graph.arc_starts)
-        self.start = np.repeat(1 / widths, widths)
         self.layers: list[int] = []
         self.fronts: list[Front] = []
         self._battlefields: list[list[_Battlefield]] = []

@@ -18,9 +18,11 @@ from fast.layered_graph import Graph
 from fast.lp.central_path import follow
 from fast.lp.elimination import single_threaded
 from fast.lp.highs import Unsolved
+from fast.lp.newton import Start
 from fast.methods.fitting import MOST_CELLS, Goal, fitted
 from fast.methods.interior.flows import Flows
-from fast.methods.search import Search, useful_cells
+from fast.methods.interior.start import first_flow, first_slacks
+from fast.methods.search import Hint, Search, useful_cells
 from fast.methods.thinning import sampled, thinned
 
 _MOST = 0.55  # of the amounts: leaving out the rest saves less than a second start would cost
@@ -33,14 +35,12 @@ def run(search: Search) -> None:
     """Widen the amounts until no best response lies outside."""
     game = search.game
     useful = [useful_cells(game, player) for player in (A, B)]
-    allowed, margin = useful, 0.1
+    allowed, guess = useful, [np.zeros(len(cells)) for cells in useful]
     if search.hint:
-        allowed = _widened(game, search.hint, margin, useful)
+        allowed, guess = _widened(game, search.hint.cells, 0.1, useful), search.hint.marginals
     with single_threaded():
-        while missed := _follow_path(search, allowed):
-            margin = 0.5
-            marked = [allowed[p] | missed[p] for p in (A, B)]
-            allowed = _widened(game, marked, margin, useful)
+        while wider := _follow_path(search, Hint(allowed, guess)):
+            allowed, guess = _widened(game, wider.cells, 0.5, useful), wider.marginals
         for player in search.players:
             search.offer(player, search.mix(player))
 
@@ -77,15 +77,14 @@ def _graphs(game: FloatGame, allowed: list[Array]) -> list[Graph]:
     return [Graph.of(game, player, allowed[player], positions) for player in (A, B)]
 
 
-def _follow_path(search: Search, allowed: list[Array]) -> list[Array] | None:
-    """Offer the flows as they improve. Give up with the cells of better responses, if some show."""
-    game, graphs = search.game, _graphs(search.game, allowed)
+def _follow_path(search: Search, hint: Hint) -> Hint | None:
+    """Offer the flows as they improve. Give up with a wider hint, if better responses show."""
+    game, allowed, graphs = search.game, hint.cells, _graphs(search.game, hint.cells)
     if sum((np.diff(graph.node_starts) ** 2).sum() for graph in graphs) > _MOST_ENTRIES:
         raise Unsolved("the Newton system would not fit in memory")
-    polytopes = [Flows(game, graph) for graph in graphs]
-    first = _offer(search, graphs, [polytope.start for polytope in polytopes])
-    within = [game.replies(p, np.where(allowed[p], first[p], -np.inf)).value for p in (A, B)]
-    path = follow(game, polytopes, max(sum(within) / game.span, 1e-3), search.watch)
+    first = [first_flow(game, p, graphs[p], hint.marginals[p], search.watch) for p in (A, B)]
+    start = Start(first, first_slacks(game, graphs, _offer(search, graphs, first)))
+    path = follow(game, [Flows(game, graph) for graph in graphs], start, search.watch)
     for step, (distance, flows, _, landing) in enumerate(path):
         if step % 3 < 2 and distance > 10 * search.target:
             continue
@@ -99,7 +98,8 @@ def _follow_path(search: Search, allowed: list[Array]) -> list[Array] | None:
         least = max(10 * distance, search.target / 4) * game.span
         missed = [_better_outside(game, p, allowed[p], gains[p], least) for p in (A, B)]
         if missed[A].any() or missed[B].any():
-            return missed
+            marginals = [graphs[p].marginals(flows[p], len(allowed[p])) for p in (A, B)]
+            return Hint([allowed[p] | missed[p] for p in (A, B)], marginals)
     return None
 
 

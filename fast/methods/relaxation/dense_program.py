@@ -16,14 +16,17 @@ from fast.floats.game import FloatGame
 from fast.lp.central_path import follow
 from fast.lp.elimination import Front, Pivot, single_threaded
 from fast.lp.highs import Unsolved
+from fast.lp.newton import Start
 from fast.methods.relaxation.rules import Rules, Solved
 
 
 def solve_densely(game: FloatGame, rules: list[Rules], watch: Watch) -> list[Solved]:
     """The centre of the equilibria, where there are several."""
     polytopes = [_Marginals(game, player, rules[player]) for player in (A, B)]
+    points = [polytope.start for polytope in polytopes]
+    start = Start(points, [np.full(len(point), 0.05) for point in points])
     with single_threaded():
-        *_, end = follow(game, polytopes, 0.05, watch)
+        *_, end = follow(game, polytopes, start, watch)
     if end.landing is None:
         raise Unsolved("the path does not end")
     solved = []

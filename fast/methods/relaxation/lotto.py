@@ -75,11 +75,13 @@ def _first_cells(game: FloatGame, player: int) -> Array:
 
 
 def _make_room(game: FloatGame, rules: list[Rules]) -> None:
-    """A dense solve cannot go on from the last, so it gets four times the amounts at once."""
+    """A dense solve cannot go on from the last. It gets four times the amounts, or else all."""
     for player, (held, _) in enumerate(rules):
         layers, amounts = game.all_places[player]
-        reach = 4 * np.bincount(layers, held)
-        held |= (amounts <= reach[layers]) & useful_cells(game, player)
+        useful = useful_cells(game, player)
+        held |= useful & (amounts <= 4 * np.bincount(layers, held)[layers])
+        if 2 * held.sum() > useful.sum():
+            held |= useful
 
 
 def _losses(game: FloatGame, player: int, rules: Rules, solved: list[Solved]) -> Floats:

@@ -19,12 +19,12 @@ from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
 from fast.floats.game import Mix
 from fast.layered_graph import Graph
+from fast.methods.entropy import spread_flow
 from fast.methods.relaxation.coupling import couple, join
-from fast.methods.relaxation.entropy import spread_flow
 from fast.methods.relaxation.lotto import Relaxed, relax
 from fast.methods.relaxation.packing import pack
 from fast.methods.relaxation.parity import Parities
-from fast.methods.search import Search
+from fast.methods.search import Hint, Search
 from fast.methods.thinning import thinned
 
 _FIRST_CELLS = 30  # the linear program's first size, which doubles while it finds nothing
@@ -39,9 +39,10 @@ def run(search: Search) -> None:
     game = search.game
     relaxed = relax(game, search.watch)
     weights = np.abs([layer.weight for layer in game.layers])
-    search.hint = [
+    nearly_best = [
         relaxed[p].losses <= _NEARLY_BEST * weights[game.all_places[p][0]] + 1e-9 for p in (A, B)
     ]
+    search.hint = Hint(nearly_best, [each.marginals for each in relaxed])
     for player in search.players:
         mix = _realise(search, player, relaxed[player])
         if mix is None:
