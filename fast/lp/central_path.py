@@ -20,6 +20,7 @@ from fast.lp.newton import NewtonSystem, Polytope, Start, Step
 
 _MOST_STEPS = 150
 _CORRECTIONS = 4
+_MOST_BEND = 10.0  # of x·s: after a wild predictor, its second-order term would block the step
 _TO_BOUNDARY = 0.95
 _NEAR = 1e-6  # the distance from which the system is ill-conditioned, and the support shows
 _END = 1e-14
@@ -91,12 +92,13 @@ def _corrected(system: NewtonSystem, aim: Sequence[Step], weights: list[Floats])
     predicted = sum(products[p] @ left[p] for p in (A, B)) / total
     goal = min(predicted**3, 0.03) * total / sum(weight.sum() for weight in weights)
     targets = [goal * weights[p] / products[p] for p in (A, B)]  # as shares of x·s
-    steps = system.step([targets[p] - 1 - aim[p].points * aim[p].slacks for p in (A, B)])
+    bends = [np.minimum(-step.points * step.slacks, _MOST_BEND) for step in aim]
+    steps = system.step([targets[p] - 1 + bends[p] for p in (A, B)])
     lengths = _lengths(steps)
     for _ in range(_CORRECTIONS):
         if lengths.min() > 0.9:
             break
-        hoped = _shares(steps, np.minimum(1.0, 1.5 * lengths + 0.3))
+        hoped = _shares(steps, np.minimum(1.0, 1.5 * lengths + 0.5))
         correction = system.correction([_centring(hoped[p], targets[p]) for p in (A, B)])
         share, longer = _best_share(steps, correction)
         if longer.sum() <= lengths.sum():

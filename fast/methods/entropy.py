@@ -12,15 +12,14 @@ from blotto.core.table import Floats
 from blotto.watch import Watch
 from fast.layered_graph import Graph
 
-_ROUNDS = 16
 _STEP, _MOMENTUM = 0.5, 0.5  # all layers move at once, and a whole step would overshoot
 
 
-def spread_flow(graph: Graph, wanted: Floats, watch: Watch) -> Floats:
+def spread_flow(graph: Graph, wanted: Floats, rounds: int, watch: Watch) -> Floats:
     """A cell whose wish is infinite is free, and keeps the weight 1."""
     bound = (wanted > 0) & np.isfinite(wanted)
     weights, move = np.where(bound, wanted, 1.0), np.zeros(bound.sum())
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         watch.tick()
         flow = _in_proportion(graph, weights)
         present = graph.marginals(flow, len(wanted))[bound]

@@ -15,7 +15,8 @@ from fast.layered_graph import Graph
 from fast.methods.entropy import spread_flow
 
 _BLUR = 0.1  # the share of even marginals in the guess
-_EVEN = 0.2  # the share of the flow that is laid evenly on all arcs, and so is not conserved
+_EVEN = 0.15  # the share of the flow that is laid evenly on all arcs, and so is not conserved
+_SCALINGS = 4  # more gain nothing, as no flow may have those marginals
 _LEAST_SLACK = 1e-3
 
 
@@ -24,7 +25,7 @@ def first_flow(game: FloatGame, player: int, graph: Graph, guess: Floats, watch:
     layers = game.all_places[player][0]
     has = np.bincount(graph.cell, minlength=len(layers)) > 0
     even = (game.counts / np.bincount(layers, has))[layers]
-    spread = spread_flow(graph, has * (guess + _BLUR * even), watch)
+    spread = spread_flow(graph, has * (guess + _BLUR * even), _SCALINGS, watch)
     widths = np.diff(graph.arc_starts)
     return np.asarray((1 - _EVEN) * spread + _EVEN * np.repeat(1 / widths, widths))
 

@@ -31,6 +31,7 @@ _FIRST_CELLS = 30  # the linear program's first size, which doubles while it fin
 _FEW_CELLS = 120  # up to here, packing is quicker than fitting
 _MOST_CELLS = 500  # where it stops, if there are too many cells in all to fit
 _QUICK_FIT = 2_000  # cells
+_SCALINGS = 16
 _NEARLY_BEST = 0.01  # of a layer's weight
 
 
@@ -115,5 +116,5 @@ def _fitted(search: Search, player: int, relaxed: Relaxed) -> Mix | None:
     if wanted[on_no_path & np.isfinite(wanted)].any():
         return None
     goal = Goal(wanted, game.guarantee(player, relaxed.marginals) - search.spare)
-    mix = fitted(game, player, goal, graph, spread_flow(graph, wanted, watch), watch)
+    mix = fitted(game, player, goal, graph, spread_flow(graph, wanted, _SCALINGS, watch), watch)
     return mix and thinned(game, player, mix, watch)
