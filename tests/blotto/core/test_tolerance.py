@@ -122,6 +122,53 @@ def test_the_last_digits_of_floats_are_no_margin():
     assert scale(Game(1, 1, 2, valuation="(b == 2) + 1e14 * ((b > 0) - a)")) == 1
 
 
+@pytest.mark.parametrize("factor", ["1e-5", 1, "1e5"])
+@pytest.mark.parametrize(
+    ("step", "is_rounding"),
+    [(10**12, False), (10**12 + 1, True), (10**18 - 1, True), (10**18, False)],
+)
+def test_which_steps_a_floats_last_digits_can_be_beside(step, is_rounding, factor):
+    game = rescaled(Game(1, 1, 1, valuation=[[0, step + 1], [-step, 1]]), factor, 7)
+    assert scale(game) == (summed_spans(game) if is_rounding else F(factor))
+
+
+@pytest.mark.parametrize(
+    ("fields", "a", "b", "expected"),
+    [
+        ([{"valuation": "a - 1000 * (b > 2)", "weight": "1/1000", "count": 2}], 4, 5, F(1, 125)),
+        (
+            [{"valuation": "-b - 1e9 * (a < b) + 1e13 * (a == 2 and b == 2)"}, {"cap_b": 0}],
+            4,
+            Player(6, assignment_cost="x/1e6"),
+            1,
+        ),
+        (
+            [
+                {"valuation": "(a == b) - 81 * a", "weight": "1/1000"},
+                {"valuation": "1e30 * (a > b)", "cap_a": 1},
+            ],
+            Player(6, spend_all=True),
+            4,
+            F(1, 1000),
+        ),
+        (
+            [{"valuation": "a + 2001 * (b == 1)"}, {"valuation": "-b - 1e30 * (b == 1)"}],
+            Player(0, spend_all=True),
+            6,
+            1,
+        ),
+    ],
+)
+def test_penalties_beside_tables_that_are_no_plain_contest(fields, a, b, expected):
+    assert scale(Game(fields, a, b)) == expected
+
+
+@pytest.mark.parametrize(("size", "expected"), [(1000, 2002), (1001, 2)])
+def test_from_which_size_a_table_dwarfs_the_others(size, expected):
+    closed = {"valuation": f"{size} * ((b > 0) - (a > 0))"}
+    assert scale(Game([closed, {}], 4, 4)) == expected
+
+
 def test_a_huge_prize_that_is_fought_over_counts():
     assert scale(Game([{"valuation": "1e7 * sign(a - b)"}, {}, {}], 4, 4)) == 2 * 10**7 + 4
     assert scale(Game([{"weight": 1e7}, {}], 9, 2)) == 2 * 10**7 + 2
@@ -162,6 +209,11 @@ def test_a_prohibitive_cost_does_not_raise_it(game, size, limit):
             F(3, 7),
         ),
         (Game(1, 2, 2, valuation=5), 1),
+        (Game(1, 0, 0), 1),
+        (
+            Game(2, 0, Player(3, allocation_cost=lambda own, _: F(max(own), 7)), valuation=0),
+            F(3, 7),
+        ),
         (alike([{"weight": "1e-9"}], 3, 3, obtainment_cost="x/4", assignment_cost="x^2"), F(5, 4)),
         (alike(1, 3, 3, obtainment_cost="20*x"), 2),
         (alike(1, 3, 3, obtainment_cost="1 + 21*x"), 21),

@@ -62,3 +62,11 @@ def test_a_verdict_says_that_its_game_is_rounded():
     assert verify_answer(game, ([((1,), 1)], NOTHING)).rounded
     assert verify_answer(game, ([((5,), 1)], NOTHING)).rounded
     assert verify_answer(Game(3, 1, 1), 0).scale == 6
+
+
+def test_a_payoff_beside_one_strategy_needs_an_opponent_without_costs():
+    free, paying = Player(1), Player(1, obtainment_cost="x/2")
+    for name, game in [("A", Game(1, free, paying)), ("B", Game(1, paying, free))]:
+        play = {"strategy": [((1,), 1)]}
+        assert verify_answer(game, {name: play})
+        assert "cannot be checked" in str(verify_answer(game, {name: play | {"payoff": 0}}))
