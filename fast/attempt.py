@@ -17,7 +17,7 @@ from fast.floats.rounding import decimal_weights, simple_weights
 from fast.lp.highs import Unsolved
 from fast.methods.oracle.memory import Memory
 from fast.methods.pooling import pooled, unpool
-from fast.methods.search import Method, Search, likely_reach
+from fast.methods.search import Method, Search
 from fast.reduction import SunkCostGame
 
 _FEW_CELLS = 30  # up to here the double oracle beats the relaxation
@@ -27,11 +27,14 @@ _FEW_ALLOCATIONS = 12  # up to here exact pivoting beats solving the ties
 def plan_for(game: SunkCostGame) -> tuple[str, ...]:
     """The methods to try, quickest first. The last ends on every game."""
     general = "relaxation", "interior", "oracle"
-    return ("oracle", *general) if likely_reach(game).sum() <= _FEW_CELLS else general
+    return ("oracle", *general) if game.likely_reach.sum() <= _FEW_CELLS else general
 
 
 class Attempt:
-    """A `Proposer`. `plan` overrides the choice of methods, which are modules of `fast.methods`."""
+    """A `Proposer`. `plan` overrides the choice of methods, which are modules of `fast.methods`.
+
+    The floats are sized by the model's scale, or by the given `scale` of a model much like it.
+    """
 
     def __init__(
         self,
@@ -41,9 +44,11 @@ class Attempt:
         watch: Watch,
         plan: Sequence[str] | None = None,
         memory: Memory | None = None,
+        scale: Fraction | None = None,
     ) -> None:
-        game = SunkCostGame(model) if method == "flow" else pooled(model)
-        tolerance = allowed_gap / scale_of(model)
+        scale = scale or scale_of(model)
+        unit, tolerance = scale / len(model.fields), allowed_gap / scale
+        game = SunkCostGame(model, unit=unit) if method == "flow" else pooled(model, unit)
         self.search = Search(game, watch, to_float(tolerance) / 2)
         self._plan = plan or (("flow", "oracle") if method == "flow" else plan_for(game))
         self._memory = memory if self._plan[0] == "oracle" else None
@@ -97,10 +102,11 @@ class Attempt:
 
     def _rounded(self, weigh: Callable[[Floats], list[int] | None]) -> list[Strategy] | None:
         mixes = [self.search.mix(player) for player in (A, B)]
+        if mixes[A] is mixes[B]:
+            del mixes[B]
         weights = [w for mix in mixes if (w := weigh(mix.chances))]
-        if len(weights) < 2:
+        if len(weights) < len(mixes):
             return None
         game = self.search.game
-        if mixes[A] is mixes[B]:
-            return [unpool(game, mixes[A].allocations, weights[A])] * 2
-        return [unpool(game, mix.allocations, w) for mix, w in zip(mixes, weights, strict=True)]
+        pair = [unpool(game, mix.allocations, w) for mix, w in zip(mixes, weights, strict=True)]
+        return [pair[0], pair[-1]]

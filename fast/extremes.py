@@ -32,7 +32,7 @@ from blotto.watch import OutOfTime, Progress, Watch
 from fast.methods.oracle.memory import Memory
 from fast.solving import solve_within, zero_sum_proposer
 
-_FIRST_SHARE = 2**-10  # of the game's scale, that the whole reward f/M is at first
+_FIRST_SHARE = Fraction(1, 1024)  # of the game's scale, that the whole reward f/M is at first
 _EXACT_CELLS = 150  # up to this many amounts in use, an exact answer costs little more
 
 
@@ -88,7 +88,10 @@ class Ranger:
     ) -> None:
         zero_sum = require_zero_sum(game, "ranges over all equilibria", watch.tick)
         self._model, self._watch, memory = zero_sum.model, watch, memory or Memory()
-        self._proposer = partial(zero_sum_proposer, method=method, watch=watch, memory=memory)
+        self._scale = scale_of(self._model)
+        self._proposer = partial(
+            zero_sum_proposer, method=method, watch=watch, memory=memory, scale=self._scale
+        )
         self._allowed = tolerance.allowed_gap(game.model)
         solution = (
             solve_within(
@@ -137,14 +140,14 @@ class Ranger:
         return self._found[measure, sense]
 
     def _extreme(self, measure: Measure, sense: int) -> tuple[Proof, Finding]:
-        model, player, span = self._model, measure.player, measure.span or Fraction(1)
+        player, span = measure.player, measure.span or Fraction(1)
         own, other = self._ranging.pair[player], self._ranging.pair[1 - player]
-        first = _power_of_two(span / scale_of(model) / Fraction(_FIRST_SHARE))
+        first = _power_of_two(span / self._scale / _FIRST_SHARE)
         earlier = self._proofs.setdefault((player, sense), [])
         proofs = [dataclasses.replace(p, multiplier=p.multiplier * span) for p in earlier[::-1]]
         for proof in [*proofs, Proof(own, other, first)]:
             finding = self._ranging.checker.check(measure, sense, proof)
-            if sense * (finding.limit - finding.attained) <= self._allowed / scale_of(model) * span:
+            if sense * (finding.limit - finding.attained) <= self._allowed / self._scale * span:
                 break
         else:
             held, multiplier = finding.attained, first

@@ -91,11 +91,16 @@ def solve_within(
 
 
 def zero_sum_proposer(
-    model: Model, method: str, allowed_gap: Fraction, watch: Watch, memory: Memory | None = None
+    model: Model,
+    method: str,
+    allowed_gap: Fraction,
+    watch: Watch,
+    memory: Memory | None = None,
+    scale: Fraction | None = None,
 ) -> Proposer:
     """For an opposed model. Its last candidate is an exact equilibrium."""
     if not model.score:
-        return Attempt(model, method, allowed_gap, watch, memory=memory)
+        return Attempt(model, method, allowed_gap, watch, memory=memory, scale=scale)
     if method == "flow":
         raise InputError(
             "the flow LP needs payoffs that add over battlefields, which a score's do not; "

@@ -8,10 +8,11 @@ and gains are flat vectors over one player's cells.
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -43,8 +44,9 @@ class Mix:
     @classmethod
     def of(cls, allocations: Array, chances: Floats) -> Mix:
         """The mix without the allocations whose chance is only rounding noise."""
-        keep = chances > 1e-14
-        return cls(allocations[keep], chances[keep] / chances[keep].sum())
+        keep = (chances > 1e-14).nonzero()[0]
+        kept = chances[keep]
+        return cls(allocations.take(keep, 0), kept / kept.sum())
 
 
 class FloatGame:
@@ -58,12 +60,12 @@ class FloatGame:
     @cached_property
     def layer_of(self) -> Array:
         """The layer of each of the n + 1 positions of an allocation."""
-        return np.repeat(np.arange(len(self.layers)), self.counts)
+        return np.arange(len(self.layers)).repeat(self.counts)
 
     @cached_property
     def starts(self) -> tuple[Array, Array]:
         """Per player, where each layer begins in a flat vector indexed by (layer, amount)."""
-        a, b = (np.cumsum([0] + [len(layer.costs[p]) for layer in self.layers]) for p in (A, B))
+        a, b = (np.array([0, *accumulate(len(x.costs[p]) for x in self.layers)]) for p in (A, B))
         return a, b
 
     @cached_property
@@ -83,6 +85,24 @@ class FloatGame:
     def all_places(self) -> list[tuple[Array, Array]]:
         """Per player, the layer and the amount of every cell."""
         return [self.places(p, np.arange(self.starts[p][-1])) for p in (A, B)]
+
+    @cached_property
+    def likely_reach(self) -> Array:
+        """Per layer, a guess at the most placed: twice its share by weight, if that pays."""
+        weights = [abs(layer.weight) for layer in self.layers[:-1]]
+        total = sum(map(operator.mul, weights, self.counts)) or 1.0
+        reach = [0] * len(weights)
+        for player in (A, B):
+            obtaining = self.layers[-1].costs[player][::-1]
+            finite = obtaining[np.isfinite(obtaining)]
+            price = max(0.0, float((finite[1:] - finite[:-1]).min())) if len(finite) > 1 else 0.0
+            prices = price * np.arange(self.budgets[player] + 1)
+            for k, weight in enumerate(weights):
+                cost = self.layers[k].costs[player]
+                pays = int(np.count_nonzero(cost + prices[: len(cost)] <= weight))
+                share = int(2 * self.budgets[player] * (weight / total)) + 1
+                reach[k] = max(reach[k], min(pays, share))
+        return np.array(reach)
 
     def cells(self, player: int, allocations: Array) -> Array:
         """The place of each amount in the player's flat vector."""
@@ -115,7 +135,7 @@ class FloatGame:
         pieces = self.split(player, gains), self.split(1 - player, against)
         for layer, gain, marginal in zip(self.layers, *pieces, strict=True):
             if layer.weight:
-                reach = int(marginal.nonzero()[0].max(initial=0)) + 1
+                reach = int(placed[-1]) + 1 if len(placed := marginal.nonzero()[0]) else 0
                 table = layer.table if player == A else layer.table.T
                 share = layer.weight / layer.count * (1 if player == A else -1)
                 gain += table[: len(gain), :reach] @ (share * marginal[:reach])
@@ -123,7 +143,7 @@ class FloatGame:
 
     def payoffs(self, a: Array, b: Array) -> Floats:
         """A's zero-sum payoffs between some allocations of A, in rows, and some of B."""
-        cost_a, cost_b = (self.costs[p][self.cells(p, x)].sum(axis=1) for p, x in ((A, a), (B, b)))
+        cost_a, cost_b = (self.costs[p].take(self.cells(p, x)).sum(1) for p, x in ((A, a), (B, b)))
         payoffs, start = cost_b - cost_a[:, None], 0
         for layer in self.layers[:-1]:
             x, y = (rows[:, start : start + layer.count] for rows in (a, b))
@@ -131,7 +151,7 @@ class FloatGame:
             if layer.count == 1:
                 payoffs += layer.weight * layer.table[x, y.T]
             else:
-                x, y = _tallied(x), _tallied(y)
+                x, y = (tallied(rows, int(rows.max(initial=0)) + 1) for rows in (x, y))
                 payoffs += (
                     x @ (layer.weight / layer.count * layer.table[: x.shape[1], : y.shape[1]]) @ y.T
                 )
@@ -150,9 +170,9 @@ class FloatGame:
         return Mix(self.replies(player, -self.costs[player]).best(), np.ones(1))
 
 
-def _tallied(amounts: Array) -> Floats:
-    """Per row, how often each amount stands in it."""
-    height, width = len(amounts), int(amounts.max(initial=0)) + 1
+def tallied(amounts: Array, width: int) -> Floats:
+    """Per row, how often each number below `width` stands in it."""
+    height = len(amounts)
     places = amounts + np.arange(0, height * width, width)[:, None]
     return (
         np.bincount(places.ravel(), minlength=height * width).reshape(height, width).astype(float)

@@ -9,8 +9,9 @@ turns that into real allocations with the same marginals.
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -21,12 +22,12 @@ from blotto.core.table import Array
 from fast.reduction import SunkCostGame
 
 
-def pooled(model: Model) -> SunkCostGame:
+def pooled(model: Model, unit: Fraction | None = None) -> SunkCostGame:
     """The reduced game, with one layer for each kind of battlefield."""
     groups: dict[Field, list[int]] = defaultdict(list)
     for index, field in enumerate(model.fields):
         groups[field].append(index)
-    return SunkCostGame(model, list(groups.values()))
+    return SunkCostGame(model, list(groups.values()), unit)
 
 
 def pool(game: SunkCostGame, player: int, allocations: Sequence[Sequence[int]]) -> Array:
@@ -104,4 +105,4 @@ def _spans(game: SunkCostGame) -> list[slice]:
 
 def _shortest_pattern(amounts: list[int]) -> list[int]:
     """The shortest list that, repeated, has these amounts."""
-    return sorted(amounts)[:: math.gcd(*Counter(amounts).values())]
+    return sorted(amounts)[:: math.gcd(*map(amounts.count, set(amounts)))]

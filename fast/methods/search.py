@@ -78,7 +78,8 @@ class Search:
 
     def first_allocations(self, player: int) -> Array:
         """The likeliest of those, for a method that adds the others as it needs them."""
-        mix = self.thin_mix(player)
+        if len((mix := self.thin_mix(player)).chances) <= _MOST_ALLOCATIONS:
+            return mix.allocations
         return mix.allocations[np.sort(np.argsort(-mix.chances)[:_MOST_ALLOCATIONS])]
 
     @property
@@ -99,22 +100,6 @@ class Search:
 
 # A method offers proposals until the search is done, or it has no more, or raises `Unsolved`.
 Method = Callable[[Search], None]
-
-
-def likely_reach(game: FloatGame) -> Array:
-    """Per layer, a guess at the most that is placed: twice its share by weight, if that pays."""
-    weights = np.abs([layer.weight for layer in game.layers[:-1]])
-    shares = weights / (weights @ game.counts[:-1] or 1.0)
-    reach = np.zeros(len(weights), int)
-    for player in (A, B):
-        obtaining = game.layers[-1].costs[player][::-1]
-        finite = obtaining[np.isfinite(obtaining)]
-        price = max(0.0, float((finite[1:] - finite[:-1]).min())) if len(finite) > 1 else 0.0
-        for k, layer in enumerate(game.layers[:-1]):
-            cost = layer.costs[player]
-            pays = int((cost + price * np.arange(len(cost)) <= weights[k]).sum())
-            reach[k] = max(reach[k], min(pays, int(2 * game.budgets[player] * shares[k]) + 1))
-    return reach
 
 
 def useful_cells(game: FloatGame, player: int) -> Array:

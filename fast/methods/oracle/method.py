@@ -2,7 +2,7 @@
 
 1. Solve the game in which each player has only the allocations found so far.
 2. Give each player their good replies to the other's solution.
-3. Stop when neither has a reply that improves.
+3. Stop when neither has a reply that improves, or the gap is small enough.
 
 It ends on every game, and is the quickest method when an equilibrium needs few allocations. Where
 it turns out to need many, and another method is to come, it leaves the game to that one.
@@ -10,13 +10,16 @@ it turns out to need many, and another method is to come, it leaves the game to 
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 
 from blotto.core.model import A, B
 from blotto.core.table import Array
 from fast.floats.game import Mix
-from fast.lp.highs import Program
-from fast.methods.search import ACCURATE, Search, likely_reach
+from fast.lp.highs import Program, Unsolved
+from fast.methods.oracle.listing import solve_listed
+from fast.methods.search import ACCURATE, Search
 
 _REPLIES_PER_ROUND = 16
 _MANY_ALLOCATIONS = 800  # of both players together
@@ -69,7 +72,7 @@ def _first_allocations(search: Search, player: int) -> Array:
         return search.first_allocations(player)
     game, opponent = search.game, 1 - player
     layers, amounts = game.places(opponent, np.arange(game.starts[opponent][-1]))
-    reach = np.append(likely_reach(game), 0)
+    reach = np.append(game.likely_reach, 0)
     spread = (amounts <= reach[layers]) & np.isfinite(game.costs[opponent])
     replies = game.replies(player, game.gains(player, spread * (game.counts / (reach + 1))[layers]))
     return replies.better_than(-np.inf, 2 * _REPLIES_PER_ROUND)
@@ -77,6 +80,11 @@ def _first_allocations(search: Search, player: int) -> Array:
 
 def run(search: Search) -> None:
     """In a symmetric game, both players share their allocations and A simply copies B."""
+    if not search.has_proposal(A):
+        with suppress(Unsolved):
+            solve_listed(search)
+        if search.gap <= ACCURATE:
+            return
     game, restricted, symmetric = search.game, _RestrictedGame(search), search.game.model.symmetric
     players = (A,) if symmetric else (A, B)
     found = [_first_allocations(search, player) for player in players]
@@ -95,6 +103,8 @@ def run(search: Search) -> None:
             search.offer_rated(A, mix, 2 * value - replies[A].value)
         if search.gap <= ACCURATE:
             search.vertex = restricted.vertex
+            return
+        if search.done and search.may_give_up and not search.is_exact:
             return
         for player, reply in enumerate(replies):
             enough = (value if player == A else -value) + ACCURATE * game.span / 4

@@ -18,7 +18,7 @@ from fast.floats.game import FloatGame
 from fast.methods.relaxation.parity import Parities
 from fast.methods.relaxation.rules import Rules, Solved
 from fast.methods.relaxation.sparse_program import SparseProgram
-from fast.methods.search import likely_reach, useful_cells
+from fast.methods.search import useful_cells
 
 _SLACK = 1e-11  # an amount that loses less than this against the best counts as a best one
 _MOST_CUTS = 30
@@ -66,7 +66,7 @@ def relax(game: FloatGame, watch: Watch) -> list[Relaxed]:
 
 
 def _first_cells(game: FloatGame, player: int) -> Array:
-    reach = np.append(likely_reach(game) + 1, max(game.budgets))
+    reach = np.append(game.likely_reach + 1, max(game.budgets))
     spacing = np.where(game.stepwise, 1, reach // _DENSE_AMOUNTS + 1)
     layers, amounts = game.all_places[player]
     held = (amounts <= reach[layers]) & (amounts % spacing[layers] == 0)
