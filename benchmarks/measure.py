@@ -18,6 +18,7 @@ import fast
 from benchmarks.games import Description
 from blotto.core.tolerance import scale_of
 from blotto.games.formula import parse
+from blotto.games.tabulation import kept_table
 
 
 class Measured(NamedTuple):
@@ -50,6 +51,7 @@ def _solve(games: Sequence[Description], options: dict[str, Any]) -> Measured:
 
     def solve(description: Description) -> None:
         parse.cache_clear()
+        kept_table.cache_clear()
         game = blotto.Game.from_dict(description)
         solution = fast.solve(game, **options)
         gaps.append(float(solution.gap / scale_of(game.model)))

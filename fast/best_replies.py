@@ -20,16 +20,24 @@ _BLOCK = 2**20  # cells of a convolution held at once
 def _convolve(left: Floats, right: Floats, budget: int) -> tuple[Floats, Array]:
     """best[s] = max over t of left[s − t] + right[t], for s ≤ budget, and the t that attains it."""
     width, size = len(right), min(len(left) + len(right) - 1, budget + 1)
-    padded = np.full(width - 1 + max(size, len(left)), -np.inf)
+    if len(left) == 1:
+        return left + right[:size], np.arange(size)
+    padded = np.empty(2 * width - 2 + len(left))
+    padded.fill(-np.inf)
     padded[width - 1 : width - 1 + len(left)] = left
     windows: Floats = np.ndarray((size, width), float, padded, 8 * (width - 1), (8, -8))
     rows = max(1, _BLOCK // width)
     if size <= rows:
-        share = (windows + right).argmax(1)
-    else:
-        blocks = [(windows[i : i + rows] + right).argmax(1) for i in range(0, size, rows)]
-        share = np.concatenate(blocks)
-    return padded[np.arange(width - 1, width - 1 + size) - share] + right[share], share
+        return _best_of(windows + right)
+    blocks = [_best_of(windows[i : i + rows] + right) for i in range(0, size, rows)]
+    best, share = map(np.concatenate, zip(*blocks, strict=True))
+    return best, share
+
+
+def _best_of(sums: Floats) -> tuple[Floats, Array]:
+    """Each row's greatest, and its place."""
+    places = sums.argmax(1)
+    return sums.take(places + np.arange(0, sums.size, sums.shape[1])), places
 
 
 @dataclass
@@ -109,8 +117,8 @@ class Chain:
             rest = self._budget - amounts
             found.append((gain[amounts] + others[rest], amounts, behind[rest]))
         values, amounts, behind = map(np.concatenate, zip(*found, strict=True))
-        pivots = np.repeat(self._singles[:-1], [len(part[0]) for part in found])
-        order = np.argsort(-values, kind="stable")[: most * len(found)]
+        pivots = np.array(self._singles[:-1]).repeat([len(part[0]) for part in found])
+        order = (-values).argsort(kind="stable")[: most * len(found)]
         order = order[values[order] > threshold]
         pivots, amounts, behind = pivots[order], amounts[order], behind[order]
 

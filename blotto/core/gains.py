@@ -44,7 +44,7 @@ class _Row(NamedTuple):
     factor: Fraction
 
     def times(self, scale: int) -> Array:
-        return self.integers * int(self.factor * scale)
+        return self.integers * (self.factor.numerator * (scale // self.factor.denominator))
 
 
 def gains_against(model: Model, player: int, against: Strategy) -> Gains:
@@ -72,10 +72,12 @@ def expectation(strategy: Strategy, per_field: Sequence[Table], of_total: Table)
     """The mean of Σ per_field[i][amount on i] + of_total[total], for a legal strategy."""
     terms = Counter(zip(per_field, strategy.amount_weights(), strict=True))
     terms[of_total, strategy.total_weights()] += 1
-    total = Fraction(0)
-    for (table, tally), copies in terms.items():
-        total += Fraction(copies * _dot(table.numerators.tolist(), tally), table.denominator)
-    return total / strategy.denominator
+    scale = math.lcm(*{table.denominator for table, _ in terms})
+    total = sum(
+        copies * _dot(table.numerators.tolist(), tally) * (scale // table.denominator)
+        for (table, tally), copies in terms.items()
+    )
+    return Fraction(total, scale * strategy.denominator)
 
 
 def _cost(table: Table, opponent: Tally) -> _Row:

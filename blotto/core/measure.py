@@ -6,7 +6,7 @@ import dataclasses
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 from blotto.core import checker
 from blotto.core.certificate import Response
@@ -47,14 +47,20 @@ class Measure:
         @cache
         def rewarded(field: Field, reward: Table) -> Field:
             costs = list(field.costs)
-            costs[self.player] = costs[self.player].plus(reward, -factor)
+            costs[self.player] = _less(costs[self.player], reward, factor)
             return Field(field.valuation, field.weights, (costs[0], costs[1]))
 
         sides = list(model.sides)
-        obtainment = sides[self.player].obtainment.plus(self.of_total, -factor)
+        obtainment = _less(sides[self.player].obtainment, self.of_total, factor)
         sides[self.player] = dataclasses.replace(sides[self.player], obtainment=obtainment)
         fields = tuple(map(rewarded, model.fields, self.per_field))
         return Model(fields, (sides[0], sides[1]), model.score)
+
+
+@lru_cache(maxsize=16)
+def _less(cost: Table, reward: Table, factor: Fraction) -> Table:
+    """A solver and the checker ask for the same rewarded game in turn."""
+    return cost.plus(reward, -factor)
 
 
 def resources_measure(model: Model, player: int) -> Measure:

@@ -166,6 +166,7 @@ class Model:
     def require_legal(self, player: int, allocations: Sequence[Allocation]) -> None:
         """Raise `IllegalStrategy` for the first allocation that the player may not play."""
         side, caps = self.sides[player], self.caps(player)
+        least_cap = min(caps)
         for allocation in allocations:
             total = sum(allocation)
             if len(allocation) != len(caps):
@@ -176,7 +177,7 @@ class Model:
                 fault = f"uses {brief(total)}, over the budget of {side.budget}"
             elif side.spend_all and total < side.budget:
                 fault = f"uses {total}, but spend_all requires the whole budget of {side.budget}"
-            elif any(map(int.__gt__, allocation, caps)):
+            elif total > least_cap and any(map(int.__gt__, allocation, caps)):
                 i = next(i for i, cap in enumerate(caps) if allocation[i] > cap)
                 fault = f"places {allocation[i]} on battlefield {i + 1}, over its cap of {caps[i]}"
             else:

@@ -63,8 +63,8 @@ class Table:
     def __eq__(self, other: object) -> bool:
         return self is other or (
             isinstance(other, Table)
-            and np.array_equal(self._top, other._top)
-            and np.array_equal(self._bottom, other._bottom)
+            and self.shape == other.shape
+            and self._content() == other._content()
         )
 
     def __hash__(self) -> int:
@@ -72,8 +72,11 @@ class Table:
 
     @cached_property
     def _hash(self) -> int:
+        return hash(self._content())
+
+    def _content(self) -> tuple[object, ...]:
         parts = (self._top, self._bottom)
-        return hash(tuple(tuple(p.flat) if p.dtype == object else p.tobytes() for p in parts))
+        return tuple(tuple(p.flat) if p.dtype == object else p.tobytes() for p in parts)
 
     def fractions(self) -> Array:
         """Every cell as a `Fraction`, in an object array."""
@@ -158,8 +161,9 @@ class Table:
 
     def floats(self, origin: Fraction = Fraction(0), unit: Fraction = Fraction(1)) -> Floats:
         """(cell − origin) / unit, approximately: for solvers and plots, never for the checker."""
-        if self._is_machine_sized and abs(origin) < 1000 * unit and 1e-200 < unit < 1e200:
-            return np.asarray((self._top / self._bottom - float(origin)) / float(unit))
+        start, step = to_float(origin), to_float(unit)
+        if self._is_machine_sized and abs(start) < 1000 * step and 1e-200 < step < 1e200:
+            return np.asarray((self._top / self._bottom - start) / step)
         cells = [to_float((cell - origin) / unit) for cell in self.fractions().flat]
         return np.array(cells).reshape(self.shape)
 

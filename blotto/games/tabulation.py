@@ -8,6 +8,7 @@ import itertools
 import math
 from collections.abc import Callable, Hashable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from blotto.core.table import Table
 from blotto.games import formula
 
 Parameters = Mapping[str, Fraction]
+
+_KEPT_CELLS = 10_000
 
 
 def is_list(value: object) -> bool:
@@ -112,7 +115,7 @@ class Tabulator:
     def _make(self, source: Any, parameters: Parameters, lengths: Mapping[str, int]) -> Table:
         shape = tuple(lengths.values())
         if isinstance(source, str) and not is_plain_number(source):
-            return formula.tabulate(formula.parse(source), parameters, lengths)
+            return _tabulated(formula.parse(source), parameters, lengths)
         if callable(source):
             return self._called(source, lengths)
         if is_list(source):
@@ -158,6 +161,24 @@ class Tabulator:
         except InputError as error:
             raise InputError(f"at {name} = {len(cells)}: {error}") from None
         return cells
+
+
+def _tabulated(
+    parsed: formula.Formula, parameters: Parameters, lengths: Mapping[str, int]
+) -> Table:
+    """Small tables are kept, since the games of a sweep or a property test mostly share them."""
+    if math.prod(lengths.values()) > _KEPT_CELLS or parsed.names - {*parameters, *lengths}:
+        return formula.tabulate(parsed, parameters, lengths)
+    used = frozenset((name, parameters[name]) for name in parsed.names & parameters.keys())
+    return kept_table(parsed.text, used, tuple(lengths.items()))
+
+
+@lru_cache(maxsize=64)
+def kept_table(
+    text: str, parameters: frozenset[tuple[str, Fraction]], lengths: tuple[tuple[str, int], ...]
+) -> Table:
+    """`formula.tabulate`, remembered."""
+    return formula.tabulate(formula.parse(text), dict(parameters), dict(lengths))
 
 
 def resolve_parameters(

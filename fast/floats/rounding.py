@@ -12,17 +12,15 @@ _LARGEST_DENOMINATOR = 10**6
 
 def simple_weights(chances: Floats) -> list[int] | None:
     """Weights from the small fractions that the chances seem to be, if they seem so."""
-    common = 1
-    for chance in chances.tolist():
+    common, listed = 1, chances.tolist()
+    for chance in listed:
         if abs(chance * common - round(chance * common)) > 1e-12 * common:
             guess = Fraction(chance).limit_denominator(_LARGEST_DENOMINATOR)
             common = math.lcm(common, guess.denominator)
             if common > 100 * _LARGEST_DENOMINATOR:
                 return None
-    weights = [round(chance * common) for chance in chances.tolist()]
-    close = (
-        max(abs(w / common - chance) for w, chance in zip(weights, chances, strict=True)) < 1e-12
-    )
+    weights = [round(chance * common) for chance in listed]
+    close = all(abs(w / common - chance) < 1e-12 for w, chance in zip(weights, listed, strict=True))
     return weights if close and sum(weights) == common else None
 
 

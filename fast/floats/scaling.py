@@ -12,7 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -97,18 +97,22 @@ def _ordinary(table: Table, a_maximises: bool, reach: Fraction) -> tuple[Fractio
 def _costs(tables: list[Table], counts: list[int], budget: int, unit: Fraction) -> list[Floats]:
     """One player's, each from its least entry."""
 
-    def shifted(tables: list[Table]) -> list[Floats]:
-        floats = {table: _floats(table, table.extremes[0], unit) for table in set(tables)}
-        return [floats[table] for table in tables]
-
-    costs, dear = shifted(tables), _DEAR * sum(counts)
+    costs, dear = [_from_least(table, unit) for table in tables], _DEAR * sum(counts)
     if max(cost.max() for cost in costs) <= dear:
         return costs
     if -Chain([-cost for cost in costs], counts, budget).value <= dear:
         return costs
     price = _marginal_price(tables, counts, budget)
     net = {table: table.plus(multiples(len(table), 1), -price) for table in set(tables)}
-    return shifted([net[table] for table in tables])
+    return [_from_least(net[table], unit) for table in tables]
+
+
+@lru_cache(maxsize=64)
+def _from_least(cost: Table, unit: Fraction) -> Floats:
+    """Kept, since the rewarded games behind a range share most of their costs."""
+    floats = _floats(cost, cost.extremes[0], unit)
+    floats.flags.writeable = False
+    return floats
 
 
 def _marginal_price(tables: list[Table], counts: list[int], budget: int) -> Fraction:

@@ -74,9 +74,8 @@ class Program:
         lower: Bound = 0.0,
     ) -> Array:
         """Add variables ≥ `lower`, and return their indices. Repeated entries add up."""
-        bounds = np.full(count, lower), np.full(count, np.inf)
         packed = _packed(count, self.rows, entries)
-        _require(self._highs.addCols(count, np.full(count, gain), *bounds, *packed))
+        _require(self._highs.addCols(count, *_spread(count, gain, lower, np.inf), *packed))
         self.columns += count
         return np.arange(self.columns - count, self.columns)
 
@@ -88,7 +87,7 @@ class Program:
         upper: Bound = 0.0,
     ) -> Array:
         """Add constraints, by default row·x = 0, and return their indices."""
-        bounds = np.full(count, lower), np.full(count, upper)
+        bounds = _spread(count, lower, upper)
         _require(self._highs.addRows(count, *bounds, *_packed(count, self.columns, entries)))
         self.rows += count
         return np.arange(self.rows - count, self.rows)
@@ -141,6 +140,14 @@ class Program:
 def _require(status: Any) -> None:
     if status == highspy.HighsStatus.kError:
         raise Unsolved("HiGHS refused the numbers")
+
+
+def _spread(count: int, *bounds: Bound) -> Floats:
+    """A row of that length for each."""
+    rows = np.empty((len(bounds), count))
+    for k, bound in enumerate(bounds):
+        rows[k] = bound
+    return rows
 
 
 def _packed(count: int, width: int, entries: Entries | Floats) -> tuple[int, Array, Array, Floats]:

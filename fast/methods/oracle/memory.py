@@ -28,15 +28,15 @@ class Memory:
     def recall(self, search: Search) -> None:
         """Start the search from those that are legal in its game."""
         game = search.game
-        for player, kept in enumerate(self._amounts if game.groups == self._groups else []):
-            amounts = np.concatenate(kept)
-            rows = np.column_stack([amounts, game.budgets[player] - amounts.sum(axis=1)])
-            rows = rows[
-                ((rows >= 0) & (rows < np.diff(game.starts[player])[game.layer_of])).all(axis=1)
-            ]
-            rows = rows[np.isfinite(game.costs[player][game.cells(player, rows)]).all(axis=1)]
+        for player in search.players if game.groups == self._groups else ():
+            amounts = np.concatenate(self._amounts[player])
+            unspent = game.budgets[player] - amounts.sum(axis=1, keepdims=True)
+            rows = np.concatenate([amounts, unspent], axis=1)
+            cells, ends = game.cells(player, rows), game.starts[player][game.layer_of + 1]
+            costs = game.costs[player].take(cells, mode="clip")
+            rows = rows[((rows >= 0) & (cells < ends) & (costs < np.inf)).all(axis=1)]
             if len(rows):
-                search.start_from(player, Mix.of(rows, np.ones(len(rows))))
+                search.start_from(player, Mix(rows, np.full(len(rows), 1 / len(rows))))
 
     def keep(self, search: Search) -> None:
         """Remember a finished search."""
