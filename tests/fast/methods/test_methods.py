@@ -5,6 +5,7 @@ from contextlib import suppress
 from fractions import Fraction as F
 from importlib import import_module
 
+import numpy as np
 import pytest
 from hypothesis import given
 
@@ -16,9 +17,11 @@ from blotto.core import checker
 from blotto.core.tolerance import Tolerance
 from blotto.watch import OutOfTime, Watch
 from fast.attempt import Attempt
+from fast.layered_graph import Graph
 from fast.lp.highs import Unsolved
 from fast.lp.newton import NewtonSystem
 from fast.methods.interior import method as interior
+from fast.methods.pooling import pooled
 from fast.methods.relaxation import method as relaxation
 from fast.methods.relaxation.sparse_program import SparseProgram
 from proofs_checks.assertions import assert_equilibrium
@@ -235,15 +238,45 @@ def test_a_dense_relaxation_agrees_with_the_flow_program(monkeypatch):
     assert search.done and overlap(first_certified(game, ("relaxation",)).value, value)
 
 
-def test_a_loose_tolerance_takes_fewer_steps():
+@pytest.mark.parametrize(
+    ("game", "method", "loose"),
+    [
+        (captures([1, 4, 7], 30, 24), "interior", 1e-3),
+        (
+            alike(
+                [{"count": 30, "valuation": "min(a, 3*b) - min(b, 2*a)"}],
+                90,
+                50,
+                obtainment_cost="x/20",
+            ),
+            "oracle",
+            1e-2,
+        ),
+    ],
+)
+def test_a_loose_tolerance_takes_fewer_steps(game, method, loose):
     def steps(tolerance):
         gaps = []
-        game = captures([1, 4, 7], 30, 24)
         found = fast.solve(game, tolerance=tolerance, progress=lambda _, gap: gaps.append(gap))
-        assert found.method == "interior"
+        assert found.method == method
         return len(gaps)
 
-    assert steps(1e-3) < 0.75 * steps(1e-9)
+    assert steps(loose) < 0.75 * steps(1e-9)
+
+
+@pytest.mark.parametrize("copies", [1, 2, 5])
+def test_a_graph_has_a_path_for_every_pooled_allocation(copies):
+    """Its best path earns what the best reply does, with fewer arcs than every order would need."""
+    game = pooled(alike([{"count": copies}, {"weight": 2, "count": 2}], 12, 9).model)
+    cells = len(game.costs[0])
+    graph = Graph.of(game, 0, np.ones(cells, bool), np.arange(copies + 3))
+    for gains in np.random.default_rng(0).normal(size=(20, cells)):
+        reached = np.full(graph.nodes, -np.inf)
+        reached[0] = 0
+        for tail, head, cell in zip(graph.tail, graph.head, graph.cell, strict=True):
+            reached[head] = max(reached[head], reached[tail] + gains[cell])
+        assert reached[-1] == pytest.approx(game.replies(0, gains).value)
+    assert graph.amount[graph.steps[0]].max() == 12 // copies
 
 
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-9])
