@@ -22,6 +22,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
+from itertools import pairwise
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -136,16 +137,33 @@ class Levels:
         return _least(values[j] - values[i] for i, j in steps if i >= 0 and j < len(values))
 
     def _is_rounding(self, first: int, last: int) -> bool:
-        """Whether only a float's last digits part those values, and no one player's move does."""
+        """Whether only a float's last digits part those values.
+
+        A contest beside a huge penalty looks the same. So more must plainly win, or else no one
+        player's move may part them.
+        """
         span = self._values[last] - self._values[first]
         if not 10**12 * span < self._step_from(first, last) < 10**18 * span:
             return False
+        if self._more_wins_by(JUMP * span):
+            return True
         rows, columns = np.nonzero(
             (self._cells >= self._keys[first]) & (self._cells <= self._keys[last])
         )
         keys = self._cells[rows, columns]
         return all(
             len(set(zip(line, keys, strict=True))) == len(set(line)) for line in (rows, columns)
+        )
+
+    def _more_wins_by(self, margin: Fraction) -> bool:
+        """Whether having more beats every tie by that much, as every tie does having less."""
+        lead = np.sign(np.subtract.outer(*map(np.arange, self._cells.shape)))
+        outcomes = [self._keys.searchsorted(self._cells[lead == k]) for k in (-1, 0, 1)]
+        return not _is_nearly_a_sum(self._cells) and all(
+            worse.size
+            and better.size
+            and self._values[better.min()] - self._values[worse.max()] > margin
+            for worse, better in pairwise(outcomes)
         )
 
     def is_prize(self, usual_span: Fraction) -> bool:

@@ -70,7 +70,7 @@ PENALTIES = [
 ]
 
 
-@pytest.mark.parametrize("size", ["100", "1e3", "1e7", "1e30", "1e400"])
+@pytest.mark.parametrize("size", ["100", "1e3", "1e7", "1e14", "1e30", "1e400"])
 @pytest.mark.parametrize("valuation", PENALTIES)
 @pytest.mark.parametrize("weight", [1, -1])
 def test_a_penalty_in_a_valuation_does_not_raise_it(valuation, size, weight):
@@ -122,6 +122,28 @@ def test_the_last_digits_of_floats_are_no_margin():
     assert scale(Game(1, 1, 2, valuation="(b == 2) + 1e14 * ((b > 0) - a)")) == 1
 
 
+@pytest.mark.parametrize("size", ["1e-20", 1, "1e20"])
+@pytest.mark.parametrize("blurred", ["a == 4 and b == 0", "a == 0 and b == 1", "a == 0"])
+def test_nor_are_they_where_more_plainly_wins(blurred, size):
+    game = Game(2, 4, 2, valuation=f"{size} * (sign(a - b) - 1e-16 * ({blurred}))")
+    assert scale(game) == summed_spans(game)
+
+
+@pytest.mark.parametrize(
+    "penalty",
+    [
+        "(b == 0 and a > 2) - (a == 0 and b > 2)",
+        "-(a < b)",
+        "(a > b)",
+        "(a > b) * (a > 1) - (a < b)",
+        "(a > b) - (a < b) * (b > 1)",
+    ],
+)
+def test_a_penalty_as_large_beside_a_contest_is_still_one(penalty):
+    game = Game(1, 4, 4, valuation=f"(a == 1) + (b == 1) + 1e14 * ({penalty})")
+    assert scale(game) in (1, 2)
+
+
 @pytest.mark.parametrize("factor", ["1e-5", 1, "1e5"])
 @pytest.mark.parametrize(
     ("step", "is_rounding"),
@@ -167,6 +189,10 @@ def test_penalties_beside_tables_that_are_no_plain_contest(fields, a, b, expecte
 def test_from_which_size_a_table_dwarfs_the_others(size, expected):
     closed = {"valuation": f"{size} * ((b > 0) - (a > 0))"}
     assert scale(Game([closed, {}], 4, 4)) == expected
+
+
+def test_a_table_that_only_marks_cells_is_held_against_the_others():
+    assert scale(Game([{"valuation": "100 * (a < b)"}, {}], 4, 3)) == 2
 
 
 def test_a_huge_prize_that_is_fought_over_counts():
@@ -218,6 +244,7 @@ def test_a_prohibitive_cost_does_not_raise_it(game, size, limit):
         (alike(1, 3, 3, obtainment_cost="20*x"), 2),
         (alike(1, 3, 3, obtainment_cost="1 + 21*x"), 21),
         (Game(1, Player(3, obtainment_cost="99*x"), 0), 99),
+        (Game(1, 0, Player(3, obtainment_cost="99*x")), 99),
         (Game(1, Player(3, obtainment_cost="99*x"), 3), 2),
         (alike(2, 3, 3, obtainment_cost="99*x", spend_all=True), 4),
         (alike(1, 2, 2, obtainment_cost=[0, 99, 0]), 2),
@@ -294,6 +321,7 @@ def test_where_more_can_hurt_a_huge_table_is_no_prize(table):
 def test_each_players_own_gains_are_weighed():
     assert scale(Game(2, 4, 4, gain_a="a > b", gain_b="5 * (b > a)")) == 2
     assert scale(Game(2, 4, 4, gain_a="5 * (a > b)", gain_b="b > a")) == 2
+    assert scale(Game([{"gain_a": "-1e6 * a", "gain_b": "1e6 * (b == 0)"}, {}], 2, 3)) == 2
 
 
 @given(games())
