@@ -61,7 +61,6 @@ def judge(
         value=value,
         adjusted=adjusted,
         scale=scale,
-        rounded=game.rounded,
     )
 
 

@@ -12,10 +12,11 @@ from fractions import Fraction
 
 from blotto.answers.answer import Answer, Marginals
 from blotto.answers.judging import distance, marginal_noise, require_rows
-from blotto.answers.probabilities import NOISE, last_digit
+from blotto.answers.probabilities import DUST, NOISE, last_digit
 from blotto.answers.statements import would_pass_at
 from blotto.answers.verdict import Verdict
 from blotto.core import checker
+from blotto.core.certificate import Certificate
 from blotto.core.errors import IllegalStrategy, InputError
 from blotto.core.model import PLAYERS, A, B, Model
 from blotto.core.rationals import show, show_decimal
@@ -26,11 +27,12 @@ from blotto.results.stops import Uncertified
 from blotto.watch import OutOfTime, Watch
 from fast.solving import solve_within
 from proofs_checks.answers.marginals import Impossible, realise
-from proofs_checks.answers.supposed_play import SupposedPlay
+from proofs_checks.answers.supposed_play import SupposedPlay, has_linear_cost
 
 _SAME = 10  # leeways within which a mixture has the marginals, for every purpose
 _SIX_DECIMALS = NOISE / 2  # the leeway of numbers that have no more
 _NARROW = 20 * NOISE  # of the scale: a miss that a mixture nearer to the marginals may mend
+_RARE = 1000 * NOISE  # the chance of a total that six decimals in many marginals may call for
 _UNNOTICED = 10 * NOISE  # of the scale: how much better a mixture may be than the marginals
 
 
@@ -39,11 +41,18 @@ def judge_marginals(
 ) -> Verdict:
     """`verify` judges an answer in which each player with marginals also has a strategy."""
     verdict = _by_mixtures(game, said, verify, watch, nearest=False)
-    found = verdict.certificate
-    is_narrow = found is not None and 0 < found.gap - found.allowed_gap < _NARROW * verdict.scale
-    if is_narrow and verdict.adjusted and _SIX_DECIMALS in said.leeway.values():
+    if _may_be_rounding(game.model, said, verdict):
         return _by_mixtures(game, said, verify, watch, nearest=True) or verdict
     return verdict
+
+
+def _may_be_rounding(model: Model, said: Answer, verdict: Verdict) -> bool:
+    """Whether the gap misses narrowly, or by a small chance of a total that costs far more."""
+    if (found := verdict.certificate) is None or _SIX_DECIMALS not in said.leeway.values():
+        return False
+    sides = [model.sides[player] for player in said.marginals]
+    reach = sum(_RARE * side.obtainment.span for side in sides if not has_linear_cost(side))
+    return 0 < found.gap - found.allowed_gap < reach + _NARROW * verdict.scale * verdict.adjusted
 
 
 def _by_mixtures(
@@ -52,7 +61,8 @@ def _by_mixtures(
     model, players = game.model, sorted(said.marginals.keys() - said.strategies.keys())
     for player in players:
         require_decisive(model, player, said.marginals[player])
-    mixtures, checked, notes, replaced = {}, dict(said.marginals), list(said.notes), False
+    mixtures, checked, notes = {}, dict(said.marginals), list(said.notes)
+    replaced, largest_miss = False, Fraction(0)
     for player in players:
         marginals, leeway = said.marginals[player], said.leeway.get(player, Fraction(0))
         radii = _rounding(marginals) if leeway == _SIX_DECIMALS else None
@@ -65,7 +75,7 @@ def _by_mixtures(
             witness = found.to_dict()
             return Verdict((str(found),), tuple(notes), witness=witness, rounded=game.rounded)
         mixtures[player], miss = found, distance(model, player, marginals, found)
-        replaced = replaced or miss > _SAME * leeway
+        replaced, largest_miss = replaced or miss > _SAME * leeway, max(largest_miss, miss)
         note = f"a mixture of {len(found)} allocations has {PLAYERS[player]}'s marginals"
         note += f", to within {show(miss, 2)}" * bool(miss)
         if radii and marginal_noise(marginals) < miss <= max(map(max, radii)) + NOISE:
@@ -76,6 +86,8 @@ def _by_mixtures(
     verdict = verify(
         dataclasses.replace(said, strategies=strategies, marginals=checked, notes=notes)
     )
+    if 0 < largest_miss <= DUST:
+        _require_own_fault(game, said, mixtures, verdict, watch)
     if not replaced:
         return verdict
     faults = verdict.faults or _faults_as_stated(game, said, mixtures, verdict, watch)
@@ -119,22 +131,27 @@ def _rounding(marginals: Marginals) -> Marginals | None:
     return None
 
 
+def _require_own_fault(
+    game: Game, said: Answer, mixtures: dict[int, Strategy], verdict: Verdict, watch: Watch
+) -> None:
+    """A penalty can magnify the mixtures' last digits, and the answer is not to blame for those."""
+    found = verdict.certificate
+    if found is None or found.equilibrium:
+        return
+    if found.gap + _gain(game, said, mixtures, found, watch) <= found.allowed_gap:
+        raise Uncertified(
+            "the marginals would pass, but no mixture was found that has them to enough digits; "
+            "give a strategy"
+        )
+
+
 def _faults_as_stated(
     game: Game, said: Answer, mixtures: dict[int, Strategy], verdict: Verdict, watch: Watch
 ) -> tuple[str, ...]:
     """Of marginals whose mixtures have passed."""
-    model, found = game.model, verdict.certificate
+    found = verdict.certificate
     assert found is not None
-    rest = dict(said.strategies)
-    if len(verdict.players) < 2:
-        known = solve_within(game, "auto", found.allowed_gap / 1000, watch)
-        rest = {A: known.a, B: known.b} | rest
-    stated = rest | {p: SupposedPlay(model, p, said.marginals[p]) for p in mixtures}
-    mixed = rest | {
-        p: SupposedPlay.of_mixture(model, p, mixture, len(said.marginals[p]))
-        for p, mixture in mixtures.items()
-    }
-    gain = _gap(model, stated) - _gap(model, mixed)
+    gain = _gain(game, said, mixtures, found, watch)
     gap = found.gap + gain
     if gain <= _UNNOTICED * verdict.scale or gap <= found.allowed_gap:
         return ()
@@ -142,6 +159,22 @@ def _faults_as_stated(
         f"a mixture near the marginals passes, but as they are stated their gap is {show(gap)}, "
         f"and {would_pass_at(gap, found.allowed_gap, verdict.scale)}",
     )
+
+
+def _gain(
+    game: Game, said: Answer, mixtures: dict[int, Strategy], found: Certificate, watch: Watch
+) -> Fraction:
+    """How much smaller the mixtures' gap is than that of the marginals as they are stated."""
+    model, rest = game.model, dict(said.strategies)
+    if len(rest | mixtures) < 2:
+        known = solve_within(game, "auto", found.allowed_gap / 1000, watch)
+        rest = {A: known.a, B: known.b} | rest
+    stated = rest | {p: SupposedPlay(model, p, said.marginals[p]) for p in mixtures}
+    mixed = rest | {
+        p: SupposedPlay.of_mixture(model, p, mixture, len(said.marginals[p]))
+        for p, mixture in mixtures.items()
+    }
+    return _gap(model, stated) - _gap(model, mixed)
 
 
 def _gap(model: Model, pair: dict[int, Strategy]) -> Fraction:

@@ -23,7 +23,7 @@ from blotto.core.measure import Measure
 from blotto.core.model import PLAYERS, Model, Side
 from blotto.core.rationals import show, to_text
 from blotto.core.strategy import Strategy
-from blotto.core.table import Floats, Table
+from blotto.core.table import Array, Floats, Table
 from blotto.results.stops import Uncertified
 from blotto.watch import Watch
 from fast.floats.game import Mix
@@ -86,12 +86,15 @@ def realise(
     """A further row, as the paper's program has, is of the resources left unspent.
 
     `radii` say how far rounding may have moved each chance. The search for the nearest marginals
-    within them is slow, so it is made only if more than noise is missing, or with `nearest`.
+    within them is slow, so it is made only if more than noise is missing, or with `nearest`. That
+    also bars dear totals which only the rounding calls for.
     """
     require_rows(model, player, marginals)
     side, rows = model.sides[player], _legal_cells(model, player, marginals, np.inf)
     noise = marginal_noise(marginals)
     enough = float(1 / (1 + noise))  # rescaled to 1, such a mass moves no chance past the noise
+    is_open = len(marginals) < len(rows) and not side.spend_all
+    may_cheapen = is_open and not has_linear_cost(side)
     try:
         packing = _filled(rows, side.budget, enough, watch)
         refuted = None
@@ -101,12 +104,13 @@ def realise(
             from proofs_checks.answers.flow_packing import nearest_realisable
 
             reach = _legal_cells(model, player, radii, 0.0)
+            if nearest and may_cheapen:
+                rows[-1] = _needed_totals(_cheapest(packing, side), side, reach)
             if near := nearest_realisable(rows, reach, side.budget, watch):
                 packing, refuted = _filled(near, side.budget, 0.0, watch), None
         if refuted:
             return refuted
-        is_open = len(marginals) < len(rows) and not side.spend_all
-        mix = _cheapest(packing, side) if is_open and not has_linear_cost(side) else packing.mix()
+        mix = _cheapest(packing, side) if may_cheapen else packing.mix()
     except Unsolved as reason:
         raise Uncertified(
             f"the linear program for the marginals failed ({reason}); give a strategy"
@@ -141,8 +145,7 @@ def _filled(rows: list[Floats], budget: int, enough: float, watch: Watch) -> Pac
 
 def _cheapest(packing: Packing | FlowPacking, side: Side) -> Mix:
     """Beside a penalty, floats cannot tell small costs apart. So one that goes unpaid is cut."""
-    by_total = side.obtainment.numerators - side.obtainment.numerators.min()
-    costs = by_total.take(side.budget - np.arange(side.budget + 1), mode="clip")  # by unspent
+    costs = _costs_by_unspent(side)
     ceiling = costs.max()
     mix = None
     while True:
@@ -155,6 +158,20 @@ def _cheapest(packing: Packing | FlowPacking, side: Side) -> Mix:
         if 2 * lower > ceiling:
             return mix
         ceiling = lower
+
+
+def _needed_totals(cheapest: Mix, side: Side, radii: list[Floats]) -> Floats:
+    """A free row of the unspent, with none that costs more than all of a chance above rounding."""
+    costs = _costs_by_unspent(side)
+    chances = np.bincount(cheapest.allocations[:, -1], cheapest.chances, len(costs))
+    rounding = sum(radius @ np.arange(len(radius)) for radius in radii)  # of the mean total
+    dearest = costs[chances >= min(rounding, chances.max())].max()
+    return np.where(costs <= dearest, np.inf, 0.0)
+
+
+def _costs_by_unspent(side: Side) -> Array:
+    by_total = side.obtainment.numerators - side.obtainment.numerators.min()
+    return np.asarray(by_total.take(side.budget - np.arange(side.budget + 1), mode="clip"))
 
 
 def _refute(

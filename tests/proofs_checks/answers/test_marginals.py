@@ -15,6 +15,7 @@ from blotto import Game, Player, Strategy
 from blotto.answers.judging import distance
 from blotto.watch import Watch
 from proofs_checks import Scope, verify_answer
+from proofs_checks.answers import judging_marginals
 from proofs_checks.answers import marginals as module
 from proofs_checks.answers.marginals import Impossible, realise
 from proofs_checks.random_games import Generator
@@ -144,3 +145,24 @@ def test_a_time_limit_still_gives_the_gap(obtainment, bound):
     assert 0 < reported < gap if bound else reported == pytest.approx(float(gap), rel=1e-5)
     with pytest.raises(blotto.Uncertified, match="they guarantee A"):
         verify_answer(game, stated(pair[:1]), time_limit=0)
+
+
+@pytest.mark.parametrize("penalty", ["100", "1e6", "1e30"])
+def test_six_decimals_do_not_force_a_total_with_a_penalty(penalty):
+    game = Game(3, 1, Player(3, obtainment_cost=f"{penalty} * (x > 2)"))
+
+    def verdict(chance):
+        return verify_answer(game, {"B": {"marginals": [[1 - F(chance), F(chance)]] * 3}})
+
+    assert verdict("0.666667") and not verdict("0.666667").exact
+    assert not verdict("0.666669") and not verdict("0.6667") and not verdict("0.67")
+
+
+def test_marginals_are_not_blamed_for_the_last_digits_of_their_mixture(monkeypatch):
+    game, slip = Game(1, Player(2, obtainment_cost="1e9 * (x > 1)"), 0), F(1, 10**13)
+    blurred = Strategy({(1,): 1 - slip, (2,): slip})
+    monkeypatch.setattr(judging_marginals, "realise", lambda *_: blurred)
+    with pytest.raises(blotto.Uncertified, match="would pass"):
+        verify_answer(game, {"A": {"marginals": [[0, 1, 0]]}}, tolerance=1e-7)
+    wrong = {"A": {"marginals": [[0, 1 - 2 * slip, 2 * slip]]}}
+    assert not verify_answer(game, wrong, tolerance=1e-7)

@@ -55,6 +55,8 @@ def test_marginals_beside_a_strategy_cover_every_amount():
     assert verdict([0, 0, 1]).exact and not verdict([0, 0]) and not verdict([0, 1])
     near = verdict([0, F(1, 10**7), 1 - F(1, 10**7)])
     assert near and not near.exact
+    dusty = {"strategy": {(2,): 1 - F(1, 10**9), (3,): F(1, 10**9)}, "marginals": [[0, 0, 1]]}
+    assert verify_answer(Game(1, 3, 1), {"A": dusty})
 
 
 def test_a_verdict_says_that_its_game_is_rounded():
