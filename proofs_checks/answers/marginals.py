@@ -19,6 +19,7 @@ from flint import fmpq, fmpq_mat
 
 from blotto.answers.answer import Marginals
 from blotto.answers.judging import marginal_noise, require_rows
+from blotto.answers.probabilities import NOISE
 from blotto.core.measure import Measure
 from blotto.core.model import PLAYERS, Model, Side
 from blotto.core.rationals import show, to_text
@@ -87,7 +88,7 @@ def realise(
 
     `radii` say how far rounding may have moved each chance. The search for the nearest marginals
     within them is slow, so it is made only if more than noise is missing, or with `nearest`. That
-    also bars dear totals which only the rounding calls for.
+    also bars dear totals which only the sixth decimals call for.
     """
     require_rows(model, player, marginals)
     side, rows = model.sides[player], _legal_cells(model, player, marginals, np.inf)
@@ -105,7 +106,9 @@ def realise(
 
             reach = _legal_cells(model, player, radii, 0.0)
             if nearest and may_cheapen:
-                rows[-1] = _needed_totals(_cheapest(packing, side), side, reach)
+                sixth = [np.minimum(radius, float(NOISE)) for radius in reach]
+                if (needed := _needed_totals(_cheapest(packing, side), side, sixth)) is not None:
+                    rows[-1], reach = needed, sixth
             if near := nearest_realisable(rows, reach, side.budget, watch):
                 packing, refuted = _filled(near, side.budget, 0.0, watch), None
         if refuted:
@@ -160,13 +163,13 @@ def _cheapest(packing: Packing | FlowPacking, side: Side) -> Mix:
         ceiling = lower
 
 
-def _needed_totals(cheapest: Mix, side: Side, radii: list[Floats]) -> Floats:
-    """A free row of the unspent, with none that costs more than all of a chance above rounding."""
+def _needed_totals(cheapest: Mix, side: Side, radii: list[Floats]) -> Floats | None:
+    """A row of the unspent that bars the dearest totals, if rounding explains all their chance."""
     costs = _costs_by_unspent(side)
     chances = np.bincount(cheapest.allocations[:, -1], cheapest.chances, len(costs))
     rounding = sum(radius @ np.arange(len(radius)) for radius in radii)  # of the mean total
-    dearest = costs[chances >= min(rounding, chances.max())].max()
-    return np.where(costs <= dearest, np.inf, 0.0)
+    barred = costs > costs[chances >= min(rounding, chances.max())].max()
+    return np.where(barred, 0.0, np.inf) if chances[barred].any() else None
 
 
 def _costs_by_unspent(side: Side) -> Array:
@@ -221,7 +224,7 @@ def _exactly(allocations: list[list[int]], marginals: Marginals) -> Strategy | N
     rows = [
         [int(y[i] == x) for y in allocations] + [fmpq(*p.as_integer_ratio())] for i, x, p in cells
     ]
-    reduced, rank = fmpq_mat(rows).rref()
+    reduced, rank = fmpq_mat([*rows, [1] * (len(allocations) + 1)]).rref()
     chances = {}
     for *coefficients, chance in reduced.tolist()[:rank]:
         if chance < 0 or not any(coefficients):

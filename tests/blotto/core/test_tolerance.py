@@ -122,10 +122,11 @@ def test_the_last_digits_of_floats_are_no_margin():
     assert scale(Game(1, 1, 2, valuation="(b == 2) + 1e14 * ((b > 0) - a)")) == 1
 
 
+@pytest.mark.parametrize("shift", [0, -9, 9])
 @pytest.mark.parametrize("size", ["1e-20", 1, "1e20"])
-@pytest.mark.parametrize("blurred", ["a == 4 and b == 0", "a == 0 and b == 1", "a == 0"])
-def test_nor_are_they_where_more_plainly_wins(blurred, size):
-    game = Game(2, 4, 2, valuation=f"{size} * (sign(a - b) - 1e-16 * ({blurred}))")
+def test_nor_are_they_where_more_plainly_wins(size, shift):
+    table = [[0, -1], [1, 0], [1, 1], [1, 1], [0.9999999999999999, 1]]
+    game = rescaled(Game(2, 4, 1, valuation=table), size, shift * F(size))
     assert scale(game) == summed_spans(game)
 
 

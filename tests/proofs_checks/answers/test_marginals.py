@@ -158,6 +158,19 @@ def test_six_decimals_do_not_force_a_total_with_a_penalty(penalty):
     assert not verdict("0.666669") and not verdict("0.6667") and not verdict("0.67")
 
 
+@pytest.mark.parametrize("chance", [F(1, 10**5), F(1, 10**4), F(1, 1000)])
+def test_fewer_decimals_excuse_no_total_with_a_penalty(chance):
+    game = Game(2, Player(4, obtainment_cost="1000 * (x > 2)"), 0)
+    rare = [0, 1 - chance, chance]
+    for rows in ([[0, 1, 0], rare], [rare, rare]):
+        assert "the gap is" in str(verify_answer(game, {"A": {"marginals": rows}}).faults)
+
+
+def test_an_exact_mixture_has_no_chance_beyond_the_marginals():
+    allocations = [[1, 0, 1], [0, 1, 1]]
+    assert module._exactly(allocations, [[0, F(1)], [0, F(1)]]) is None
+
+
 def test_marginals_are_not_blamed_for_the_last_digits_of_their_mixture(monkeypatch):
     game, slip = Game(1, Player(2, obtainment_cost="1e9 * (x > 1)"), 0), F(1, 10**13)
     blurred = Strategy({(1,): 1 - slip, (2,): slip})
