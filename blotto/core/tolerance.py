@@ -170,9 +170,10 @@ class Levels:
         """Whether more never hurts, and it is large only by its weight or either may win it."""
         if not self._more_is_better:
             return False
+        if self.ordinary_span <= DWARFS * usual_span:
+            return True
         may_go_either_way = self._keys[0] < self._cells[0, 0] < self._keys[-1]
-        is_fought_over = may_go_either_way and not _is_nearly_a_sum(self._cells)
-        return self.ordinary_span <= DWARFS * usual_span or bool(is_fought_over)
+        return bool(may_go_either_way) and not _is_nearly_a_sum(self._cells)
 
     @cached_property
     def is_contest(self) -> bool:
@@ -226,8 +227,10 @@ def _of_score(model: Model) -> Fraction:
 
 
 def _stakes(model: Model, player: int) -> Fraction:
-    kinds = Counter((abs(f.weights[player]), f.valued_by(player)) for f in model.fields)
-    levels = {table: _levels(table) for _, table in kinds}
+    kinds: Counter[tuple[Fraction, Table]] = Counter()
+    for field, count in Counter(model.fields).items():
+        kinds[abs(field.weights[player]), field.valued_by(player)] += count
+    levels = {table: _levels(table) for table in {table for _, table in kinds}}
     spans = {table: each.ordinary_span for table, each in levels.items()}
     contests = {table for table, each in levels.items() if each.is_contest}
     cautious_play = cache(partial(_cautious_play, model, player, levels))
