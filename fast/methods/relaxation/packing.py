@@ -27,9 +27,20 @@ _WHOLE = 1 - 1e-12
 def pack(
     marginals: Sequence[Floats], counts: Sequence[int], budget: int, watch: Watch
 ) -> Mix | None:
-    """The mixture, or None."""
-    packing = Packing(marginals, counts, budget, watch)
-    return packing.mix() if packing.fill(enough=1 - 1e-9) else None
+    """The mixture, or None. A layer with only one amount is left out of the search."""
+    is_open = np.array([np.count_nonzero(marginal) != 1 for marginal in marginals])
+    is_open[[0, -1]] = True  # the search needs two
+    settled = np.repeat(~is_open * [marginal.argmax() for marginal in marginals], counts)
+    if (left := budget - int(settled.sum())) < 0:
+        return None
+    kept = is_open.nonzero()[0]
+    packing = Packing([marginals[k] for k in kept], [counts[k] for k in kept], left, watch)
+    if not packing.fill(enough=1 - 1e-9):
+        return None
+    found = packing.mix()
+    allocations = np.tile(settled, (len(found.chances), 1))
+    allocations[:, is_open.repeat(counts)] = found.allocations
+    return Mix(allocations, found.chances)
 
 
 class Packing:
