@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import sys
 import warnings
+from types import ModuleType
 from typing import Any
 
 import click
@@ -23,6 +25,18 @@ COMMANDS = (
     "sample",
     "export",
 )
+
+
+def _imported(name: str) -> ModuleType:
+    """Modules last as long as the process, so the garbage collector is kept away from them."""
+    if name not in sys.modules:
+        gc.disable()
+        try:
+            importlib.import_module(name)
+        finally:
+            gc.freeze()
+            gc.enable()
+    return sys.modules[name]
 
 
 class _Commands(click.Group):
@@ -45,10 +59,11 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = importlib.import_module(f"blotto_cli.commands.{cmd_name}").command
+        command: click.Command = _imported(f"blotto_cli.commands.{cmd_name}").command
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
+        _imported("blotto")
         from blotto.core.errors import InputError
         from blotto.results.stops import Uncertified
         from blotto_cli.terminal import Exit, complain, show_warnings
