@@ -105,10 +105,10 @@ def realise(
             from proofs_checks.answers.flow_packing import nearest_realisable
 
             reach = _legal_cells(model, player, radii, 0.0)
-            if nearest and may_cheapen:
+            if may_cheapen and not refuted:
                 sixth = [np.minimum(radius, float(NOISE)) for radius in reach]
                 if (needed := _needed_totals(_cheapest(packing, side), side, sixth)) is not None:
-                    rows[-1], reach = needed, sixth
+                    rows, reach = [*rows[:-1], needed], sixth
             if near := nearest_realisable(rows, reach, side.budget, watch):
                 packing, refuted = _filled(near, side.budget, 0.0, watch), None
         if refuted:

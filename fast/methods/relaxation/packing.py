@@ -33,7 +33,7 @@ def pack(
     settled = np.repeat(~is_open * [marginal.argmax() for marginal in marginals], counts)
     if (left := budget - int(settled.sum())) < 0:
         return None
-    kept = is_open.nonzero()[0]
+    kept = is_open.nonzero()[0].tolist()
     packing = Packing([marginals[k] for k in kept], [counts[k] for k in kept], left, watch)
     if not packing.fill(enough=1 - 1e-9):
         return None

@@ -179,3 +179,10 @@ def test_marginals_are_not_blamed_for_the_last_digits_of_their_mixture(monkeypat
         verify_answer(game, {"A": {"marginals": [[0, 1, 0]]}}, tolerance=1e-7)
     wrong = {"A": {"marginals": [[0, 1 - 2 * slip, 2 * slip]]}}
     assert not verify_answer(game, wrong, tolerance=1e-7)
+
+
+def test_dense_marginals_that_need_a_total_with_a_penalty_fail(monkeypatch):
+    monkeypatch.setattr(module, "_FEW_CELLS", 0)
+    game = Game(2, Player(30, obtainment_cost="1e6 * (x > 2)"), 0)
+    rare = [0, 0.999997, 0.000003] + [0] * 28
+    assert "the gap is" in str(verify_answer(game, {"A": {"marginals": [rare, rare]}}).faults)
