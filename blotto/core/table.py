@@ -18,6 +18,7 @@ Array = NDArray[Any]
 Floats = NDArray[np.float64]
 
 MACHINE_LIMIT = 2**62  # the sum of two integers below it still fits in 64 bits
+KEPT_CELLS = 10_000  # the largest table that is remembered from one game to the next
 
 fractions_of = np.frompyfunc(lambda top, bottom: Fraction(int(top), int(bottom)), 2, 1)
 _parts = np.frompyfunc(lambda value: (value.numerator, value.denominator), 1, 2)

@@ -34,7 +34,7 @@ from blotto.core.measure import Measure
 from blotto.core.model import A, Allocation, B, Field, Model, Whole
 from blotto.core.rationals import Number, to_fraction
 from blotto.core.strategy import Strategy
-from blotto.core.table import Array, Table, multiples
+from blotto.core.table import KEPT_CELLS, Array, Table, multiples
 
 SOLVE_TOLERANCE = 1e-9
 VERIFY_TOLERANCE = 1e-6
@@ -42,7 +42,6 @@ JUMP = 40
 DWARFS = 1000
 
 _NONE = Fraction(0)
-_KEPT_CELLS = 10_000
 _scales: WeakKeyDictionary[Model, Fraction] = WeakKeyDictionary()
 
 
@@ -213,7 +212,7 @@ def _is_nearly_a_sum(cells: Array) -> bool:
 
 def _levels(table: Table) -> Levels:
     """The games of a sweep mostly share their tables."""
-    return _kept_levels(table) if math.prod(table.shape) <= _KEPT_CELLS else Levels(table)
+    return _kept_levels(table) if math.prod(table.shape) <= KEPT_CELLS else Levels(table)
 
 
 _kept_levels = lru_cache(maxsize=64)(Levels)

@@ -16,12 +16,10 @@ import numpy as np
 from blotto.core import limits
 from blotto.core.errors import InputError, brief, located
 from blotto.core.rationals import is_plain_number, show, to_fraction
-from blotto.core.table import Table
+from blotto.core.table import KEPT_CELLS, Table
 from blotto.games import formula
 
 Parameters = Mapping[str, Fraction]
-
-_KEPT_CELLS = 10_000
 
 
 def is_list(value: object) -> bool:
@@ -167,7 +165,7 @@ def _tabulated(
     parsed: formula.Formula, parameters: Parameters, lengths: Mapping[str, int]
 ) -> Table:
     """Small tables are kept, since the games of a sweep or a property test mostly share them."""
-    if math.prod(lengths.values()) > _KEPT_CELLS or parsed.names - {*parameters, *lengths}:
+    if math.prod(lengths.values()) > KEPT_CELLS or parsed.names - {*parameters, *lengths}:
         return formula.tabulate(parsed, parameters, lengths)
     used = frozenset((name, parameters[name]) for name in parsed.names & parameters.keys())
     return kept_table(parsed.text, used, tuple(lengths.items()))
