@@ -116,6 +116,9 @@ class Stream(Command):
             return held | {last: again[last], culprit: blamed}
         if surplus:
             return held | {last: self._blame_surplus(last, surplus, alone=False)}
+        if (code := dialogue.process.exit_code or 0) > 0:
+            note = f"the solver exited with code {code} once its input had ended"
+            return held | {last: replace(held[last], notes=(*held[last].notes, note))}
         return held
 
     def _next(self, case: Case, dialogue: Dialogue) -> Result:

@@ -64,7 +64,9 @@ def test_a_death_after_the_last_answer_fails_but_an_error_at_the_end_of_input_do
     report = check_solver(solver(after="if a == 4: sys.exit(3)"), games=GAMES, stream=True)
     assert failed(report) == {"4 v 1": "crash"}
     *command, code = solver()
-    assert check_solver([*command, code + "input()"], games=GAMES, stream=True)
+    report = check_solver([*command, code + "input()"], games=GAMES, stream=True)
+    assert report.passed and "exited with code 1 once its input had ended" in report.notes[-1]
+    assert "exited" not in str(check_solver(solver(), games=GAMES, stream=True))
 
 
 def test_a_solver_that_leaves_after_each_answer_is_restarted_with_a_note():
