@@ -8,6 +8,7 @@ from fractions import Fraction
 from os import PathLike
 
 from blotto.advice import InputWarning
+from blotto.answers.answer import Rows
 from blotto.answers.probabilities import tidied
 from blotto.answers.unread_keys import names_a_figure
 from blotto.core import limits
@@ -69,6 +70,12 @@ class AllocationTable:
 
     def observed(self, player: int, skip_invalid: bool = False) -> Observed:
         """The player's rows as a strategy."""
+        rows, skipped = self.chances(player, skip_invalid)
+        strategy, notes = tidied(rows, merging=self._weights == "probability")
+        return Observed(strategy, len(rows), skipped, tuple(notes))
+
+    def chances(self, player: int, skip_invalid: bool = False) -> tuple[Rows, tuple[int, ...]]:
+        """The player's rows before any tidying, and the lines that were skipped."""
         entries = [x for x in self._entries if self._owners.get(x.player, player) == player]
         rows, faults = [], []
         for entry in entries:
@@ -80,11 +87,9 @@ class AllocationTable:
             raise _unplayable(faults, len(entries))
         if not (total := sum(weight for _, weight in rows)):
             raise InputError(f"has no allocation of {PLAYERS[player]} with any weight; add one")
-        are_probabilities = self._weights == "probability"
-        if faults or not are_probabilities:
+        if faults or self._weights != "probability":
             rows = [(allocation, weight / total) for allocation, weight in rows]
-        strategy, notes = tidied(rows, merging=are_probabilities)
-        return Observed(strategy, len(rows), tuple(line for line, _ in faults), tuple(notes))
+        return rows, tuple(line for line, _ in faults)
 
     def _row(self, entry: Entry, player: int) -> tuple[Allocation, Fraction]:
         if entry.fault:

@@ -6,9 +6,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from blotto.core.interval import Interval
+from blotto.core.model import Allocation
 from blotto.core.strategy import Strategy
 
 Marginals = list[list[Fraction]]  # per battlefield, the chance of each amount
+Rows = list[tuple[Allocation, Fraction]]  # allocations, each with its chance
+Amounts = list[list[tuple[int, Fraction]]]  # per battlefield, amounts with chances, which add up
 
 
 @dataclass
@@ -19,6 +22,8 @@ class Answer:
     marginals: dict[int, Marginals] = field(default_factory=dict)
     by_flows: set[int] = field(default_factory=set)  # whose strategy was cut from a flow
     leeway: dict[int, Fraction] = field(default_factory=dict)  # of each printed chance
+    printed: dict[int, Rows] = field(default_factory=dict)  # a strategy before any tidying
+    printed_amounts: dict[int, Amounts] = field(default_factory=dict)  # a flow or lone marginals
     figures: dict[tuple[int, str], Fraction] = field(default_factory=dict)
     value: Interval | None = None
     value_as: str = "sum"

@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
+from blotto.answers.answer import Amounts
 from blotto.answers.probabilities import allowed_noise, tidy_weights
 from blotto.core.errors import IllegalStrategy, located
 from blotto.core.model import Allocation
@@ -33,37 +34,41 @@ def strategy_of_flows(steps: Sequence[Sequence[Arc]]) -> tuple[Strategy, list[st
         notes += [f"battlefield {number}: {change}" for change in changes]
     whole = _FINEST if notes else math.lcm(*map(sum, tidied_steps))
     arrived: dict[int, _Paths] = {0: [((), whole)]}
+    entering: list[Arc] = [(0, 0, Fraction(1))]
     for number, (arcs, weights) in enumerate(zip(steps, tidied_steps, strict=True), 1):
-        leaving: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        total = sum(weights)
-        for (used, amount, _), weight in zip(arcs, weights, strict=True):
-            if share := weight * whole // total:
-                leaving[used].append((amount, share))
+        total, weighted = sum(weights), zip(arcs, weights, strict=True)
+        played = [(used, amount, Fraction(w, total)) for (used, amount, _), w in weighted if w]
         with located(f"battlefield {number}"):
-            if leak := _leak(arrived, leaving, whole, allowed_noise(sum(map(bool, weights)))):
+            if leak := _leak(entering, played):
                 notes.append(f"battlefield {number}: mended a leak of {show_decimal(leak, 2)}")
-        arrived = _extended(arrived, leaving)
+        leaving: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for used, amount, chance in played:
+            if share := math.floor(chance * whole):
+                leaving[used].append((amount, share))
+        arrived, entering = _extended(arrived, leaving), played
     paths = [path for at_total in arrived.values() for path in at_total]
     return Strategy.from_weights(paths), notes
 
 
-def _leak(
-    arrived: Mapping[int, _Paths],
-    leaving: Mapping[int, list[tuple[int, int]]],
-    whole: int,
-    noise: Fraction,
-) -> Fraction:
+def amounts_of_flows(steps: Sequence[Sequence[Arc]]) -> Amounts:
+    """What it states of each battlefield's amount, and in one more row of their total."""
+    totals = [(used + amount, chance) for used, amount, chance in steps[-1]]
+    return [*([(amount, chance) for _, amount, chance in arcs] for arcs in steps), totals]
+
+
+def _leak(entering: Sequence[Arc], leaving: Sequence[Arc]) -> Fraction:
     """The chance that arrives at one count of resources, but leaves from another."""
-    surplus = {
-        used: sum(w for _, w in arrived.get(used, ())) - sum(w for _, w in leaving.get(used, ()))
-        for used in arrived.keys() | leaving.keys()
-    }
-    leak = Fraction(sum(map(abs, surplus.values())), 2 * whole)
-    if leak > noise:
+    surplus: dict[int, Fraction] = defaultdict(Fraction)
+    for used, amount, chance in entering:
+        surplus[used + amount] += chance
+    for used, _, chance in leaving:
+        surplus[used] -= chance
+    leak = sum(map(abs, surplus.values()), Fraction(0)) / 2
+    if leak > allowed_noise(len(entering) + len(leaving)):
         worst = max(sorted(surplus), key=surplus.__getitem__)
         raise IllegalStrategy(
             f"the flow is not conserved: with {worst} used before, "
-            f"{show_decimal(Fraction(surplus[worst], whole), 3)} more arrives than leaves"
+            f"{show_decimal(surplus[worst], 3)} more arrives than leaves"
         )
     return leak
 

@@ -10,14 +10,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from blotto.advice import suggest
-from blotto.answers.answer import Answer, Marginals
-from blotto.answers.flows import Arc, strategy_of_flows
+from blotto.answers.answer import Answer, Marginals, Rows
+from blotto.answers.flows import Arc, amounts_of_flows, strategy_of_flows
 from blotto.answers.probabilities import leeway, tidied, tidy_weights
 from blotto.answers.unread_keys import notes_on
 from blotto.core import limits
 from blotto.core.errors import IllegalStrategy, InputError, brief, located
 from blotto.core.interval import Interval
-from blotto.core.model import PLAYERS, A, Allocation, B, player_index
+from blotto.core.model import PLAYERS, A, B, player_index
 from blotto.core.rationals import to_fraction
 from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy, to_allocation
@@ -112,7 +112,7 @@ def _take_players(keys: dict[str, Any], owner: int | None) -> dict[int, dict[str
     return parts
 
 
-def pairs_in(entries: Any) -> list[tuple[Allocation, Fraction]]:
+def pairs_in(entries: Any) -> Rows:
     """Allocations with their chances, from a file's list, a mapping, or pairs."""
     if isinstance(entries, Mapping):
         entries = [(_amounts_in(key), chance) for key, chance in entries.items()]
@@ -206,11 +206,14 @@ def _read_play(answer: Answer, player: int, key: str, part: dict[str, Any]) -> l
         )
         answer.marginals[player], notes = _marginals(rows)
         answer.leeway.setdefault(player, leeway(chance for row in rows for chance in row))
+        if player not in answer.strategies:
+            answer.printed_amounts[player] = [list(enumerate(row)) for row in rows]
         return notes
     if key == "flows":
         steps = _rows_of(given, "rows of [used before, amount, chance]", _arcs)
         strategy, notes = strategy_of_flows(steps)
         answer.by_flows.add(player)
+        answer.printed_amounts[player] = amounts_of_flows(steps)
         answer.leeway[player] = leeway(chance for arcs in steps for _, _, chance in arcs)
     elif isinstance(given, Strategy):
         strategy, notes = given, []
@@ -218,6 +221,7 @@ def _read_play(answer: Answer, player: int, key: str, part: dict[str, Any]) -> l
     else:
         pairs = pairs_in(given if key == "strategy" else _beside_chances(key, given, part))
         strategy, notes = (Strategy(pairs), []) if answer.strict else tidied(pairs)
+        answer.printed[player] = pairs
         answer.leeway[player] = leeway(chance for _, chance in pairs)
     answer.strategies[player] = with_shuffle(strategy, part.pop("shuffle", None))
     return notes

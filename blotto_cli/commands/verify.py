@@ -132,6 +132,7 @@ def _from_tables(paths: list[Path], game: Game, first: int) -> Answer:
                         raise InputError(f"is a second table for {PLAYERS[player]}; give one each")
                     observed = table.observed(player)
                     answer.strategies[player] = observed.strategy
+                    answer.printed[player], _ = table.chances(player)
                     answer.leeway[player] = leeway_of_table(observed.strategy)
                     answer.notes += [f"{path}: {note}" for note in observed.notes]
         except IllegalStrategy as error:

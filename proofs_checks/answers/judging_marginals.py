@@ -27,6 +27,7 @@ from blotto.results.stops import Uncertified
 from blotto.watch import OutOfTime, Watch
 from fast.solving import solve_within
 from proofs_checks.answers.marginals import Impossible, realise
+from proofs_checks.answers.noise import WITHOUT_DUST
 from proofs_checks.answers.supposed_play import SupposedPlay, has_linear_cost
 
 _SAME = 10  # leeways within which a mixture has the marginals, for every purpose
@@ -37,22 +38,41 @@ _UNNOTICED = 10 * NOISE  # of the scale: how much better a mixture may be than t
 
 
 def judge_marginals(
-    game: Game, said: Answer, verify: Callable[[Answer], Verdict], watch: Watch
+    game: Game, said: Answer, verify: Callable[[Answer], Verdict], watch: Watch, forgiving: bool
 ) -> Verdict:
-    """`verify` judges an answer in which each player with marginals also has a strategy."""
-    verdict = _by_mixtures(game, said, verify, watch, nearest=False)
-    if _may_be_rounding(game.model, said, verdict):
-        return _by_mixtures(game, said, verify, watch, nearest=True) or verdict
-    return verdict
+    """`verify` judges an answer in which each player with marginals also has a strategy.
+
+    Dust on many amounts can add up to more in a mixture, so it is dropped from the marginals too.
+    """
+    verdict = latest = _by_mixtures(game, said, verify, watch, nearest=False)
+    if not forgiving or (found := verdict.certificate) is None or found.equilibrium:
+        return verdict
+    if (swept := _without_dust(said.marginals)) != said.marginals:
+        note = f"as given the gap is {show(found.gap, 2)}; the play was judged {WITHOUT_DUST}"
+        said = dataclasses.replace(said, marginals=swept, notes=[*said.notes, note])
+        latest = _by_mixtures(game, said, verify, watch, nearest=False)
+    if _may_be_rounding(game.model, said, latest):
+        latest = _by_mixtures(game, said, verify, watch, nearest=True)
+    return dataclasses.replace(latest, adjusted=True) if latest else verdict
+
+
+def _without_dust(marginals: dict[int, Marginals]) -> dict[int, Marginals]:
+    def swept(row: list[Fraction]) -> list[Fraction]:
+        kept = sum(chance for chance in row if chance > DUST)
+        return [chance / kept * (chance > DUST) for chance in row]
+
+    return {player: list(map(swept, rows)) for player, rows in marginals.items()}
 
 
 def _may_be_rounding(model: Model, said: Answer, verdict: Verdict) -> bool:
     """Whether the gap misses narrowly, or by a small chance of a total that costs far more."""
-    if (found := verdict.certificate) is None or _SIX_DECIMALS not in said.leeway.values():
+    if (found := verdict.certificate) is None:
         return False
     sides = [model.sides[player] for player in said.marginals]
     reach = sum(_RARE * side.obtainment.span for side in sides if not has_linear_cost(side))
-    return 0 < found.gap - found.allowed_gap < reach + _NARROW * verdict.scale * verdict.adjusted
+    if verdict.adjusted and _SIX_DECIMALS in said.leeway.values():
+        reach += _NARROW * verdict.scale
+    return 0 < found.gap - found.allowed_gap < reach
 
 
 def _by_mixtures(
@@ -66,6 +86,8 @@ def _by_mixtures(
     for player in players:
         marginals, leeway = said.marginals[player], said.leeway.get(player, Fraction(0))
         radii = _rounding(marginals) if leeway == _SIX_DECIMALS else None
+        if nearest and leeway < _SIX_DECIMALS and not has_linear_cost(model.sides[player]):
+            radii = [[leeway] * len(row) for row in marginals]
         try:
             found = realise(model, player, marginals, watch, radii, nearest)
         except OutOfTime:

@@ -1,7 +1,7 @@
 """Is an answer an equilibrium that floats, or printing, have blurred?
 
-A wider tolerance would let wrong answers through. So this looks for play whose chances each lie
-within the answer's leeway, and the checker then judges that play as strictly as any other.
+A wider tolerance would let wrong answers through. So this looks for play that would be printed as
+the answer is, and the checker then judges that play as strictly as any other.
 
 1. Drop the dust. On a prohibitive cost, even a chance of 1e-9 makes a large regret.
 2. With one strategy fixed, the gap is convex in the other's chances. A linear program moves them
@@ -10,12 +10,13 @@ within the answer's leeway, and the checker then judges that play as strictly as
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
 
+from blotto.answers.answer import Answer
 from blotto.answers.probabilities import DUST
 from blotto.core import checker
 from blotto.core.gains import gains_against
@@ -28,36 +29,41 @@ from blotto.core.table import Floats
 from blotto.core.tolerance import JUMP, scale_of
 from blotto.watch import Watch
 from fast.best_replies import Chain
-from fast.lp.highs import Program, Unsolved, gather
+from fast.lp.highs import Program, Unsolved
+from proofs_checks.answers.rooms import MOST_ALLOCATIONS, Room, room_of
 
 Pair = dict[int, Strategy]
 
+WITHOUT_DUST = f"without the chances up to {show_decimal(DUST)}, which are noise"
+
 _ROUNDS = 40
 _REPLIES_PER_ROUND = 300
-_MOST_ROWS = 3_000  # of a strategy whose chances are moved
-_MOST_SUM = 4.0  # of the changes: printed chances that missed 1 have been rescaled
+# In leeways. The simplex method can stall on these degenerate programs when asked for more.
+_ACCURACY = {"primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7}
 _STEEPEST = 1e6  # of the scale: a penalty beyond it is as good as infinite
 
 
 def nearby_play(
-    model: Model, pair: Pair, leeway: Mapping[int, Fraction], allowed_gap: Fraction, watch: Watch
+    model: Model, pair: Pair, said: Answer, allowed_gap: Fraction, watch: Watch
 ) -> Iterator[tuple[Pair, str]]:
-    """Candidates, each with how it was made. Only the players in `leeway` are touched."""
-    swept = pair | {player: _without_dust(pair[player]) for player in leeway}
+    """Candidates, each with how it was made. Only the players with a leeway are touched."""
+    swept = pair | {player: _without_dust(pair[player]) for player in said.leeway}
     if swept != pair:
-        yield swept, f"without the chances up to {show_decimal(DUST)}, which are noise"
-    movable = [p for p in leeway if 1 < len(swept[p].drawn) <= _MOST_ROWS]
-    reach = sum(len(swept[p].drawn) * leeway[p] for p in movable) * _steepest(model)
-    if (
-        not movable
-        or checker.check(model, swept[A], swept[B], allowed_gap).gap > allowed_gap + reach
-    ):
+        yield swept, WITHOUT_DUST
+    rows = {
+        player: max(played, len(said.printed.get(player, ())))
+        for player in said.leeway
+        if (played := len(swept[player].drawn)) <= MOST_ALLOCATIONS
+    }
+    movable = [player for player in rows if rows[player] > 1]
+    reach = allowed_gap + sum(rows[p] * said.leeway[p] for p in movable) * _steepest(model)
+    if not movable or checker.check(model, swept[A], swept[B], allowed_gap).gap > reach:
         return
-    how = f"with no chance moved by more than {show_decimal(max(leeway.values()), 2)}"
+    how = f"with no chance moved by more than {show_decimal(max(said.leeway.values()), 2)}"
     for player in movable:
+        room = room_of(model, player, said, swept[player])
         with suppress(Unsolved):
-            moved = _moved(model, player, swept, leeway[player], allowed_gap / 4, watch)
-            swept = swept | {player: moved}
+            swept = swept | {player: _moved(model, player, swept, room, allowed_gap / 4, watch)}
     yield swept, how + ", as rounding does"
 
 
@@ -75,29 +81,28 @@ def _without_dust(strategy: Strategy) -> Strategy:
 
 
 def _moved(
-    model: Model, player: int, pair: Pair, leeway: Fraction, enough: Fraction, watch: Watch
+    model: Model, player: int, pair: Pair, room: Room, enough: Fraction, watch: Watch
 ) -> Strategy:
     """Maximise  Σ δ·(both players' payoffs) − t,  where no reply earns the opponent more than t.
 
     Changes δ are in units of the leeway, and payoffs in the leeway times the scale.
     """
     own, other, opponent = pair[player], pair[1 - player], 1 - player
-    scale, rows = scale_of(model), own.drawn.allocations
-    facing = [Matches(model, opponent, shuffled(Strategy({x: 1}), own.shuffle)) for x in rows]
+    scale, rows, leeway = scale_of(model), list(room.chances), room.leeway
+    pure = [shuffled(Strategy({x: 1}), own.shuffle) for x in rows]
+    facing = [Matches(model, opponent, strategy) for strategy in pure]
     against_other, as_given = Matches(model, player, other), Matches(model, opponent, own)
 
     welfare = [
-        against_other.mean(shuffled(Strategy({x: 1}), own.shuffle)) + matches.mean(other)
-        for x, matches in zip(rows, facing, strict=True)
+        against_other.mean(x) + checker.expected_payoff(model, opponent, other, x) for x in pure
     ]
     usual = against_other.mean(own) + as_given.mean(other)
     program = Program(watch)
-    least = np.array([-min(1.0, float(chance / leeway)) for chance in own.drawn.probabilities])
+    least = np.array([-float(chance / leeway) for chance in room.chances.values()])
     gains = np.clip([to_float((x - usual) / scale) for x in welfare], -_STEEPEST, _STEEPEST)
-    changes = program.add_columns(len(rows), gain=gains, lower=least)
+    program.add_columns(len(rows), gain=gains, lower=least)
     program.add_columns(1, gain=-1.0, lower=-np.inf)
-    program.add_rows(len(rows), gather((changes, changes, 1.0)), lower=-np.inf, upper=1.0)
-    program.add_rows(1, gather((np.zeros(1, int), changes, 1.0)), -_MOST_SUM, _MOST_SUM)
+    program.add_rows(len(room.lower), room.sums, room.lower, room.upper)
 
     level, strategy = as_given.mean(other), own
     seen: set[Allocation] = set()
@@ -109,10 +114,10 @@ def _moved(
         seen.update(new)
         earned = np.array([_floats(matches, new, level, scale) for matches in facing]).T
         lines = np.column_stack([earned.clip(-_STEEPEST, _STEEPEST), -np.ones(len(new))])
-        room = -_floats(as_given, new, level, leeway * scale)
-        program.add_rows(len(new), lines, lower=-np.inf, upper=room)
-        program.solve()
-        strategy = _changed(own, program.values[:-1], leeway)
+        spare = -_floats(as_given, new, level, leeway * scale)
+        program.add_rows(len(new), lines, lower=-np.inf, upper=spare)
+        program.solve(**_ACCURACY)
+        strategy = shuffled(_changed(room, program.values[:-1]), own.shuffle)
         held = level + Fraction(program.values[-1]) * leeway * scale
         replies = _better_replies(model, opponent, strategy, held + enough)
     return strategy
@@ -128,11 +133,13 @@ def _floats(
     return np.asarray(np.clip(tops, -(10**12) * bottom, 10**12 * bottom) / bottom, float)
 
 
-def _changed(strategy: Strategy, changes: Floats, leeway: Fraction) -> Strategy:
-    steps = (Fraction(change) * leeway for change in changes.clip(-1, 1).tolist())
-    chances = zip(strategy.drawn, steps, strict=True)
-    weighted = [(x, max(0, round((chance + step) * 10**18))) for (x, chance), step in chances]
-    return shuffled(Strategy.from_weights(weighted), strategy.shuffle)
+def _changed(room: Room, changes: Floats) -> Strategy:
+    if not room.holds(changes):
+        raise Unsolved("the chances have left their room")
+    return Strategy.from_weights(
+        (x, max(0, round((chance + Fraction(change) * room.leeway) * 10**18)))
+        for (x, chance), change in zip(room.chances.items(), changes.tolist(), strict=True)
+    )
 
 
 def _better_replies(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-from contextlib import suppress
 from fractions import Fraction
 
 from blotto.answers.answer import Answer
@@ -20,6 +19,7 @@ from blotto.core.tolerance import SOLVE_TOLERANCE, VERIFY_TOLERANCE, Tolerance
 from blotto.equivalence.zero_sum import require_zero_sum
 from blotto.games.game import Game, require_game
 from blotto.results.solution import Solution
+from blotto.results.stops import Uncertified
 from blotto.watch import OutOfTime, Watch
 from fast.solving import solve_within
 from proofs_checks.answers.judging_marginals import judge_marginals
@@ -103,7 +103,7 @@ def _realise_marginals(game: Game, said: Answer, tolerance: Tolerance, watch: Wa
             time_limit=watch.seconds_left,
         )
 
-    return judge_marginals(game, said, verify, watch)
+    return judge_marginals(game, said, verify, watch, forgives_noise(tolerance))
 
 
 def _forgiven(
@@ -119,12 +119,18 @@ def _forgiven(
     if as_given is None or as_given.equilibrium or said.strict or not forgives_noise(tolerance):
         return verdict
     pair = ({A: known.a, B: known.b} if known else {}) | said.strategies
-    with suppress(OutOfTime):
-        for nearby, how in nearby_play(game.model, pair, said.leeway, as_given.allowed_gap, watch):
-            note = f"as given the gap is {show(as_given.gap, 2)}; the play was judged {how}"
+    candidates = nearby_play(game.model, pair, said, as_given.allowed_gap, watch)
+    note = f"as given the gap is {show(as_given.gap, 2)}"
+    try:
+        for nearby, how in candidates:
             strategies = {player: nearby[player] for player in said.strategies}
-            adjusted = dataclasses.replace(said, strategies=strategies, notes=[*said.notes, note])
+            notes = [*said.notes, f"{note}; the play was judged {how}"]
+            adjusted = dataclasses.replace(said, strategies=strategies, notes=notes)
             second = judge(game, adjusted, tolerance, known, as_given)
             if second.certificate:
                 return second
+    except OutOfTime:
+        raise Uncertified(
+            f"{note}; whether rounding explains that was not decided within the time limit"
+        ) from None
     return verdict

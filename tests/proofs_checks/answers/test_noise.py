@@ -1,0 +1,148 @@
+"""Equilibria of many small chances, whose rounding errors add up, and wrong answers beside them."""
+
+import random
+from fractions import Fraction as F
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import blotto
+import fast
+from blotto import Game, Player
+from blotto.core.model import identical_places
+from blotto.core.shuffling import shuffled
+from blotto.core.tolerance import scale_of
+from proofs_checks import verify_answer
+from tests.proofs_checks.answers.test_judging import awkward_games, play
+from tests.support import alike
+
+FEE = "(x > 0) / 4"
+
+
+def six_decimals(chance):
+    return round(float(chance), 6)
+
+
+def even_pair(game):
+    """An equilibrium that treats identical battlefields alike, as an interior point does."""
+    solution = fast.solve(game, exact=True)
+    groups = identical_places(game.model, range(len(game.battlefields)))
+    return [list(shuffled(x, groups)) for x in (solution.a, solution.b)]
+
+
+def printed(game, pair, form):
+    return {"AB"[p]: play(game, p, rows, form, six_decimals) for p, rows in enumerate(pair)}
+
+
+@pytest.mark.parametrize("game", [Game(6, 59, 18), alike(7, 39, 25, assignment_cost=FEE)])
+def test_rows_that_all_round_one_way_pass(game):
+    answer = printed(game, even_pair(game), "marginals")
+    assert verify_answer(game, answer) and not verify_answer(game, answer, tolerance=9e-7)
+
+
+def test_marginals_pass_where_their_own_mixture_cannot_reach_the_equilibrium():
+    game = Game(11, Player(19, assignment_cost=FEE), Player(53, spend_all=True))
+    solution = fast.solve(game, exact=True)
+    assert verify_answer(game, printed(game, [list(solution.a), list(solution.b)], "marginals"))
+
+
+# A wants to match B on the first battlefield. The others make no difference to anyone.
+MATCHING = Game(
+    [{"valuation": "(a == b) * (1 + 2 * a)", "cap_a": 1, "cap_b": 1}]
+    + [{"weight": 0, "cap_a": 3, "cap_b": 0}] * 4,
+    13,
+    1,
+)
+
+
+def spread(chance, each):
+    """A places 1 with that chance, of which 255 rows hold `each`. The equilibrium's is 1/4."""
+    rest = list(np.ndindex(4, 4, 4, 4))
+    rows = [((1, *x), each) for x in rest[1:]]
+    return [*rows, ((1, *rest[0]), chance - 255 * each), ((0, *rest[0]), 1 - chance)]
+
+
+@pytest.mark.parametrize("each", [F("0.00000049"), F("0.00010049"), F("0.00009951")])
+def test_a_strategy_passes_if_it_is_the_print_of_an_equilibrium_and_only_then(each):
+    def verdict(chance):
+        return verify_answer(MATCHING, printed(MATCHING, [spread(chance, each)], "strategy"))
+
+    assert verdict(F(1, 4)) and not verdict(F(1, 4)).exact
+    assert not verdict(F(1, 4) + F(2, 10**5)) and not verdict(F(1, 4) - F(2, 10**5))
+
+
+def test_so_does_a_table(cli, tmp_path):
+    blotto.save(MATCHING, tmp_path / "game.json")
+    rows = spread(F(1, 4), F("0.00010049"))
+    lines = [",".join([*map(str, x), f"{float(p):.6f}"]) for x, p in rows]
+    (tmp_path / "a.csv").write_text("\n".join(["1,2,3,4,5,probability", *lines]))
+    cli("verify", tmp_path / "a.csv", "--game", tmp_path / "game.json", code=0)
+
+
+def test_an_illegal_row_that_is_printed_as_zero_gets_no_chance():
+    rows = [*spread(F(1, 4), F("0.00010049")), ((9, 0, 0, 0, 0), 0), ((0, 0), 0)]
+    assert verify_answer(MATCHING, printed(MATCHING, [rows], "strategy"))
+
+
+def test_a_search_that_runs_out_of_time_blames_nobody():
+    rows = spread(F(1, 4), F("0.00010049"))
+    pair = [rows, list(fast.solve(MATCHING, exact=True).b)]
+    with pytest.raises(blotto.Uncertified, match="whether rounding explains"):
+        verify_answer(MATCHING, printed(MATCHING, pair, "strategy"), time_limit=0)
+
+
+@pytest.mark.parametrize(("leak", "passes"), [(8e-6, True), (2e-5, False)])
+def test_each_battlefield_of_a_flow_has_its_own_noise(leak, passes):
+    """Every step leads that much chance to a total from which none leaves."""
+    flows = [[[0, 0, 1 - leak], [0, 1, leak]]] * 4
+    verdict = verify_answer(Game([{"weight": 0}] * 4, 1, 0), {"A": {"flows": flows}})
+    assert verdict.passed if passes else "with 1 used before, 0.00002 more arrives" in str(verdict)
+
+
+@pytest.mark.parametrize(("form", "passes"), [("marginals", True), ("flows", False)])
+def test_the_totals_of_a_flow_stay_as_they_are_stated(form, passes):
+    """These marginals fit a mixture that always obtains 1, but the flow may obtain 2."""
+    game = Game([{"weight": 0}] * 2, Player(2, obtainment_cost=[1, 0, 1]), 0)
+    slip = F("0.000011")
+    rows = [((1, 0), F(1, 2) - slip), ((0, 1), F(1, 2) - slip), ((0, 0), slip), ((1, 1), slip)]
+    assert verify_answer(game, printed(game, [rows], form)).passed == passes
+
+
+def dusted(strategy, budget, noise):
+    marginals = strategy.marginals()
+    marginals = np.pad(marginals, [(0, 0), (0, budget + 1 - marginals.shape[1])])
+    return {"marginals": marginals + 1e-9 * noise.random(marginals.shape)}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_dust_on_every_amount_adds_up_to_no_penalty(seed):
+    game = Game(6, 19, Player(20, obtainment_cost="1e9 * (x > 19)"))
+    answer = {"B": dusted(fast.solve(game, exact=True).b, 20, np.random.default_rng(seed))}
+    verdict = verify_answer(game, answer)
+    assert verdict and not verdict.exact and "which are noise" in " ".join(verdict.notes)
+    assert not verify_answer(game, answer, tolerance=9e-7)
+    answer["B"]["marginals"][0, 20] = 2e-8
+    assert not verify_answer(game, answer)
+
+
+@given(awkward_games(), st.integers(0, 99))
+def test_marginals_pass_with_noise_on_every_number(game, seed):
+    solution, noise = fast.solve(game, exact=True), np.random.default_rng(seed)
+    if min(*solution.a.probabilities, *solution.b.probabilities) < 1e-6:
+        return  # noise of 1e-9 is no noise beside such a chance
+    pairs = zip("AB", (solution.a, solution.b), game.budgets, strict=True)
+    verdict = verify_answer(game, {name: dusted(x, budget, noise) for name, x, budget in pairs})
+    assert verdict, str(verdict)
+
+
+@pytest.mark.parametrize("form", ["strategy", "marginals", "unspent row", "flows"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_slip_in_the_fourth_decimal_is_no_rounding(form, seed):
+    game, draw = alike(3, 14, 11, obtainment_cost="x^2 / 200"), random.Random(seed)
+    a, b = even_pair(game)
+    slip = F(draw.randint(1000, 2000), 10**7) + F(1, 7 * 10**6)
+    a = [((0, 0, 0), slip), *((x, p * (1 - slip)) for x, p in a)]
+    assert verify_answer(game, (a, b), tolerance=0).gap > scale_of(game.model) * F(2, 10**5)
+    assert not verify_answer(game, printed(game, [a, b], form))
