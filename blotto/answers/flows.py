@@ -7,12 +7,12 @@ which have its chances on each battlefield and of each total.
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from blotto.answers.answer import Amounts
-from blotto.answers.probabilities import allowed_noise, tidy_weights
+from blotto.answers.probabilities import NOISE, allowed_noise, tidy_weights
 from blotto.core.errors import IllegalStrategy, located
 from blotto.core.model import Allocation
 from blotto.core.rationals import show_decimal
@@ -34,18 +34,19 @@ def strategy_of_flows(steps: Sequence[Sequence[Arc]]) -> tuple[Strategy, list[st
         notes += [f"battlefield {number}: {change}" for change in changes]
     whole = _FINEST if notes else math.lcm(*map(sum, tidied_steps))
     arrived: dict[int, _Paths] = {0: [((), whole)]}
-    entering: list[Arc] = [(0, 0, Fraction(1))]
+    entered = [[(0, 0, Fraction(1))]] * 2
     for number, (arcs, weights) in enumerate(zip(steps, tidied_steps, strict=True), 1):
         total, weighted = sum(weights), zip(arcs, weights, strict=True)
         played = [(used, amount, Fraction(w, total)) for (used, amount, _), w in weighted if w]
+        versions = [played, [arc for arc in arcs if arc[2] > 0]]  # rescaled, and as printed
         with located(f"battlefield {number}"):
-            if leak := _leak(entering, played):
+            if leak := _leak(*map(_Balance, entered, versions)):
                 notes.append(f"battlefield {number}: mended a leak of {show_decimal(leak, 2)}")
         leaving: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for used, amount, chance in played:
             if share := math.floor(chance * whole):
                 leaving[used].append((amount, share))
-        arrived, entering = _extended(arrived, leaving), played
+        arrived, entered = _extended(arrived, leaving), versions
     paths = [path for at_total in arrived.values() for path in at_total]
     return Strategy.from_weights(paths), notes
 
@@ -56,21 +57,33 @@ def amounts_of_flows(steps: Sequence[Sequence[Arc]]) -> Amounts:
     return [*([(amount, chance) for _, amount, chance in arcs] for arcs in steps), totals]
 
 
-def _leak(entering: Sequence[Arc], leaving: Sequence[Arc]) -> Fraction:
-    """The chance that arrives at one count of resources, but leaves from another."""
-    surplus: dict[int, Fraction] = defaultdict(Fraction)
-    for used, amount, chance in entering:
-        surplus[used + amount] += chance
-    for used, _, chance in leaving:
-        surplus[used] -= chance
-    leak = sum(map(abs, surplus.values()), Fraction(0)) / 2
-    if leak > allowed_noise(len(entering) + len(leaving)):
-        worst = max(sorted(surplus), key=surplus.__getitem__)
+class _Balance:
+    """By count of resources, the `surplus` that arrives over what leaves."""
+
+    def __init__(self, entering: Sequence[Arc], leaving: Sequence[Arc]) -> None:
+        self.surplus: dict[int, Fraction] = defaultdict(Fraction)
+        for used, amount, chance in entering:
+            self.surplus[used + amount] += chance
+        for used, _, chance in leaving:
+            self.surplus[used] -= chance
+        self._arcs = Counter(used + amount for used, amount in {arc[:2] for arc in entering})
+        self._arcs.update(used for used, _ in {arc[:2] for arc in leaving})
+
+    def leak(self, per_arc: Fraction = Fraction(0)) -> Fraction:
+        """The chance that arrives at one count but leaves from another, beyond so much per arc."""
+        misses = (abs(x) - per_arc * self._arcs[used] for used, x in self.surplus.items())
+        return sum((miss for miss in misses if miss > 0), Fraction(0)) / 2
+
+
+def _leak(rescaled: _Balance, printed: _Balance) -> Fraction:
+    """A row's rounding excuses a leak only at its own two ends, so padding excuses none."""
+    if min(rescaled.leak(NOISE / 2), printed.leak(NOISE / 2)) > allowed_noise(1):
+        worst = max(sorted(rescaled.surplus), key=rescaled.surplus.__getitem__)
         raise IllegalStrategy(
             f"the flow is not conserved: with {worst} used before, "
-            f"{show_decimal(surplus[worst], 3)} more arrives than leaves"
+            f"{show_decimal(rescaled.surplus[worst], 3)} more arrives than leaves"
         )
-    return leak
+    return rescaled.leak()
 
 
 def _extended(

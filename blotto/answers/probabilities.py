@@ -27,7 +27,7 @@ def last_digit(numbers: Iterable[Fraction]) -> Fraction:
 
 def leeway(numbers: Iterable[Fraction]) -> Fraction:
     """How far each chance may lie from the one that was meant: half of a sixth decimal at most."""
-    return max(DUST, min(last_digit(numbers), NOISE) / 2)
+    return max(DUST, min(last_digit(x for x in numbers if abs(x) > DUST), NOISE) / 2)
 
 
 def allowed_noise(numbers: int) -> Fraction:

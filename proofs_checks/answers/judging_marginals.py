@@ -1,8 +1,4 @@
-"""Judge marginals by a mixture that has them, or has them but for noise or rounding.
-
-Such a mixture is not quite what was stated, and may be better. Regrets depend on marginals alone,
-so the stated ones have a gap of their own. Where they were replaced, that must pass too.
-"""
+"""Judge marginals by a mixture that has them, or has them but for noise or rounding."""
 
 from __future__ import annotations
 
@@ -13,28 +9,28 @@ from fractions import Fraction
 from blotto.answers.answer import Answer, Marginals
 from blotto.answers.judging import distance, marginal_noise, require_rows
 from blotto.answers.probabilities import DUST, NOISE, last_digit
-from blotto.answers.statements import would_pass_at
 from blotto.answers.verdict import Verdict
-from blotto.core import checker
-from blotto.core.certificate import Certificate
-from blotto.core.errors import IllegalStrategy, InputError
-from blotto.core.model import PLAYERS, A, B, Model
-from blotto.core.rationals import show, show_decimal
-from blotto.core.strategy import Strategy, common_denominator
-from blotto.core.tolerance import scale_of
+from blotto.core.errors import InputError
+from blotto.core.model import PLAYERS, Model
+from blotto.core.rationals import show
+from blotto.core.strategy import common_denominator
 from blotto.games.game import Game
 from blotto.results.stops import Uncertified
 from blotto.watch import OutOfTime, Watch
-from fast.solving import solve_within
+from proofs_checks.answers.as_stated import (
+    drops_an_amount,
+    faults_as_stated,
+    if_realisable,
+    require_own_fault,
+)
 from proofs_checks.answers.marginals import Impossible, realise
 from proofs_checks.answers.noise import WITHOUT_DUST
-from proofs_checks.answers.supposed_play import SupposedPlay, has_linear_cost
+from proofs_checks.answers.supposed_play import has_linear_cost
 
 _SAME = 10  # leeways within which a mixture has the marginals, for every purpose
 _SIX_DECIMALS = NOISE / 2  # the leeway of numbers that have no more
 _NARROW = 20 * NOISE  # of the scale: a miss that a mixture nearer to the marginals may mend
 _RARE = 1000 * NOISE  # the chance of a total that six decimals in many marginals may call for
-_UNNOTICED = 10 * NOISE  # of the scale: how much better a mixture may be than the marginals
 
 
 def judge_marginals(
@@ -42,18 +38,17 @@ def judge_marginals(
 ) -> Verdict:
     """`verify` judges an answer in which each player with marginals also has a strategy.
 
-    Dust on many amounts can add up to more in a mixture, so it is dropped from the marginals too.
+    Dust on many amounts can add up to more in a mixture, so it is dropped first.
     """
-    verdict = latest = _by_mixtures(game, said, verify, watch, nearest=False)
-    if not forgiving or (found := verdict.certificate) is None or found.equilibrium:
-        return verdict
-    if (swept := _without_dust(said.marginals)) != said.marginals:
-        note = f"as given the gap is {show(found.gap, 2)}; the play was judged {WITHOUT_DUST}"
-        said = dataclasses.replace(said, marginals=swept, notes=[*said.notes, note])
-        latest = _by_mixtures(game, said, verify, watch, nearest=False)
-    if _may_be_rounding(game.model, said, latest):
-        latest = _by_mixtures(game, said, verify, watch, nearest=True)
-    return dataclasses.replace(latest, adjusted=True) if latest else verdict
+    if forgiving and (swept := _without_dust(said.marginals)) != said.marginals:
+        notes = [*said.notes, f"the marginals were judged {WITHOUT_DUST}"]
+        clean = dataclasses.replace(said, marginals=swept, notes=notes)
+        if verdict := judge_marginals(game, clean, verify, watch, forgiving):
+            return dataclasses.replace(verdict, adjusted=True)
+    verdict = _by_mixtures(game, said, verify, watch, nearest=False)
+    if forgiving and _may_be_rounding(game.model, said, verdict):
+        return _by_mixtures(game, said, verify, watch, nearest=True) or verdict
+    return verdict
 
 
 def _without_dust(marginals: dict[int, Marginals]) -> dict[int, Marginals]:
@@ -92,12 +87,13 @@ def _by_mixtures(
             found = realise(model, player, marginals, watch, radii, nearest)
         except OutOfTime:
             undecided = "the marginals were not decided within the time limit"
-            raise Uncertified(undecided + _if_realisable(model, said)) from None
+            raise Uncertified(undecided + if_realisable(model, said)) from None
         if isinstance(found, Impossible):
             witness = found.to_dict()
             return Verdict((str(found),), tuple(notes), witness=witness, rounded=game.rounded)
         mixtures[player], miss = found, distance(model, player, marginals, found)
-        replaced, largest_miss = replaced or miss > _SAME * leeway, max(largest_miss, miss)
+        replaced = replaced or miss > _SAME * leeway or drops_an_amount(marginals, found)
+        largest_miss = max(largest_miss, miss)
         note = f"a mixture of {len(found)} allocations has {PLAYERS[player]}'s marginals"
         note += f", to within {show(miss, 2)}" * bool(miss)
         if radii and marginal_noise(marginals) < miss <= max(map(max, radii)) + NOISE:
@@ -109,10 +105,10 @@ def _by_mixtures(
         dataclasses.replace(said, strategies=strategies, marginals=checked, notes=notes)
     )
     if 0 < largest_miss <= DUST:
-        _require_own_fault(game, said, mixtures, verdict, watch)
+        require_own_fault(game, said, mixtures, verdict, watch)
     if not replaced:
         return verdict
-    faults = verdict.faults or _faults_as_stated(game, said, mixtures, verdict, watch)
+    faults = verdict.faults or faults_as_stated(game, said, mixtures, verdict, watch)
     return dataclasses.replace(verdict, faults=faults, adjusted=True)
 
 
@@ -151,80 +147,3 @@ def _rounding(marginals: Marginals) -> Marginals | None:
         if all(miss <= min(len(row) * digit / 2, Fraction(1, 4)) for row, miss in rows):
             return [[digit / 2 + chance * miss for chance in row] for row, miss in rows]
     return None
-
-
-def _require_own_fault(
-    game: Game, said: Answer, mixtures: dict[int, Strategy], verdict: Verdict, watch: Watch
-) -> None:
-    """A penalty can magnify the mixtures' last digits, and the answer is not to blame for those."""
-    found = verdict.certificate
-    if found is None or found.equilibrium:
-        return
-    if found.gap + _gain(game, said, mixtures, found, watch) <= found.allowed_gap:
-        raise Uncertified(
-            "the marginals would pass, but no mixture was found that has them to enough digits; "
-            "give a strategy"
-        )
-
-
-def _faults_as_stated(
-    game: Game, said: Answer, mixtures: dict[int, Strategy], verdict: Verdict, watch: Watch
-) -> tuple[str, ...]:
-    """Of marginals whose mixtures have passed."""
-    found = verdict.certificate
-    assert found is not None
-    gain = _gain(game, said, mixtures, found, watch)
-    gap = found.gap + gain
-    if gain <= _UNNOTICED * verdict.scale or gap <= found.allowed_gap:
-        return ()
-    return (
-        f"a mixture near the marginals passes, but as they are stated their gap is {show(gap)}, "
-        f"and {would_pass_at(gap, found.allowed_gap, verdict.scale)}",
-    )
-
-
-def _gain(
-    game: Game, said: Answer, mixtures: dict[int, Strategy], found: Certificate, watch: Watch
-) -> Fraction:
-    """How much smaller the mixtures' gap is than that of the marginals as they are stated."""
-    model, rest = game.model, dict(said.strategies)
-    if len(rest | mixtures) < 2:
-        known = solve_within(game, "auto", found.allowed_gap / 1000, watch)
-        rest = {A: known.a, B: known.b} | rest
-    stated = rest | {p: SupposedPlay(model, p, said.marginals[p]) for p in mixtures}
-    mixed = rest | {
-        p: SupposedPlay.of_mixture(model, p, mixture, len(said.marginals[p]))
-        for p, mixture in mixtures.items()
-    }
-    return _gap(model, stated) - _gap(model, mixed)
-
-
-def _gap(model: Model, pair: dict[int, Strategy]) -> Fraction:
-    return checker.check(model, pair[A], pair[B], Fraction(0)).gap
-
-
-def _if_realisable(model: Model, said: Answer) -> str:
-    """What can be said of the marginals without a mixture, as the end of a message."""
-    try:
-        supposed = {
-            player: SupposedPlay(model, player, marginals)
-            for player, marginals in said.marginals.items()
-            if player not in said.strategies
-        }
-        is_bound = any(not play.has_its_cost for play in supposed.values())
-        if len(pair := said.strategies | supposed) == 2:
-            gap = _gap(model, pair)
-            return (
-                f"; if they are realisable, the gap is {'at least ' * is_bound}{show_decimal(gap)} "
-                f"(relative: {show_decimal(gap / scale_of(model), 2)})"
-            )
-    except IllegalStrategy as error:
-        return f"; but {error}"
-    if not model.opposed:
-        return ""
-    ((player, play),) = pair.items()
-    return (
-        f"; if they are realisable, they guarantee {PLAYERS[player]} {'at most ' * is_bound}"
-        f"{show_decimal(checker.guarantee(model, player, play))}, and the gap is what that falls "
-        "short of the value"
-    )

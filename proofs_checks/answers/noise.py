@@ -17,7 +17,7 @@ from fractions import Fraction
 import numpy as np
 
 from blotto.answers.answer import Answer
-from blotto.answers.probabilities import DUST
+from blotto.answers.probabilities import DUST, tidied
 from blotto.core import checker
 from blotto.core.gains import gains_against
 from blotto.core.match_checker import Matches
@@ -47,13 +47,14 @@ def nearby_play(
     model: Model, pair: Pair, said: Answer, allowed_gap: Fraction, watch: Watch
 ) -> Iterator[tuple[Pair, str]]:
     """Candidates, each with how it was made. Only the players with a leeway are touched."""
-    swept = pair | {player: _without_dust(pair[player]) for player in said.leeway}
+    listed = {player: _without_dust(_listed(said, player)) for player in said.leeway}
+    swept = pair | {player: shuffled(listed[player], pair[player].shuffle) for player in listed}
     if swept != pair:
         yield swept, WITHOUT_DUST
     rows = {
-        player: max(played, len(said.printed.get(player, ())))
-        for player in said.leeway
-        if (played := len(swept[player].drawn)) <= MOST_ALLOCATIONS
+        player: max(len(play), len(said.printed.get(player, ())))
+        for player, play in listed.items()
+        if len(play) <= MOST_ALLOCATIONS
     }
     movable = [player for player in rows if rows[player] > 1]
     reach = allowed_gap + sum(rows[p] * said.leeway[p] for p in movable) * _steepest(model)
@@ -61,7 +62,7 @@ def nearby_play(
         return
     how = f"with no chance moved by more than {show_decimal(max(said.leeway.values()), 2)}"
     for player in movable:
-        room = room_of(model, player, said, swept[player])
+        room = room_of(model, player, said, listed[player])
         with suppress(Unsolved):
             swept = swept | {player: _moved(model, player, swept, room, allowed_gap / 4, watch)}
     yield swept, how + ", as rounding does"
@@ -73,11 +74,16 @@ def _steepest(model: Model) -> Fraction:
     return max(JUMP * scale_of(model), sum(spans, Fraction(0)))
 
 
-def _without_dust(strategy: Strategy) -> Strategy:
-    drawn = strategy.drawn
-    least = DUST * drawn.denominator
-    kept = [(x, w) for x, w in zip(drawn.allocations, drawn.weights, strict=True) if w > least]
-    return shuffled(Strategy.from_weights(kept), strategy.shuffle)
+def _listed(said: Answer, player: int) -> Strategy:
+    """The play before any shuffle merges its rows, each of which has its own noise."""
+    if player in said.printed:
+        return tidied(said.printed[player])[0]
+    return said.strategies[player].drawn
+
+
+def _without_dust(play: Strategy) -> Strategy:
+    weighted = zip(play.allocations, play.weights, strict=True)
+    return Strategy.from_weights((x, w) for x, w in weighted if w > DUST * play.denominator)
 
 
 def _moved(

@@ -10,12 +10,12 @@ from fractions import Fraction
 import numpy as np
 
 from blotto.answers.answer import Answer
-from blotto.answers.probabilities import DUST, NOISE, last_digit
+from blotto.answers.probabilities import DUST, allowed_noise
 from blotto.core import checker
 from blotto.core.errors import IllegalStrategy
 from blotto.core.model import Allocation, Model
 from blotto.core.shuffling import shuffled
-from blotto.core.strategy import Strategy
+from blotto.core.strategy import Groups, Strategy
 from blotto.core.table import Array, Floats
 from fast.best_replies import Chain
 from fast.lp.highs import Entries, gather
@@ -47,9 +47,8 @@ class Room:
 
 
 def room_of(model: Model, player: int, said: Answer, play: Strategy) -> Room:
-    """`play` is the player's strategy after tidying, or the mixture for their marginals or flow."""
-    numbers = [chance for row in said.printed_amounts.get(player, []) for _, chance in row]
-    if numbers and 0 < last_digit(numbers) <= NOISE and not play.shuffle:
+    """`play` is their strategy before any shuffle, or the mixture for their marginals or flow."""
+    if player in said.printed_amounts and not said.strategies[player].shuffle:
         return _of_amounts(model, player, said, play)
     return _of_allocations(model, player, said, play)
 
@@ -60,10 +59,11 @@ def _of_allocations(model: Model, player: int, said: Answer, play: Strategy) -> 
     Where rounding explains a sum that missed 1, the moves must make up for that. A free sum would
     let the rescaling move a large chance by a leeway for each small one.
     """
-    leeway, chances, missing = said.leeway[player], dict(play.drawn), 0.0
+    leeway, chances, missing = said.leeway[player], dict(play), 0.0
     if leeway > DUST and (printed := said.printed.get(player)):
         if len(printed) <= MOST_ALLOCATIONS:
-            zeros = [x for x, p in printed if p <= 0 and _is_playable(model, player, x, play)]
+            shuffle = said.strategies[player].shuffle
+            zeros = [x for x, p in printed if p <= 0 and _is_playable(model, player, x, shuffle)]
             chances = dict.fromkeys(zeros, Fraction(0)) | chances
         missing = float((1 - sum(chance for _, chance in printed)) / leeway)
     count, each = len(chances), np.arange(len(chances))
@@ -74,9 +74,9 @@ def _of_allocations(model: Model, player: int, said: Answer, play: Strategy) -> 
     return Room(chances, leeway, sums, lower, upper)
 
 
-def _is_playable(model: Model, player: int, allocation: Allocation, play: Strategy) -> bool:
+def _is_playable(model: Model, player: int, allocation: Allocation, shuffle: Groups) -> bool:
     with suppress(IllegalStrategy):
-        checker.require_playable(model, player, shuffled(Strategy({allocation: 1}), play.shuffle))
+        checker.require_playable(model, player, shuffled(Strategy({allocation: 1}), shuffle))
         return True
     return False
 
@@ -98,6 +98,8 @@ def _of_amounts(model: Model, player: int, said: Answer, play: Strategy) -> Room
     cells = amounts + np.arange(len(printed)) * (budget + 1)
     weights = np.array(list(chances.values()), float).repeat(len(printed))
     away = (stated.ravel() - np.bincount(cells.ravel(), weights, stated.size)) / float(leeway)
+    if np.abs(away).max() * leeway > allowed_noise(int(terms.sum(axis=1).max())):
+        away[:] = 0  # they were printed with fewer digits, which earns no more room
     radius, each = np.maximum(terms.ravel(), 1), np.arange(len(chances))
     lower, upper = np.minimum(away - radius, 0), np.maximum(away + radius, 0)
     sums = gather((cells, each[:, None], 1.0), (np.array([stated.size]), each, 1.0))

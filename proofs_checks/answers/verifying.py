@@ -22,6 +22,7 @@ from blotto.results.solution import Solution
 from blotto.results.stops import Uncertified
 from blotto.watch import OutOfTime, Watch
 from fast.solving import solve_within
+from proofs_checks.answers.as_stated import with_flows_as_stated
 from proofs_checks.answers.judging_marginals import judge_marginals
 from proofs_checks.answers.noise import nearby_play
 
@@ -65,7 +66,8 @@ def verify_answer(
     if known and found is not None and 0 < found.gap - found.allowed_gap <= known.gap:
         known = solve_within(game, "auto", Fraction(0), watch)  # our own slack decided
         verdict = judge(game, said, accuracy, known)
-    return _forgiven(game, said, accuracy, known, verdict, watch)
+    verdict = _forgiven(game, said, accuracy, known, verdict, watch)
+    return with_flows_as_stated(game, said, verdict, watch)
 
 
 def _own_gap(model: Model, tolerance: Tolerance) -> Fraction:

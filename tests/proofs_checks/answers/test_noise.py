@@ -2,6 +2,7 @@
 
 import random
 from fractions import Fraction as F
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -146,3 +147,49 @@ def test_a_slip_in_the_fourth_decimal_is_no_rounding(form, seed):
     a = [((0, 0, 0), slip), *((x, p * (1 - slip)) for x, p in a)]
     assert verify_answer(game, (a, b), tolerance=0).gap > scale_of(game.model) * F(2, 10**5)
     assert not verify_answer(game, printed(game, [a, b], form))
+
+
+def test_six_decimals_that_all_end_in_zero_have_the_same_room():
+    fees = {"assignment_cost": "(x > 0) / 2", "obtainment_cost": "x / 100"}
+    game = Game(5, Player(42, **fees), Player(37, **fees), valuation="1 if a > b else -1")
+    solution = fast.solve(game, exact=True)
+    assert verify_answer(game, printed(game, [list(solution.a), list(solution.b)], "marginals"))
+
+
+@pytest.mark.parametrize("repeats", [True, False])
+def test_rows_that_nothing_reaches_do_not_excuse_their_own_leak(repeats):
+    arcs = [(used, amount) for used in range(2, 46) for amount in range(46 - used)][:900]
+    stray = [[*((0, 0) if repeats else arc), 1e-6] for arc in arcs]
+    flows = [[[0, 1, 1]], [[1, 1, 0.9991], *stray]]
+    verdict = verify_answer(Game(2, 45, 0, valuation="a == 1"), {"A": {"flows": flows}})
+    assert not verdict and "not conserved" in str(verdict)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"flows": [[[0, 1, 1]], [[1, 1, 0.999991], [0, 3, 0.000009]]]},
+        {"flows": [[[0, 1, 1]], [[1, 1, 0.999991], [0, 3, 0.000009]]], "shuffle": [[0, 1]]},
+        {"marginals": [[0, 1], [0, 0.999996, 0, 0, 0.000004]]},
+    ],
+)
+def test_a_penalty_is_not_dropped_along_with_a_leak(keys):
+    def verdict(penalty):
+        game = Game(2, Player(4, assignment_cost=f"{penalty} * (x > 2)"), 0)
+        return verify_answer(game, {"A": keys})
+
+    assert not verdict(10**6) and "as they are stated" in str(verdict(10**6))
+    assert verdict(0) and not verdict(0).exact
+
+
+def test_each_row_beside_a_shuffle_has_its_own_dust():
+    game = Game(4, Player(10, obtainment_cost="1e9 * (x > 4)"), 0)
+    rows = [((1, 1, 1, 1), 1), *((x, 1e-9) for x in permutations([1, 2, 3, 4]))]
+    assert verify_answer(game, {"A": {"strategy": rows, "shuffle": [[0, 1, 2, 3]]}})
+    repeated = [((1, 1, 1, 1), 1), *[((1, 2, 3, 4), 1e-9)] * 24]
+    assert not verify_answer(game, {"A": {"strategy": repeated, "shuffle": [[0, 1, 2, 3]]}})
+
+
+def test_dust_in_the_place_of_zeros_leaves_six_decimals_their_room():
+    game = Game(3, 1, Player(3, obtainment_cost="1e6 * (x > 2)"))
+    assert verify_answer(game, {"B": {"marginals": [[0.333333, 0.666667, 1e-9]] * 3}})
