@@ -14,7 +14,7 @@ from blotto.core.certificate import Certificate
 from blotto.core.errors import IllegalStrategy, InputError
 from blotto.core.model import PLAYERS, A, B, Model, show_allocation
 from blotto.core.rationals import show
-from blotto.core.strategy import Strategy
+from blotto.core.strategy import Strategy, Tally
 from blotto.core.tolerance import Tolerance, scale_of
 from blotto.games.game import Game
 from blotto.results.solution import Solution, certify
@@ -79,13 +79,18 @@ def require_rows(model: Model, player: int, marginals: Marginals) -> None:
         )
 
 
+def tallies_with_unspent(model: Model, player: int, strategy: Strategy) -> list[Tally]:
+    """The weights of each battlefield's amounts, and then those of the resources left unspent."""
+    budget = model.sides[player].budget
+    unspent = tuple((budget - total, weight) for total, weight in strategy.total_weights()[::-1])
+    return [*strategy.amount_weights(), unspent]
+
+
 def distance(model: Model, player: int, marginals: Marginals, strategy: Strategy) -> Fraction:
     """The largest difference between a stated chance and the strategy's, over every row."""
     require_rows(model, player, marginals)
-    budget = model.sides[player].budget
-    unspent = tuple((budget - total, weight) for total, weight in strategy.total_weights())
     largest = Fraction(0)
-    for row, tally in zip(marginals, [*strategy.amount_weights(), unspent], strict=False):
+    for row, tally in zip(marginals, tallies_with_unspent(model, player, strategy), strict=False):
         differences = dict(enumerate(row))
         for amount, weight in tally:
             differences[amount] = differences.get(amount, 0) - Fraction(

@@ -35,6 +35,12 @@ def allowed_noise(numbers: int) -> Fraction:
     return NOISE * min(max(10, numbers), 1000)
 
 
+def rescaled(chances: Sequence[Fraction]) -> list[Fraction]:
+    """In the same proportions, with a sum of 1."""
+    total = sum(chances)
+    return [chance / total for chance in chances]
+
+
 def tidy_weights(chances: Sequence[Fraction]) -> tuple[list[int], list[str]]:
     """Whole-number weights in proportion to the chances, and what was changed."""
     common, notes = common_denominator(chances), []

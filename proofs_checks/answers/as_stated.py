@@ -8,10 +8,11 @@ from __future__ import annotations
 
 import dataclasses
 from fractions import Fraction
-from itertools import product
+from itertools import chain, product
 
 from blotto.answers.answer import Amounts, Answer, Marginals
-from blotto.answers.probabilities import DUST, NOISE
+from blotto.answers.judging import distance, tallies_with_unspent
+from blotto.answers.probabilities import DUST, NOISE, rescaled
 from blotto.answers.statements import would_pass_at
 from blotto.answers.verdict import Verdict
 from blotto.core import checker
@@ -19,7 +20,7 @@ from blotto.core.certificate import Certificate
 from blotto.core.errors import IllegalStrategy
 from blotto.core.model import PLAYERS, A, B, Model
 from blotto.core.rationals import show, show_decimal
-from blotto.core.strategy import Groups, Strategy
+from blotto.core.strategy import Strategy
 from blotto.core.tolerance import scale_of
 from blotto.games.game import Game
 from blotto.results.stops import Uncertified
@@ -35,35 +36,50 @@ def with_flows_as_stated(game: Game, said: Answer, verdict: Verdict, watch: Watc
     """Mending a leak may drop bad play. The flow's own marginals must then pass too."""
     model, mended, stated = game.model, {}, {}
     for player in said.by_flows if verdict else ():
-        play, rows = said.strategies[player], said.printed_amounts[player][: len(model.fields)]
-        stated[player] = _marginals_of(rows, play.shuffle, model.sides[player].budget)
-        if drops_an_amount(stated[player], play):
+        play = said.strategies[player]
+        stated[player] = _marginals_of_flow(model, player, said.printed_amounts[player], play)
+        if distance(model, player, stated[player], play) > DUST:
+            verdict = dataclasses.replace(verdict, adjusted=True)
+        if drops_an_amount(model, player, stated[player], play):
             mended[player] = play
     if not mended:
         return verdict
     said = dataclasses.replace(said, marginals=stated)
-    faults = faults_as_stated(game, said, mended, verdict, watch)
-    return dataclasses.replace(verdict, faults=faults, adjusted=True)
+    return dataclasses.replace(verdict, faults=faults_as_stated(game, said, mended, verdict, watch))
 
 
-def _marginals_of(amounts: Amounts, shuffle: Groups, budget: int) -> Marginals:
-    marginals = [[Fraction(0)] * (budget + 1) for _ in amounts]
-    group_of = {place: group for group in shuffle for place in group}
-    for place, row in enumerate(amounts):
-        group = group_of.get(place, (place,))
-        for (amount, chance), member in product(row, group):
+def _marginals_of_flow(model: Model, player: int, printed: Amounts, play: Strategy) -> Marginals:
+    """With the row of the unspent resources, which is a further battlefield's or the totals'."""
+    n, budget = len(model.fields), model.sides[player].budget
+    *rows, totals = printed
+    if len(rows) == n:
+        rows.append([(budget - total, chance) for total, chance in totals])
+    marginals = [[Fraction(0)] * (budget + 1) for _ in rows]
+    group_of = {place: group for group in play.shuffle for place in group}
+    for place, row in enumerate(rows):
+        for (amount, chance), member in product(row, group_of.get(place, (place,))):
             if 0 <= amount <= budget and chance > 0:
-                marginals[member][amount] += chance / len(group)
-    return marginals
+                marginals[member][amount] += chance
+    return list(map(rescaled, marginals))
 
 
-def drops_an_amount(marginals: Marginals, mixture: Strategy) -> bool:
+def drops_an_amount(model: Model, player: int, marginals: Marginals, mixture: Strategy) -> bool:
     """Whether it lacks most of a chance that is more than dust. No rounding does that."""
+    tallies = tallies_with_unspent(model, player, mixture)
     return any(
         chance > _LEAST_DROPPED and 2 * weights.get(amount, 0) < chance * mixture.denominator
-        for row, weights in zip(marginals, map(dict, mixture.amount_weights()), strict=False)
+        for row, weights in zip(marginals, map(dict, tallies), strict=False)
         for amount, chance in enumerate(row)
     )
+
+
+def moves_the_total(printed: Amounts, leeway: Fraction, mixture: Strategy) -> bool:
+    """Whether its mean total is further from the printed one than every leeway together."""
+    means = mixture.expected_amounts()
+    cells = list(chain(*printed[: len(means)]))
+    least = sum(amount * max(chance - leeway, Fraction(0)) for amount, chance in cells)
+    most = sum(amount * (chance + leeway) for amount, chance in cells)
+    return not least - DUST <= sum(means) <= most + DUST
 
 
 def require_own_fault(

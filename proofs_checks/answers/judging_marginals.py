@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from blotto.answers.answer import Answer, Marginals
 from blotto.answers.judging import distance, marginal_noise, require_rows
-from blotto.answers.probabilities import DUST, NOISE, last_digit
+from blotto.answers.probabilities import DUST, NOISE, last_digit, rescaled
 from blotto.answers.verdict import Verdict
 from blotto.core.errors import InputError
 from blotto.core.model import PLAYERS, Model
@@ -21,6 +21,7 @@ from proofs_checks.answers.as_stated import (
     drops_an_amount,
     faults_as_stated,
     if_realisable,
+    moves_the_total,
     require_own_fault,
 )
 from proofs_checks.answers.marginals import Impossible, realise
@@ -52,11 +53,10 @@ def judge_marginals(
 
 
 def _without_dust(marginals: dict[int, Marginals]) -> dict[int, Marginals]:
-    def swept(row: list[Fraction]) -> list[Fraction]:
-        kept = sum(chance for chance in row if chance > DUST)
-        return [chance / kept * (chance > DUST) for chance in row]
-
-    return {player: list(map(swept, rows)) for player, rows in marginals.items()}
+    return {
+        player: [rescaled([chance * (chance > DUST) for chance in row]) for row in rows]
+        for player, rows in marginals.items()
+    }
 
 
 def _may_be_rounding(model: Model, said: Answer, verdict: Verdict) -> bool:
@@ -92,7 +92,12 @@ def _by_mixtures(
             witness = found.to_dict()
             return Verdict((str(found),), tuple(notes), witness=witness, rounded=game.rounded)
         mixtures[player], miss = found, distance(model, player, marginals, found)
-        replaced = replaced or miss > _SAME * leeway or drops_an_amount(marginals, found)
+        replaced = (
+            replaced
+            or miss > _SAME * leeway
+            or drops_an_amount(model, player, marginals, found)
+            or moves_the_total(said.printed_amounts[player], leeway, found)
+        )
         largest_miss = max(largest_miss, miss)
         note = f"a mixture of {len(found)} allocations has {PLAYERS[player]}'s marginals"
         note += f", to within {show(miss, 2)}" * bool(miss)

@@ -47,7 +47,7 @@ def nearby_play(
     model: Model, pair: Pair, said: Answer, allowed_gap: Fraction, watch: Watch
 ) -> Iterator[tuple[Pair, str]]:
     """Candidates, each with how it was made. Only the players with a leeway are touched."""
-    listed = {player: _without_dust(_listed(said, player)) for player in said.leeway}
+    listed = {player: without_dust(_listed(said, player)) for player in said.leeway}
     swept = pair | {player: shuffled(listed[player], pair[player].shuffle) for player in listed}
     if swept != pair:
         yield swept, WITHOUT_DUST
@@ -81,7 +81,8 @@ def _listed(said: Answer, player: int) -> Strategy:
     return said.strategies[player].drawn
 
 
-def _without_dust(play: Strategy) -> Strategy:
+def without_dust(play: Strategy) -> Strategy:
+    """Of play that has no shuffle."""
     weighted = zip(play.allocations, play.weights, strict=True)
     return Strategy.from_weights((x, w) for x, w in weighted if w > DUST * play.denominator)
 

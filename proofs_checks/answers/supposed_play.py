@@ -11,6 +11,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from blotto.answers.answer import Marginals
+from blotto.answers.judging import tallies_with_unspent
 from blotto.core.errors import IllegalStrategy
 from blotto.core.model import PLAYERS, Model, Side
 from blotto.core.strategy import Strategy, Tally
@@ -46,11 +47,9 @@ class SupposedPlay(Strategy):
     @classmethod
     def of_mixture(cls, model: Model, player: int, mixture: Strategy, rows: int) -> SupposedPlay:
         """That many rows of its marginals, of which the last may be of the unspent resources."""
-        budget = model.sides[player].budget
-        unspent = tuple((budget - total, weight) for total, weight in mixture.total_weights())
         marginals = [
             [Fraction(weights.get(x, 0), mixture.denominator) for x in range(max(weights) + 1)]
-            for weights in map(dict, [*mixture.amount_weights(), unspent][:rows])
+            for weights in map(dict, tallies_with_unspent(model, player, mixture)[:rows])
         ]
         return cls(model, player, marginals)
 

@@ -14,6 +14,7 @@ from blotto.answers.verdict import Verdict
 from blotto.core.errors import InputError
 from blotto.core.model import PLAYERS, A, B, Model
 from blotto.core.rationals import Number, show
+from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy
 from blotto.core.tolerance import SOLVE_TOLERANCE, VERIFY_TOLERANCE, Tolerance
 from blotto.equivalence.zero_sum import require_zero_sum
@@ -24,7 +25,7 @@ from blotto.watch import OutOfTime, Watch
 from fast.solving import solve_within
 from proofs_checks.answers.as_stated import with_flows_as_stated
 from proofs_checks.answers.judging_marginals import judge_marginals
-from proofs_checks.answers.noise import nearby_play
+from proofs_checks.answers.noise import WITHOUT_DUST, nearby_play, without_dust
 
 
 def verify_answer(
@@ -45,13 +46,30 @@ def verify_answer(
     accuracy, watch = Tolerance.of(tolerance, absolute_tolerance), Watch(time_limit)
     model = require_game(game).model
     said = to_answer(answer, owner=A if model.symmetric else None)
-    said = dataclasses.replace(
-        said, strategies=dict(said.strategies), notes=list(said.notes), leeway=dict(said.leeway)
-    )
     if not isinstance(answer, Solution):
-        said.value_as = require_convention(value_as)
+        said = dataclasses.replace(said, value_as=require_convention(value_as))
     if said.faults:
         return judge(game, said, accuracy)
+    verdict = _judged(game, said, accuracy, watch)
+    if verdict.certificate is None and forgives_noise(accuracy) and not said.strict:
+        return _without_illegal_dust(game, said, accuracy, watch) or verdict
+    return verdict
+
+
+def _without_illegal_dust(
+    game: Game, said: Answer, accuracy: Tolerance, watch: Watch
+) -> Verdict | None:
+    """A linear program leaves dust on every arc, also on those that miss the budget."""
+    swept = {p: shuffled(without_dust(x.drawn), x.shuffle) for p, x in said.strategies.items()}
+    if swept == said.strategies:
+        return None
+    notes = [*said.notes, f"the play was judged {WITHOUT_DUST}"]
+    clean = dataclasses.replace(said, strategies=swept, notes=notes)
+    return dataclasses.replace(_judged(game, clean, accuracy, watch), adjusted=True)
+
+
+def _judged(game: Game, said: Answer, accuracy: Tolerance, watch: Watch) -> Verdict:
+    model, said = game.model, dataclasses.replace(said, strategies=dict(said.strategies))
     for player in said.by_flows:
         said.strategies[player] = _without_unspent(model, player, said.strategies[player])
     if said.marginals.keys() - said.strategies.keys():

@@ -193,3 +193,46 @@ def test_each_row_beside_a_shuffle_has_its_own_dust():
 def test_dust_in_the_place_of_zeros_leaves_six_decimals_their_room():
     game = Game(3, 1, Player(3, obtainment_cost="1e6 * (x > 2)"))
     assert verify_answer(game, {"B": {"marginals": [[0.333333, 0.666667, 1e-9]] * 3}})
+
+
+@pytest.mark.parametrize(
+    "flows",
+    [
+        [[[0, 1, 1]], [[1, 1, 1]], [[2, 18, 0.999991], [20, 0, 0.000009]]],
+        [[[0, 1, 1]], [[1, 1, 0.999991], [19, 1, 0.000009]]],
+    ],
+)
+def test_nor_is_a_penalty_on_the_total_of_a_flow(flows):
+    def verdict(penalty):
+        game = Game(2, Player(20, obtainment_cost=f"{penalty} * (x > 2)"), 0)
+        return verify_answer(game, {"A": {"flows": flows}})
+
+    assert not verdict(10**4) and "as they are stated" in str(verdict(10**4))
+    assert verdict(0) and not verdict(0).exact
+
+
+@pytest.mark.parametrize(
+    ("fields", "uneven", "passes"),
+    [
+        (20, [[0.499999, 0.500001]] * 9, True),
+        (20, [[0.49998, 0.50002]], False),
+        (60, [[0.4999, 0.5001]], False),
+    ],
+)
+def test_a_dear_total_is_excused_by_half_a_sixth_decimal_a_row(fields, uneven, passes):
+    game = Game(fields, Player(fields, obtainment_cost=f"1e6 * (x > {fields // 2})"), 0)
+    rows = uneven + [[0.5, 0.5]] * (fields - len(uneven))
+    assert verify_answer(game, {"A": {"marginals": rows}}).passed == passes
+
+
+@pytest.mark.parametrize(("chance", "passes"), [(1e-9, True), (2e-8, False)])
+def test_only_dust_may_lie_on_an_illegal_allocation(chance, passes):
+    game = Game(2, Player(2, spend_all=True), 0)
+    for keys in (
+        {"strategy": [((1, 1), 1), ((1, 0), chance)]},
+        {"flows": [[[0, 1, 1]], [[1, 1, 1], [1, 0, chance]]]},
+        {"flows": [[[0, 1, 1]], [[1, 1, 1]], [[2, 0, 1], [2, 1, chance]]]},
+    ):
+        verdict = verify_answer(game, {"A": keys})
+        assert verdict.passed == passes and not verdict.exact
+        assert not verify_answer(game, {"A": keys}, tolerance=1e-7)
