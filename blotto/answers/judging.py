@@ -82,7 +82,7 @@ def require_rows(model: Model, player: int, marginals: Marginals) -> None:
 def tallies_with_unspent(model: Model, player: int, strategy: Strategy) -> list[Tally]:
     """The weights of each battlefield's amounts, and then those of the resources left unspent."""
     budget = model.sides[player].budget
-    unspent = tuple((budget - total, weight) for total, weight in strategy.total_weights()[::-1])
+    unspent = tuple((budget - total, weight) for total, weight in strategy.total_weights())
     return [*strategy.amount_weights(), unspent]
 
 

@@ -81,10 +81,10 @@ class Packing:
     def cheapen(self, costs: Floats) -> None:
         """Keep the mass, and minimise a cost of the unspent amount."""
         program, columns = self._program, np.arange(len(self._known))
-        entries = gather((np.zeros(1, int), columns, 1.0))
-        self._total = program.add_rows(
-            1, entries, lower=program.values.sum() * (1 - 1e-13), upper=np.inf
-        )
+        if not len(self._total):  # a second such row would leave the first without new columns
+            entries = gather((np.zeros(1, int), columns, 1.0))
+            mass = program.values.sum() * (1 - 1e-13)
+            self._total = program.add_rows(1, entries, lower=mass, upper=np.inf)
         self._worth = -costs
         program.set_gains(self._worth[[row[-1] for row in self._known.values()]])
         while True:

@@ -79,6 +79,18 @@ def test_a_penalty_does_not_hide_the_cheapest_totals(method):
     assert mean_cost(game, method(game.model, [[F(2, 3), F(1, 3)]] * 3)) == 1
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_nor_does_it_stop_the_search_for_them_early(seed):
+    game, draw = (
+        Game(7, Player(22, obtainment_cost="x^2 / 50 + 1e9 * (x > 20)"), 0),
+        random.Random(seed),
+    )
+    placed = (np.bincount(draw.choices(range(7), k=14), minlength=7) for _ in range(12))
+    mixture = Strategy.from_weights((x, draw.randint(1, 9)) for x in placed)
+    found = realise(game.model, 0, exact_marginals(mixture), Watch())
+    assert mean_cost(game, found) == pytest.approx(14**2 / 50)
+
+
 def test_our_own_marginals_pass_exactly_in_floats_and_at_six_decimals():
     solution = fast.solve(CASTLES, exact=True)
     pair = solution.a, solution.b
