@@ -72,3 +72,35 @@ def test_a_payoff_beside_one_strategy_needs_an_opponent_without_costs():
         play = {"strategy": [((1,), 1)]}
         assert verify_answer(game, {name: play})
         assert "cannot be checked" in str(verify_answer(game, {name: play | {"payoff": 0}}))
+
+
+def harmed(key):
+    """B is content with any mixture, and costs A 100,000 by placing a resource."""
+    if key == "cost":
+        return Game([{"weight": 0}, {"cap_b": 0}], Player(1, assignment_cost="1e5 * y"), 1)
+    harm = {"valuation": "-1e5 * b", "weight_b": 0}
+    return Game([harm, {"cap_b": 0}], 1, 1)
+
+
+@pytest.mark.parametrize("key", ["payoff", "cost"])
+@pytest.mark.parametrize(
+    ("chance", "error", "passes"),
+    [
+        ("0.333333", F(3, 10**7), True),
+        ("0.333333", F(6, 10**7), False),
+        ("0.3333333343", F(1, 10**9), True),
+        ("0.3333333343", F(2, 10**8), False),
+        ("0.5", F(1, 10**9), False),
+        ("0.000000001", F(2, 10**9), False),
+    ],
+)
+def test_a_penalty_magnifies_the_rounding_of_the_opponents_chances(key, chance, error, passes):
+    def verdict(meant, **options):
+        figure = {"payoff": 1 - 10**5 * meant, "cost": 10**5 * meant}[key]
+        b = {(1, 0): F(chance), (0, 0): 1 - F(chance)}
+        answer = {"A": {"allocation": [0, 1], key: figure}, "B": {"strategy": b}}
+        return verify_answer(harmed(key), answer, **options)
+
+    assert verdict(F(chance), tolerance=1e-7)
+    assert verdict(F(chance) + error).passed == passes
+    assert not verdict(F(chance) + error, tolerance=1e-7)
