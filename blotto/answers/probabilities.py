@@ -9,10 +9,12 @@ from fractions import Fraction
 from blotto.core.errors import IllegalStrategy
 from blotto.core.model import Allocation
 from blotto.core.rationals import show_decimal
+from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy, common_denominator
 
 NOISE = Fraction(1, 10**6)  # in one number: what printing six decimals, or an LP's slack, leaves
 DUST = NOISE / 100  # what a solver in floats leaves on an allocation that it does not play
+MOST_ROUNDED_ROWS = 20  # of a player, whose rounding may add up in a figure
 _MOST_ROUNDING = Fraction(1, 4)  # of a sum, however many short decimals make it
 
 
@@ -74,6 +76,14 @@ def tidied(
     if merging and (repeats := len(allocations) - len(set(allocations))):
         notes.append(f"merged {repeats} repeated allocation{'s' * (repeats > 1)}")
     return Strategy.from_weights(zip(allocations, weights, strict=True)), notes
+
+
+def without_dust(play: Strategy) -> Strategy:
+    """The rest of its chances, rescaled."""
+    drawn = play.drawn
+    weighted = zip(drawn.allocations, drawn.weights, strict=True)
+    kept = Strategy.from_weights((x, w) for x, w in weighted if w > DUST * drawn.denominator)
+    return shuffled(kept, play.shuffle)
 
 
 def leeway_of_table(strategy: Strategy) -> Fraction:

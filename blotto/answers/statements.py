@@ -7,27 +7,23 @@ or of what six printed decimals cannot hold.
 from __future__ import annotations
 
 import decimal
-import heapq
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from blotto.answers.answer import Answer
+from blotto.answers.blurred_figures import blurred_range
 from blotto.answers.conventions import CONVENTIONS, as_sum
-from blotto.answers.probabilities import DUST, NOISE, last_digit
+from blotto.answers.probabilities import DUST, MOST_ROUNDED_ROWS, NOISE, last_digit
 from blotto.core.certificate import Certificate
-from blotto.core.checker import expected_payoff
 from blotto.core.interval import Interval
 from blotto.core.model import PLAYERS, Model
 from blotto.core.rationals import show, show_decimal
-from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy
 from blotto.core.tolerance import Tolerance, scale_of
 
 _FLOAT = Fraction(1, 10**14)  # of a number, what a float cannot hold
 _MOST_PRINTED = Fraction(1, 10**3)  # of the scale, what printing may take from a figure
 _MOST_DUST = Fraction(1, 10**4)  # of the scale, how far dust may have moved a stated value
-_MOST_ROWS = 20  # whose rounding may add up in a figure
-_PLAIN_DENOMINATOR = 1000  # up to which chances are taken as meant, not as rounded
 
 
 def forgives_noise(tolerance: Tolerance) -> bool:
@@ -153,8 +149,8 @@ class Statements:
         actual = [getattr((x.a, x.b)[player], key) for x in (self._as_given, self._found)]
         if key != "resources":
             slack = self._slack(stated)
-            if all(abs(stated - x) > slack for x in actual):
-                slack += self._moved_by_opponent(player, key)
+            if min(abs(stated - x) for x in actual) > slack:
+                actual += self._as_meant(player, key, stated)
             yield from self._unless_near(what, stated, actual, slack)
             return
         share = max(self._tolerance.relative, self._drift)  # of the budget, as it is no payoff
@@ -162,22 +158,16 @@ class Statements:
         slack = max(share * budget, self._printed([stated], Fraction(1)))
         yield from self._unless_near(what, stated, actual, Fraction(0) if self._strict else slack)
 
-    def _moved_by_opponent(self, player: int, key: str) -> Fraction:
-        """What the rounding of the opponent's chances can do to a payoff or a cost.
-
-        Unless the players are opposed, an equilibrium may inflict a penalty that the scale omits.
-        """
-        if self._strict or self._model.opposed or not self._both or not self._drift:
-            return Fraction(0)
-        own, other = (self._answer.strategies[p] for p in (player, 1 - player))
-        if other.drawn.denominator <= _PLAIN_DENOMINATOR:
-            return Fraction(0)
-        model = self._model.without_winnings() if key == "cost" else self._model
-        mean = expected_payoff(model, player, own, other)
-        rows = (shuffled(Strategy({x: 1}), other.shuffle) for x, p in other.drawn if p > DUST)
-        effects = (abs(expected_payoff(model, player, own, row) - mean) for row in rows)
-        leeway = self._answer.leeway.get(1 - player, Fraction(0))
-        return leeway * sum(heapq.nlargest(_MOST_ROWS, effects))
+    def _as_meant(self, player: int, key: str, stated: Fraction) -> list[Fraction]:
+        """The figure nearest to the stated one that noise and rounding in the play explain."""
+        answer, other = self._answer, 1 - player
+        is_linear = key == "cost" or (key == "payoff" and self._both)
+        if not is_linear or answer.strict or answer.exact or not forgives_noise(self._tolerance):
+            return []
+        reply = (self._found.a, self._found.b)[other].best_response.allocation
+        pair = {other: Strategy({reply: 1})} | answer.strategies  # a lone cost ignores the reply
+        meant = blurred_range(self._model, answer, pair, player, key)
+        return [min(max(stated, meant.lower), meant.upper)]
 
     def _is_known_alone(self, player: int, key: str) -> bool:
         """Whether the figure is the same against every equilibrium strategy of the opponent."""
@@ -214,7 +204,10 @@ class Statements:
             return Fraction(0)
         rows = {p: len(strategy.drawn) - 1 for p, strategy in self._answer.strategies.items()}
         return sum(
-            (min(rows[p], _MOST_ROWS) * self._answer.leeway.get(p, Fraction(0)) for p in rows),
+            (
+                min(rows[p], MOST_ROUNDED_ROWS) * self._answer.leeway.get(p, Fraction(0))
+                for p in rows
+            ),
             Fraction(0),
         )
 

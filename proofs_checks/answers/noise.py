@@ -17,7 +17,7 @@ from fractions import Fraction
 import numpy as np
 
 from blotto.answers.answer import Answer
-from blotto.answers.probabilities import DUST, tidied
+from blotto.answers.probabilities import DUST, tidied, without_dust
 from blotto.core import checker
 from blotto.core.gains import gains_against
 from blotto.core.match_checker import Matches
@@ -79,12 +79,6 @@ def _listed(said: Answer, player: int) -> Strategy:
     if player in said.printed:
         return tidied(said.printed[player])[0]
     return said.strategies[player].drawn
-
-
-def without_dust(play: Strategy) -> Strategy:
-    """Of play that has no shuffle."""
-    weighted = zip(play.allocations, play.weights, strict=True)
-    return Strategy.from_weights((x, w) for x, w in weighted if w > DUST * play.denominator)
 
 
 def _moved(

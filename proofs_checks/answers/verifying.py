@@ -8,13 +8,13 @@ from fractions import Fraction
 from blotto.answers.answer import Answer
 from blotto.answers.conventions import require_convention
 from blotto.answers.judging import judge
+from blotto.answers.probabilities import without_dust
 from blotto.answers.reading import to_answer
 from blotto.answers.statements import forgives_noise
 from blotto.answers.verdict import Verdict
 from blotto.core.errors import InputError
 from blotto.core.model import PLAYERS, A, B, Model
 from blotto.core.rationals import Number, show
-from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy
 from blotto.core.tolerance import SOLVE_TOLERANCE, VERIFY_TOLERANCE, Tolerance
 from blotto.equivalence.zero_sum import require_zero_sum
@@ -25,7 +25,7 @@ from blotto.watch import OutOfTime, Watch
 from fast.solving import solve_within
 from proofs_checks.answers.as_stated import with_flows_as_stated
 from proofs_checks.answers.judging_marginals import judge_marginals
-from proofs_checks.answers.noise import WITHOUT_DUST, nearby_play, without_dust
+from proofs_checks.answers.noise import WITHOUT_DUST, nearby_play
 
 
 def verify_answer(
@@ -60,7 +60,7 @@ def _without_illegal_dust(
     game: Game, said: Answer, accuracy: Tolerance, watch: Watch
 ) -> Verdict | None:
     """A linear program leaves dust on every arc, also on those that miss the budget."""
-    swept = {p: shuffled(without_dust(x.drawn), x.shuffle) for p, x in said.strategies.items()}
+    swept = {p: without_dust(x) for p, x in said.strategies.items()}
     if swept == said.strategies:
         return None
     notes = [*said.notes, f"the play was judged {WITHOUT_DUST}"]

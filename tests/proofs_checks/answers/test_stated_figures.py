@@ -1,6 +1,7 @@
 """The edges of what a stated value or figure may be. Mutation testing relies on this file."""
 
 from fractions import Fraction as F
+from functools import partial
 
 import pytest
 
@@ -74,33 +75,69 @@ def test_a_payoff_beside_one_strategy_needs_an_opponent_without_costs():
         assert "cannot be checked" in str(verify_answer(game, {name: play | {"payoff": 0}}))
 
 
-def harmed(key):
-    """B is content with any mixture, and costs A 100,000 by placing a resource."""
-    if key == "cost":
-        return Game([{"weight": 0}, {"cap_b": 0}], Player(1, assignment_cost="1e5 * y"), 1)
-    harm = {"valuation": "-1e5 * b", "weight_b": 0}
-    return Game([harm, {"cap_b": 0}], 1, 1)
+# A places (0, 1). B is content with any mixture, though each resource moves 100,000.
+HARMS = {
+    "a valuation": Game([{"valuation": "-1e5 * b", "weight_b": 0}, {"cap_b": 0}], 1, 1),
+    "a cost": Game([{"weight": 0, "cost_a": "1e5 * y"}, {"cap_b": 0}], 1, 1),
+    "a fee": Game([{"valuation": "-1e5 * b", "cost_b": "1e5 * x"}, {"cap_b": 0}], 1, 1),
+}
 
 
-@pytest.mark.parametrize("key", ["payoff", "cost"])
+def harmed(game, player, key, figure, chance, exact=False, form="strategy", **options):
+    b = {
+        "strategy": {(1, 0): F(chance), (0, 0): 1 - F(chance)},
+        "marginals": [[1 - F(chance), F(chance)], [1]],
+    }
+    answer = {"A": {"allocation": [0, 1]}, "B": {form: b[form]}, "exact": exact}
+    answer[player][key] = figure
+    return verify_answer(HARMS[game], answer, **options)
+
+
+@pytest.mark.parametrize(
+    ("game", "player", "key", "figure"),
+    [
+        ("a valuation", "A", "payoff", lambda chance: 1 - 10**5 * chance),
+        ("a cost", "A", "cost", lambda chance: 10**5 * chance),
+        ("a fee", "A", "payoff", lambda chance: 1 - 10**5 * chance),
+        ("a fee", "B", "cost", lambda chance: 10**5 * chance),
+    ],
+)
 @pytest.mark.parametrize(
     ("chance", "error", "passes"),
     [
-        ("0.333333", F(3, 10**7), True),
-        ("0.333333", F(6, 10**7), False),
-        ("0.3333333343", F(1, 10**9), True),
-        ("0.3333333343", F(2, 10**8), False),
-        ("0.5", F(1, 10**9), False),
-        ("0.000000001", F(2, 10**9), False),
+        ("0.333333", "4.9e-7", True),
+        ("0.33333", "-4.9e-7", True),
+        ("0.333333", "6e-7", False),
+        ("0.333333", "-6e-7", False),
+        ("0.3333333343", "1e-9", True),
+        ("0.3333333343", "2e-8", False),
+        ("0.0625", "1e-9", False),
+        ("1/100003", "1e-9", False),
+        ("1e-9", "-1e-9", True),
+        ("1e-9", "1e-9", False),
     ],
 )
-def test_a_penalty_magnifies_the_rounding_of_the_opponents_chances(key, chance, error, passes):
-    def verdict(meant, **options):
-        figure = {"payoff": 1 - 10**5 * meant, "cost": 10**5 * meant}[key]
-        b = {(1, 0): F(chance), (0, 0): 1 - F(chance)}
-        answer = {"A": {"allocation": [0, 1], key: figure}, "B": {"strategy": b}}
-        return verify_answer(harmed(key), answer, **options)
+def test_a_penalty_magnifies_the_rounding_of_a_chance(
+    game, player, key, figure, chance, error, passes
+):
+    verdict = partial(harmed, game, player, key, chance=chance)
+    given, meant = figure(F(chance)), figure(F(chance) + F(error))
+    assert verdict(given, tolerance=1e-7) and verdict(given, exact=True)
+    assert verdict(meant).passed == passes
+    assert not verdict(meant, tolerance=1e-7) and not verdict(meant, exact=True)
 
-    assert verdict(F(chance), tolerance=1e-7)
-    assert verdict(F(chance) + error).passed == passes
-    assert not verdict(F(chance) + error, tolerance=1e-7)
+
+@pytest.mark.parametrize("form", ["strategy", "marginals"])
+def test_a_penalty_excuses_only_the_figures_that_it_is_part_of(form):
+    verdict = partial(harmed, chance="0.333333", form=form)
+    assert verdict("a cost", "A", "cost", F(10**5, 3))
+    for game, key in [("a cost", "regret"), ("a valuation", "regret"), ("a valuation", "cost")]:
+        assert verdict(game, "A", key, 0) and not verdict(game, "A", key, F(1, 100))
+
+
+def test_a_magnified_cost_needs_no_opponent():
+    def verdict(cost):
+        play = {"strategy": {(1, 0): 0.333333, (0, 0): 0.666667}, "cost": cost}
+        return verify_answer(HARMS["a fee"], {"B": play})
+
+    assert verdict(33333.333333) and not verdict(33333.4)
