@@ -46,7 +46,7 @@ def _effect(figure: Callable[[Pair], Fraction], pair: Pair, mover: int) -> Fract
     mean, play = figure(pair), pair[mover]
     rows = (shuffled(Strategy({x: 1}), play.shuffle) for x in play.drawn.allocations)
     effects = (abs(figure(pair | {mover: row}) - mean) for row in rows)
-    return sum(heapq.nlargest(MOST_ROUNDED_ROWS, effects), Fraction(0))
+    return Fraction(sum(heapq.nlargest(MOST_ROUNDED_ROWS, effects)))
 
 
 def _looks_rounded(answer: Answer, player: int) -> bool:

@@ -57,8 +57,8 @@ def nearby_play(
         if len(play) <= MOST_ALLOCATIONS
     }
     movable = [player for player in rows if rows[player] > 1]
-    reach = allowed_gap + sum(rows[p] * said.leeway[p] for p in movable) * _steepest(model)
-    if not movable or checker.check(model, swept[A], swept[B], allowed_gap).gap > reach:
+    blur = sum((rows[p] * said.leeway[p] for p in movable), Fraction(0))
+    if not movable or _is_hopeless(model, swept, blur, allowed_gap):
         return
     how = f"with no chance moved by more than {show_decimal(max(said.leeway.values()), 2)}"
     for player in movable:
@@ -68,10 +68,14 @@ def nearby_play(
     yield swept, how + ", as rounding does"
 
 
-def _steepest(model: Model) -> Fraction:
-    """What moving all chance could change, so that hopeless answers are spared the program."""
-    spans = (abs(f.weights[p]) * f.valued_by(p).span for f in model.fields for p in (A, B))
-    return max(JUMP * scale_of(model), sum(spans, Fraction(0)))
+def _is_hopeless(model: Model, pair: Pair, blur: Fraction, allowed_gap: Fraction) -> bool:
+    """Whether moving so much chance cannot close the gap, which spares the program."""
+    if any(side.allocation_cost for side in model.sides):
+        return False  # nothing bounds such a cost
+    winnings = (abs(f.weights[p]) * f.valued_by(p).span for f in model.fields for p in (A, B))
+    inflicted = (cost.span for f in model.fields for cost in f.costs if len(cost.shape) > 1)
+    steepest = max(JUMP * scale_of(model), sum(winnings) + sum(inflicted))
+    return checker.check(model, pair[A], pair[B], allowed_gap).gap > allowed_gap + blur * steepest
 
 
 def _listed(said: Answer, player: int) -> Strategy:

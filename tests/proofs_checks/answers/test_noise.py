@@ -236,3 +236,18 @@ def test_only_dust_may_lie_on_an_illegal_allocation(chance, passes):
         verdict = verify_answer(game, {"A": keys})
         assert verdict.passed == passes and not verdict.exact
         assert not verify_answer(game, {"A": keys}, tolerance=1e-7)
+
+
+@pytest.mark.parametrize(
+    "player",
+    [
+        Player(1, assignment_cost="1e5 * x * y"),
+        Player(1, allocation_cost=lambda own, other: 10**5 * own[0] * other[0]),
+    ],
+)
+@pytest.mark.parametrize(("chance", "passes"), [(0.000003, True), (0.000002, False)])
+def test_a_cost_that_the_opponent_inflicts_magnifies_rounding_too(player, chance, passes):
+    """At a chance of 1/300,000, entering is worth nothing to the other player."""
+    entering = [((1,), chance), ((0,), 1 - F(str(chance)))]
+    game = Game([{"weight": "1/3"}], player, player)
+    assert verify_answer(game, (entering, entering)).passed == passes

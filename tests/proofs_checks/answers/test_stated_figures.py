@@ -133,6 +133,8 @@ def test_a_penalty_excuses_only_the_figures_that_it_is_part_of(form):
     assert verdict("a cost", "A", "cost", F(10**5, 3))
     for game, key in [("a cost", "regret"), ("a valuation", "regret"), ("a valuation", "cost")]:
         assert verdict(game, "A", key, 0) and not verdict(game, "A", key, F(1, 100))
+    payoff = 1 - F(10**5, 3)
+    assert verdict("a cost", "A", "payoff", payoff) and not verdict("a cost", "A", "regret", payoff)
 
 
 def test_a_magnified_cost_needs_no_opponent():
