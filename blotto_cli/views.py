@@ -9,7 +9,7 @@ from blotto.core import limits
 from blotto.core.interval import Interval
 from blotto.core.model import PLAYERS, show_allocation
 from blotto.core.rationals import show, show_decimal, to_text
-from blotto.core.shuffling import orbit_size
+from blotto.core.shuffling import count_allocations
 from blotto.core.strategy import Strategy
 from blotto.display import show_both
 from blotto.files.spreadsheets.layout import column_titles
@@ -134,9 +134,7 @@ def _by_quantity(cells: Mapping[tuple[str, str], object]) -> list[list[object]]:
 def print_strategies(solution: Solution) -> None:
     """Every allocation of both players, as a table that `verify` and `respond` read."""
     mend = "use -o FILE, which stores the shuffle and not its allocations"
-    rows = sum(
-        orbit_size(x, s.shuffle) for s in (solution.a, solution.b) for x in s.drawn.allocations
-    )
+    rows = count_allocations(solution.a) + count_allocations(solution.b)
     limits.require_within(rows, _PRINTED_ROWS, "rows of the strategies", mend)
     lines = [csv_line(["player", *map(one_line, column_titles(solution.game)), "probability"])]
     for name, strategy in zip(PLAYERS, (solution.a, solution.b), strict=True):

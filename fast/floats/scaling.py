@@ -117,7 +117,7 @@ def _from_least(cost: Table, unit: Fraction) -> Floats:
 
 def _marginal_price(tables: list[Table], counts: list[int], budget: int) -> Fraction:
     """What the last resource costs, if each cost is replaced by its convex hull."""
-    hulls = {table: _hull(table) for table in set(tables)}
+    hulls = {table: lower_hull(table) for table in set(tables)}
     offers = [
         (price, resources * count)
         for table, count in zip(tables, counts, strict=True)
@@ -130,7 +130,7 @@ def _marginal_price(tables: list[Table], counts: list[int], budget: int) -> Frac
     return Fraction(0)
 
 
-def _hull(table: Table) -> list[tuple[Fraction, int]]:
+def lower_hull(table: Table) -> list[tuple[Fraction, int]]:
     """The slope and the length of each piece of the greatest convex function below the table."""
     pieces: list[tuple[Fraction, int]] = []
     for before, after in pairwise(table.fractions()):

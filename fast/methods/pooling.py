@@ -16,7 +16,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from blotto.core.model import Field, Model
+from blotto.core.model import Model, identical_places
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array
 from fast.reduction import SunkCostGame
@@ -24,10 +24,7 @@ from fast.reduction import SunkCostGame
 
 def pooled(model: Model, unit: Fraction | None = None) -> SunkCostGame:
     """The reduced game, with one layer for each kind of battlefield."""
-    groups: dict[Field, list[int]] = defaultdict(list)
-    for index, field in enumerate(model.fields):
-        groups[field].append(index)
-    return SunkCostGame(model, list(groups.values()), unit)
+    return SunkCostGame(model, identical_places(model, range(len(model.fields))), unit)
 
 
 def pool(game: SunkCostGame, player: int, allocations: Sequence[Sequence[int]]) -> Array:

@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 from scipy.linalg import cho_solve_banded, cholesky_banded
-from threadpoolctl import threadpool_limits
 
 from blotto.core.table import Floats
 from blotto.watch import Watch
+from fast.lp.elimination import single_threaded
 from fast.lp.highs import Entries, Unsolved
 
 _STEPS = 200
@@ -64,7 +64,7 @@ class BandedProgram:
         """`start` is positive, and has about the size of a solution. Raises `Unsolved`."""
         point = Point(start, np.zeros(len(self._right)), start.mean() / start + np.abs(costs))
         best, least_error, stalled = point, np.inf, 0
-        with threadpool_limits(1), np.errstate(all="ignore"):
+        with single_threaded(), np.errstate(all="ignore"):
             for _ in range(_STEPS):
                 self._watch.tick()
                 unmet = self._right - self._matrix @ point.x

@@ -9,12 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
+from itertools import accumulate
 
 from blotto.answers.answer import Marginals
 from blotto.answers.judging import tallies_with_unspent
 from blotto.core.errors import IllegalStrategy
 from blotto.core.model import PLAYERS, Model, Side
 from blotto.core.strategy import Strategy, Tally
+from fast.floats.scaling import lower_hull
 
 _WHOLE = 10**30  # the denominator of every chance
 
@@ -79,16 +81,7 @@ def _tally(chances: Mapping[int, Fraction], player: int) -> Tally:
 
 def _cheapest_totals(side: Side, mean: Fraction) -> dict[int, Fraction]:
     """The ends of the edge of the cost's lower convex hull that lies over the mean."""
-    costs = side.obtainment.numerators
-    hull: list[int] = []
-    for total in range(len(costs)):
-        while len(hull) > 1:
-            left, middle = hull[-2:]
-            rise_to_middle, rise_to_total = costs[middle] - costs[left], costs[total] - costs[left]
-            if rise_to_middle * (total - left) < rise_to_total * (middle - left):
-                break
-            hull.pop()
-        hull.append(total)
+    hull = list(accumulate((length for _, length in lower_hull(side.obtainment)), initial=0))
     low = max(total for total in hull if total <= mean)
     high = min(total for total in hull if total >= mean)
     if low == high:

@@ -47,7 +47,7 @@ def save_mps(game: Game, path: str | PathLike[str], *, minimise: bool = False) -
 def _column_names(reduced: SunkCostGame, program: FlowProgram) -> list[str]:
     names = [f"x_{arc}" for arc in range(program.flows)]
     for letter, player in (("P", A), ("G", B)):
-        cells = zip(*reduced.places(player, np.arange(reduced.starts[player][-1])), strict=True)
+        cells = zip(*reduced.all_places[player], strict=True)
         names += [f"{letter}_{layer + 1}_{amount}" for layer, amount in cells]
     return [*names, *(f"d_{node}" for node in range(1, program.graphs[B].nodes - 1)), "value"]
 

@@ -20,13 +20,13 @@ from functools import partial
 from itertools import islice
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from blotto.core.model import A, B, Model
 from blotto.core.rationals import to_float
 from blotto.core.strategy import Strategy
 from blotto.core.tolerance import scale_of
 from blotto.watch import Watch
+from fast.lp.elimination import single_threaded
 from fast.lp.highs import Unsolved
 from fast.methods.logit.descent import descend
 from fast.methods.logit.exact_vertex import exact_pair, is_short
@@ -47,8 +47,6 @@ _FIRST_DESCENT, _LAST_PRECISION = 1e3, 1e9
 _CLOSED = 1e-10  # a gap in the blocks' units, that may be nothing but rounding
 _DRAWS = 200  # that stand for a logit equilibrium after a stop
 
-_threads = ThreadpoolController()  # made after the imports, so that it knows SciPy's BLAS too
-
 
 class LogitTracing:
     """A `Proposer`."""
@@ -65,7 +63,7 @@ class LogitTracing:
         """BLAS gets one thread meanwhile: with more, its sums would depend on the machine."""
         rounds = self._rounds()
         while True:
-            with _threads.limit(limits=1, user_api="blas"):
+            with single_threaded():
                 pair = next(rounds, None)
             if pair is None:
                 return

@@ -21,13 +21,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpz_mat
 
 from blotto.core import checker
 from blotto.core.model import A, Allocation, B
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array
 from blotto.watch import Tick
+from fast.lp.linear_systems import solve_square
 from fast.methods.logit.layers import Layers
 
 
@@ -105,7 +105,9 @@ class _Polytope:
 
     def _edge(self, changes: Array) -> tuple[Array, Array, int]:
         """The same, for given changes to what the tight replies earn from the basic rows."""
-        solved, scale = _solve(self._square(), np.column_stack([np.ones_like(changes), changes]))
+        solved, scale = solve_square(
+            self._square(), np.column_stack([np.ones_like(changes), changes])
+        )
         return solved[:, 0], solved[:, 1], scale
 
     def _square(self) -> Array:
@@ -119,7 +121,9 @@ class _Polytope:
             return tied[0]
         weights = len(self._used)
         by_weight = np.vstack([np.eye(weights, dtype=int), -self._earned])  # each value's slope
-        through_weights, scale = _solve(self._square().T, by_weight[tied, : len(self._tight)].T)
+        through_weights, scale = solve_square(
+            self._square().T, by_weight[tied, : len(self._tight)].T
+        )
         multiples = np.zeros((len(self._replies), len(values)), object)  # of each ε, in each value
         multiples[np.ix_(self._tight, tied)] = through_weights
         for place in tied:
@@ -153,16 +157,6 @@ def _label(layers: Layers, owner: int, allocation: Allocation) -> _Label:
 
 def _rows(labels: list[_Label]) -> Array:
     return np.array([label.row for label in labels])
-
-
-def _solve(square: Array, right_sides: Array) -> tuple[Array, int]:
-    """The solutions as integers, and their positive denominator."""
-    left, right = (
-        fmpz_mat(*matrix.shape, matrix.ravel().tolist()) for matrix in (square, right_sides)
-    )
-    solved, denominator = left.solve(right).numer_denom()
-    integers = np.array([int(entry) for entry in solved.entries()], object)
-    return integers.reshape(right_sides.shape), int(denominator)
 
 
 def _least(places: list[int], tops: Array, bottoms: Array) -> list[int]:

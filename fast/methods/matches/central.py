@@ -22,17 +22,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
 from scipy.linalg.lapack import dgetrf, dgetrs
-from threadpoolctl import ThreadpoolController
 
 from blotto.core.table import Array, Floats
 from blotto.watch import Tick
+from fast.lp.elimination import single_threaded
 from fast.lp.highs import Unsolved
 
 _MOST_STEPS = 50
 _ELIMINATED_TO = 1e-7  # the gap down to which the quicker factorisation serves
 _ROUNDING = 1e-10  # a gap that, if it stops falling, is put down to the floats
 _TO_BOUNDARY = 0.995
-_THREADS = ThreadpoolController()  # NumPy's and SciPy's collide, so each gets one
 
 _Solve = Callable[[Floats, Floats], tuple[Floats, Floats]]  # from top and bottom to dy and dw
 
@@ -77,7 +76,7 @@ def central_equilibrium(payoffs: Floats, gap: float, tick: Tick) -> Central:
         reached = gap_in(payoffs, a, b)
         if reached <= gap or 0.9 * before < reached < _ROUNDING:
             return Central((a, b), (point.y > point.s, point.w > point.z))
-        with _THREADS.limit(limits=1, user_api="blas"), np.errstate(all="ignore"):
+        with single_threaded(), np.errstate(all="ignore"):
             quick = _eliminated(shifted, point) if reached > _ELIMINATED_TO else None
             point, before = _step(shifted, point, quick or _whole(shifted, point)), reached
         if not all(np.isfinite(x).all() for x in point):

@@ -19,6 +19,7 @@ from blotto.core.strategy import Strategy
 from blotto.core.table import Array, Floats
 from blotto.watch import Watch
 from fast.floats.rounding import decimal_weights
+from fast.lp.linear_systems import solve_square
 from fast.lp.tableau import Tableau
 from fast.methods.matches.lines import Lines
 
@@ -138,8 +139,7 @@ def _solution_near(equations: Array, chances: Floats) -> list[int] | None:
 def _solve(square: Array, right: Array) -> tuple[list[int], int] | None:
     """Numerators and their denominator, unless the matrix is singular."""
     try:
-        solved = fmpz_mat(square.tolist()).solve(fmpz_mat(len(right), 1, right.tolist()))
+        numerators, denominator = solve_square(square, right[:, None])
     except ZeroDivisionError:
         return None
-    numerators, denominator = solved.numer_denom()
-    return list(map(int, numerators.entries())), int(denominator)
+    return list(numerators.flat), denominator

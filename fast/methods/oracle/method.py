@@ -71,7 +71,7 @@ def _first_allocations(search: Search, player: int) -> Array:
     if search.has_proposal(player):
         return search.first_allocations(player)
     game, opponent = search.game, 1 - player
-    layers, amounts = game.places(opponent, np.arange(game.starts[opponent][-1]))
+    layers, amounts = game.all_places[opponent]
     reach = np.append(game.likely_reach, 0)
     spread = (amounts <= reach[layers]) & np.isfinite(game.costs[opponent])
     replies = game.replies(player, game.gains(player, spread * (game.counts / (reach + 1))[layers]))
