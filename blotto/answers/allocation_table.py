@@ -6,6 +6,7 @@ import warnings
 from dataclasses import dataclass
 from fractions import Fraction
 from os import PathLike
+from typing import NamedTuple
 
 from blotto.advice import InputWarning
 from blotto.answers.answer import Rows
@@ -43,6 +44,14 @@ class Observed:
     notes: tuple[str, ...]
 
 
+class Reading(NamedTuple):
+    """One player's part of a table, with its rows before any tidying."""
+
+    observed: Observed
+    weighted: Rows  # as they are written
+    chances: Rows  # the same, with counts made into chances
+
+
 def load_allocations(
     path: str | PathLike[str], game: Game, *, player: str, skip_invalid: bool = False
 ) -> Observed:
@@ -52,7 +61,7 @@ def load_allocations(
     `IllegalStrategy`, or with `skip_invalid` is left out.
     """
     with located(path):
-        return AllocationTable(path, game).observed(player_index(player), skip_invalid)
+        return AllocationTable(path, game).read(player_index(player), skip_invalid).observed
 
 
 class AllocationTable:
@@ -68,14 +77,8 @@ class AllocationTable:
         self._owners = _owners(self._entries, path)
         self.players = sorted(set(self._owners.values()))
 
-    def observed(self, player: int, skip_invalid: bool = False) -> Observed:
+    def read(self, player: int, skip_invalid: bool = False) -> Reading:
         """The player's rows as a strategy."""
-        rows, skipped = self.chances(player, skip_invalid)
-        strategy, notes = tidied(rows, merging=self._weights == "probability")
-        return Observed(strategy, len(rows), skipped, tuple(notes))
-
-    def chances(self, player: int, skip_invalid: bool = False) -> tuple[Rows, tuple[int, ...]]:
-        """The player's rows before any tidying, and the lines that were skipped."""
         entries = [x for x in self._entries if self._owners.get(x.player, player) == player]
         rows, faults = [], []
         for entry in entries:
@@ -87,9 +90,12 @@ class AllocationTable:
             raise _unplayable(faults, len(entries))
         if not (total := sum(weight for _, weight in rows)):
             raise InputError(f"has no allocation of {PLAYERS[player]} with any weight; add one")
-        if faults or self._weights != "probability":
-            rows = [(allocation, weight / total) for allocation, weight in rows]
-        return rows, tuple(line for line, _ in faults)
+        are_probabilities, chances = self._weights == "probability", rows
+        if faults or not are_probabilities:
+            chances = [(allocation, weight / total) for allocation, weight in rows]
+        strategy, notes = tidied(chances, merging=are_probabilities)
+        observed = Observed(strategy, len(rows), tuple(line for line, _ in faults), tuple(notes))
+        return Reading(observed, rows, chances)
 
     def _row(self, entry: Entry, player: int) -> tuple[Allocation, Fraction]:
         if entry.fault:

@@ -32,18 +32,18 @@ def blurred_range(model: Model, answer: Answer, pair: Pair, player: int, key: st
         return sign * expected_payoff(game, player, play[player], play[1 - player])
 
     swept = {p: without_dust(x) for p, x in pair.items()}
+    centre = figure(swept)
     reach = sum(
-        leeway * _effect(figure, swept, mover)
+        leeway * _effect(figure, swept, centre, mover)
         for mover, leeway in answer.leeway.items()
         if _looks_rounded(answer, mover)
     )
-    centre = figure(swept)
     return Interval(centre - reach, centre + reach)
 
 
-def _effect(figure: Callable[[Pair], Fraction], pair: Pair, mover: int) -> Fraction:
+def _effect(figure: Callable[[Pair], Fraction], pair: Pair, mean: Fraction, mover: int) -> Fraction:
     """On the figure, per unit by which the weightiest of the mover's chances change."""
-    mean, play = figure(pair), pair[mover]
+    play = pair[mover]
     rows = (shuffled(Strategy({x: 1}), play.shuffle) for x in play.drawn.allocations)
     effects = (abs(figure(pair | {mover: row}) - mean) for row in rows)
     return Fraction(sum(heapq.nlargest(MOST_ROUNDED_ROWS, effects)))

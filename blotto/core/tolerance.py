@@ -238,9 +238,10 @@ def _stakes(model: Model, player: int) -> Fraction:
     def least() -> Fraction:
         return _least([_least_cost_span(model), *(w * spans[table] for w, table in kinds)])
 
+    least_span = _least(spans.values())
     for weight, table in kinds:
         stake = weight * spans[table]
-        if levels[table].is_prize(_least(spans.values())) or stake <= DWARFS * least():
+        if levels[table].is_prize(least_span) or stake <= DWARFS * least():
             continue
         if stake > DWARFS * cautious_play().exposure:
             contests.discard(table)

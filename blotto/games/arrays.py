@@ -60,7 +60,8 @@ def arrays_of(model: Model) -> GameArrays:
 def _stacked(tables: list[Table], shape: tuple[int, ...]) -> Floats:
     axes = max(len(table.shape) for table in tables)
     stacked = np.zeros((len(tables), *shape[:axes]))
+    floats = {table: table.floats() for table in set(tables)}
     for target, table in zip(stacked, tables, strict=True):
-        cells = table.floats().reshape(table.shape + (1,) * (axes - len(table.shape)))
+        cells = floats[table].reshape(table.shape + (1,) * (axes - len(table.shape)))
         target[tuple(map(slice, table.shape))] = cells
     return stacked

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -139,32 +138,19 @@ def _aim(model: Model, player: str) -> str:
     return aim if model.opposed else aim + " A match is won by gaining more than the opponent."
 
 
-class _CountedTable(AllocationTable):
-    """It keeps the weights of its rows, which a strategy has only in proportion."""
-
-    def __init__(self, path: Path, game: Game) -> None:
-        super().__init__(path, game)
-        self.weighted: list[tuple[Allocation, Fraction]] = []
-
-    def _row(self, line: Any, player: int) -> tuple[Allocation, Fraction]:
-        self.weighted.append(super()._row(line, player))
-        return self.weighted[-1]
-
-
 def _table_in(
     path: Path, game: Game, player: int, skip_invalid: bool
 ) -> tuple[Observed, Counter[Allocation]]:
     """Also how many matches each allocation stands for. A row with a probability is one."""
     try:
         with located(path):
-            table = _CountedTable(path, game)
-            observed = table.observed(player, skip_invalid)
+            observed, weighted, _ = AllocationTable(path, game).read(player, skip_invalid)
     except UnplayableRows as error:
         hint = ", or leave them out with --skip-invalid" * (not skip_invalid)
         raise InputError(f"{error}{hint}") from None
-    are_counts = all(weight.denominator == 1 for _, weight in table.weighted)
+    are_counts = all(weight.denominator == 1 for _, weight in weighted)
     played: Counter[Allocation] = Counter()
-    for allocation, weight in table.weighted:
+    for allocation, weight in weighted:
         played[allocation] += int(weight if are_counts else weight > 0)
     return observed, played
 

@@ -130,9 +130,8 @@ def _from_tables(paths: list[Path], game: Game, first: int) -> Answer:
                 for player in table.players or [owner]:
                     if player in answer.strategies:
                         raise InputError(f"is a second table for {PLAYERS[player]}; give one each")
-                    observed = table.observed(player)
+                    observed, _, answer.printed[player] = table.read(player)
                     answer.strategies[player] = observed.strategy
-                    answer.printed[player], _ = table.chances(player)
                     answer.leeway[player] = leeway_of_table(observed.strategy)
                     answer.notes += [f"{path}: {note}" for note in observed.notes]
         except IllegalStrategy as error:

@@ -53,10 +53,11 @@ def fitted(
         watch.tick()
         before = fit.error
         prices, length = fit.step()
-        guarantee = game.guarantee(player, game.marginals(player, fit.mix()))
-        if fit.error < _FITS * game.span or guarantee >= goal.enough:
-            return fit.mix()
-        if fit.error > before / 2:
+        mix, error = fit.mix(), fit.error
+        guarantee = game.guarantee(player, game.marginals(player, mix))
+        if error < _FITS * game.span or guarantee >= goal.enough:
+            return mix
+        if error > before / 2:
             if has_the_marginals:
                 fit.add_best_of(paths(), prices)
             if not fit.add_better(prices, is_priced=length > 0.3):

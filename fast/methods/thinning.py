@@ -22,11 +22,12 @@ _MOST_CELLS = 2_500  # a round takes 600 MB there
 
 def thinned(game: FloatGame, player: int, mix: Mix, watch: Watch, *, spare: int = 1) -> Mix:
     """As `roughly_thinned`, unless that would move a marginal."""
-    is_large = np.count_nonzero(game.marginals(player, mix)) > _MANY_CELLS
+    marginals = game.marginals(player, mix)
+    is_large = np.count_nonzero(marginals) > _MANY_CELLS
     thin = roughly_thinned(
         game, player, mix, watch, max(spare, 2 * _BUNDLES) if is_large else spare
     )
-    error = game.marginals(player, thin) - game.marginals(player, mix)
+    error = game.marginals(player, thin) - marginals
     return thin if np.abs(error).max() < _ROUNDING else mix
 
 

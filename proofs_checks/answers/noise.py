@@ -101,7 +101,8 @@ def _moved(
     welfare = [
         against_other.mean(x) + checker.expected_payoff(model, opponent, other, x) for x in pure
     ]
-    usual = against_other.mean(own) + as_given.mean(other)
+    level = as_given.mean(other)
+    usual = against_other.mean(own) + level
     program = Program(watch)
     least = np.array([-float(chance / leeway) for chance in room.chances.values()])
     gains = np.clip([to_float((x - usual) / scale) for x in welfare], -_STEEPEST, _STEEPEST)
@@ -109,7 +110,7 @@ def _moved(
     program.add_columns(1, gain=-1.0, lower=-np.inf)
     program.add_rows(len(room.lower), room.sums, room.lower, room.upper)
 
-    level, strategy = as_given.mean(other), own
+    strategy = own
     seen: set[Allocation] = set()
     replies = [*other.drawn.allocations, checker.best_response(model, opponent, own).allocation]
     for _ in range(_ROUNDS):

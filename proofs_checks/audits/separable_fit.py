@@ -62,9 +62,8 @@ def rounding_errors(form: NormalForm, rate: Fraction, rounded: bool) -> Array:
     return np.asarray((sizes + sizes[:1] + np.median(sizes)) / DOUBT)
 
 
-def misses(target: Table, rests: Rests, form: NormalForm, errors: Array) -> Array:
-    """The profiles at which the rests do not add up to `target`, but for the errors."""
-    left = target.plus(read_at(rests, form), Fraction(-1))
+def misses(left: Table, errors: Array) -> Array:
+    """The profiles at which the rests leave more of their target than the errors explain."""
     if not errors.any():
         return np.asarray(left.numerators != 0)
     return np.asarray(abs(left.floats()) > _CARRIED * errors)
@@ -80,7 +79,8 @@ def fit(
     untried = np.ones(sizes.shape, bool)
     while True:
         rests = _rests(model, system.solution())
-        missed = np.argwhere(misses(target, rests, form, errors) & untried)
+        unexplained = target.plus(read_at(rests, form), Fraction(-1))
+        missed = np.argwhere(misses(unexplained, errors) & untried)
         if not len(missed):
             return rests
         for i, j in missed[np.argsort(sizes[tuple(missed.T)], kind="stable")[:batch]].tolist():

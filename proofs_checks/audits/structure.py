@@ -216,9 +216,7 @@ def _unexplained(rests: Rests, form: NormalForm, target: Table, errors: Array) -
     """Two profiles at which the rests miss the target by different amounts."""
     left = target.plus(read_at(rests, form), Fraction(-1))
     level = Table.over(np.ones(left.shape, int))
-    others = np.argwhere(
-        misses(target.plus(level, -left[0, 0]), rests, form, errors + errors[0, 0])
-    )
+    others = np.argwhere(misses(left.plus(level, -left[0, 0]), errors + errors[0, 0]))
     if not len(others):
         return None
     places = [(0, 0), tuple(others[0].tolist())]
