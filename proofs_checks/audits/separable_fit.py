@@ -17,6 +17,7 @@ import numpy as np
 from blotto.core.model import A, B, Model
 from blotto.core.rationals import show, to_float
 from blotto.core.table import Array, Table
+from blotto.core.tolerance import scale_of
 from blotto.equivalence.places import DOUBT
 from blotto.equivalence.separation import Rests
 from proofs_checks.audits.result import FAILED, Check
@@ -53,11 +54,30 @@ def rest_table(model: Model, form: NormalForm, rate: Fraction) -> Table:
     return zero_sum_table(form, rate).plus(valued, Fraction(-1))
 
 
-def rounding_errors(form: NormalForm, rate: Fraction, rounded: bool) -> Array:
+def rounded_sizes(model: Model, form: NormalForm, player: int) -> Array:
+    """Of the numbers whose rounding can break an identity, over the payoffs' denominator.
+
+    A cost of the player's own amount cancels from every identity, however large it is.
+    """
+    payoffs, own = payoff_table(form, player), (form.rows, form.columns)[player]
+    costs = [*(field.costs[player] for field in model.fields), model.sides[player].obtainment]
+    paid = np.zeros(len(own), object)
+    for cost, amounts in zip(costs, np.array([(*x, sum(x)) for x in own]).T, strict=True):
+        if len(cost.shape) == 1:
+            paid += cost.numerators[amounts] * payoffs.denominator // cost.denominator
+    rest = payoffs.numerators + np.expand_dims(paid, 1 - player)
+    least = math.ceil(scale_of(model) * payoffs.denominator)
+    return np.asarray(np.minimum(abs(payoffs.numerators), abs(rest) + least))
+
+
+def rounding_errors(model: Model, form: NormalForm, rate: Fraction, rounded: bool) -> Array:
     """How far each profile's zero-sum payoff may be off, by the sizes of what it is made from."""
     if not rounded:
         return np.zeros((len(form.rows), len(form.columns)))
-    a, b = (abs(payoff_table(form, player).floats()) for player in (A, B))
+    a, b = (
+        Table.over(rounded_sizes(model, form, p), payoff_table(form, p).denominator).floats()
+        for p in (A, B)
+    )
     sizes = a + to_float(rate) * b
     return np.asarray((sizes + sizes[:1] + np.median(sizes)) / DOUBT)
 

@@ -33,7 +33,14 @@ from proofs_checks.audits.result import (
     Check,
     Witness,
 )
-from proofs_checks.audits.separable_fit import fit, misses, read_at, rest_table, rounding_errors
+from proofs_checks.audits.separable_fit import (
+    fit,
+    misses,
+    read_at,
+    rest_table,
+    rounded_sizes,
+    rounding_errors,
+)
 from proofs_checks.audits.witnesses import EQUIVALENCE, SEPARABILITY, coupled_totals, no_rate
 from reference.enumeration import allocations_of, is_small
 from reference.normal_form import NormalForm, payoff_table, with_costs
@@ -147,7 +154,7 @@ def _of_whole_matches(game: Game, tick: Tick) -> Structure:
     if model.opposed:
         checks.append(_by_proposition_1())
     else:
-        rates = Rates(_crosses_in(forms, game.rounded), tick)
+        rates = Rates(_crosses_in(model, forms, game.rounded), tick)
         if rates.clash:
             squares = [
                 ((f.rows[0], f.rows[i]), (f.columns[0], f.columns[j])) for (f, i), j in rates.clash
@@ -173,16 +180,17 @@ def _full(model: Model) -> NormalForm:
 
 
 def _crosses_in(
-    forms: list[NormalForm], rounded: bool
+    model: Model, forms: list[NormalForm], rounded: bool
 ) -> Iterator[tuple[tuple[NormalForm, int], Crosses, Crosses]]:
     """Of each row with the first, against each column with the first."""
     for form in forms:
         a, b = payoff_table(form, A), payoff_table(form, B)
-        matrices = a.numerators * b.denominator, b.numerators * a.denominator
-        # A payoff may be the small difference of larger numbers, as its neighbours then show.
-        cells = [
-            Crosses(x, (abs(x) + sorted(abs(x).flat)[x.size // 2]) * rounded) for x in matrices
-        ]
+        cells = []
+        for player, own, factor in (A, a, b.denominator), (B, b, a.denominator):
+            sizes = rounded_sizes(model, form, player) if rounded else np.zeros(own.shape, object)
+            # A payoff may be the small difference of larger numbers, as its neighbours then show.
+            sizes += sorted(sizes.flat)[sizes.size // 2]
+            cells.append(Crosses(own.numerators * factor, sizes * factor))
         for i in range(1, len(form.rows)):
             rises = [each.at(i).minus(each.at(0)) for each in cells]
             first, second = (rise.minus(rise.at(slice(1))) for rise in rises)
@@ -194,7 +202,10 @@ def _fitted(
 ) -> Rests | Check | None:
     """None if no probe refutes the paper's form, and yet no game of it can be worked out."""
     model = game.model
-    tasks = [(f, rest_table(model, f, rate), rounding_errors(f, rate, game.rounded)) for f in forms]
+    tasks = [
+        (f, rest_table(model, f, rate), rounding_errors(model, f, rate, game.rounded))
+        for f in forms
+    ]
     if exhaustive:
         form, target, errors = tasks[0]
         return fit(model, form, rate, target, errors)

@@ -324,3 +324,18 @@ def test_the_time_limit_covers_the_verdict():
         statuses(audit(alike(2, 2, 2, assignment_cost="y"), time_limit=0))["certificate"]
         == "skipped"
     )
+
+
+@pytest.mark.parametrize("penalty", ["1e12", "1e20"])
+@pytest.mark.parametrize(
+    ("score", "cost", "verdict"),
+    [
+        ("sign(total)", "0", "reference-only"),
+        ("total / sqrt(2)", "0", "fits"),
+        ("sign(total)", "x * y / 10", "not-zero-sum"),
+    ],
+)
+def test_a_penalty_on_ones_own_amount_is_no_rounding_error(penalty, score, cost, verdict):
+    a = Player(3, obtainment_cost="sqrt(x) / 10", assignment_cost=cost)
+    game = Game(3, a, Player(3, obtainment_cost=f"{penalty} * (x > 2)"), score=score)
+    assert structure.structure_of(game).verdict == verdict
