@@ -19,13 +19,14 @@ import numpy as np
 from blotto.answers.answer import Answer
 from blotto.answers.probabilities import DUST, tidied, without_dust
 from blotto.core import checker
+from blotto.core.certificate import Certificate
 from blotto.core.gains import gains_against
 from blotto.core.match_checker import Matches
 from blotto.core.model import A, Allocation, B, Model
 from blotto.core.rationals import show_decimal, to_float
 from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy
-from blotto.core.table import Floats
+from blotto.core.table import Floats, Table
 from blotto.core.tolerance import JUMP, scale_of
 from blotto.watch import Watch
 from fast.best_replies import Chain
@@ -38,6 +39,7 @@ WITHOUT_DUST = f"without the chances up to {show_decimal(DUST)}, which are noise
 
 _ROUNDS = 40
 _REPLIES_PER_ROUND = 300
+_LIKELIEST = 200
 # In leeways. The simplex method can stall on these degenerate programs when asked for more.
 _ACCURACY = {"primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7}
 _STEEPEST = 1e6  # of the scale: a penalty beyond it is as good as infinite
@@ -72,10 +74,22 @@ def _is_hopeless(model: Model, pair: Pair, blur: Fraction, allowed_gap: Fraction
     """Whether moving so much chance cannot close the gap, which spares the program."""
     if any(side.allocation_cost for side in model.sides):
         return False  # nothing bounds such a cost
+    found = checker.check(model, pair[A], pair[B], allowed_gap)
     winnings = (abs(f.weights[p]) * f.valued_by(p).span for f in model.fields for p in (A, B))
     inflicted = (cost.span for f in model.fields for cost in f.costs if len(cost.shape) > 1)
-    steepest = max(JUMP * scale_of(model), sum(winnings) + sum(inflicted))
-    return checker.check(model, pair[A], pair[B], allowed_gap).gap > allowed_gap + blur * steepest
+    spans = sum(winnings) + sum(inflicted) + 2 * _score_span(model, pair, found)
+    return found.gap > allowed_gap + blur * max(JUMP * scale_of(model), spans)
+
+
+def _score_span(model: Model, pair: Pair, found: Certificate) -> Fraction:
+    """Over the best replies and the likeliest allocations, with any penalty that they meet."""
+    if not model.score:
+        return Fraction(0)
+    a, b = (
+        np.array([outcome.best_response.allocation, *pair[player].drawn.allocations[:_LIKELIEST]])
+        for player, outcome in ((A, found.a), (B, found.b))
+    )
+    return Table.over(*model.score.table(a, b)).span
 
 
 def _listed(said: Answer, player: int) -> Strategy:

@@ -251,3 +251,13 @@ def test_a_cost_that_the_opponent_inflicts_magnifies_rounding_too(player, chance
     entering = [((1,), chance), ((0,), 1 - F(str(chance)))]
     game = Game([{"weight": "1/3"}], player, player)
     assert verify_answer(game, (entering, entering)).passed == passes
+
+
+@pytest.mark.parametrize(("shift", "passes"), [(0, True), (F(2, 10**6), False)])
+def test_so_does_a_penalty_in_a_score(shift, passes):
+    fields = [{"valuation": "(a >= b) - 2 * (b > a)"}, {}]
+    game = Game(fields, 2, 2, score="sign(total) - 1000 * (losses >= 1)")
+    chances = [F("0.333666") + shift, F("0.333333") - shift, F("0.333001")]
+    rows = [(2, 0), (1, 1), (0, 2)]
+    pair = [list(zip(order, chances, strict=True)) for order in (rows, rows[::-1])]
+    assert verify_answer(game, tuple(pair)).passed == passes
