@@ -21,7 +21,7 @@ from benchmarks import measure
 from benchmarks.games import Description, described
 from benchmarks.tables import header, row
 from blotto.core.table import Floats
-from fast.floats.rounding import decimal_weights
+from fast.model.rounding import decimal_weights
 from proofs_checks.random_games import Generator, Scope
 from reference.normal_form import strategy_on
 

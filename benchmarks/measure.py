@@ -63,8 +63,8 @@ def _solve(games: Sequence[Description], options: dict[str, Any]) -> Measured:
 
 def _baseline(games: Sequence[Description]) -> float:
     from fast.flow_lp import build, whole_graphs
-    from fast.methods.flow.method import clarabel_solver
     from fast.reduction import SunkCostGame
+    from fast.zero_sum.flow.method import clarabel_solver
 
     times = []
     for description in games:

@@ -19,8 +19,8 @@ from blotto.files.documents import read_bytes
 from blotto.files.game_file import table_of
 from blotto.games.game import Game, require_game
 from blotto.games.keys import is_table_file
+from blotto.monitor import Monitor
 from blotto.results.stops import within
-from blotto.watch import Watch
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -124,9 +124,9 @@ def tolerance(default: float) -> Callable[[Command], Command]:
     return lambda command: relative(absolute(command))
 
 
-def load_game(path: Path, parameters: dict[str, str], watch: Watch | None = None) -> Game:
+def load_game(path: Path, parameters: dict[str, str], monitor: Monitor | None = None) -> Game:
     """The game, with its warnings. Reading it counts against the time limit."""
-    with within(watch or Watch(), f"{path}: reading the game"):
+    with within(monitor or Monitor(), f"{path}: reading the game"):
         return require_game(blotto.load(path, parameters=parameters), warn=True)
 
 

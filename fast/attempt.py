@@ -12,13 +12,13 @@ from blotto.core.rationals import to_float
 from blotto.core.strategy import Strategy
 from blotto.core.table import Floats
 from blotto.core.tolerance import scale_of
-from blotto.watch import Watch
-from fast.floats.rounding import decimal_weights, simple_weights
+from blotto.monitor import Monitor
 from fast.lp.highs import Unsolved
-from fast.methods.oracle.memory import Memory
-from fast.methods.pooling import pooled, unpool
-from fast.methods.search import Method, Search
+from fast.model.rounding import decimal_weights, simple_weights
 from fast.reduction import SunkCostGame
+from fast.zero_sum.oracle.memory import Memory
+from fast.zero_sum.pooling import pooled, unpool
+from fast.zero_sum.search import Method, Search
 
 _FEW_CELLS = 30  # up to here the double oracle beats the relaxation
 _FEW_ALLOCATIONS = 12  # up to here exact pivoting beats solving the ties
@@ -31,7 +31,7 @@ def plan_for(game: SunkCostGame) -> tuple[str, ...]:
 
 
 class Attempt:
-    """A `Proposer`. `plan` overrides the choice of methods, which are modules of `fast.methods`.
+    """A `Proposer`. `plan` overrides the choice of methods, which are modules of `fast.zero_sum`.
 
     The floats are sized by the model's scale, or by the given `scale` of a model much like it.
     """
@@ -41,7 +41,7 @@ class Attempt:
         model: Model,
         method: str,
         allowed_gap: Fraction,
-        watch: Watch,
+        monitor: Monitor,
         plan: Sequence[str] | None = None,
         memory: Memory | None = None,
         scale: Fraction | None = None,
@@ -49,7 +49,7 @@ class Attempt:
         scale = scale or scale_of(model)
         unit, tolerance = scale / len(model.fields), allowed_gap / scale
         game = SunkCostGame(model, unit=unit) if method == "flow" else pooled(model, unit)
-        self.search = Search(game, watch, to_float(tolerance) / 2)
+        self.search = Search(game, monitor, to_float(tolerance) / 2)
         self._plan = plan or (("flow", "oracle") if method == "flow" else plan_for(game))
         self._memory = memory if self._plan[0] == "oracle" else None
         self._tolerance = tolerance
@@ -81,7 +81,7 @@ class Attempt:
         from fast.exact.pivoting import pivot_to_equilibrium
 
         for polished in (False, True):
-            search.watch.tick("exact arithmetic")
+            search.monitor.tick("exact arithmetic")
             if search.vertex and (vertex := solve_vertex(search.game, search.vertex())):
                 yield vertex
             allocations = max(len(search.thin_mix(player).chances) for player in (A, B))
@@ -95,8 +95,8 @@ class Attempt:
     def _run(self, name: str, may_give_up: bool = False) -> None:
         self.search.may_give_up = may_give_up
         self.method = "flow" if self.method == "flow" else name
-        self.search.watch.tick(name)
-        method: Method = importlib.import_module(f"fast.methods.{name}.method").run
+        self.search.monitor.tick(name)
+        method: Method = importlib.import_module(f"fast.zero_sum.{name}.method").run
         with suppress(Unsolved):
             method(self.search)
 

@@ -23,14 +23,14 @@ from blotto.core.rationals import Number
 from blotto.core.tolerance import SOLVE_TOLERANCE, Tolerance, scale_of
 from blotto.equivalence.zero_sum import ZeroSum, require_zero_sum
 from blotto.games.game import Game, require_game
+from blotto.monitor import Monitor, OutOfTime, Progress
 from blotto.results.bounds import Bounds, Range
 from blotto.results.ranging import Ranging, decoded_solution
 from blotto.results.solution import Solution
 from blotto.results.statistic import Statistic, to_measure
 from blotto.results.stops import Uncertified, stopping_at
-from blotto.watch import OutOfTime, Progress, Watch
-from fast.methods.oracle.memory import Memory
 from fast.solving import solve_within, zero_sum_proposer
+from fast.zero_sum.oracle.memory import Memory
 
 _FIRST_SHARE = Fraction(1, 1024)  # of the game's scale, that the whole reward f/M is at first
 _EXACT_CELLS = 150  # up to this many amounts in use, an exact answer costs little more
@@ -53,8 +53,8 @@ def bounds(
     the exceptions are those of `solve`.
     """
     accuracy = Tolerance() if exact else Tolerance.of(tolerance, absolute_tolerance)
-    watch = Watch(time_limit, progress)
-    return Ranger(require_game(game, warn=True), method, accuracy, watch).bounds()
+    monitor = Monitor(time_limit, progress)
+    return Ranger(require_game(game, warn=True), method, accuracy, monitor).bounds()
 
 
 def range_of(
@@ -70,9 +70,9 @@ def range_of(
 ) -> Range:
     """The range of a linear statistic of the marginals over all equilibria, as in `bounds`."""
     accuracy = Tolerance() if exact else Tolerance.of(tolerance, absolute_tolerance)
-    watch = Watch(time_limit, progress)
+    monitor = Monitor(time_limit, progress)
     measure, rounded = to_measure(require_game(game, warn=True), statistic)
-    return Ranger(game, method, accuracy, watch).range_of(measure, rounded)
+    return Ranger(game, method, accuracy, monitor).range_of(measure, rounded)
 
 
 class Ranger:
@@ -83,19 +83,19 @@ class Ranger:
         game: Game,
         method: str,
         tolerance: Tolerance,
-        watch: Watch,
+        monitor: Monitor,
         memory: Memory | None = None,
     ) -> None:
-        zero_sum = require_zero_sum(game, "ranges over all equilibria", watch.tick)
-        self._model, self._watch, memory = zero_sum.model, watch, memory or Memory()
+        zero_sum = require_zero_sum(game, "ranges over all equilibria", monitor.tick)
+        self._model, self._monitor, memory = zero_sum.model, monitor, memory or Memory()
         self._scale = scale_of(self._model)
         self._proposer = partial(
-            zero_sum_proposer, method=method, watch=watch, memory=memory, scale=self._scale
+            zero_sum_proposer, method=method, monitor=monitor, memory=memory, scale=self._scale
         )
         self._allowed = tolerance.allowed_gap(game.model)
         solution = (
             solve_within(
-                game, method, self._allowed / 4 / max(Fraction(1), zero_sum.rate), watch, memory
+                game, method, self._allowed / 4 / max(Fraction(1), zero_sum.rate), monitor, memory
             )
             if self._allowed
             else None
@@ -111,7 +111,7 @@ class Ranger:
     def _exactly(self, game: Game, zero_sum: ZeroSum, method: str, memory: Memory) -> Solution:
         """An exact equilibrium of the equivalent game. Rounding may leave a gap in the real one."""
         if not zero_sum.rough:
-            return solve_within(game, method, Fraction(0), self._watch, memory)
+            return solve_within(game, method, Fraction(0), self._monitor, memory)
         proposer, nothing = self._proposer(self._model, allowed_gap=Fraction(0)), Fraction(0)
         try:
             pair = next(
@@ -132,7 +132,7 @@ class Ranger:
             return self._ranging.range_of(measure, self._prove, rounded=rounded)
 
     def _prove(self, path: tuple[str, str], measure: Measure, sense: int) -> tuple[Proof, Finding]:
-        self._watch.tick("{}'s {}".format(*path))
+        self._monitor.tick("{}'s {}".format(*path))
         if self._model.symmetric:  # whatever holds for A holds for B
             measure = dataclasses.replace(measure, player=A)
         if (measure, sense) not in self._found:

@@ -30,7 +30,7 @@ from blotto.core.model import A, B, Model
 from blotto.core.table import Array, Floats
 from blotto.equivalence.zero_sum import require_zero_sum
 from blotto.games.game import Game, require_game
-from blotto.watch import Watch
+from blotto.monitor import Monitor
 from fast.layered_graph import Graph
 from fast.lp.highs import Program
 from fast.reduction import SunkCostGame
@@ -52,10 +52,10 @@ class FlowProgram:
         """How many columns are A's arcs, which alone are non-negative. The last is maximised."""
         return len(self.graphs[A].tail)
 
-    def in_highs(self, watch: Watch) -> Program:
+    def in_highs(self, monitor: Monitor) -> Program:
         """The same program, loaded."""
         (rows, columns), entries = self.matrix.shape, self.matrix.tocoo()
-        program = Program(watch)
+        program = Program(monitor)
         lower = np.where(np.arange(rows) < self.equations, self.right, -np.inf)
         program.add_rows(rows, lower=lower, upper=self.right)
         program.add_columns(

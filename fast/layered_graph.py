@@ -14,8 +14,8 @@ from itertools import pairwise
 import numpy as np
 
 from blotto.core.table import Array, Floats
-from fast.floats.game import FloatGame, Mix
 from fast.lp.highs import Unsolved
+from fast.model.game import FloatGame, Mix
 
 
 @dataclass(frozen=True)

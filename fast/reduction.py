@@ -21,8 +21,8 @@ import numpy as np
 from blotto.core.model import A, B, Model, Side
 from blotto.core.table import Array, Floats, Table
 from blotto.core.tolerance import scale_of
-from fast.floats.game import FloatGame
-from fast.floats.scaling import ExactLayer, plain_layers, scaled_layers
+from fast.model.game import FloatGame
+from fast.model.scaling import ExactLayer, plain_layers, scaled_layers
 
 
 class SunkCostGame(FloatGame):

@@ -21,12 +21,12 @@ from blotto.core.tolerance import SOLVE_TOLERANCE, Tolerance
 from blotto.equivalence.encodings import Encoding
 from blotto.equivalence.zero_sum import listed, require_zero_sum, zero_sum_of
 from blotto.games.game import Game, require_game
+from blotto.monitor import Monitor, OutOfTime, Progress
 from blotto.results.solution import Solution, certify
 from blotto.results.stops import Interrupted, Uncertified
-from blotto.watch import OutOfTime, Progress, Watch
 from fast.attempt import Attempt
-from fast.methods.oracle.memory import Memory
-from fast.methods.proposer import Pair, Proposer
+from fast.proposer import Pair, Proposer
+from fast.zero_sum.oracle.memory import Memory
 
 METHODS = ("auto", "flow")
 
@@ -50,15 +50,15 @@ def solve(
     Raises `Uncertified` after `time_limit` seconds or if no method converges, and `Interrupted` on
     Ctrl-C. Both carry the best certified bounds so far.
     """
-    watch, accuracy = Watch(time_limit, progress), Tolerance.of(tolerance, absolute_tolerance)
+    monitor, accuracy = Monitor(time_limit, progress), Tolerance.of(tolerance, absolute_tolerance)
     require_game(game, warn=True)
     return solve_within(
-        game, method, Fraction(0) if exact else accuracy.allowed_gap(game.model), watch
+        game, method, Fraction(0) if exact else accuracy.allowed_gap(game.model), monitor
     )
 
 
 def solve_within(
-    game: Game, method: str, allowed_gap: Fraction, watch: Watch, memory: Memory | None = None
+    game: Game, method: str, allowed_gap: Fraction, monitor: Monitor, memory: Memory | None = None
 ) -> Solution:
     """The first candidate that the checker accepts. A stop becomes a public exception."""
     best: Solution | None = None
@@ -70,7 +70,7 @@ def solve_within(
         return found if best is None or found.gap < best.gap else best
 
     try:
-        for route in _routes(game, method, allowed_gap, watch, memory):
+        for route in _routes(game, method, allowed_gap, monitor, memory):
             for pair in route.proposer.candidates():
                 best = checked(route, pair)
                 if best.certificate.equilibrium:
@@ -94,21 +94,21 @@ def zero_sum_proposer(
     model: Model,
     method: str,
     allowed_gap: Fraction,
-    watch: Watch,
+    monitor: Monitor,
     memory: Memory | None = None,
     scale: Fraction | None = None,
 ) -> Proposer:
     """For an opposed model. Its last candidate is an exact equilibrium."""
     if not model.score:
-        return Attempt(model, method, allowed_gap, watch, memory=memory, scale=scale)
+        return Attempt(model, method, allowed_gap, monitor, memory=memory, scale=scale)
     if method == "flow":
         raise InputError(
             "the flow LP needs payoffs that add over battlefields, which a score's do not; "
             "use the default method"
         )
-    from fast.methods.matches.method import MatchOracle
+    from fast.scores.method import MatchOracle
 
-    return MatchOracle(model, allowed_gap, watch)
+    return MatchOracle(model, allowed_gap, monitor)
 
 
 class _Route(NamedTuple):
@@ -117,24 +117,24 @@ class _Route(NamedTuple):
 
 
 def _routes(
-    game: Game, method: str, allowed_gap: Fraction, watch: Watch, memory: Memory | None
+    game: Game, method: str, allowed_gap: Fraction, monitor: Monitor, memory: Memory | None
 ) -> Iterator[_Route]:
     if method not in METHODS:
         raise InputError(f"there is no method {brief(method)}; {suggest(method, METHODS)}")
     if method == "flow":
-        require_zero_sum(game, "flow LP", watch.tick)
-    if zero_sum := zero_sum_of(game, watch.tick):
+        require_zero_sum(game, "flow LP", monitor.tick)
+    if zero_sum := zero_sum_of(game, monitor.tick):
         there = allowed_gap * min(
             Fraction(1), zero_sum.rate
         )  # its gap is A's regret plus λ times B's
-        proposer = zero_sum_proposer(zero_sum.model, method, there, watch, memory)
+        proposer = zero_sum_proposer(zero_sum.model, method, there, monitor, memory)
         yield _Route(proposer, zero_sum.encoding)
         if not zero_sum.rough:  # else the rounded game's own equilibrium may lie just beside
             return
-    from fast.methods.logit.method import LogitTracing
+    from fast.general_sum.method import LogitTracing
 
     if game.model.additive:
-        yield _Route(LogitTracing(game.model, allowed_gap, watch), Encoding())
+        yield _Route(LogitTracing(game.model, allowed_gap, monitor), Encoding())
     else:
-        matrices = listed(game, watch.tick)
-        yield _Route(LogitTracing(matrices.model, allowed_gap, watch), matrices)
+        matrices = listed(game, monitor.tick)
+        yield _Route(LogitTracing(matrices.model, allowed_gap, monitor), matrices)

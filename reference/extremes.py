@@ -13,11 +13,11 @@ from blotto.core.model import A, Allocation, B
 from blotto.core.table import Table
 from blotto.equivalence.zero_sum import require_zero_sum
 from blotto.games.game import Game, require_game
+from blotto.monitor import Monitor, OutOfTime, Progress
 from blotto.results.bounds import Bounds, Range
 from blotto.results.ranging import Ranging, decoded_solution
 from blotto.results.statistic import Statistic, to_measure
 from blotto.results.stops import Uncertified, stopping_at
-from blotto.watch import OutOfTime, Progress, Watch
 from reference.enumeration import require_small
 from reference.matrix_game import Optimal, greatest_mean
 from reference.normal_form import encoded, normal_form, own_payoffs, payoff_table, strategy_on
@@ -34,7 +34,7 @@ def bounds(
 ) -> Bounds:
     """As `fast.bounds`, for a small game. The answer is exact whatever `exact` says."""
     require_game(game, warn=True)
-    ranger = _Ranger(game, backend, Watch(time_limit, progress))
+    ranger = _Ranger(game, backend, Monitor(time_limit, progress))
     with stopping_at(ranger.ranging.solution):
         return ranger.ranging.bounds(ranger.prove)
 
@@ -51,7 +51,7 @@ def range_of(
     """As `fast.range_of`, for a small game. The answer is exact whatever `exact` says."""
     require_game(game, warn=True)
     measure, rounded = to_measure(game, statistic)
-    ranger = _Ranger(game, backend, Watch(time_limit, progress))
+    ranger = _Ranger(game, backend, Monitor(time_limit, progress))
     with stopping_at(ranger.ranging.solution):
         return ranger.ranging.range_of(measure, ranger.prove, rounded=rounded)
 
@@ -59,17 +59,17 @@ def range_of(
 class _Ranger:
     """Works on the equivalent zero-sum game's allocations."""
 
-    def __init__(self, game: Game, backend: str, watch: Watch) -> None:
+    def __init__(self, game: Game, backend: str, monitor: Monitor) -> None:
         require_backend(backend)
         require_small(game.model)
         zero_sum = require_zero_sum(game, "ranges over all equilibria")
-        self._form, self._watch = normal_form(game, "zero-sum"), watch
+        self._form, self._monitor = normal_form(game, "zero-sum"), monitor
         self._lines = (
             encoded(zero_sum, A, self._form.rows),
             encoded(zero_sum, B, self._form.columns),
         )
         try:
-            for weights in zero_sum_candidates(payoff_table(self._form, A), backend, watch):
+            for weights in zero_sum_candidates(payoff_table(self._form, A), backend, monitor):
                 a, b = map(strategy_on, self._lines, weights)
                 if checker.check(zero_sum.model, a, b, Fraction(0)).exact:
                     break
@@ -86,7 +86,7 @@ class _Ranger:
             self._weights[player], self._weights[1 - player], value if player == A else -value
         )
         f = Table.of([sense * _at(measure, allocation) for allocation in own])
-        witness, dual, multiplier = greatest_mean(payoffs, optimal, f, self._watch.tick)
+        witness, dual, multiplier = greatest_mean(payoffs, optimal, f, self._monitor.tick)
         proof = Proof(strategy_on(own, witness), strategy_on(other, dual), multiplier)
         finding = self.ranging.checker.check(measure, sense, proof)
         if finding.shortfall or finding.attained != finding.limit:

@@ -28,7 +28,7 @@ import numpy as np
 from flint import fmpz_mat
 
 from blotto.core.table import Array
-from blotto.watch import Tick
+from blotto.monitor import Tick
 
 Weights = tuple[list[int], list[int]]  # on the rows, and on the columns
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from blotto.core.table import Array, Table
-from blotto.watch import Tick
+from blotto.monitor import Tick
 from reference.simplex import maximise
 
 

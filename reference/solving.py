@@ -17,9 +17,9 @@ from blotto.core.table import Floats, Table
 from blotto.core.tolerance import SOLVE_TOLERANCE, Tolerance
 from blotto.equivalence.zero_sum import zero_sum_of
 from blotto.games.game import Game, require_game
+from blotto.monitor import Monitor, OutOfTime, Progress
 from blotto.results.solution import Solution, certify
 from blotto.results.stops import Interrupted, Uncertified
-from blotto.watch import OutOfTime, Progress, Watch
 from reference.backends import BACKENDS, propose
 from reference.enumeration import require_small
 from reference.lemke_howson import lemke_howson
@@ -45,7 +45,7 @@ def solve(
     zero-sum goes to the Lemke–Howson method. The other arguments and the exceptions are those of
     `fast.solve`, but the clock cannot stop a back end.
     """
-    watch, accuracy = Watch(time_limit, progress), Tolerance.of(tolerance, absolute_tolerance)
+    monitor, accuracy = Monitor(time_limit, progress), Tolerance.of(tolerance, absolute_tolerance)
     require_backend(backend)
     require_small(require_game(game, warn=True).model)
     allowed = Fraction(0) if exact else accuracy.allowed_gap(game.model)
@@ -55,7 +55,7 @@ def solve(
 
     best = checked(*(Strategy({game.model.first_allocation(player): 1}) for player in (A, B)))
     try:
-        for a, b in _candidates(game, backend, watch):
+        for a, b in _candidates(game, backend, monitor):
             best = min(checked(a, b), best, key=lambda solution: solution.gap)
             if best.certificate.equilibrium:
                 return best
@@ -72,30 +72,32 @@ def require_backend(backend: str) -> None:
         raise InputError(f"there is no back end {brief(backend)}; {suggest(backend, BACKENDS)}")
 
 
-def _candidates(game: Game, backend: str, watch: Watch) -> Iterator[tuple[Strategy, Strategy]]:
-    if zero_sum := zero_sum_of(game, watch.tick):
+def _candidates(game: Game, backend: str, monitor: Monitor) -> Iterator[tuple[Strategy, Strategy]]:
+    if zero_sum := zero_sum_of(game, monitor.tick):
         form = normal_form(game, "zero-sum")
-        for rows, columns in zero_sum_candidates(payoff_table(form, A), backend, watch):
+        for rows, columns in zero_sum_candidates(payoff_table(form, A), backend, monitor):
             yield strategy_on(form.rows, rows), strategy_on(form.columns, columns)
         if not zero_sum.rough:
             return
-    watch.tick("Lemke–Howson")
+    monitor.tick("Lemke–Howson")
     form = normal_form(game)
     a, b = (payoff_table(form, player).numerators for player in (A, B))
-    rows, columns = lemke_howson(a, b, watch.tick)
+    rows, columns = lemke_howson(a, b, monitor.tick)
     yield strategy_on(form.rows, rows), strategy_on(form.columns, columns)
 
 
-def zero_sum_candidates(payoffs: Table, backend: str, watch: Watch) -> Iterator[list[list[int]]]:
+def zero_sum_candidates(
+    payoffs: Table, backend: str, monitor: Monitor
+) -> Iterator[list[list[int]]]:
     """Weights on the rows and columns: as small fractions, as decimals, and at last exactly."""
-    watch.tick(backend)
+    monitor.tick(backend)
     start = [[0], [0]]
     if found := propose(backend, payoffs.floats(payoffs.extremes[0], payoffs.span or Fraction(1))):
         yield [small_fractions(chances) for chances in found]
         yield [[round(chance * 10**15) for chance in chances.tolist()] for chances in found]
         start = [[i for i in np.argsort(-x)[:_FIRST_LINES].tolist() if x[i]] for x in found]
-    watch.tick("exact arithmetic")
-    optimal = solve_exactly(payoffs, start[0], start[1], watch.tick)
+    monitor.tick("exact arithmetic")
+    optimal = solve_exactly(payoffs, start[0], start[1], monitor.tick)
     yield [optimal.rows.tolist(), optimal.columns.tolist()]
 
 

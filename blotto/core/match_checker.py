@@ -22,7 +22,7 @@ from blotto.core import limits
 from blotto.core.certificate import Response
 from blotto.core.classes import count_classes, list_classes
 from blotto.core.gains import Gains, gains_against
-from blotto.core.model import PLAYERS, A, Model, Whole, identical_places
+from blotto.core.model import PLAYERS, A, AllocationFunction, Model, identical_places
 from blotto.core.shuffling import count_allocations, equally_likely
 from blotto.core.strategy import Strategy
 from blotto.core.table import MACHINE_LIMIT, Array, magnitude
@@ -103,7 +103,9 @@ class Matches:
                 total.add(summed.numerators, -chance / summed.denominator)
         return total
 
-    def _summed(self, function: Whole, rows: Array, others: Array, own_first: bool) -> _Sum:
+    def _summed(
+        self, function: AllocationFunction, rows: Array, others: Array, own_first: bool
+    ) -> _Sum:
         """For each row, the function's sum over `others`."""
         pairs = min(_PAIRS_AT_ONCE, function.most_pairs // 1000)
         total, size = _Sum(len(rows)), max(1, pairs // len(rows))

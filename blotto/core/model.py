@@ -50,7 +50,7 @@ def show_allocation(allocation: Sequence[int], most: int = 100) -> str:
     return "(" + ", ".join([*map(brief, allocation[:most]), *["…"][: len(allocation) > most]]) + ")"
 
 
-class Whole(Protocol):
+class AllocationFunction(Protocol):
     """A function of two whole allocations."""
 
     anonymous: bool  # whether it stays the same when identical battlefields change places
@@ -92,7 +92,7 @@ class Side:
     budget: int
     spend_all: bool
     obtainment: Table
-    allocation_cost: Whole | None = None
+    allocation_cost: AllocationFunction | None = None
 
     @property
     def most(self) -> int:
@@ -106,7 +106,8 @@ class Model:
 
     fields: tuple[Field, ...]
     sides: tuple[Side, Side]
-    score: Whole | None = None  # what A gains and B loses, in place of the weighted valuations
+    # What A gains and B loses, in place of the weighted valuations.
+    score: AllocationFunction | None = None
 
     @property
     def additive(self) -> bool:

@@ -31,7 +31,7 @@ import numpy as np
 from blotto.core import checker
 from blotto.core.errors import InputError, located
 from blotto.core.measure import Measure
-from blotto.core.model import A, Allocation, B, Field, Model, Whole
+from blotto.core.model import A, Allocation, AllocationFunction, B, Field, Model
 from blotto.core.rationals import Number, to_fraction
 from blotto.core.strategy import Strategy
 from blotto.core.table import KEPT_CELLS, Array, Table, multiples
@@ -315,7 +315,7 @@ def _cheapest_move(model: Model) -> Fraction:
     return min(moves, default=_NONE)
 
 
-def _sampled(model: Model, function: Whole, first: int) -> Table:
+def _sampled(model: Model, function: AllocationFunction, first: int) -> Table:
     """A function of whole allocations, at some that are fixed by the game's caps and budgets."""
     rows = [np.array(varied_allocations(model, player)) for player in (first, 1 - first)]
     return Table.over(*function.table(*rows))

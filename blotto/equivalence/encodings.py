@@ -10,11 +10,11 @@ import numpy as np
 from blotto.core import limits
 from blotto.core.classes import count_classes, list_classes
 from blotto.core.measure import Measure
-from blotto.core.model import A, Allocation, B, Field, Model, Side, Whole
+from blotto.core.model import A, Allocation, AllocationFunction, B, Field, Model, Side
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array, Table, multiples
 from blotto.equivalence.separation import backwards
-from blotto.watch import Tick
+from blotto.monitor import Tick
 
 
 class Encoding:
@@ -126,7 +126,7 @@ def require_listable(model: Model) -> None:
     limits.require_within(max(a, b), limits.BUDGET, "allocations of such a game", mend)
 
 
-def _whole(function: Whole, first: Array, second: Array, tick: Tick) -> Table:
+def _whole(function: AllocationFunction, first: Array, second: Array, tick: Tick) -> Table:
     parts = []
     for rows in np.array_split(first, min(len(first), 1 + len(first) * len(second) // 10_000)):
         tick()

@@ -17,7 +17,7 @@ from blotto.core.model import A, Allocation, B
 from blotto.core.table import Array
 from blotto.equivalence.places import Crosses, Places
 from blotto.equivalence.spanning_moves import Move, Moves, Step
-from blotto.watch import Tick
+from blotto.monitor import Tick
 
 Pair = tuple[Allocation, Allocation]
 Square = tuple[Pair, Pair]  # two allocations of A, and two of B

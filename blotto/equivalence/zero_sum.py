@@ -25,7 +25,7 @@ from blotto.equivalence.places import Places
 from blotto.equivalence.rate import rate_of
 from blotto.equivalence.separation import rests_of, separated
 from blotto.games.game import Game
-from blotto.watch import Tick
+from blotto.monitor import Tick
 
 _MOST_DOUBT = Fraction(1, 10**10)  # of the scale: more would change play, whatever its cause
 

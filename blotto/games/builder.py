@@ -11,7 +11,7 @@ import numpy as np
 
 from blotto.core import limits
 from blotto.core.errors import InputError, brief, located
-from blotto.core.model import PLAYERS, A, B, Field, Model, Side, Whole
+from blotto.core.model import PLAYERS, A, AllocationFunction, B, Field, Model, Side
 from blotto.core.table import Table
 from blotto.games.keys import (
     BATTLEFIELD_KEYS,
@@ -152,7 +152,7 @@ class Builder:
         parts = valuation, weights, (self._assignment(entry, A), self._assignment(entry, B)), loss
         return self._fields.setdefault(parts, Field(*parts))
 
-    def _score(self, fields: tuple[Field, ...]) -> Whole | None:
+    def _score(self, fields: tuple[Field, ...]) -> AllocationFunction | None:
         given = self.description.get("score", "total")
         if callable(given):
             self._wholes.append(CalledFunction(given, "score"))

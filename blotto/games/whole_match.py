@@ -62,7 +62,7 @@ class FormulaScore:
         is_slow = self._is_slow or self._keys.count >= MACHINE_LIMIT
         return limits.CALLED_PAIRS if is_slow else limits.EVALUATED_PAIRS
 
-    most_pairs = cast(int, cached_property(_most_pairs))  # `Whole` asks for a plain attribute
+    most_pairs = cast(int, cached_property(_most_pairs))  # the protocol asks for an attribute
 
     def of(self, totals: Mapping[str, Fraction]) -> Fraction:
         """The score of a match with that `total`, `wins` and `losses`."""
@@ -184,7 +184,7 @@ def outcomes(model: Model, player: int, own: Allocation, others: Sequence[Alloca
 
 
 def _narrowed(values: Table) -> tuple[Array, int]:
-    """Its numerators, in the fewest bits that `Whole.table` allows, and its denominator."""
+    """Return the numerators, in the fewest bits that the protocol allows, and the denominator."""
     whole = values.sort_keys() if values.denominator == 1 else values.numerators
     size = magnitude(whole)
     kind = np.int8 if size < 2**7 else np.int32 if size < 2**31 else object

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from blotto.core.errors import BlottoError
+from blotto.monitor import Alarm, Monitor, OutOfTime, alarm
 from blotto.results.solution import Solution
-from blotto.watch import Alarm, OutOfTime, Watch, alarm
 
 
 class Uncertified(BlottoError):
@@ -27,10 +27,10 @@ class Interrupted(KeyboardInterrupt):
 
 
 @contextmanager
-def within(watch: Watch, work: str) -> Iterator[None]:
+def within(monitor: Monitor, work: str) -> Iterator[None]:
     """Around work that has no result to show for a stop. It always gets a second."""
     try:
-        with alarm(max(1.0, watch.seconds_left)):
+        with alarm(max(1.0, monitor.seconds_left)):
             yield
     except Alarm:
         raise Uncertified(f"{work} did not end within the time limit") from None

@@ -9,8 +9,8 @@ import click
 
 import blotto
 from blotto.core.errors import located
+from blotto.monitor import Monitor
 from blotto.results.stops import within
-from blotto.watch import Watch
 from blotto_cli import options
 from blotto_cli.terminal import Exit, Progress, complain, say, say_json, say_table
 from blotto_cli.views import say_game
@@ -58,12 +58,12 @@ def command(
     The exit code is 0 if the verdict is "fits" and any claim holds, and 1 otherwise.
     """
     options.require_writable(output, html, keep=game_file)
-    watch = Watch(time_limit)
-    with within(watch, f"{game_file}: reading the game"):
+    monitor = Monitor(time_limit)
+    with within(monitor, f"{game_file}: reading the game"):
         game = blotto.load(game_file, parameters=settings)
     with Progress() as progress, located(game_file):
         found = audit(
-            game, claim=claim, vary=vary, time_limit=watch.seconds_left, progress=progress.text
+            game, claim=claim, vary=vary, time_limit=monitor.seconds_left, progress=progress.text
         )
     if output and found.equivalent:
         blotto.save(found.equivalent, output)

@@ -9,9 +9,9 @@ import click
 
 from blotto.core.errors import located
 from blotto.core.tolerance import SOLVE_TOLERANCE
+from blotto.monitor import Monitor
 from blotto.results.solution import interval_to_dict
 from blotto.results.stops import Interrupted, Uncertified
-from blotto.watch import Watch
 from blotto_cli import options
 from blotto_cli.terminal import Progress, say, say_json
 from blotto_cli.views import say_bounds
@@ -44,8 +44,8 @@ def command(
     The game must be strategically zero-sum.
     """
     options.require_writable(output, keep=game_file)
-    watch = Watch(time_limit)
-    game = options.load_game(game_file, settings, watch)
+    monitor = Monitor(time_limit)
+    game = options.load_game(game_file, settings, monitor)
     solver, chosen = options.solver_for(method, backend)
     accuracy = {"exact": exact, "tolerance": tolerance, "absolute_tolerance": absolute_tolerance}
     if "backend" in chosen:  # which is always exact
@@ -53,7 +53,7 @@ def command(
     try:
         with Progress() as progress, located(game_file):
             bounds = solver.bounds(
-                game, **chosen, **accuracy, time_limit=watch.seconds_left, progress=progress.gap
+                game, **chosen, **accuracy, time_limit=monitor.seconds_left, progress=progress.gap
             )
     except (Uncertified, Interrupted) as error:
         if error.best and as_json:

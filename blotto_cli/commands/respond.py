@@ -21,7 +21,7 @@ from blotto.display import show_both
 from blotto.files.documents import read_document
 from blotto.games.game import Game
 from blotto.games.whole_match import outcomes
-from blotto.watch import Watch
+from blotto.monitor import Monitor
 from blotto_cli import options
 from blotto_cli.options import holds_table
 from blotto_cli.terminal import Progress, complain, say, say_json, say_table
@@ -111,11 +111,11 @@ def _reply(model: Model, player: int, against: Strategy) -> tuple[Response, str]
         try:
             Matches(model, player, against).require_best_affordable()
         except InputError as error:
-            from fast.methods.matches.climbing import best_found
+            from fast.scores.climbing import best_found
 
             obstacle, _, _ = str(error).partition(";")
             with Progress() as progress:
-                return best_found(model, player, against, Watch(None, progress.gap)), obstacle
+                return best_found(model, player, against, Monitor(None, progress.gap)), obstacle
     return checker.best_response(model, player, against), ""
 
 

@@ -9,8 +9,8 @@ import click
 
 from blotto.core.errors import InputError, located
 from blotto.core.tolerance import SOLVE_TOLERANCE
+from blotto.monitor import Monitor
 from blotto.results.stops import Interrupted, Uncertified
-from blotto.watch import Watch
 from blotto_cli import options
 from blotto_cli.terminal import Progress, say_json
 from blotto_cli.views import print_strategies, say_solution
@@ -50,8 +50,8 @@ def command(
         raise InputError("--json holds both strategies already; drop it, or --strategies")
     options.require_writable(output, plot, keep=game_file)
     options.require_writable(plot, endings=options.PICTURES)
-    watch = Watch(time_limit)
-    game = options.load_game(game_file, settings, watch)
+    monitor = Monitor(time_limit)
+    game = options.load_game(game_file, settings, monitor)
     (solver, chosen), stop = options.solver_for(method, backend), None
     try:
         with Progress() as progress, located(game_file):
@@ -61,7 +61,7 @@ def command(
                 exact=exact,
                 tolerance=tolerance,
                 absolute_tolerance=absolute_tolerance,
-                time_limit=watch.seconds_left,
+                time_limit=monitor.seconds_left,
                 progress=progress.gap,
             )
     except (Uncertified, Interrupted) as error:

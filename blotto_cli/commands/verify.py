@@ -23,8 +23,8 @@ from blotto.core.rationals import show, show_decimal
 from blotto.core.tolerance import VERIFY_TOLERANCE, Tolerance
 from blotto.files.documents import read_document
 from blotto.games.game import Game
+from blotto.monitor import Monitor
 from blotto.results.solution import FIGURES
-from blotto.watch import Watch
 from blotto_cli import options
 from blotto_cli.options import holds_table
 from blotto_cli.terminal import Exit, say, say_json, say_table
@@ -70,9 +70,9 @@ def command(
     if files and not tables:
         with located(files[0]):
             data = read_document(files[0])
-    watch, accuracy = Watch(time_limit), Tolerance(tolerance, absolute_tolerance)
+    monitor, accuracy = Monitor(time_limit), Tolerance(tolerance, absolute_tolerance)
     game = (
-        options.load_game(game_file, settings, watch)
+        options.load_game(game_file, settings, monitor)
         if game_file
         else _own_game(files, data, settings)
     )
@@ -98,7 +98,7 @@ def command(
                 tolerance=tolerance,
                 absolute_tolerance=absolute_tolerance,
                 value_as=value_as,
-                time_limit=watch.seconds_left,
+                time_limit=monitor.seconds_left,
             )
     if as_json:
         say_json(verdict.to_dict())

@@ -18,10 +18,10 @@ from blotto.core.strategy import Strategy
 from blotto.core.table import Array
 from fast.exact.lifting import lifted
 from fast.exact.payoffs import ExactPayoffs
-from fast.floats.rounding import decimal_weights
-from fast.methods.pooling import unpool
-from fast.methods.search import Search
+from fast.model.rounding import decimal_weights
 from fast.reduction import SunkCostGame
+from fast.zero_sum.pooling import unpool
+from fast.zero_sum.search import Search
 
 _TIED = 2e-12  # relative to the span
 _PRIME = 2**25 - 39  # small enough for FLINT's quickest products
@@ -61,15 +61,15 @@ def _strategy(search: Search, player: int, payoffs: ExactPayoffs) -> Strategy | 
     replies = _best_replies(search, player)
     rows: list[Sequence[int | fmpz]] = [[1] * len(weights)]  # it keeps the sum of the weights
     for tie in payoffs.ties(player, allocations, replies):
-        search.watch.tick()
+        search.monitor.tick()
         rows.append(tie)
     unknowns = _pivots(fmpz_mat(rows))
     rows = rows[: len(unknowns)]
-    search.watch.tick()
+    search.monitor.tick()
     residual = fmpz_mat(rows) * fmpz_mat(len(weights), 1, weights)
     residual[0, 0] = 0
     square = fmpz_mat([[row[j] for j in unknowns] for row in rows])
-    if not (solved := lifted(square, residual, search.watch)):
+    if not (solved := lifted(square, residual, search.monitor)):
         return None
     change, denominator = solved
     exact = [weight * denominator for weight in weights]
@@ -91,7 +91,7 @@ def _best_replies(search: Search, player: int) -> Array:
     noise = np.random.default_rng(0)
     found = [used.allocations]
     for _ in range(4):
-        search.watch.tick()
+        search.monitor.tick()
         shaken = gains + noise.normal(0, tied * math.sqrt(game.span), len(gains))
         found.append(game.replies(opponent, shaken).better_than(enough - 1e-9, len(gains)))
     replies = np.concatenate(found)

@@ -10,12 +10,12 @@ import math
 
 from flint import fmpz, fmpz_mat, nmod_mat
 
-from blotto.watch import Watch
+from blotto.monitor import Monitor
 
 _PRIME = 2**61 - 1
 
 
-def lifted(square: fmpz_mat, right: fmpz_mat, watch: Watch) -> tuple[list[int], int] | None:
+def lifted(square: fmpz_mat, right: fmpz_mat, monitor: Monitor) -> tuple[list[int], int] | None:
     """The solution's numerators and their denominator, or None if the matrix seems singular."""
     try:
         inverse = nmod_mat(square, _PRIME).inv()
@@ -24,22 +24,24 @@ def lifted(square: fmpz_mat, right: fmpz_mat, watch: Watch) -> tuple[list[int], 
     size = square.nrows()
     residual, digits, modulus, next_try = right, fmpz_mat(size, 1), 1, 1
     while True:
-        watch.tick()
+        monitor.tick()
         digit = fmpz_mat(size, 1, list(map(int, (inverse * nmod_mat(residual, _PRIME)).entries())))
         residual = (residual - square * digit) / _PRIME
         digits, modulus = digits + digit * modulus, modulus * _PRIME
         if modulus.bit_length() >= next_try:
             next_try = modulus.bit_length() * 3 // 2
-            found = _fractions(digits.entries(), modulus, watch)
+            found = _fractions(digits.entries(), modulus, monitor)
             if found and square * fmpz_mat(size, 1, found[0]) == right * found[1]:
                 return found
 
 
-def _fractions(residues: list[fmpz], modulus: int, watch: Watch) -> tuple[list[int], int] | None:
+def _fractions(
+    residues: list[fmpz], modulus: int, monitor: Monitor
+) -> tuple[list[int], int] | None:
     """The short fractions with one denominator that have these residues, if there are any."""
     longest, denominator = math.isqrt(modulus // 2), 1
     for residue in residues:
-        watch.tick()
+        monitor.tick()
         denominator *= _denominator(int(residue * denominator % modulus), modulus, longest)
         if denominator > longest:
             return None

@@ -11,8 +11,8 @@ from blotto.core.model import A, B
 from blotto.core.strategy import Strategy
 from fast.exact.payoffs import ExactPayoffs
 from fast.lp.tableau import Tableau
-from fast.methods.pooling import pool, unpool
-from fast.methods.search import Search
+from fast.zero_sum.pooling import pool, unpool
+from fast.zero_sum.search import Search
 
 
 def pivot_to_equilibrium(search: Search) -> list[Strategy]:
@@ -21,7 +21,7 @@ def pivot_to_equilibrium(search: Search) -> list[Strategy]:
     known = [search.first_allocations(player) for player in (A, B)]
     tableau = Tableau(payoffs.positive(*known))
     while True:
-        tableau.optimise(search.watch)
+        tableau.optimise(search.monitor)
         strategies = []
         for player in (A, B):
             numbers, weights = tableau.support(player)
@@ -34,6 +34,6 @@ def pivot_to_equilibrium(search: Search) -> list[Strategy]:
                 reply = pool(game, player, [outcome.best_response.allocation])
                 pair = [reply, known[B]] if player == A else [known[A], reply]
                 line = payoffs.positive(*pair)
-                tableau.optimise(search.watch)
+                tableau.optimise(search.monitor)
                 tableau.add((player, len(known[player])), line.entries())
                 known[player] = np.concatenate([known[player], reply])

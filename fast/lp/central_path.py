@@ -14,9 +14,9 @@ import numpy as np
 
 from blotto.core.model import A, B
 from blotto.core.table import Floats
-from blotto.watch import Watch
-from fast.floats.game import FloatGame
+from blotto.monitor import Monitor
 from fast.lp.newton import NewtonSystem, Polytope, Start, Step
+from fast.model.game import FloatGame
 
 _MOST_STEPS = 150
 _CORRECTIONS = 4
@@ -37,10 +37,10 @@ class Waypoint(NamedTuple):
 
 
 def follow(
-    game: FloatGame, polytopes: Sequence[Polytope], start: Start, watch: Watch
+    game: FloatGame, polytopes: Sequence[Polytope], start: Start, monitor: Monitor
 ) -> Iterator[Waypoint]:
     """Every step, until the floats give out."""
-    system = NewtonSystem(game, polytopes, start, watch)
+    system = NewtonSystem(game, polytopes, start, monitor)
     weights = [np.ones(len(point)) for point in system.points]
     distances = [_complementarity(system) / game.span]
     while len(distances) < _MOST_STEPS and not _is_spent(distances):

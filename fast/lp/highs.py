@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 
 from blotto.core.table import Array, Floats
-from blotto.watch import Watch
+from blotto.monitor import Monitor
 
 Entries = tuple[Array, Array, Floats]  # the new row or column of each entry, its other index, value
 Bound = float | Floats
@@ -50,8 +50,8 @@ def gather(*parts: tuple[Array, Array | int, Bound]) -> Entries:
 class Program:
     """Maximise a linear objective over rows lower ≤ row·x ≤ upper."""
 
-    def __init__(self, watch: Watch) -> None:
-        self._watch = watch
+    def __init__(self, monitor: Monitor) -> None:
+        self._monitor = monitor
         self._highs: Any = highspy.Highs()
         self._set(_OPTIONS)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
@@ -98,7 +98,7 @@ class Program:
 
     def solve(self, **options: Any) -> None:
         """Fill `values`, `duals` and `objective`, or raise `Unsolved`."""
-        self._watch.tick()
+        self._monitor.tick()
         for retry in _RETRIES:  # a warm start can fail where a fresh one succeeds
             self._set(options | retry)
             self._run()
@@ -129,7 +129,7 @@ class Program:
             highs.run()
             return
         callbacks = highs.cbSimplexInterrupt, highs.cbIpmInterrupt
-        with self._watch.native() as should_stop:
+        with self._monitor.native() as should_stop:
             for callback in callbacks:
                 callback.subscribe(lambda event: event.interrupt(should_stop()))
             highs.run()

@@ -13,7 +13,7 @@ from __future__ import annotations
 import numpy as np
 
 from blotto.core.table import Array, Floats
-from blotto.watch import Tick
+from blotto.monitor import Tick
 from fast.lp.highs import Unsolved
 
 _MOST_PIVOTS = 200

@@ -15,10 +15,10 @@ import numpy as np
 
 from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
-from blotto.watch import Watch
-from fast.floats.game import FloatGame
+from blotto.monitor import Monitor
 from fast.lp.elimination import SIGNS, Factors, Front, Pivot, Singular
 from fast.lp.highs import Unsolved
+from fast.model.game import FloatGame
 
 _DAMPING = 3e-8  # holds Θ below its inverse. Without it, the gap stalls near 1e-11
 _STIFFENINGS = (1e-15, 1e-14, 1e-13, 1e-11, 1e-9)  # of the diagonal, until the roots exist
@@ -59,9 +59,9 @@ class NewtonSystem:
     """The current point, and the linearised conditions there."""
 
     def __init__(
-        self, game: FloatGame, polytopes: Sequence[Polytope], start: Start, watch: Watch
+        self, game: FloatGame, polytopes: Sequence[Polytope], start: Start, monitor: Monitor
     ) -> None:
-        self._polytopes, self._watch = polytopes, watch
+        self._polytopes, self._monitor = polytopes, monitor
         self._transposed = [polytope.matrix.T for polytope in polytopes]
         self._squared = [matrix.power(2) for matrix in self._transposed]
         self._size_a = polytopes[A].matrix.shape[1]
@@ -121,7 +121,7 @@ class NewtonSystem:
         for k, payoffs in enumerate(self._payoffs):
             fronts, grams = [], []
             for p, polytope in enumerate(self._polytopes):
-                self._watch.tick()
+                self._monitor.tick()
                 gram, inner = polytope.gram(k, thetas[p], diagonals[p])
                 first = p * self._size_a  # B's unknowns are numbered after A's
                 self._factors.steps += [pivot.renumbered(first) for pivot in inner]
@@ -160,7 +160,7 @@ class NewtonSystem:
         slack_errors: Sequence[Floats] | None,
         demand_errors: Sequence[Floats | float],
     ) -> list[Step]:
-        self._watch.tick()
+        self._monitor.tick()
         pushes, rights = [], []  # a push is Δx before the unknowns change
         for p, polytope in enumerate(self._polytopes):
             push = changes[p] * self.slacks[p]

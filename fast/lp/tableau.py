@@ -14,7 +14,7 @@ from __future__ import annotations
 from flint import fmpz, fmpz_mat
 
 from blotto.core.model import A, B
-from blotto.watch import Watch
+from blotto.monitor import Monitor
 
 Label = tuple[int, int]  # a player, and the number of one of their allocations
 
@@ -67,11 +67,11 @@ class Tableau:
         self._cells = grown if player == A else grown.transpose()
         across.append(label)
 
-    def optimise(self, watch: Watch) -> None:
+    def optimise(self, monitor: Monitor) -> None:
         """Pivot to the optimum. The tableau must be primal or dual feasible."""
         stalled = False
         while True:
-            watch.tick()
+            monitor.tick()
             values, prices = self._column(0), self._row(0)
             if i := _most_negative(values, self._rows, stalled):
                 j = _ratio_test(prices, [-cell for cell in self._row(i)], self._columns)

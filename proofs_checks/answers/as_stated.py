@@ -23,8 +23,8 @@ from blotto.core.rationals import show, show_decimal
 from blotto.core.strategy import Strategy
 from blotto.core.tolerance import scale_of
 from blotto.games.game import Game
+from blotto.monitor import Monitor
 from blotto.results.stops import Uncertified
-from blotto.watch import Watch
 from fast.solving import solve_within
 from proofs_checks.answers.supposed_play import SupposedPlay
 
@@ -32,7 +32,7 @@ _UNNOTICED = 10 * NOISE  # of the scale: how much better a mixture may be than t
 _LEAST_DROPPED = 10 * DUST
 
 
-def with_flows_as_stated(game: Game, said: Answer, verdict: Verdict, watch: Watch) -> Verdict:
+def with_flows_as_stated(game: Game, said: Answer, verdict: Verdict, monitor: Monitor) -> Verdict:
     """Mending a leak may drop bad play. The flow's own marginals must then pass too."""
     model, mended, stated = game.model, {}, {}
     for player in said.by_flows if verdict else ():
@@ -45,7 +45,9 @@ def with_flows_as_stated(game: Game, said: Answer, verdict: Verdict, watch: Watc
     if not mended:
         return verdict
     said = dataclasses.replace(said, marginals=stated)
-    return dataclasses.replace(verdict, faults=faults_as_stated(game, said, mended, verdict, watch))
+    return dataclasses.replace(
+        verdict, faults=faults_as_stated(game, said, mended, verdict, monitor)
+    )
 
 
 def _marginals_of_flow(model: Model, player: int, printed: Amounts, play: Strategy) -> Marginals:
@@ -83,13 +85,13 @@ def moves_the_total(printed: Amounts, leeway: Fraction, mixture: Strategy) -> bo
 
 
 def require_own_fault(
-    game: Game, said: Answer, mixtures: dict[int, Strategy], verdict: Verdict, watch: Watch
+    game: Game, said: Answer, mixtures: dict[int, Strategy], verdict: Verdict, monitor: Monitor
 ) -> None:
     """A penalty can magnify the mixtures' last digits, and the answer is not to blame for those."""
     found = verdict.certificate
     if found is None or found.equilibrium:
         return
-    if found.gap + _gain(game, said, mixtures, found, watch) <= found.allowed_gap:
+    if found.gap + _gain(game, said, mixtures, found, monitor) <= found.allowed_gap:
         raise Uncertified(
             "the marginals would pass, but no mixture was found that has them to enough digits; "
             "give a strategy"
@@ -97,12 +99,12 @@ def require_own_fault(
 
 
 def faults_as_stated(
-    game: Game, said: Answer, mixtures: dict[int, Strategy], verdict: Verdict, watch: Watch
+    game: Game, said: Answer, mixtures: dict[int, Strategy], verdict: Verdict, monitor: Monitor
 ) -> tuple[str, ...]:
     """Of marginals whose mixtures have passed."""
     found = verdict.certificate
     assert found is not None
-    gain = _gain(game, said, mixtures, found, watch)
+    gain = _gain(game, said, mixtures, found, monitor)
     gap = found.gap + gain
     if gain <= _UNNOTICED * verdict.scale or gap <= found.allowed_gap:
         return ()
@@ -113,12 +115,12 @@ def faults_as_stated(
 
 
 def _gain(
-    game: Game, said: Answer, mixtures: dict[int, Strategy], found: Certificate, watch: Watch
+    game: Game, said: Answer, mixtures: dict[int, Strategy], found: Certificate, monitor: Monitor
 ) -> Fraction:
     """How much smaller the mixtures' gap is than that of the marginals as they are stated."""
     model, rest = game.model, dict(said.strategies)
     if len(rest | mixtures) < 2:
-        known = solve_within(game, "auto", found.allowed_gap / 1000, watch)
+        known = solve_within(game, "auto", found.allowed_gap / 1000, monitor)
         rest = {A: known.a, B: known.b} | rest
     stated = rest | {p: SupposedPlay(model, p, said.marginals[p]) for p in mixtures}
     mixed = rest | {

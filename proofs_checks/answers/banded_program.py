@@ -16,7 +16,7 @@ from scipy import sparse
 from scipy.linalg import cho_solve_banded, cholesky_banded
 
 from blotto.core.table import Floats
-from blotto.watch import Watch
+from blotto.monitor import Monitor
 from fast.lp.elimination import single_threaded
 from fast.lp.highs import Entries, Unsolved
 
@@ -40,9 +40,9 @@ class Point(NamedTuple):
 class BandedProgram:
     """A and b. The entries are (column, row, value), and a column has only a few."""
 
-    def __init__(self, entries: Entries, right: Floats, watch: Watch) -> None:
+    def __init__(self, entries: Entries, right: Floats, monitor: Monitor) -> None:
         columns, rows, values = entries
-        self._right, self._watch = right, watch
+        self._right, self._monitor = right, monitor
         self._matrix = matrix = sparse.csc_array((values, (rows, columns)))
         matrix.sort_indices()
 
@@ -66,7 +66,7 @@ class BandedProgram:
         best, least_error, stalled = point, np.inf, 0
         with single_threaded(), np.errstate(all="ignore"):
             for _ in range(_STEPS):
-                self._watch.tick()
+                self._monitor.tick()
                 unmet = self._right - self._matrix @ point.x
                 unpriced = costs - self._matrix.T @ point.y - point.z
                 errors = np.abs(unmet).max(), np.abs(unpriced) @ point.x, point.x @ point.z

@@ -19,9 +19,9 @@ import numpy as np
 
 from blotto.answers.flows import strategy_of_flows
 from blotto.core.table import Array, Floats
-from blotto.watch import Watch
-from fast.floats.game import Mix
+from blotto.monitor import Monitor
 from fast.lp.highs import Unsolved, gather
+from fast.model.game import Mix
 from proofs_checks.answers.banded_program import USABLE_ERROR, BandedProgram, Point
 
 _NOTHING = 1e-12  # a marginal or a flow that the program cannot tell from 0
@@ -118,13 +118,13 @@ def _layers(amounts: Sequence[Array], budget: int) -> list[_Layer]:
 class FlowPacking:
     """As `Packing`: the last marginal is of the unspent resources, and may be infinite."""
 
-    def __init__(self, marginals: Sequence[Floats], budget: int, watch: Watch) -> None:
-        self._marginals, self._budget, self._watch = marginals, budget, watch
+    def __init__(self, marginals: Sequence[Floats], budget: int, monitor: Monitor) -> None:
+        self._marginals, self._budget, self._monitor = marginals, budget, monitor
         self._graph = graph = _Graph(marginals, budget)
         missing = graph.arcs + len(graph.cells)  # the last column, after the cells' slacks
         slacks = np.arange(graph.arcs, missing), graph.cell_rows, 1.0
         entries = gather(*graph.entries, slacks, (np.array([missing]), 0, -1.0))
-        self._program = BandedProgram(entries, graph.right, watch)
+        self._program = BandedProgram(entries, graph.right, monitor)
         self._layers, self._flow = graph.layers, np.zeros(graph.arcs)
         self.mass = 0.0
         self.prices = np.where(np.concatenate(marginals) > _NOTHING, 0.0, 1.0)
@@ -153,7 +153,7 @@ class FlowPacking:
         else:
             raise Unsolved("the cost could not be told from the mass")
         unspent = graph.marginals_of(cheapest.x)[-1]
-        fewer = FlowPacking([*self._marginals[:-1], unspent], self._budget, self._watch)
+        fewer = FlowPacking([*self._marginals[:-1], unspent], self._budget, self._monitor)
         fewer.fill()
         self._layers, self._flow = fewer._layers, fewer._flow
 
@@ -178,7 +178,7 @@ class FlowPacking:
 
 
 def nearest_realisable(
-    marginals: Sequence[Floats], radii: Sequence[Floats], budget: int, watch: Watch
+    marginals: Sequence[Floats], radii: Sequence[Floats], budget: int, monitor: Monitor
 ) -> list[Floats] | None:
     """Realisable marginals with each chance within its radius, and the least change in all.
 
@@ -187,13 +187,13 @@ def nearest_realisable(
     An infinite marginal stays so. A chance of 0 does too, unless that leaves none.
     """
     of_played = [radius * (row > 0) for row, radius in zip(marginals, radii, strict=True)]
-    return _nearest(marginals, of_played, budget, watch) or _nearest(
-        marginals, radii, budget, watch
+    return _nearest(marginals, of_played, budget, monitor) or _nearest(
+        marginals, radii, budget, monitor
     )
 
 
 def _nearest(
-    marginals: Sequence[Floats], radii: Sequence[Floats], budget: int, watch: Watch
+    marginals: Sequence[Floats], radii: Sequence[Floats], budget: int, monitor: Monitor
 ) -> list[Floats] | None:
     widened = [row + radius for row, radius in zip(marginals, radii, strict=True)]
     graph = _Graph(widened, budget, depth=2)
@@ -212,7 +212,7 @@ def _nearest(
     costs = np.zeros(len(start))
     costs[over] = costs[under] = _OUTSIDE
     costs[beyond] = costs[short] = 1
-    found = BandedProgram(entries, right, watch).minimise(costs, start).x
+    found = BandedProgram(entries, right, monitor).minimise(costs, start).x
     if found[beyond].sum() + found[short].sum() > _LOST:
         return None
     return [

@@ -15,8 +15,8 @@ from blotto.core.model import PLAYERS, Model
 from blotto.core.rationals import show
 from blotto.core.strategy import common_denominator
 from blotto.games.game import Game
+from blotto.monitor import Monitor, OutOfTime
 from blotto.results.stops import Uncertified
-from blotto.watch import OutOfTime, Watch
 from proofs_checks.answers.as_stated import (
     drops_an_amount,
     faults_as_stated,
@@ -35,7 +35,7 @@ _RARE = 1000 * NOISE  # the chance of a total that six decimals in many marginal
 
 
 def judge_marginals(
-    game: Game, said: Answer, verify: Callable[[Answer], Verdict], watch: Watch, forgiving: bool
+    game: Game, said: Answer, verify: Callable[[Answer], Verdict], monitor: Monitor, forgiving: bool
 ) -> Verdict:
     """`verify` judges an answer in which each player with marginals also has a strategy.
 
@@ -44,11 +44,11 @@ def judge_marginals(
     if forgiving and (swept := _without_dust(said.marginals)) != said.marginals:
         notes = [*said.notes, f"the marginals were judged {WITHOUT_DUST}"]
         clean = dataclasses.replace(said, marginals=swept, notes=notes)
-        if verdict := judge_marginals(game, clean, verify, watch, forgiving):
+        if verdict := judge_marginals(game, clean, verify, monitor, forgiving):
             return dataclasses.replace(verdict, adjusted=True)
-    verdict = _by_mixtures(game, said, verify, watch, nearest=False)
+    verdict = _by_mixtures(game, said, verify, monitor, nearest=False)
     if forgiving and _may_be_rounding(game.model, said, verdict):
-        return _by_mixtures(game, said, verify, watch, nearest=True) or verdict
+        return _by_mixtures(game, said, verify, monitor, nearest=True) or verdict
     return verdict
 
 
@@ -71,7 +71,7 @@ def _may_be_rounding(model: Model, said: Answer, verdict: Verdict) -> bool:
 
 
 def _by_mixtures(
-    game: Game, said: Answer, verify: Callable[[Answer], Verdict], watch: Watch, nearest: bool
+    game: Game, said: Answer, verify: Callable[[Answer], Verdict], monitor: Monitor, nearest: bool
 ) -> Verdict:
     model, players = game.model, sorted(said.marginals.keys() - said.strategies.keys())
     for player in players:
@@ -84,7 +84,7 @@ def _by_mixtures(
         if nearest and leeway < _SIX_DECIMALS and not has_linear_cost(model.sides[player]):
             radii = [[leeway] * len(row) for row in marginals]
         try:
-            found = realise(model, player, marginals, watch, radii, nearest)
+            found = realise(model, player, marginals, monitor, radii, nearest)
         except OutOfTime:
             undecided = "the marginals were not decided within the time limit"
             raise Uncertified(undecided + if_realisable(model, said)) from None
@@ -110,10 +110,10 @@ def _by_mixtures(
         dataclasses.replace(said, strategies=strategies, marginals=checked, notes=notes)
     )
     if 0 < largest_miss <= DUST:
-        require_own_fault(game, said, mixtures, verdict, watch)
+        require_own_fault(game, said, mixtures, verdict, monitor)
     if not replaced:
         return verdict
-    faults = verdict.faults or faults_as_stated(game, said, mixtures, verdict, watch)
+    faults = verdict.faults or faults_as_stated(game, said, mixtures, verdict, monitor)
     return dataclasses.replace(verdict, faults=faults, adjusted=True)
 
 

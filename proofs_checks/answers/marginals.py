@@ -25,12 +25,12 @@ from blotto.core.model import PLAYERS, Model, Side
 from blotto.core.rationals import show, to_text
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array, Floats, Table
+from blotto.monitor import Monitor
 from blotto.results.stops import Uncertified
-from blotto.watch import Watch
-from fast.floats.game import Mix
-from fast.floats.rounding import decimal_weights
+from fast.decompose.packing import Packing
 from fast.lp.highs import Unsolved
-from fast.methods.relaxation.packing import Packing
+from fast.model.game import Mix
+from fast.model.rounding import decimal_weights
 from proofs_checks.answers.supposed_play import has_linear_cost
 
 if TYPE_CHECKING:
@@ -80,7 +80,7 @@ def realise(
     model: Model,
     player: int,
     marginals: Marginals,
-    watch: Watch,
+    monitor: Monitor,
     radii: Marginals | None = None,
     nearest: bool = False,
 ) -> Strategy | Impossible:
@@ -97,7 +97,7 @@ def realise(
     is_open = len(marginals) < len(rows) and not side.spend_all
     may_cheapen = is_open and not has_linear_cost(side)
     try:
-        packing = _filled(rows, side.budget, enough, watch)
+        packing = _filled(rows, side.budget, enough, monitor)
         refuted = None
         if packing.mass < enough:
             refuted = _refute(model, player, marginals, rows, packing.prices)
@@ -109,8 +109,8 @@ def realise(
                 sixth = [np.minimum(radius, float(NOISE)) for radius in reach]
                 if (needed := _needed_totals(_cheapest(packing, side), side, sixth)) is not None:
                     rows, reach = [*rows[:-1], needed], sixth
-            if near := nearest_realisable(rows, reach, side.budget, watch):
-                packing, refuted = _filled(near, side.budget, 0.0, watch), None
+            if near := nearest_realisable(rows, reach, side.budget, monitor):
+                packing, refuted = _filled(near, side.budget, 0.0, monitor), None
         if refuted:
             return refuted
         mix = _cheapest(packing, side) if may_cheapen else packing.mix()
@@ -132,16 +132,18 @@ def _legal_cells(model: Model, player: int, rows: Marginals, unstated: float) ->
     return legal if len(legal) == len(lengths) else [*legal, np.full(lengths[-1], unstated)]
 
 
-def _filled(rows: list[Floats], budget: int, enough: float, watch: Watch) -> Packing | FlowPacking:
+def _filled(
+    rows: list[Floats], budget: int, enough: float, monitor: Monitor
+) -> Packing | FlowPacking:
     """By the method that suits the number of cells."""
     if sum(np.count_nonzero(row[np.isfinite(row)]) for row in rows) > _FEW_CELLS:
         from proofs_checks.answers.flow_packing import FlowPacking  # SciPy is slow to import
 
         with suppress(Unsolved):
-            flows = FlowPacking(rows, budget, watch)
+            flows = FlowPacking(rows, budget, monitor)
             flows.fill()
             return flows
-    packing = Packing(rows, [1] * len(rows), budget, watch)
+    packing = Packing(rows, [1] * len(rows), budget, monitor)
     packing.fill(enough=2 * enough - 1)
     return packing
 

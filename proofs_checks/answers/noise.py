@@ -28,9 +28,9 @@ from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy
 from blotto.core.table import Floats, Table
 from blotto.core.tolerance import JUMP, scale_of
-from blotto.watch import Watch
-from fast.best_replies import Chain
+from blotto.monitor import Monitor
 from fast.lp.highs import Program, Unsolved
+from fast.model.best_responses import Chain
 from proofs_checks.answers.rooms import MOST_ALLOCATIONS, Room, room_of
 
 Pair = dict[int, Strategy]
@@ -46,7 +46,7 @@ _STEEPEST = 1e6  # of the scale: a penalty beyond it is as good as infinite
 
 
 def nearby_play(
-    model: Model, pair: Pair, said: Answer, allowed_gap: Fraction, watch: Watch
+    model: Model, pair: Pair, said: Answer, allowed_gap: Fraction, monitor: Monitor
 ) -> Iterator[tuple[Pair, str]]:
     """Candidates, each with how it was made. Only the players with a leeway are touched."""
     listed = {player: without_dust(_listed(said, player)) for player in said.leeway}
@@ -66,7 +66,7 @@ def nearby_play(
     for player in movable:
         room = room_of(model, player, said, listed[player])
         with suppress(Unsolved):
-            swept = swept | {player: _moved(model, player, swept, room, allowed_gap / 4, watch)}
+            swept = swept | {player: _moved(model, player, swept, room, allowed_gap / 4, monitor)}
     yield swept, how + ", as rounding does"
 
 
@@ -100,7 +100,7 @@ def _listed(said: Answer, player: int) -> Strategy:
 
 
 def _moved(
-    model: Model, player: int, pair: Pair, room: Room, enough: Fraction, watch: Watch
+    model: Model, player: int, pair: Pair, room: Room, enough: Fraction, monitor: Monitor
 ) -> Strategy:
     """Maximise  Σ δ·(both players' payoffs) − t,  where no reply earns the opponent more than t.
 
@@ -117,7 +117,7 @@ def _moved(
     ]
     level = as_given.mean(other)
     usual = against_other.mean(own) + level
-    program = Program(watch)
+    program = Program(monitor)
     least = np.array([-float(chance / leeway) for chance in room.chances.values()])
     gains = np.clip([to_float((x - usual) / scale) for x in welfare], -_STEEPEST, _STEEPEST)
     program.add_columns(len(rows), gain=gains, lower=least)

@@ -17,8 +17,8 @@ from blotto.core.model import Allocation, Model
 from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Groups, Strategy
 from blotto.core.table import Array, Floats
-from fast.best_replies import Chain
 from fast.lp.highs import Entries, gather
+from fast.model.best_responses import Chain
 
 MOST_ALLOCATIONS = 3_000  # whose chances are moved
 _SPARE = 4.0  # leeways by which the sum of the moves may be off

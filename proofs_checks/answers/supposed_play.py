@@ -16,7 +16,7 @@ from blotto.answers.judging import tallies_with_unspent
 from blotto.core.errors import IllegalStrategy
 from blotto.core.model import PLAYERS, Model, Side
 from blotto.core.strategy import Strategy, Tally
-from fast.floats.scaling import lower_hull
+from fast.model.scaling import lower_hull
 
 _WHOLE = 10**30  # the denominator of every chance
 

@@ -19,9 +19,9 @@ from blotto.core.strategy import Strategy
 from blotto.core.tolerance import SOLVE_TOLERANCE, VERIFY_TOLERANCE, Tolerance
 from blotto.equivalence.zero_sum import require_zero_sum
 from blotto.games.game import Game, require_game
+from blotto.monitor import Monitor, OutOfTime
 from blotto.results.solution import Solution
 from blotto.results.stops import Uncertified
-from blotto.watch import OutOfTime, Watch
 from fast.solving import solve_within
 from proofs_checks.answers.as_stated import with_flows_as_stated
 from proofs_checks.answers.judging_marginals import judge_marginals
@@ -43,21 +43,21 @@ def verify_answer(
     be None), or a number: the claimed value, as a "sum", a "mean", "wins" or a "share". Noise in
     floats is tidied, and the notes say how.
     """
-    accuracy, watch = Tolerance.of(tolerance, absolute_tolerance), Watch(time_limit)
+    accuracy, monitor = Tolerance.of(tolerance, absolute_tolerance), Monitor(time_limit)
     model = require_game(game).model
     said = to_answer(answer, owner=A if model.symmetric else None)
     if not isinstance(answer, Solution):
         said = dataclasses.replace(said, value_as=require_convention(value_as))
     if said.faults:
         return judge(game, said, accuracy)
-    verdict = _judged(game, said, accuracy, watch)
+    verdict = _judged(game, said, accuracy, monitor)
     if verdict.certificate is None and forgives_noise(accuracy) and not said.strict:
-        return _without_illegal_dust(game, said, accuracy, watch) or verdict
+        return _without_illegal_dust(game, said, accuracy, monitor) or verdict
     return verdict
 
 
 def _without_illegal_dust(
-    game: Game, said: Answer, accuracy: Tolerance, watch: Watch
+    game: Game, said: Answer, accuracy: Tolerance, monitor: Monitor
 ) -> Verdict | None:
     """A linear program leaves dust on every arc, also on those that miss the budget."""
     swept = {p: without_dust(x) for p, x in said.strategies.items()}
@@ -65,27 +65,27 @@ def _without_illegal_dust(
         return None
     notes = [*said.notes, f"the play was judged {WITHOUT_DUST}"]
     clean = dataclasses.replace(said, strategies=swept, notes=notes)
-    return dataclasses.replace(_judged(game, clean, accuracy, watch), adjusted=True)
+    return dataclasses.replace(_judged(game, clean, accuracy, monitor), adjusted=True)
 
 
-def _judged(game: Game, said: Answer, accuracy: Tolerance, watch: Watch) -> Verdict:
+def _judged(game: Game, said: Answer, accuracy: Tolerance, monitor: Monitor) -> Verdict:
     model, said = game.model, dataclasses.replace(said, strategies=dict(said.strategies))
     for player in said.by_flows:
         said.strategies[player] = _without_unspent(model, player, said.strategies[player])
     if said.marginals.keys() - said.strategies.keys():
-        return _realise_marginals(game, said, accuracy, watch)
+        return _realise_marginals(game, said, accuracy, monitor)
     known = None
     if len(said.strategies) < 2:
         what = "value, and one strategy cannot be judged without the other"
         require_zero_sum(game, what if said.strategies else "value")
-        known = solve_within(game, "auto", _own_gap(model, accuracy), watch)
+        known = solve_within(game, "auto", _own_gap(model, accuracy), monitor)
     verdict = judge(game, said, accuracy, known)
     found = verdict.certificate
     if known and found is not None and 0 < found.gap - found.allowed_gap <= known.gap:
-        known = solve_within(game, "auto", Fraction(0), watch)  # our own slack decided
+        known = solve_within(game, "auto", Fraction(0), monitor)  # our own slack decided
         verdict = judge(game, said, accuracy, known)
-    verdict = _forgiven(game, said, accuracy, known, verdict, watch)
-    return with_flows_as_stated(game, said, verdict, watch)
+    verdict = _forgiven(game, said, accuracy, known, verdict, monitor)
+    return with_flows_as_stated(game, said, verdict, monitor)
 
 
 def _own_gap(model: Model, tolerance: Tolerance) -> Fraction:
@@ -110,7 +110,7 @@ def _without_unspent(model: Model, player: int, strategy: Strategy) -> Strategy:
     return strategy
 
 
-def _realise_marginals(game: Game, said: Answer, tolerance: Tolerance, watch: Watch) -> Verdict:
+def _realise_marginals(game: Game, said: Answer, tolerance: Tolerance, monitor: Monitor) -> Verdict:
     """Give each player who has only marginals a mixture with them, and judge that."""
 
     def verify(with_mixtures: Answer) -> Verdict:
@@ -120,10 +120,10 @@ def _realise_marginals(game: Game, said: Answer, tolerance: Tolerance, watch: Wa
             tolerance=tolerance.relative,
             absolute_tolerance=tolerance.absolute,
             value_as=said.value_as,
-            time_limit=watch.seconds_left,
+            time_limit=monitor.seconds_left,
         )
 
-    return judge_marginals(game, said, verify, watch, forgives_noise(tolerance))
+    return judge_marginals(game, said, verify, monitor, forgives_noise(tolerance))
 
 
 def _forgiven(
@@ -132,14 +132,14 @@ def _forgiven(
     tolerance: Tolerance,
     known: Solution | None,
     verdict: Verdict,
-    watch: Watch,
+    monitor: Monitor,
 ) -> Verdict:
     """The verdict on play that differs from the answer's only by noise, if such play passes."""
     as_given = verdict.certificate
     if as_given is None or as_given.equilibrium or said.strict or not forgives_noise(tolerance):
         return verdict
     pair = ({A: known.a, B: known.b} if known else {}) | said.strategies
-    candidates = nearby_play(game.model, pair, said, as_given.allowed_gap, watch)
+    candidates = nearby_play(game.model, pair, said, as_given.allowed_gap, monitor)
     note = f"as given the gap is {show(as_given.gap, 2)}"
     try:
         for nearby, how in candidates:

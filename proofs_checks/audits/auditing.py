@@ -8,8 +8,8 @@ from collections.abc import Callable
 from blotto.advice import AssumptionWarning
 from blotto.core.errors import InputError
 from blotto.games.game import Game, require_game
+from blotto.monitor import Monitor
 from blotto.results.stops import within
-from blotto.watch import Watch
 from proofs_checks.audits.play_checks import compared, naive_play, solved, uniqueness
 from proofs_checks.audits.result import (
     FAILED,
@@ -43,19 +43,19 @@ def audit(
     if claim is not None:
         require_claim(game, claim)
         Grid(game, vary or {})
-    say, watch = progress or (lambda _: None), Watch(time_limit)
+    say, monitor = progress or (lambda _: None), Monitor(time_limit)
     with warnings.catch_warnings(action="ignore", category=AssumptionWarning):  # a check reports it
         say("structure")
-        with within(watch, "deciding the verdict"):
+        with within(monitor, "deciding the verdict"):
             structure = structure_of(game)
         say("the naive answer")
-        naive = None if structure.equivalent else naive_play(game, watch)
+        naive = None if structure.equivalent else naive_play(game, monitor)
         say("equilibrium")
-        equilibria, certificate = solved(game, structure, watch)
+        equilibria, certificate = solved(game, structure, monitor)
         say("reference against fast")
-        checks = [*structure.checks, compared(game, structure, watch), certificate]
+        checks = [*structure.checks, compared(game, structure, monitor), certificate]
         say("uniqueness")
-        checks += uniqueness(game, structure, watch)
+        checks += uniqueness(game, structure, monitor)
     tested = None
     if claim is not None:
         tested = check_claim(

@@ -18,10 +18,10 @@ from blotto.core.tolerance import SOLVE_TOLERANCE, Tolerance, scale_of
 from blotto.equivalence.places import DOUBT
 from blotto.equivalence.zero_sum import zero_sum_of
 from blotto.games.game import Game
+from blotto.monitor import Alarm, Monitor, OutOfTime, alarm
 from blotto.results.bounds import Bounds, Range
 from blotto.results.solution import verify
 from blotto.results.stops import Uncertified
-from blotto.watch import Alarm, OutOfTime, Watch, alarm
 from proofs_checks.audits.derived_games import naive_game, shrunken_games
 from proofs_checks.audits.result import (
     FAILED,
@@ -48,14 +48,14 @@ class _Skipped(Exception):
 
 
 @contextmanager
-def _skippable(watch: Watch) -> Iterator[None]:
+def _skippable(monitor: Monitor) -> Iterator[None]:
     try:
-        if not watch.seconds_left:
+        if not monitor.seconds_left:
             raise Alarm
-        with alarm(watch.seconds_left + 1):  # for work that does not look at the clock
+        with alarm(monitor.seconds_left + 1):  # for work that does not look at the clock
             yield
     except (Alarm, OutOfTime, Uncertified) as stop:
-        late = not watch.seconds_left
+        late = not monitor.seconds_left
         raise _Skipped(
             "It did not end within the time limit." if late else f"It stopped: {stop}."
         ) from None
@@ -72,21 +72,21 @@ def played(game: Game, a: Strategy, b: Strategy) -> Play:
     return Play(a, b, (found.a.payoff, found.b.payoff), (found.a.regret, found.b.regret))
 
 
-def naive_play(game: Game, watch: Watch) -> Play | None:
+def naive_play(game: Game, monitor: Monitor) -> Play | None:
     """The answer of one who ignores all that is outside the paper's form, in half the time left."""
-    watch = Watch(watch.seconds_left / 2)
-    with suppress(_Skipped), _skippable(watch):
-        solution = fast.solve(naive_game(game), time_limit=watch.seconds_left)
+    monitor = Monitor(monitor.seconds_left / 2)
+    with suppress(_Skipped), _skippable(monitor):
+        solution = fast.solve(naive_game(game), time_limit=monitor.seconds_left)
         return played(game, solution.a, solution.b)
     return None
 
 
-def solved(game: Game, structure: Structure, watch: Watch) -> tuple[list[Play], Check]:
+def solved(game: Game, structure: Structure, monitor: Monitor) -> tuple[list[Play], Check]:
     """Equilibria, and the check that they are those of the model itself."""
     name = "certificate"
     try:
-        with _skippable(watch):
-            source, pairs = _equilibria(game, structure, watch)
+        with _skippable(monitor):
+            source, pairs = _equilibria(game, structure, monitor)
             plays = [played(game, a, b) for a, b in pairs]
     except _Skipped as reason:
         return [], Check(name, SKIPPED, str(reason))
@@ -103,7 +103,7 @@ def solved(game: Game, structure: Structure, watch: Watch) -> tuple[list[Play], 
 
 
 def _equilibria(
-    game: Game, structure: Structure, watch: Watch
+    game: Game, structure: Structure, monitor: Monitor
 ) -> tuple[str, list[tuple[Strategy, Strategy]]]:
     small = is_small(game.model, _SMALL_PROFILES)
     if small and structure.verdict == NOT_ZERO_SUM:
@@ -113,7 +113,7 @@ def _equilibria(
                 return "Each equilibrium found by nashpy", pairs
     subject = _solvable(game, structure)
     exact = small and not game.rounded
-    solution = fast.solve(subject, exact=exact, time_limit=watch.seconds_left)
+    solution = fast.solve(subject, exact=exact, time_limit=monitor.seconds_left)
     has_value = solution.value is not None and structure.verdict != NOT_ZERO_SUM
     value = f" (zero-sum value {solution.value})" * has_value
     return f"The fast solver's equilibrium{value}", [(solution.a, solution.b)]
@@ -126,7 +126,7 @@ def _solvable(game: Game, structure: Structure) -> Game:
     return game
 
 
-def compared(game: Game, structure: Structure, watch: Watch) -> Check:
+def compared(game: Game, structure: Structure, monitor: Monitor) -> Check:
     """Whether both solvers find the same value, and equilibria that interchange."""
     name, subject = "reference-vs-fast", structure.equivalent or game
     whole = is_small(subject.model, _SMALL_PROFILES)
@@ -137,7 +137,7 @@ def compared(game: Game, structure: Structure, watch: Watch) -> Check:
     if not whole and not structure.equivalent:
         return Check(name, SKIPPED, "The game is too large for the reference solver.")
     try:
-        with _skippable(watch):
+        with _skippable(monitor):
             for each in [subject] if whole else shrunken_games(subject, _SHRUNKEN_GAMES):
                 slow, quick = reference.solve(each, exact=True), fast.solve(each, exact=True)
                 if not (slow.value == quick.value and verify(each, slow.a, quick.b).exact):
@@ -156,15 +156,15 @@ def compared(game: Game, structure: Structure, watch: Watch) -> Check:
     return Check(name, SAMPLED, detail, count=_SHRUNKEN_GAMES)
 
 
-def uniqueness(game: Game, structure: Structure, watch: Watch) -> list[Check]:
+def uniqueness(game: Game, structure: Structure, monitor: Monitor) -> list[Check]:
     """Whether the resources, and the payoffs, are the same in every equilibrium."""
     names = {"resources": "unique-resources", "payoff": "unique-payoffs"}
     try:
         if structure.verdict == NOT_ZERO_SUM:
             raise _Skipped("Without a zero-sum game, the equilibria need not form one convex set.")
-        with _skippable(watch):
+        with _skippable(monitor):
             subject = game if zero_sum_of(game) else structure.equivalent or game
-            found = fast.bounds(subject, exact=True, time_limit=watch.seconds_left)
+            found = fast.bounds(subject, exact=True, time_limit=monitor.seconds_left)
     except _Skipped as reason:
         return [Check(name, SKIPPED, str(reason)) for name in names.values()]
     checks = [_spread(name, quantity, found, game.rounded) for quantity, name in names.items()]

@@ -17,7 +17,7 @@ from blotto.equivalence.rate import Rates, rate_of
 from blotto.equivalence.separation import Rests, couples_totals, rests_of, separated
 from blotto.equivalence.zero_sum import zero_sum_of
 from blotto.games.game import Game
-from blotto.watch import Tick
+from blotto.monitor import Tick
 from proofs_checks.audits import probing
 from proofs_checks.audits.cost_check import cost_check
 from proofs_checks.audits.derived_games import equivalent_game, levelled

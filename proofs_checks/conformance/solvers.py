@@ -15,7 +15,7 @@ from itertools import cycle
 
 from blotto.core.errors import InputError
 from blotto.games.game import Game
-from blotto.watch import Alarm, alarm
+from blotto.monitor import Alarm, alarm
 from proofs_checks.conformance.processes import Launcher, Process
 from proofs_checks.conformance.protocol import Failed, Message, answer_in, message_of, timed_out
 from proofs_checks.conformance.referee import Case, Referee

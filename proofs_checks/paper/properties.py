@@ -139,7 +139,7 @@ def invariance(game: Game) -> int:
 
 def flow_program(game: Game) -> int:
     """Theorem 1: the flow LP by itself has the value of the full matrix as its optimum."""
-    from fast.methods.flow.method import clarabel_solver
+    from fast.zero_sum.flow.method import clarabel_solver
 
     reduced = SunkCostGame(game.model, scaled=False)
     optimum = -clarabel_solver(build(reduced, whole_graphs(reduced))).solve().obj_val

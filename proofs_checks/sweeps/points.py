@@ -14,12 +14,12 @@ from blotto.core.errors import BlottoError, InputError
 from blotto.core.tolerance import SOLVE_TOLERANCE, Tolerance
 from blotto.equivalence.zero_sum import zero_sum_of
 from blotto.games.game import Game, override_parameters
+from blotto.monitor import Monitor, OutOfTime
 from blotto.results.bounds import ENDS, QUANTITIES, Bounds, ranges_of
 from blotto.results.solution import Solution
-from blotto.watch import OutOfTime, Watch
 from fast.extremes import Ranger
-from fast.methods.oracle.memory import Memory
 from fast.solving import solve_within
+from fast.zero_sum.oracle.memory import Memory
 from proofs_checks.sweeps.grid import Point
 from proofs_checks.sweeps.workers import ordered_map
 
@@ -67,15 +67,15 @@ def require_free_names(game: Game, taken: tuple[str, ...]) -> None:
 
 
 def _row(description: Mapping[str, Any], settings: Settings, memory: Memory, point: Point) -> Row:
-    watch = Watch(settings.time_limit)
+    monitor = Monitor(settings.time_limit)
     tolerance = Tolerance.of(0 if settings.exact else SOLVE_TOLERANCE)
     try:
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # given once already
             game = Game.from_dict(override_parameters(description, point))
-        if settings.ranges_only or zero_sum_of(game, watch.tick):
-            return _of_bounds(point, Ranger(game, "auto", tolerance, watch, memory).bounds())
+        if settings.ranges_only or zero_sum_of(game, monitor.tick):
+            return _of_bounds(point, Ranger(game, "auto", tolerance, monitor, memory).bounds())
         allowed = tolerance.allowed_gap(game.model)
-        return _of_one_equilibrium(point, solve_within(game, "auto", allowed, watch))
+        return _of_one_equilibrium(point, solve_within(game, "auto", allowed, monitor))
     except OutOfTime:
         return Row(point, error="no certified range within the time limit")
     except BlottoError as error:

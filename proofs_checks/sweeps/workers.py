@@ -12,7 +12,7 @@ from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
-from blotto.watch import serve
+from blotto.monitor import serve
 from proofs_checks.sweeps.cluster import Cluster, connected
 
 Item = TypeVar("Item")

@@ -7,7 +7,7 @@ from fractions import Fraction as F
 import pytest
 
 import blotto
-from fast.methods.matches import climbing
+from fast.scores import climbing
 from tests.support import EXAMPLES, ROOT
 
 MAJORITY = EXAMPLES / "scores" / "majority.toml"

@@ -6,7 +6,7 @@ import pytest
 import blotto
 import fast
 from benchmarks.games import NAMED
-from fast.methods.flow import method as flow
+from fast.zero_sum.flow import method as flow
 
 GAME = blotto.Game.from_dict(NAMED["one-big-prize"])
 VALUE = 6.044881627

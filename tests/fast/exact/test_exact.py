@@ -11,14 +11,14 @@ import fast
 import reference
 from benchmarks.games import NAMED
 from blotto import Statistic
+from blotto.monitor import Monitor, OutOfTime
 from blotto.results.bounds import ranges_of
-from blotto.watch import OutOfTime, Watch
 from fast.attempt import Attempt
 from fast.exact.lifting import lifted
 from fast.exact.pivoting import pivot_to_equilibrium
-from fast.floats.game import Mix
-from fast.methods.pooling import pooled
-from fast.methods.search import Search
+from fast.model.game import Mix
+from fast.zero_sum.pooling import pooled
+from fast.zero_sum.search import Search
 from proofs_checks.strategies import games
 from tests.support import EXPECTED, alike, case
 
@@ -27,7 +27,7 @@ BOTH = pytest.mark.parametrize("solver", [fast, reference])
 
 @given(games(decreasing=True))
 def test_pivoting_needs_no_start(game):
-    a, b = pivot_to_equilibrium(Search(pooled(game.model), Watch(), 0))
+    a, b = pivot_to_equilibrium(Search(pooled(game.model), Monitor(), 0))
     assert blotto.verify(game, a, b).exact
 
 
@@ -134,7 +134,7 @@ def test_a_near_tie_goes_from_the_oracle_straight_to_exact_arithmetic():
 
 def test_a_long_proposal_is_thinned_before_its_payoffs_are_listed():
     search = Attempt(
-        alike([{"weight": w} for w in (1, 2, 3)], 40, 30).model, "auto", F(0), Watch()
+        alike([{"weight": w} for w in (1, 2, 3)], 40, 30).model, "auto", F(0), Monitor()
     ).search
     rows = np.array([(i, j, 40 - i - j, 0) for i in range(41) for j in range(41 - i)])
     mix = Mix.of(rows, np.ones(len(rows)))
@@ -150,7 +150,7 @@ def test_lifting_solves_what_flint_solves(size, largest, noise):
         return fmpz_mat(size, columns, cells)
 
     square, right = matrix(size), matrix(1)
-    if found := lifted(square, right, Watch()):
+    if found := lifted(square, right, Monitor()):
         assert [fmpq(top, found[1]) for top in found[0]] == square.solve(right).entries()
     else:
         assert square.det() % (2**61 - 1) == 0
@@ -158,4 +158,4 @@ def test_lifting_solves_what_flint_solves(size, largest, noise):
 
 def test_lifting_reads_the_clock():
     with pytest.raises(OutOfTime):
-        lifted(fmpz_mat([[3]]), fmpz_mat([[1]]), Watch(0))
+        lifted(fmpz_mat([[3]]), fmpz_mat([[1]]), Monitor(0))

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import blotto
 import fast
 from blotto import Game, Player, Strategy
-from blotto.watch import Watch
+from blotto.monitor import Monitor
 from proofs_checks import verify_answer
 from proofs_checks.answers.marginals import realise
 from proofs_checks.strategies import games, mixed_strategies
@@ -73,7 +73,7 @@ def exact_marginals(strategy):
 @given(games(decreasing=True), st.data())
 def test_the_marginals_of_any_strategy_are_realised_at_no_greater_cost(game, data):
     strategy = data.draw(mixed_strategies(game))
-    found = realise(game.model, 0, exact_marginals(strategy), Watch())
+    found = realise(game.model, 0, exact_marginals(strategy), Monitor())
     assert exact_marginals(found) == exact_marginals(strategy)
     assert sum(p * cost(game, 0, x, x) for x, p in found) <= sum(
         p * cost(game, 0, x, x) for x, p in strategy
@@ -86,7 +86,7 @@ def test_any_marginals_are_realised_or_refuted_by_a_true_witness(game, data):
     marginals = [
         [F(x, sum(row)) for x in row] for row in (data.draw(rows) for _ in game.battlefields)
     ]
-    found = realise(game.model, 0, marginals, Watch())
+    found = realise(game.model, 0, marginals, Monitor())
     if isinstance(found, Strategy):
         assert set(found.allocations) <= set(every_allocation(game, 0))
         assert [{x: p for x, p in enumerate(row) if p} for row in exact_marginals(found)] == [

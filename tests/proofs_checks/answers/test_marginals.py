@@ -13,7 +13,7 @@ import blotto
 import fast
 from blotto import Game, Player, Strategy
 from blotto.answers.judging import distance
-from blotto.watch import Watch
+from blotto.monitor import Monitor
 from proofs_checks import Scope, verify_answer
 from proofs_checks.answers import judging_marginals
 from proofs_checks.answers import marginals as module
@@ -32,7 +32,7 @@ def by_flows(model, marginals):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(module, "_FEW_CELLS", 0)
         patch.setattr(module, "Packing", None)
-        return realise(model, 0, marginals, Watch())
+        return realise(model, 0, marginals, Monitor())
 
 
 def mean_cost(game, strategy):
@@ -50,7 +50,7 @@ def test_flows_give_the_same_marginals_and_least_cost_as_generated_allocations(g
     marginals = exact_marginals(data.draw(mixed_strategies(game, max_size=8)))
     found = by_flows(game.model, marginals)
     assert exact_marginals(found) == marginals
-    assert mean_cost(game, found) == mean_cost(game, realise(game.model, 0, marginals, Watch()))
+    assert mean_cost(game, found) == mean_cost(game, realise(game.model, 0, marginals, Monitor()))
 
 
 @settings(max_examples=20)
@@ -59,7 +59,9 @@ def test_flows_refute_the_same_marginals(game, data):
     rows = st.lists(st.integers(0, 3), min_size=1, max_size=4).filter(any)
     drawn = [data.draw(rows) for _ in game.battlefields]
     marginals = [[F(x, sum(row)) for x in row] for row in drawn]
-    assert type(by_flows(game.model, marginals)) is type(realise(game.model, 0, marginals, Watch()))
+    assert type(by_flows(game.model, marginals)) is type(
+        realise(game.model, 0, marginals, Monitor())
+    )
 
 
 def test_dense_marginals_over_many_sizes_are_realised_and_a_small_excess_is_refuted():
@@ -73,7 +75,9 @@ def test_dense_marginals_over_many_sizes_are_realised_and_a_small_excess_is_refu
     assert isinstance(by_flows(CASTLES.model, marginals), Impossible)
 
 
-@pytest.mark.parametrize("method", [by_flows, lambda model, rows: realise(model, 0, rows, Watch())])
+@pytest.mark.parametrize(
+    "method", [by_flows, lambda model, rows: realise(model, 0, rows, Monitor())]
+)
 def test_a_penalty_does_not_hide_the_cheapest_totals(method):
     game = Game(3, Player(3, obtainment_cost=[0, 1, 3, 10**15]), 0)
     assert mean_cost(game, method(game.model, [[F(2, 3), F(1, 3)]] * 3)) == 1
@@ -87,7 +91,7 @@ def test_nor_does_it_stop_the_search_for_them_early(seed):
     )
     placed = (np.bincount(draw.choices(range(7), k=14), minlength=7) for _ in range(12))
     mixture = Strategy.from_weights((x, draw.randint(1, 9)) for x in placed)
-    found = realise(game.model, 0, exact_marginals(mixture), Watch())
+    found = realise(game.model, 0, exact_marginals(mixture), Monitor())
     assert mean_cost(game, found) == pytest.approx(14**2 / 50)
 
 

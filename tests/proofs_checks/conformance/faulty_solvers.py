@@ -9,9 +9,9 @@ import numpy as np
 import blotto
 import fast
 import reference
-from blotto.watch import Watch
-from fast.methods.relaxation.lotto import relax
+from blotto.monitor import Monitor
 from fast.reduction import SunkCostGame
+from fast.zero_sum.relaxation.lotto import relax
 from proofs_checks import check_solver
 
 
@@ -105,7 +105,7 @@ def assignment_costs_ignored(data, fields):
 
 def budget_only_in_expectation(game):
     reduced = SunkCostGame(game.model)
-    rows = [reduced.split(p, x.marginals)[:-1] for p, x in enumerate(relax(reduced, Watch()))]
+    rows = [reduced.split(p, x.marginals)[:-1] for p, x in enumerate(relax(reduced, Monitor()))]
     return {name: {"marginals": x} for name, x in zip("AB", rows, strict=True)}
 
 

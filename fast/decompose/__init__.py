@@ -1,0 +1,1 @@
+"""Find a mixture of allocations that has given marginals or a given flow."""

@@ -1,0 +1,80 @@
+"""Drop the amounts that no best response uses, since a huge cost or penalty rules them out.
+
+Hold each amount of a player against the safest one of its layer. Whatever the opponent does, it
+loses between a *least* and a *most* by that comparison, costs included. An amount is strictly
+dominated if, with the least losses on all other battlefields, it still loses more than some whole
+allocation does at the most. Dropping one player's amounts can rule out more of the other's.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from blotto.core.model import A, B
+from blotto.core.table import Floats
+from fast.model.best_responses import Chain
+from fast.model.game import Layer
+
+_DEAREST = 1e9  # where even a cost that cannot be avoided is cut off, for the floats' sake
+_ROUNDS = 3
+
+
+def without_dominated(
+    layers: list[Layer], budgets: tuple[int, int], has_penalties: bool
+) -> list[Layer]:
+    """Such amounts get an infinite cost, or are cut off the end, and their penalties go."""
+    span = sum(layer.count for layer in layers) - 1
+    for player in (A, B) * (_ROUNDS if has_penalties else 1):
+        if has_penalties:
+            losses = [_losses(layer, player) for layer in layers]
+        elif max(layer.costs[player].max() for layer in layers) > span:
+            costs = [layer.costs[player] for layer in layers]
+            losses = [(c, c + abs(x.weight)) for c, x in zip(costs, layers, strict=True)]
+        else:
+            continue
+        layers = _trimmed(layers, player, budgets[player], losses)
+    return [_cleared(layer) for layer in layers] if has_penalties else layers
+
+
+def _losses(layer: Layer, player: int) -> tuple[Floats, Floats]:
+    """By the player's amount, the least and the most."""
+    own, other = layer.costs[player], layer.costs[1 - player]
+    if not layer.weight:
+        return own, own
+    table = layer.table if player == A else layer.table.T
+    threats = np.isfinite(other).nonzero()[0]
+    gains = table[: len(own), threats] * (layer.weight if player == A else -layer.weight)
+    safest = (gains.min(axis=1) - own).argmax()
+    lost = gains[safest] - gains
+    return own + lost.min(axis=1), own + lost.max(axis=1)
+
+
+def _trimmed(
+    layers: list[Layer], player: int, budget: int, losses: list[tuple[Floats, Floats]]
+) -> list[Layer]:
+    counts = [layer.count for layer in layers]
+    floors = [least.min() for least, _ in losses]
+    above_floor = [most - floor for (_, most), floor in zip(losses, floors, strict=True)]
+    if np.dot(counts, [most.argmin() for most in above_floor]) == budget:
+        enough = np.dot(counts, [most.min() for most in above_floor])
+    else:
+        enough = -Chain([-most for most in above_floor], counts, budget).value
+    trimmed = []
+    for layer, (least, _), floor in zip(layers, losses, floors, strict=True):
+        worthwhile = least - floor <= 1.001 * enough + 1e-6
+        cost = np.where(worthwhile, np.minimum(layer.costs[player], _DEAREST), np.inf)
+        cost = cost[: worthwhile.nonzero()[0][-1] + 1]
+        costs = (cost, layer.costs[B]) if player == A else (layer.costs[A], cost)
+        trimmed.append(replace(layer, costs=costs))
+    return trimmed
+
+
+def _cleared(layer: Layer) -> Layer:
+    """The layer with zeros in the rows and columns that are gone."""
+    has_a, has_b = (np.isfinite(cost) for cost in layer.costs)
+    table = layer.table[: len(has_a), : len(has_b)]
+    if has_a.all() and has_b.all():
+        return replace(layer, table=table)
+    return replace(layer, table=np.where(has_a[:, None] & has_b, table, 0.0))

@@ -1,0 +1,142 @@
+"""From exact tables to floats of ordinary size, with the same equilibria.
+
+1. Each table is shifted by a constant, and counted in units of one battlefield's share of the
+   tolerance's scale. A valuation is shifted so that its ordinary cells start at zero, whatever
+   penalties lie beside them.
+2. Every allocation uses its whole budget, so a price per resource may be taken off all of a
+   player's costs. That is done, exactly, where even the cheapest allocation is very dear.
+3. Amounts that a huge cost or penalty rules out are dropped, in `dominance`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache, lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from blotto.core.model import A, B
+from blotto.core.rationals import to_float
+from blotto.core.table import Floats, Table, multiples
+from fast.model.best_responses import Chain
+from fast.model.dominance import without_dominated
+from fast.model.game import Layer
+
+_DEAR = 100  # times the scale: from here, an unavoidable cost takes digits that are needed
+_LARGEST = 1e100  # where numbers are cut off, so that their products stay finite
+
+
+class ExactLayer(NamedTuple):
+    """A `Layer` in the game's own numbers. That of the unspent resources has no valuation."""
+
+    copies: int
+    weight: Fraction
+    valuation: Table | None
+    costs: tuple[Table, Table]
+
+
+def plain_layers(exact: Sequence[ExactLayer]) -> list[Layer]:
+    """The nearest floats, and no more."""
+    floats = cache(Table.floats)
+    layers = []
+    for copies, weight, valuation, costs in exact:
+        table = floats(valuation) if valuation else _nothing_at_stake(costs)
+        layers.append(Layer(copies, to_float(weight), table, (floats(costs[A]), floats(costs[B]))))
+    return layers
+
+
+def scaled_layers(
+    exact: Sequence[ExactLayer], budgets: tuple[int, int], unit: Fraction
+) -> list[Layer]:
+    """Ordinary cells of a table run from 0 to 1, and the layer's weight is what they span."""
+    counts = [layer.copies for layer in exact]
+    scale = unit * (sum(counts) - 1)
+    costs_a, costs_b = (
+        _costs([layer.costs[player] for layer in exact], counts, budgets[player], unit)
+        for player in (A, B)
+    )
+    floats = cache(_floats)
+    layers, has_penalties = [], False
+    for (copies, weight, valuation, costs), *own in zip(exact, costs_a, costs_b, strict=True):
+        if valuation and weight:
+            origin, span = valuation.extremes[0], valuation.span or Fraction(1)
+            if abs(weight) * valuation.span > scale:
+                origin, span = _ordinary(valuation, weight > 0, scale / abs(weight))
+                has_penalties = True
+            table = floats(valuation, origin, span)
+            at_stake = to_float(weight * span / unit) if valuation.span else 0.0
+        else:
+            table, at_stake = _nothing_at_stake(costs), 0.0
+        layers.append(Layer(copies, at_stake, table, (own[A], own[B])))
+    return without_dominated(layers, budgets, has_penalties)
+
+
+def _floats(table: Table, origin: Fraction, unit: Fraction) -> Floats:
+    return np.asarray(np.minimum(np.maximum(table.floats(origin, unit), -_LARGEST), _LARGEST))
+
+
+def _nothing_at_stake(costs: tuple[Table, Table]) -> Floats:
+    return np.broadcast_to(0.0, (len(costs[A]), len(costs[B])))
+
+
+def _ordinary(table: Table, a_maximises: bool, reach: Fraction) -> tuple[Fraction, Fraction]:
+    """The least, and the span, of the cells within `reach` of what A's safest amount secures."""
+    keys = table.sort_keys() if a_maximises else -table.sort_keys()
+    row = int(keys.min(axis=1).argmax())
+    secured = table[row, int(keys[row].argmin())]
+    offsets = table.floats(secured, reach)
+    near = np.where(np.abs(offsets) <= 1, offsets, 0.0)
+    if not near.any():
+        return secured, reach
+    return secured + reach * Fraction(near.min()), reach * Fraction(np.ptp(near))
+
+
+def _costs(tables: list[Table], counts: list[int], budget: int, unit: Fraction) -> list[Floats]:
+    """One player's, each from its least entry."""
+
+    costs, dear = [_from_least(table, unit) for table in tables], _DEAR * sum(counts)
+    if max(cost.max() for cost in costs) <= dear:
+        return costs
+    if -Chain([-cost for cost in costs], counts, budget).value <= dear:
+        return costs
+    price = _marginal_price(tables, counts, budget)
+    net = {table: table.plus(multiples(len(table), 1), -price) for table in set(tables)}
+    return [_from_least(net[table], unit) for table in tables]
+
+
+@lru_cache(maxsize=64)
+def _from_least(cost: Table, unit: Fraction) -> Floats:
+    """Kept, since the rewarded games behind a range share most of their costs."""
+    floats = _floats(cost, cost.extremes[0], unit)
+    floats.flags.writeable = False
+    return floats
+
+
+def _marginal_price(tables: list[Table], counts: list[int], budget: int) -> Fraction:
+    """What the last resource costs, if each cost is replaced by its convex hull."""
+    hulls = {table: lower_hull(table) for table in set(tables)}
+    offers = [
+        (price, resources * count)
+        for table, count in zip(tables, counts, strict=True)
+        for price, resources in hulls[table]
+    ]
+    for price, resources in sorted(offers):
+        budget -= resources
+        if budget <= 0:
+            return price
+    return Fraction(0)
+
+
+def lower_hull(table: Table) -> list[tuple[Fraction, int]]:
+    """The slope and the length of each piece of the greatest convex function below the table."""
+    pieces: list[tuple[Fraction, int]] = []
+    for before, after in pairwise(table.fractions()):
+        rise, length = after - before, 1
+        while pieces and pieces[-1][0] * length >= rise:
+            slope, earlier = pieces.pop()
+            rise, length = rise + slope * earlier, length + earlier
+        pieces.append((rise / length, length))
+    return pieces

@@ -1,0 +1,111 @@
+"""A player's unit flows, as a polytope for the interior-point method.
+
+The variables are the arcs. Each node but the sink has an equation, outflow − inflow = demand. An
+arc joins three unknowns: its cell, its tail and its head. So a layer's front is its cells and the
+nodes before and after it, once the nodes between its identical battlefields are eliminated.
+"""
+
+from __future__ import annotations
+
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from blotto.core.table import Array, Floats
+from fast.layered_graph import Graph
+from fast.lp.elimination import Front, Pivot
+from fast.model.game import FloatGame
+
+
+class _Battlefield(NamedTuple):
+    """Its arcs, and for each its three unknowns, counted from the first of their sort."""
+
+    arcs: slice
+    cell: Array
+    tail: Array
+    head: Array
+    tails: Array  # the numbers of the nodes before it
+    heads: Array  # and after it, without the sink
+
+
+class Flows:
+    """A `Polytope`. The graph must take the battlefields of a layer one after another."""
+
+    def __init__(self, game: FloatGame, graph: Graph) -> None:
+        self.cells, cell = np.unique(graph.cell, return_inverse=True)
+        sink = graph.nodes - 1
+        self.demand = (np.arange(sink) == 0).astype(float)
+        self.matrix = _arc_matrix(graph, sink + cell, sink + len(self.cells))
+        self.layers: list[int] = []
+        self.fronts: list[Front] = []
+        self._battlefields: list[list[_Battlefield]] = []
+        layer_of, all_arcs = game.layer_of[graph.positions], graph.steps
+        for layer, steps in groupby(range(len(layer_of)), key=layer_of.__getitem__):
+            battlefields = [(step, all_arcs[step]) for step in steps]
+            own = cell[battlefields[0][1].start : battlefields[-1][1].stop]
+            cells = np.arange(own.min(), own.max() + 1) if game.layers[layer].weight else own[:0]
+            listed = []
+            for step, arcs in battlefields:
+                before, after, beyond = graph.node_starts[step : step + 3]
+                ends = graph.tail[arcs] - before, graph.head[arcs] - after
+                nodes = np.arange(before, after), np.arange(after, min(beyond, sink))
+                listed.append(_Battlefield(arcs, cell[arcs] - own.min(), *ends, *nodes))
+            self.layers.append(int(layer))
+            self.fronts.append(Front(sink + cells, listed[0].tails, listed[-1].heads))
+            self._battlefields.append(listed)
+
+    def gram(self, k: int, theta: Floats, diagonal: Floats) -> tuple[Floats, list[Pivot]]:
+        """Of the layer's cells, its first tails and its last heads."""
+        front, (first, *further) = self.fronts[k], self._battlefields[k]
+        kept, cells = np.concatenate([front.cells, front.closing]), len(front.cells)
+        gram = np.zeros((len(kept) + len(first.heads),) * 2, order="F")
+        np.fill_diagonal(gram[: len(kept), : len(kept)], diagonal[kept])
+        by_cell, by_tail, by_head = (
+            gram[:, :cells],
+            gram[:, cells : len(kept)],
+            slice(len(kept), None),
+        )
+        _enter(first, theta, by_cell[cells : len(kept)], by_cell[by_head], by_tail[by_head])
+        pivots = []
+        for field in further:  # its tails are the heads so far, which it replaces
+            tails, size = len(field.tails), len(kept) + len(field.heads)
+            columns = np.zeros((tails + size, tails), order="F")
+            columns[:tails] = gram[by_head, by_head] + np.diag(diagonal[field.tails])
+            rest = np.zeros((size, size), order="F")
+            rest[: len(kept), : len(kept)] = gram[: len(kept), : len(kept)]
+            tail_by_cell, head_by_tail = columns[tails : tails + cells].T, columns[tails:][by_head]
+            _enter(field, theta, tail_by_cell, rest[by_head, :cells], head_by_tail)
+            columns[tails : tails + len(kept)] += gram[by_head, : len(kept)].T
+            others = np.concatenate([kept, field.heads])
+            pivots.append(Pivot(field.tails, others, columns, np.sign(diagonal[0])))
+            gram = pivots[-1].remainder(rest)
+        return gram, pivots
+
+
+def _enter(
+    field: _Battlefield,
+    theta: Floats,
+    tail_by_cell: Floats,
+    head_by_cell: Floats,
+    head_by_tail: Floats,
+) -> None:
+    """Write the battlefield's arcs into three empty blocks. Any two unknowns name one arc."""
+    weights = theta[field.arcs]
+    if tail_by_cell.size:
+        tail_by_cell[field.tail, field.cell] = weights
+    if head_by_cell.size:
+        head_by_cell[field.head, field.cell] = -weights
+    if head_by_tail.size:
+        head_by_tail[field.head, field.tail] = -weights
+
+
+def _arc_matrix(graph: Graph, cell_columns: Array, width: int) -> sparse.csr_array:
+    """A row per arc: 1 at its tail, −1 at its head unless that is the sink, and 1 at its cell."""
+    arcs = len(graph.tail)
+    columns = np.column_stack([graph.tail, graph.head, cell_columns]).astype(np.int32)
+    values = np.tile([1.0, -1.0, 1.0], (arcs, 1))
+    values[graph.steps[-1], 1] = 0.0
+    starts = np.arange(0, 3 * arcs + 1, 3, dtype=np.int32)
+    return sparse.csr_array((values.ravel(), columns.ravel(), starts), shape=(arcs, width))

@@ -1,0 +1,147 @@
+"""The interior-point method on both players' flows, for games that the relaxation does not solve.
+
+A step costs O(nD³) at the most, and far less on few amounts. So it starts on those near the hint,
+and starts again on more if a best response lies outside them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache, partial
+
+import numpy as np
+
+from blotto.core.model import A, B
+from blotto.core.table import Array, Floats
+from fast.decompose.fitting import MOST_CELLS, Goal, fitted
+from fast.decompose.thinning import sampled, thinned
+from fast.layered_graph import Graph
+from fast.lp.central_path import follow
+from fast.lp.elimination import single_threaded
+from fast.lp.highs import Unsolved
+from fast.lp.newton import Start
+from fast.model.game import FloatGame, Mix
+from fast.zero_sum.interior.flows import Flows
+from fast.zero_sum.interior.start import first_flow, first_slacks
+from fast.zero_sum.search import Hint, Search, useful_cells
+
+_MOST = 0.55  # of the amounts: leaving out the rest saves less than a second start would cost
+_PROMPT = 200_000  # amounts in all allocations together, that the checker reads at once
+_SPARE = 5  # allocations per cell, that are not worth thinning
+_MOST_ENTRIES = 8_000_000  # Σ nodes² over the levels. Each takes about 100 bytes
+
+
+def run(search: Search) -> None:
+    """Widen the amounts until no best response lies outside."""
+    game = search.game
+    useful = [useful_cells(game, player) for player in (A, B)]
+    allowed, guess = useful, [np.zeros(len(cells)) for cells in useful]
+    if search.hint:
+        allowed, guess = _widened(game, search.hint.cells, 0.1, useful), search.hint.marginals
+    with single_threaded():
+        while wider := _follow_path(search, Hint(allowed, guess)):
+            allowed, guess = _widened(game, wider.cells, 0.5, useful), wider.marginals
+        for player in search.players:
+            search.offer(player, search.mix(player))
+
+
+def _widened(
+    game: FloatGame, marked: list[Array], margin: float, useful: list[Array]
+) -> list[Array]:
+    """The useful amounts near one that either player has marked, or all if that is most of them."""
+    allowed = [useful[A].copy(), useful[B].copy()]
+    marks, kept = ([game.split(p, flat[p])[:-1] for p in (A, B)] for flat in (marked, allowed))
+    for k in range(len(game.layers) - 1):
+        amounts = np.union1d(marks[A][k].nonzero()[0], marks[B][k].nonzero()[0])
+        radius = 2 + margin * len(amounts)
+        for player in (A, B):
+            own = np.arange(len(kept[player][k]))
+            nearest_above = np.append(amounts, np.inf)[amounts.searchsorted(own - radius)]
+            kept[player][k] &= nearest_above <= own + radius
+    for player in (A, B):
+        allowed[player][game.cells(player, game.cheapest(player).allocations)] = True
+    is_most = _size(game, allowed) > _MOST * _size(game, useful)
+    return [allowed[p] | useful[p] for p in (A, B)] if is_most else allowed
+
+
+def _size(game: FloatGame, cells: list[Array]) -> int:
+    return sum(int(cells[p] @ np.take(game.counts, game.all_places[p][0])) for p in (A, B))
+
+
+def _graphs(game: FloatGame, allowed: list[Array]) -> list[Graph]:
+    """Narrow battlefields and large groups come first, which leaves the fewest nodes."""
+    widths = sum(np.bincount(game.all_places[p][0], allowed[p]) for p in (A, B))
+    widths = np.minimum(widths, sum(game.budgets) / np.array(game.counts))
+    order = widths[game.layer_of[:-1]].argsort(kind="stable")
+    positions = np.append(order, len(order))
+    return [Graph.of(game, player, allowed[player], positions) for player in (A, B)]
+
+
+def _follow_path(search: Search, hint: Hint) -> Hint | None:
+    """Offer the flows as they improve. Give up with a wider hint, if better responses show."""
+    game, allowed, graphs = search.game, hint.cells, _graphs(search.game, hint.cells)
+    if sum((np.diff(graph.node_starts) ** 2).sum() for graph in graphs) > _MOST_ENTRIES:
+        raise Unsolved("the Newton system would not fit in memory")
+    first = [first_flow(game, p, graphs[p], hint.marginals[p], search.monitor) for p in (A, B)]
+    start = Start(first, first_slacks(game, graphs, _offer(search, graphs, first)))
+    path = follow(game, [Flows(game, graph) for graph in graphs], start, search.monitor)
+    for step, (distance, flows, _, landing) in enumerate(path):
+        if step % 3 < 2 and distance > 10 * search.target:
+            continue
+        if landing and distance < 1e-9:
+            _offer(search, graphs, landing)
+            if search.done:
+                return None
+        gains = _offer(search, graphs, flows)
+        if search.done and not search.is_exact:
+            return None
+        least = max(10 * distance, search.target / 4) * game.span
+        missed = [_better_outside(game, p, allowed[p], gains[p], least) for p in (A, B)]
+        if missed[A].any() or missed[B].any():
+            marginals = [graphs[p].marginals(flows[p], len(allowed[p])) for p in (A, B)]
+            return Hint([allowed[p] | missed[p] for p in (A, B)], marginals)
+    return None
+
+
+def _offer(search: Search, graphs: list[Graph], flows: list[Floats]) -> list[Floats]:
+    """Offer both flows, and return each player's gains against the other's."""
+    game, gains = search.game, []
+    mixes: dict[int, Callable[[], Mix]] = {}  # in a symmetric game, A's serves both
+    for player in (B, A):
+        owner = player if player in search.players else A
+        graph, flow = graphs[owner], graphs[owner].conserved(flows[owner])
+        mixes.setdefault(owner, cache(partial(_decomposed, search, owner, graph, flow)))
+        gains.append(game.gains(1 - player, graph.marginals(flow, game.starts[player][-1])))
+        search.offer_rated(player, mixes[owner], -game.replies(1 - player, gains[-1]).value)
+    return gains
+
+
+def _better_outside(
+    game: FloatGame, player: int, allowed: Array, gains: Floats, least: float
+) -> Array:
+    """The further cells of responses that beat all within the allowed ones by `least`."""
+    enough = game.replies(player, np.where(allowed, gains, -np.inf)).value + least
+    replies, missed = game.replies(player, gains), np.zeros(len(allowed), bool)
+    if replies.value > enough:
+        missed[game.cells(player, replies.better_than(enough, len(gains)))] = True
+    return missed & ~allowed
+
+
+def _decomposed(search: Search, player: int, graph: Graph, flow: Floats) -> Mix:
+    """Allocations that guarantee about as much as the flow, and not too many."""
+    game, monitor = search.game, search.monitor
+    draws = _PROMPT // len(graph.positions) + 100
+    if search.is_stopped or not search.done:
+        return sampled(graph.paths(flow), draws)
+    marginals = graph.marginals(flow, game.starts[player][-1])
+    goal = Goal(marginals, game.guarantee(player, marginals) - search.spare)
+    is_small = np.count_nonzero(marginals) <= MOST_CELLS
+    if is_small and (mix := fitted(game, player, goal, graph, flow, monitor)):
+        return thinned(game, player, mix, monitor, spare=_SPARE)
+    paths = graph.paths(flow)
+    while draws < len(paths.chances):
+        mix = sampled(paths, draws)
+        if game.guarantee(player, game.marginals(player, mix)) >= goal.enough:
+            return mix
+        draws *= 2
+    return thinned(game, player, paths, monitor) if is_small else paths

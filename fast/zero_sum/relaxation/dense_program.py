@@ -1,0 +1,79 @@
+"""The relaxed game for the interior-point method, where its tables leave no program sparse.
+
+The layers share only the prices of the budget and of the cuts. So the Newton system is block
+diagonal with a thin border, and a step costs one small dense factorisation per layer.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from blotto.core.model import A, B
+from blotto.core.table import Floats
+from blotto.monitor import Monitor
+from fast.lp.central_path import follow
+from fast.lp.elimination import Front, Pivot, single_threaded
+from fast.lp.highs import Unsolved
+from fast.lp.newton import Start
+from fast.model.game import FloatGame
+from fast.zero_sum.relaxation.rules import Rules, Solved
+
+
+def solve_densely(game: FloatGame, rules: list[Rules], monitor: Monitor) -> list[Solved]:
+    """The centre of the equilibria, where there are several."""
+    polytopes = [_Marginals(game, player, rules[player]) for player in (A, B)]
+    points = [polytope.start for polytope in polytopes]
+    start = Start(points, [np.full(len(point), 0.05) for point in points])
+    with single_threaded():
+        *_, end = follow(game, polytopes, start, monitor)
+    if end.landing is None:
+        raise Unsolved("the path does not end")
+    solved = []
+    for player, polytope in enumerate(polytopes):
+        marginals = np.zeros(game.starts[player][-1])
+        marginals[polytope.cells] = end.landing[player][: len(polytope.cells)]
+        solved.append(Solved(marginals, -end.prices[player][len(game.layers) :]))
+    return solved
+
+
+class _Marginals:
+    """A `Polytope`. Its variables are the cells, and then each cut's surplus.
+
+    Its equations are each layer's count, the budget, and the cuts.
+    """
+
+    def __init__(self, game: FloatGame, player: int, rules: Rules) -> None:
+        self.cells = rules.held.nonzero()[0]
+        size, last, cuts = len(self.cells), len(game.layers) - 1, len(rules.cuts)
+        layers, amounts = game.places(player, self.cells)
+        self.demand = np.array([*game.counts, game.budgets[player], *[1] * cuts], float)
+        self._shared = np.column_stack([amounts, *(cut[self.cells] for cut in rules.cuts)]) * 1.0
+        in_layer = sparse.csr_array((np.ones(size), (np.arange(size), layers)))
+        surpluses = -sparse.eye_array(cuts, 1 + cuts, k=1)
+        blocks = [[in_layer, self._shared, sparse.eye_array(size)], [None, surpluses, None]]
+        self.matrix = sparse.block_array(blocks, format="csr")
+        self._starts = layers.searchsorted(np.arange(last + 2))
+        self.start = np.append((game.counts / np.diff(self._starts))[layers], np.ones(cuts))
+        self.layers = list(range(last + 1))
+        self.fronts: list[Front] = []
+        shared = np.arange(last + 1, len(self.demand))
+        for k, layer in enumerate(game.layers):
+            cells = len(self.demand) + np.arange(*self._starts[k : k + 2])
+            cells = cells if layer.weight else cells[:0]
+            if k < last:
+                self.fronts.append(Front(cells, np.array([k]), shared))
+            else:
+                self.fronts.append(Front(cells, np.append(k, shared), shared[:0]))
+
+    def gram(self, k: int, theta: Floats, diagonal: Floats) -> tuple[Floats, list[Pivot]]:
+        """Of the layer's cells, its count, and the shared equations."""
+        front, own = self.fronts[k], slice(*self._starts[k : k + 2])
+        rules = np.column_stack([np.ones(own.stop - own.start), self._shared[own]])
+        weighted, cells = rules.T * theta[own], len(front.cells)
+        gram = np.zeros((cells + len(weighted),) * 2, order="F")
+        gram[cells:, :cells] = weighted[:, :cells]
+        gram[cells:, cells:] = weighted @ rules
+        ends = diagonal[front.cells], diagonal[front.closing], np.zeros(len(front.open))
+        np.fill_diagonal(gram, np.concatenate(ends))
+        return gram, []

@@ -1,0 +1,120 @@
+"""Relax, then realise.
+
+1. Solve the General Lotto game, in which budgets hold only in expectation and in parity.
+2. Look for true mixtures of allocations with its marginals.
+
+Each player's relaxed strategies include the true ones, so if both searches succeed the mixtures
+are an equilibrium of the real game. With many battlefields they almost always do.
+
+Step 2 first couples the wide battlefields into one, and packs that with a few narrow ones, in a
+small linear program. Where the narrow ones cannot make up for the wide ones, it fits the marginals
+with allocations drawn from the flow of greatest entropy.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from blotto.core.model import A, B
+from blotto.core.table import Array, Floats
+from fast.decompose.entropy import spread_flow
+from fast.decompose.packing import pack
+from fast.decompose.thinning import thinned
+from fast.layered_graph import Graph
+from fast.model.game import Mix
+from fast.zero_sum.relaxation.coupling import couple, join
+from fast.zero_sum.relaxation.lotto import Relaxed, relax
+from fast.zero_sum.relaxation.parity import Parities
+from fast.zero_sum.search import Hint, Search
+
+_FIRST_CELLS = 30  # the linear program's first size, which doubles while it finds nothing
+_FEW_CELLS = 120  # up to here, packing is quicker than fitting
+_MOST_CELLS = 500  # where it stops, if there are too many cells in all to fit
+_QUICK_FIT = 2_000  # cells
+_SCALINGS = 16
+_NEARLY_BEST = 0.01  # of a layer's weight
+
+
+def run(search: Search) -> None:
+    """Offer nothing for a player whose marginals no mixture has."""
+    game = search.game
+    relaxed = relax(game, search.monitor)
+    weights = np.abs([layer.weight for layer in game.layers])
+    nearly_best = [
+        relaxed[p].losses <= _NEARLY_BEST * weights[game.all_places[p][0]] + 1e-9 for p in (A, B)
+    ]
+    search.hint = Hint(nearly_best, [each.marginals for each in relaxed])
+    for player in search.players:
+        mix = _realise(search, player, relaxed[player])
+        if mix is None:
+            return
+        search.offer(player, mix)
+
+
+def _realise(search: Search, player: int, relaxed: Relaxed) -> Mix | None:
+    game, budget = search.game, search.game.budgets[player]
+    marginals = [m[: m.nonzero()[0][-1] + 1] for m in game.split(player, relaxed.marginals)[:-1]]
+    widths = np.array([len(marginal) - 1 - marginal.nonzero()[0][0] for marginal in marginals])
+    by_width = widths.argsort(kind="stable")
+    cells = np.cumsum([np.count_nonzero(marginals[k]) for k in by_width])
+    size, fixed = _FIRST_CELLS, int((widths == 0).sum())
+    largest = _MOST_CELLS if cells[-1] > _QUICK_FIT else 0 if relaxed.is_dense else _FEW_CELLS
+    while size <= largest:
+        narrow = max(2, int(cells.searchsorted(size + fixed)) + 1)
+        if narrow >= len(by_width) - 2 or cells[narrow - 1] > 3 * size + fixed:
+            break
+        if mix := _coupled_and_packed(search, player, relaxed, marginals, by_width, narrow):
+            return thinned(game, player, mix, search.monitor, spare=2)
+        size *= 2
+    if cells[-1] <= _FEW_CELLS + fixed:
+        return pack([*marginals, relaxed.unspent], game.counts, budget, search.monitor)
+    return _fitted(search, player, relaxed)
+
+
+def _coupled_and_packed(
+    search: Search,
+    player: int,
+    relaxed: Relaxed,
+    marginals: list[Floats],
+    by_width: Array,
+    narrow_count: int,
+) -> Mix | None:
+    game, counts = search.game, np.array(search.game.counts)
+    narrow, wide = by_width[:narrow_count], by_width[narrow_count:][::-1]
+    layers = [*wide, *narrow, len(game.layers) - 1]
+    places = np.concatenate([(game.layer_of == k).nonzero()[0] for k in layers])
+    wide_places, other_places = np.split(places, [counts[wide].sum()])
+
+    parities = Parities.of(game, player, relaxed.marginals)
+    needed = 1 - parities.exceptions[other_places].sum()
+    distributions = [marginals[k] / counts[k] for k in game.layer_of[wide_places]]
+    coupled = couple(distributions, parities.usual[wide_places], needed)
+    totals = coupled.allocations.sum(axis=1)
+    least = int(totals.min())
+    left = game.budgets[player] - least
+    if left < 0:
+        return None
+
+    as_one = np.asarray(np.bincount(totals - least, coupled.chances), float)
+    parts = [as_one, *(marginals[k] for k in narrow), relaxed.unspent]
+    rest = pack(parts, [1, *counts[narrow], 1], left, search.monitor)
+    if rest is None:
+        return None
+    joined = join(coupled, totals - least, rest)
+    return Mix(joined.allocations[:, places.argsort()], joined.chances)
+
+
+def _fitted(search: Search, player: int, relaxed: Relaxed) -> Mix | None:
+    from fast.decompose.fitting import MOST_CELLS, Goal, fitted  # SciPy is slow to import
+
+    game, monitor = search.game, search.monitor
+    wanted = np.concatenate([relaxed.marginals[: game.starts[player][-2]], relaxed.unspent])
+    if np.count_nonzero(relaxed.marginals) > MOST_CELLS:
+        return None
+    graph = Graph.of(game, player, wanted > 0, np.arange(len(game.layer_of)))
+    on_no_path = np.bincount(graph.cell, minlength=len(wanted)) == 0
+    if wanted[on_no_path & np.isfinite(wanted)].any():
+        return None
+    goal = Goal(wanted, game.guarantee(player, relaxed.marginals) - search.spare)
+    mix = fitted(game, player, goal, graph, spread_flow(graph, wanted, _SCALINGS, monitor), monitor)
+    return mix and thinned(game, player, mix, monitor)

@@ -1,0 +1,38 @@
+"""The commonest reason why marginals with the right mean cannot be realised: parity.
+
+A weaker player often places only even amounts, which cannot add up to an odd budget. In general,
+fix a *usual* parity for each of the n + 1 places, such that together they miss the budget's parity.
+Then every allocation has at least one *exception*, so the marginals must average at least one.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from blotto.core.table import Array, Floats
+from fast.model.game import FloatGame
+
+
+class Parities(NamedTuple):
+    """The usual parity of each place, and its chance of an exception."""
+
+    usual: Array
+    exceptions: Floats
+
+    @classmethod
+    def of(cls, game: FloatGame, player: int, marginals: Floats) -> Parities:
+        """Those with the fewest exceptions."""
+        layers, amounts = game.all_places[player]
+        odd = (np.bincount(layers, marginals * (amounts % 2)) / game.counts)[game.layer_of]
+        usual = (odd > 0.5).astype(int)
+        if (usual.sum() + game.budgets[player]) % 2 == 0:
+            usual[np.abs(odd - 0.5).argmin()] ^= 1
+        return cls(usual, np.abs(usual - odd))
+
+    def counter(self, game: FloatGame, player: int) -> Floats:
+        """The flat vector whose product with any marginals is their mean number of exceptions."""
+        layers, amounts = game.all_places[player]
+        usually_odd = np.bincount(game.layer_of, self.usual) / game.counts
+        return np.asarray(np.abs(usually_odd[layers] - amounts % 2))

@@ -1,0 +1,136 @@
+"""The relaxed game as a sparse linear program, which grows, for the simplex method.
+
+Payoffs add over battlefields, so they depend on A's strategy only through its marginals:
+
+    P[k, a]  the expected number of battlefields of layer k on which A places a
+    G[k, b]  what B concedes by placing b on one of them:  Σ_a P[k, a]·v_k(a, b)/count + c_B(b)
+
+P meets A's rules, and B's rules have prices: μ_k for a layer's count, λ for the budget, and ν for
+each cut. B's marginals are the duals of the last family of rows.
+
+    maximise    Σ count_k·μ_k + λ·D_B + Σ ν − Σ c_A(a)·P[k, a]
+    such that   μ_k + λ·b + Σ ν·(the cut's counter at b) ≤ G[k, b]
+
+Each G is stated as a step from the nearest lower amount's G where that takes fewer nonzeros. For
+a contest that the larger amount wins, it takes two in place of a whole row of the table.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from blotto.core.model import A, B
+from blotto.core.table import Array, Floats
+from blotto.monitor import Monitor
+from fast.lp.highs import Program, gather
+from fast.model.game import FloatGame
+from fast.zero_sum.relaxation.rules import Rules, Solved
+
+
+class SparseProgram:
+    """Arrays are indexed by a player's cells, and hold −1 for one that has not entered."""
+
+    def __init__(self, game: FloatGame, monitor: Monitor) -> None:
+        self._game, self._program = game, Program(monitor)
+        size_a, size_b = game.starts[A][-1], game.starts[B][-1]
+        self._own = np.full(size_a, -1), np.full(size_b, -1)  # P's columns, and B's rows
+        self._g, self._defining, self._step_from = (np.full(size_b, -1) for _ in range(3))
+        sums_a, sums_b = (np.array([*game.counts, budget], float) for budget in game.budgets)
+        self._rules = [  # A's rows, and B's prices: the counts, the budget, and then any cuts
+            self._program.add_rows(len(sums_a), lower=sums_a, upper=sums_a),
+            self._program.add_columns(len(sums_b), gain=sums_b, lower=-np.inf),
+        ]
+
+    @property
+    def is_dense(self) -> bool:
+        """Whether the interior-point method would now be quicker."""
+        nonzeros, layers = self._program.nonzeros, len(self._game.layers)
+        return nonzeros > max(12 * self._program.rows, 4_000 + 1_000 * layers)
+
+    def extend(self, rules: list[Rules]) -> None:
+        """Take in the cuts and the cells that are new."""
+        for player, own in enumerate(rules):
+            known = len(self._rules[player]) - len(self._game.layers) - 1
+            for counter in own.cuts[known:]:
+                self._add_cut(player, counter)
+            if len(new := (own.held & (self._own[player] < 0)).nonzero()[0]):
+                (self._add_a if player == A else self._add_b)(new, own.cuts)
+
+    def solve(self) -> list[Solved]:
+        self._program.solve()
+        values, duals, solved = self._program.values, self._program.duals, []
+        for player, (own, prices) in enumerate([(values, duals), (duals, -values)]):
+            marginals = own[self._own[player]] * (self._own[player] >= 0)
+            shared = prices[self._rules[player][len(self._game.layers) :]]
+            solved.append(Solved(np.where(marginals > 1e-13, marginals, 0.0), shared))
+        return solved
+
+    def _add_cut(self, player: int, counter: Floats) -> None:
+        held = self._own[player] >= 0
+        entries = gather((np.zeros(1, int), self._own[player][held], counter[held]))
+        if player == A:
+            new = self._program.add_rows(1, entries, lower=1.0, upper=np.inf)
+        else:
+            new = self._program.add_columns(1, entries, gain=1.0)
+        self._rules[player] = np.append(self._rules[player], new)
+
+    def _in_rules(
+        self, player: int, new: Array, cuts: list[Floats]
+    ) -> list[tuple[Array, Array | int, Floats | float]]:
+        """The entries of new cells in their layer's count, in the budget, and in each cut."""
+        layers, amounts = self._game.places(player, new)
+        each, rules, budget = np.arange(len(new)), self._rules[player], len(self._game.layers)
+        in_cuts = zip(rules[budget + 1 :], cuts, strict=True)
+        return [
+            (each, rules[layers], 1.0),
+            (each, rules[budget], amounts),
+            *((each, rule, counter[new]) for rule, counter in in_cuts),
+        ]
+
+    def _add_a(self, new: Array, cuts: list[Floats]) -> None:
+        a, b, values = self._payoffs(new, (self._g >= 0).nonzero()[0])
+        in_definitions = new.searchsorted(a), self._defining[b], -values
+        entries = gather(in_definitions, *self._in_rules(A, new, cuts))
+        gains = -self._game.costs[A][new]
+        self._own[A][new] = self._program.add_columns(len(new), entries, gains)
+
+    def _add_b(self, new: Array, cuts: list[Floats]) -> None:
+        self._g[new] = self._program.add_columns(len(new), lower=-np.inf)
+        self._define(new)
+        entries = gather((np.arange(len(new)), self._g[new], -1.0), *self._in_rules(B, new, cuts))
+        self._own[B][new] = self._program.add_rows(len(new), entries, lower=-np.inf)
+
+    def _define(self, new: Array) -> None:
+        """G − (the G that it steps from) − Σ P·(the step in v) = the step in c_B."""
+        known, costs = (self._g >= 0).nonzero()[0], self._game.costs[B]
+        lower = known[known.searchsorted(new) - 1]
+        layer, _ = self._game.places(B, new)
+        in_same_layer = (self._game.starts[B][layer] <= lower) & (lower < new)
+        steps = in_same_layer & self._game.stepwise[layer]
+        self._step_from[new[steps]] = lower[steps]
+        a, b, values = self._payoffs((self._own[A] >= 0).nonzero()[0], new)
+        entries = gather(
+            (np.arange(len(new)), self._g[new], 1.0),
+            (steps.nonzero()[0], self._g[lower[steps]], -1.0),
+            (new.searchsorted(b), self._own[A][a], -values),
+        )
+        constant = costs[new] - np.where(steps, costs[lower], 0.0)
+        self._defining[new] = self._program.add_rows(len(new), entries, constant, constant)
+
+    def _payoffs(self, cells_a: Array, cells_b: Array) -> tuple[Array, Array, Floats]:
+        """The nonzero coefficients of the given P in the definitions of the given G."""
+        starts_a, starts_b = self._game.starts
+        ends_a, ends_b = cells_a.searchsorted(starts_a), cells_b.searchsorted(starts_b)
+        found = [(cells_a[:0], cells_b[:0], np.zeros(0))]
+        for k in ((ends_a[1:] > ends_a[:-1]) & (ends_b[1:] > ends_b[:-1])).nonzero()[0].tolist():
+            layer = self._game.layers[k]
+            if not layer.weight:
+                continue
+            a, b = cells_a[ends_a[k] : ends_a[k + 1]], cells_b[ends_b[k] : ends_b[k + 1]]
+            rows, lower = layer.table[a - starts_a[k]], self._step_from[b]
+            block = rows[:, b - starts_b[k]]
+            block -= rows.take(lower - starts_b[k], axis=1, mode="clip") * (lower >= 0)
+            i, j = block.nonzero()
+            found.append((a[i], b[j], block[i, j] * (layer.weight / layer.count)))
+        a, b, values = map(np.concatenate, zip(*found, strict=True))
+        return a, b, values

@@ -1,0 +1,144 @@
+from fractions import Fraction as F
+
+import pytest
+from hypothesis import given
+
+import blotto
+import fast
+import reference
+from blotto import Game, Player
+from blotto.core import checker
+from blotto.monitor import Monitor
+from fast.general_sum import float_game, gibbs, method
+from fast.lp.highs import Program, Unsolved
+from proofs_checks.strategies import games
+from tests.support import EXAMPLES, EXPECTED, alike, case
+
+TIES = {"gain_a": "a > b", "gain_b": "b > a"}
+
+
+def values_differ(a=9, b=8, of_a="", of_b="", **both):
+    weights = (9, 5), (3, 10), (7, 7)
+    fields = [{"weight_a": f"{x}{of_a}", "weight_b": f"{y}{of_b}"} for x, y in weights]
+    return alike(fields, a, b, **both)
+
+
+def regrets_in_the_matrices(game, a, b):
+    form = reference.normal_form(game)
+    p = [dict(a).get(row, 0) for row in form.rows]
+    q = [dict(b).get(column, 0) for column in form.columns]
+    assert sum(p) == sum(q) == 1
+    of_rows, of_columns = form.a.dot(q), form.b.T.dot(p)
+    return of_rows.max() - of_rows.dot(p), of_columns.max() - of_columns.dot(q)
+
+
+def traced(game):
+    """The certificate of the first exact candidate, whichever route `solve` would take."""
+    for a, b in method.LogitTracing(game.model, F(0), Monitor()).candidates():
+        if found := checker.check(game.model, a, b, F(0)):
+            return found
+    raise AssertionError("no candidate is exact")
+
+
+@given(games(general_sum=True, decreasing=True))
+def test_each_answer_is_an_equilibrium_of_the_matrices(game):
+    found = fast.solve(game, exact=True)
+    assert regrets_in_the_matrices(game, found.a, found.b) == (0, 0)
+
+
+def test_the_matrices_show_the_regret_of_a_wrong_answer():
+    nothing = blotto.Strategy({(0, 0): 1})
+    assert regrets_in_the_matrices(Game(2, 2, 1, **TIES), nothing, nothing) == (2, 1)
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_a_game_of_the_papers_form_has_its_known_value(name, without_pivoting):
+    value = F(EXPECTED[name]["value"])
+    assert traced(case(name)).value == blotto.Interval(value, value)
+
+
+HARD = {
+    "symmetric": lambda: Game(4, *[Player(20, spend_all=True)] * 2, **TIES),
+    "own captures": lambda: blotto.load(EXAMPLES / "general-sum" / "own-captures.toml"),
+    "too many allocations to list": lambda: Game(12, 30, 24, **TIES),
+    "coupled totals": lambda: values_differ(obtainment_cost="x * y / 20"),
+    "no budget": lambda: values_differ(0, 5, assignment_cost="x * y"),
+    "nothing at stake for B": lambda: values_differ(of_b=" * 0"),
+    "huge": lambda: values_differ(of_a="e9", of_b="e9"),
+    "tiny": lambda: values_differ(of_a="e-9", of_b="e-9"),
+    "huge against tiny": lambda: values_differ(of_a="e9", of_b="e-9"),
+    "a prohibitive amount": lambda: values_differ(assignment_cost="1e12 * (x > 4) + x / 2"),
+    "a prohibitive meeting": lambda: values_differ(assignment_cost="1e12 * (x > 2) * (y > 2)"),
+    "prohibitive totals": lambda: values_differ(obtainment_cost="1e12 * (x + y > 12)"),
+    "a price that must be paid": lambda: values_differ(assignment_cost="1e12*x", spend_all=True),
+    "a fee that changes no choice": lambda: values_differ(assignment_cost="1e12 * (1 + y) + x/3"),
+    "listed whole": lambda: values_differ(4, 3, allocation_cost=lambda own, other: max(own)),
+}
+
+
+@pytest.mark.parametrize("name", HARD)
+def test_floats_and_one_system_suffice(name, without_pivoting):
+    assert fast.solve(HARD[name](), exact=True).exact
+
+
+def test_a_game_that_is_zero_sum_up_to_rounding_is_solved_exactly():
+    game = Game(3, 7, 5, gain_a="sqrt(2) * sign(a - b) + sqrt(b)", gain_b="sqrt(3) * sign(b - a)")
+    found = fast.solve(game, exact=True)
+    assert regrets_in_the_matrices(game, found.a, found.b) == (0, 0)
+
+
+def test_long_fractions_come_only_on_request():
+    game = values_differ(of_a=" + 1 / 3^500", of_b=" + 1 / 7^300")
+    found = fast.solve(game)
+    assert found.certificate.equilibrium and found.a.denominator < 2 * 10**15
+    assert fast.solve(game, exact=True).a.denominator > 10**100
+
+
+def test_the_same_game_gives_the_same_equilibrium():
+    first, second = (fast.solve(Game(3, 9, 9, **TIES)) for _ in range(2))
+    assert (first.a, first.b, first.method, first.value) == (second.a, second.b, "logit", None)
+
+
+def give_up(*_):
+    raise Unsolved
+
+
+def test_pivoting_takes_over_where_floats_give_up(monkeypatch):
+    monkeypatch.setattr(Program, "solve", give_up)
+    assert fast.solve(values_differ(4, 3), exact=True).exact
+
+
+def test_a_failure_to_converge_is_never_an_answer(monkeypatch, without_pivoting, cli):
+    monkeypatch.setattr(Program, "solve", give_up)
+    monkeypatch.setattr(method, "ROUNDS", 1)
+    output = cli("solve", EXAMPLES / "general-sum" / "values-differ.toml", code=3).output
+    assert "no method converged" in output
+
+
+@pytest.mark.parametrize("stage", ["tables", "logit", "vertices", "exact arithmetic"])
+def test_a_stop_in_any_stage_keeps_the_best_pair(stage):
+    gaps = []
+
+    def interrupt(now, gap):
+        gaps.append(gap)
+        if now == stage:
+            raise KeyboardInterrupt
+
+    with pytest.raises(blotto.Interrupted) as stop:
+        fast.solve(values_differ(), exact=True, progress=interrupt)
+    assert gaps == sorted(gaps, reverse=True)
+    of_placing_nothing = (9 + 3 + 7) + (5 + 10 + 7)
+    at_most = {
+        "tables": of_placing_nothing,
+        "logit": of_placing_nothing,
+        "vertices": 3,
+        "exact arithmetic": 1e-9,
+    }
+    assert stop.value.best.gap <= at_most[stage]
+
+
+@pytest.mark.parametrize(("module", "limit"), [(float_game, "MOST_CELLS"), (gibbs, "MOST_SPLITS")])
+def test_a_game_past_a_limit_is_refused(monkeypatch, module, limit):
+    monkeypatch.setattr(module, limit, 10)
+    with pytest.raises(blotto.InputError, match="past the limit of 10; use smaller budgets"):
+        fast.solve(values_differ())

@@ -1,9 +1,0 @@
-import pytest
-
-from fast.methods.logit import method
-
-
-@pytest.fixture
-def without_pivoting(monkeypatch):
-    """Exact pivoting rescues any small game, and would hide a fault of the other stages."""
-    monkeypatch.setattr(method, "pivots", lambda layers, tick: iter(()))
