@@ -2,25 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import random
+from collections.abc import Callable, Iterable
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from proofs_checks.paper.games import TIMING_GAMES
 
 Description = dict[str, Any]
 
 
+class Family(NamedTuple):
+    """Seeded games of one kind, and the public call that `benchmarks.families` times on each."""
+
+    draw: Callable[[random.Random], Description]
+    call: str = "solve"  # a function of `fast`, or "tabulate" to time only `Game.from_dict`
+    options: tuple[tuple[str, object], ...] = ()  # the call's keyword arguments, as pairs
+
+
 def described(
     fields: int | Iterable[Fraction | int], a: int, b: int, **both: object
 ) -> Description:
-    """Identical battlefields or a list of weights, two budgets, and keys for both players."""
+    """Describe a game by its battlefields' number or weights, its budgets, and shared keys."""
     battlefields = fields if isinstance(fields, int) else [{"weight": w} for w in fields]
     return {"battlefields": battlefields, "A": {"budget": a, **both}, "B": {"budget": b, **both}}
 
 
 def distinct_weights(count: int) -> list[Fraction]:
-    """Evenly spread between 1/2 and 3/2."""
+    """List weights that are spread evenly between 1/2 and 3/2."""
     return [Fraction(1, 2) + Fraction(i, count - 1) for i in range(count)]
 
 

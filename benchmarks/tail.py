@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import blotto
 import fast
-from benchmarks.games import CAPTURES, GROWING_PRIZE, Description, described
+from benchmarks.games import CAPTURES, GROWING_PRIZE, Description, Family, described
 from benchmarks.measure import in_new_process, peak_megabytes
 from benchmarks.tables import duration, header, row
 
@@ -38,7 +38,7 @@ COSTS: dict[str, Description] = {
 
 
 def tail_games(count: int = 300, seed: int = 0) -> Iterator[Description]:
-    """The valuations take turns, and all else is drawn. A game's name says what it is."""
+    """Yield games whose valuations take turns, and whose other keys are drawn at random."""
     noise, kinds = random.Random(seed), list(VALUATIONS)
     for number in range(count):
         kind, costs = kinds[number % len(kinds)], noise.choice(list(COSTS))
@@ -54,8 +54,26 @@ def tail_games(count: int = 300, seed: int = 0) -> Iterator[Description]:
         yield game | {"valuation": VALUATIONS[kind], "name": name}
 
 
+def every_amount_game(noise: random.Random) -> Description:
+    """Draw a game whose prize grows with the amounts, so that every amount stays in play."""
+    weights = [noise.randint(1, 10) for _ in range(noise.randint(5, 9))]
+    budget = noise.randint(50, 100)
+    budgets = [budget, noise.randint(budget * 3 // 4, budget)]
+    noise.shuffle(budgets)
+    costs = COSTS[noise.choice(["linear", "linear", "rising", "crowding", "set-up fee", "none"])]
+    valuation = noise.choice([CAPTURES, CAPTURES, GROWING_PRIZE])
+    return described(weights, *budgets, **costs) | {"valuation": valuation}
+
+
+FAMILIES = {
+    "every-amount": Family(every_amount_game),
+    "every-amount-exact": Family(every_amount_game, options=(("exact", True),)),
+    "every-amount-bounds": Family(every_amount_game, "bounds"),
+}
+
+
 def tail() -> None:
-    """One solve of each game, all in one process."""
+    """Solve each game once, all in one process, and print the spread of the times."""
     header("games", "median", "99th percentile", "worst", "peak memory", "the worst is")
     row(*in_new_process(_measured))
 
