@@ -1,0 +1,216 @@
+"""The double oracle method for a zero-sum game with too many pure strategies to list.
+
+1. Solve the *restricted game*, in which each player has only the pure strategies found so far.
+2. Ask an *oracle* for each player's better responses to the opponent's strategy there.
+3. Add them to the restricted game and go back to 1. If there are none, the equilibrium of the
+   restricted game is one of the whole game.
+
+Source: McMahan, Gordon and Blum, "Planning in the presence of cost functions controlled by an
+adversary", ICML 2003.
+
+Each kind of game brings its own payoffs and its own oracle. Pure strategies are the entries along
+the first axis of an integer array, so they may be allocations or the numbers of allocations.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from blotto.core import checker
+from blotto.core.model import A, Allocation, B, Model
+from blotto.core.strategy import Strategy
+from blotto.core.table import Array, Floats
+from blotto.monitor import Monitor
+from fast.lp.highs import Program
+
+
+class Support(NamedTuple):
+    """A mixed strategy: the pure strategies that it uses, and weights in proportion to which."""
+
+    strategies: Array
+    weights: Array
+
+
+class RestrictedGame:
+    """The game between the pure strategies found so far. Each subclass solves it in its own way.
+
+    `strategies` holds those of A and those of B, in the order in which they were added.
+    """
+
+    def __init__(self, start: Sequence[Array]) -> None:
+        self.strategies = [found[:0] for found in start]
+        self.extend(start)
+
+    def extend(self, responses: Sequence[Array]) -> bool:
+        """Add each player's responses that are new, and say whether to solve the game again."""
+        has_grown = False
+        for player, found in enumerate(responses):
+            known = {strategy.tobytes() for strategy in self.strategies[player]}
+            found = found.astype(self.strategies[player].dtype)
+            if new := {key: x for x in found if (key := x.tobytes()) not in known}:
+                added = np.array(list(new.values()))
+                self.strategies[player] = np.concatenate([self.strategies[player], added])
+                self._include(player, added)
+                has_grown = True
+        return has_grown
+
+    def solve(self) -> list[Support]:
+        """Find an equilibrium, as A's strategy and B's."""
+        raise NotImplementedError
+
+    def _include(self, player: int, added: Array) -> None:
+        """Tell the solver of the pure strategies that have just been appended to the player's."""
+
+
+def double_oracle(
+    restricted: RestrictedGame, oracle: Callable[[list[Support]], Sequence[Array]]
+) -> Iterator[list[Support]]:
+    """Yield the restricted game's equilibrium in each round, once the oracle has answered it.
+
+    The oracle is given that equilibrium, and returns better responses of A and of B. The rounds
+    end when it has no new one. The caller may end them sooner.
+    """
+    while True:
+        equilibrium = restricted.solve()
+        responses = oracle(equilibrium)
+        yield equilibrium
+        if not restricted.extend(responses):
+            return
+
+
+class SimplexRestrictedGame(RestrictedGame):
+    """A restricted game in floats, which HiGHS solves from the basis of the round before.
+
+    The linear program maximises `value`, where A's probabilities sum to 1 and earn at least that
+    against each pure strategy of B. The dual variables are B's probabilities. `payoffs(a, b)` is
+    A's matrix for some pure strategies of each player, and its entries should be of order 1.
+    """
+
+    def __init__(
+        self, payoffs: Callable[[Array, Array], Floats], start: Sequence[Array], monitor: Monitor
+    ) -> None:
+        self._payoffs, self._program = payoffs, Program(monitor)
+        self._program.add_columns(1, gain=1.0, lower=-np.inf)
+        self._program.add_rows(1, lower=1.0, upper=1.0)
+        self.value = 0.0
+        super().__init__(start)
+
+    def solve(self) -> list[Support]:
+        """Find an equilibrium, with probabilities as its weights, or raise `Unsolved`."""
+        program = self._program
+        # HiGHS can cycle where penalties dwarf the other payoffs, so its steps are limited.
+        steps = 100 + 30 * (program.rows + program.columns)
+        program.solve(simplex_iteration_limit=steps, ipm_iteration_limit=100)
+        self.value = program.objective
+        return self._supports([program.values > 0, program.duals > 0])
+
+    def basis(self) -> list[Support]:
+        """Return the last equilibrium with all its basic pure strategies, even at probability 0."""
+        return self._supports(self._program.basis())
+
+    def _supports(self, is_kept: Sequence[Array]) -> list[Support]:
+        """Pick the marked columns and rows. The first of each belongs to no pure strategy."""
+        solved = self._program.values, self._program.duals
+        return [
+            Support(strategies[kept[1:]], probabilities[1:][kept[1:]])
+            for strategies, probabilities, kept in zip(
+                self.strategies, solved, is_kept, strict=True
+            )
+        ]
+
+    def _include(self, player: int, added: Array) -> None:
+        coefficients = np.ones((len(added), 1 + len(self.strategies[1 - player])))
+        if player == A:
+            coefficients[:, 1:] = -self._payoffs(added, self.strategies[B])
+            self._program.add_columns(len(added), coefficients)
+        else:
+            coefficients[:, 1:] = -self._payoffs(self.strategies[A], added).T
+            self._program.add_rows(len(added), coefficients, lower=-np.inf)
+
+
+class ExactRestrictedGame(RestrictedGame):
+    """A restricted game that the simplex method solves in integers, with whole weights.
+
+    `payoffs(a, b)` is A's matrix for some pure strategies of each player, as an array of Python's
+    or FLINT's integers, and their denominator. The tableau holds payoff·scale + shift, which must
+    be whole and positive. It starts afresh if a new pure strategy does not fit those two numbers.
+    """
+
+    def __init__(
+        self,
+        payoffs: Callable[[Array, Array], tuple[Array, int]],
+        start: Sequence[Array],
+        monitor: Monitor,
+    ) -> None:
+        self._payoffs, self._monitor = payoffs, monitor
+        self.strategies = list(start)
+        self._start_tableau()
+
+    def solve(self) -> list[Support]:
+        """Find an exact equilibrium."""
+        self._tableau.optimise(self._monitor)
+        supports = []
+        for player, strategies in enumerate(self.strategies):
+            numbers, weights = self._tableau.support(player)
+            supports.append(Support(strategies[numbers], np.array(weights, object)))
+        return supports
+
+    def _start_tableau(self) -> None:
+        from flint import fmpz_mat  # FLINT is slow to import
+
+        from fast.lp.tableau import Tableau
+
+        numerators, self._scale = self._payoffs(*self.strategies)
+        self._shift = positive_shift(numerators)
+        self._tableau = Tableau(fmpz_mat((numerators + self._shift).tolist()))
+
+    def _include(self, player: int, added: Array) -> None:
+        pair = list(self.strategies)
+        pair[player] = added
+        numerators, denominator = self._payoffs(*pair)
+        scaled = numerators * (self._scale // denominator) + self._shift
+        if self._scale % denominator or scaled.min() <= 0:
+            self._start_tableau()
+            return
+        first = len(self.strategies[player]) - len(added)
+        for number, payoffs in enumerate(scaled if player == A else scaled.T, first):
+            self._tableau.optimise(self._monitor)
+            self._tableau.add((player, number), payoffs.tolist())
+
+
+def positive_shift(payoffs: Array) -> int:
+    """Return a number whose addition makes the payoffs positive, and somewhat lower ones too."""
+    least, most = payoffs.min(), payoffs.max()
+    return 0 if least > 0 else int(1 + most - 2 * least)
+
+
+def exact_equilibrium(
+    model: Model,
+    restricted: ExactRestrictedGame,
+    to_strategy: Callable[[int, Array, Array], Strategy],
+    to_pure: Callable[[int, list[Allocation]], Array],
+) -> list[Strategy]:
+    """Run the double oracle in integers, with the checker as its oracle. It ends on every game.
+
+    `to_strategy(player, strategies, weights)` turns a support into a strategy of the model, and
+    `to_pure(player, allocations)` turns allocations of the model into pure strategies.
+    """
+
+    def strategies(equilibrium: list[Support]) -> list[Strategy]:
+        return [to_strategy(player, *support) for player, support in enumerate(equilibrium)]
+
+    def best_responses(equilibrium: list[Support]) -> list[Array]:
+        a, b = strategies(equilibrium)
+        certificate = checker.check(model, a, b, Fraction(0))
+        responses = []
+        for player, outcome in enumerate((certificate.a, certificate.b)):
+            best = to_pure(player, [outcome.best_response.allocation])
+            responses.append(best if outcome.regret else best[:0])
+        return responses
+
+    *_, last = double_oracle(restricted, best_responses)
+    return strategies(last)
