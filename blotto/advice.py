@@ -1,4 +1,4 @@
-"""What the library warns of, and how it suggests a mend."""
+"""The library gives these warnings, and suggests a mend for an unknown name."""
 
 from __future__ import annotations
 
@@ -7,15 +7,37 @@ from collections.abc import Iterable
 
 
 class AssumptionWarning(UserWarning):
-    """The game is solved correctly, but lies outside the paper's assumptions."""
+    """The game is solved correctly, but lies outside the paper's assumptions.
+
+    A cost that falls as the amount grows is such a case.
+
+    Examples
+    --------
+    >>> import warnings, blotto
+    >>> with warnings.catch_warnings(action="ignore", category=blotto.AssumptionWarning):
+    ...     game = blotto.Game(2, blotto.Player(2, obtainment_cost="-x"), 2)
+    ...     blotto.best_response(game, {(1, 1): 1}).payoff
+    Fraction(2, 1)
+    """
 
 
 class InputWarning(UserWarning):
-    """Part of a file was not used, or was read by a guess."""
+    """Part of the input was not used, or was read by a guess.
+
+    Examples
+    --------
+    A warnings filter makes every such guess an error.
+
+    >>> import warnings, blotto
+    >>> with warnings.catch_warnings(action="error", category=blotto.InputWarning):
+    ...     blotto.Game([{"parameters": {"unused": 1}}], 2, 2)  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    blotto.advice.InputWarning: battlefields[1].parameters.unused has no effect...
+    """
 
 
 def suggest(word: object, known: Iterable[str]) -> str:
-    """The mend for an unknown name: the nearest known one, or else all of them."""
+    """Word the mend for an unknown name: offer the nearest known one, or else list them."""
     by_lower_case = {name.lower(): name for name in known}
     nearest = difflib.get_close_matches(str(word)[:100].lower(), by_lower_case, n=1)
     if nearest:

@@ -1,4 +1,4 @@
-"""Numbers and small tables, for people and for notebooks."""
+"""Numbers and small tables are shown here, for people and for notebooks."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from blotto.core.rationals import show, show_decimal, to_decimal, to_text
 
 
 def table_html(caption: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """For Jupyter. All text is escaped, from HTML and from MathJax."""
+    """Build an HTML table for Jupyter. All text is escaped, from HTML and from MathJax."""
 
     def line(tag: str, cells: Sequence[object]) -> str:
         texts = (html.escape(str(cell)) for cell in cells)
@@ -27,13 +27,28 @@ def table_html(caption: str, header: Sequence[str], rows: Iterable[Sequence[obje
 
 
 def to_plain_text(value: Fraction) -> str:
-    """Exact text: a decimal where 15 digits can spell the number, and else `p/q`."""
+    """Spell a number exactly: as a decimal where 15 digits are enough, and else as `p/q`."""
     short = to_decimal(value, 15)
     exact = value.denominator > 1 and short == value and short.adjusted() > -15
     return f"{short:f}" if exact else to_text(value)
 
 
 def show_both(value: Fraction, digits: int = 6) -> str:
-    """As `show`, with the decimal beside a fraction."""
+    """Show a number for people, with a decimal beside a fraction, or alone if that is long.
+
+    >>> [show_both(Fraction(x)) for x in ("5", "9/10", "92867/2100", f"1/{3**60}")]
+    ['5', '9/10 = 0.9', '92867/2100 ≈ 44.2224', '≈2.35898e-29']
+    """
     text, near = show(value, digits), show_decimal(value)
     return f"{text} {'=' if Decimal(near) == value else '≈'} {near}" if "/" in text else text
+
+
+def show_apart(value: Fraction, other: Fraction) -> str:
+    """Show `value` for a message that compares it with `other`, so that the two never look alike.
+
+    >>> [show_apart(5 - Fraction(x), Fraction(5)) for x in ("1/2", "1e-9")]
+    ['9/2', '5 - 1e-9']
+    """
+    if value == other or show_decimal(value) != show_decimal(other):
+        return show(value)
+    return f"{show(other)} {'+' if value > other else '-'} {show_decimal(abs(value - other), 2)}"

@@ -1,20 +1,21 @@
-"""How long work reports its progress, and how it is stopped."""
+"""Long work reports its progress here, and is stopped from here when its time is up."""
 
 from __future__ import annotations
 
+import ctypes
 import math
 import os
 import signal
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 Progress = Callable[[str, float], None]  # the stage, and the relative gap so far (or infinity)
 Tick = Callable[[], None]  # called often; it may raise to stop the work
 
 _LONGEST_ALARM = 1e8  # seconds, which every system's timer can hold
+_REPEAT_SECONDS = 0.5  # an alarm rings again, since Python drops an exception in a finaliser
 
 
 class OutOfTime(Exception):
@@ -22,11 +23,11 @@ class OutOfTime(Exception):
 
 
 class Alarm(BaseException):
-    """The time of an `alarm` is up. It is no `Exception`, so that others' handlers let it pass."""
+    """The time of an `alarm` is up. This is no `Exception`, so `except Exception` lets it pass."""
 
 
 class Monitor:
-    """The deadline and the progress callback, shared by every stage of the work."""
+    """A monitor holds the deadline and the progress callback that all stages of a job share."""
 
     def __init__(self, time_limit: float | None = None, progress: Progress | None = None) -> None:
         self._deadline = math.inf if time_limit is None else time.monotonic() + time_limit
@@ -36,7 +37,7 @@ class Monitor:
         self._pending: BaseException | None = None
 
     def tick(self, stage: str | None = None, gap: float | None = None) -> None:
-        """Report progress, and stop the work if its time is up."""
+        """Report the stage and the gap, or else the last ones, and raise `OutOfTime` if due."""
         if self._pending:
             raise self._pending
         self._stage = stage or self._stage
@@ -48,12 +49,12 @@ class Monitor:
 
     @property
     def seconds_left(self) -> float:
-        """Infinite without a time limit, and never negative."""
+        """The time until the deadline is infinite without a limit, and is never negative."""
         return max(0.0, self._deadline - time.monotonic())
 
     @contextmanager
     def native(self) -> Iterator[Callable[[], bool]]:
-        """Around a solver in C or Rust: a function that it must ask whether to stop.
+        """Yield a function that a solver in C or Rust must call to learn whether to stop.
 
         No exception may cross such a solver, so Ctrl-C and the deadline wait until it returns.
         """
@@ -81,16 +82,22 @@ class Monitor:
             raise self._pending
 
 
-@contextmanager
-def alarm(seconds: float) -> Iterator[None]:
-    """Raise `Alarm` in work that does not look at the clock. An alarm already set is put back.
+def alarm(seconds: float) -> AbstractContextManager[None]:
+    """Return a context that raises `Alarm` in its body after `seconds`, which may be infinite.
 
-    Only the main thread of a POSIX process can have one. Elsewhere the work runs to its end.
+    It stops work that does not look at the clock, on any system and in any thread. Alarms may be
+    nested. Only the main thread of a POSIX process is also woken from a wait, such as a sleep.
     """
-    is_main = threading.current_thread() is threading.main_thread()
-    if sys.platform == "win32" or not is_main or not seconds < _LONGEST_ALARM:
-        yield
-        return
+    if not seconds < _LONGEST_ALARM:
+        return nullcontext()
+    if hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread():
+        return _alarm_by_signal(seconds)
+    return _alarm_by_thread(seconds)
+
+
+@contextmanager
+def _alarm_by_signal(seconds: float) -> Iterator[None]:
+    """Raise `Alarm` from the system's timer, and afterwards restore any timer that was set."""
 
     def ring(*_: object) -> None:
         raise Alarm
@@ -98,8 +105,7 @@ def alarm(seconds: float) -> Iterator[None]:
     start, handler = time.monotonic(), signal.signal(signal.SIGALRM, ring)
     left = interval = 0.0
     try:
-        # It rings again and again, since Python drops an exception that strikes in a finaliser.
-        left, interval = signal.setitimer(signal.ITIMER_REAL, max(seconds, 1e-6), 0.5)
+        left, interval = signal.setitimer(signal.ITIMER_REAL, max(seconds, 1e-6), _REPEAT_SECONDS)
         yield
     finally:
         try:
@@ -112,14 +118,37 @@ def alarm(seconds: float) -> Iterator[None]:
                 signal.setitimer(signal.ITIMER_REAL, remaining, interval)
 
 
-def serve(parent: int) -> None:
-    """In a worker process: leave Ctrl-C to the parent, and end when it is killed."""
+@contextmanager
+def _alarm_by_thread(seconds: float) -> Iterator[None]:
+    """Raise `Alarm` in this thread from a second one, through CPython's C interface."""
+    target, finished = ctypes.c_ulong(threading.get_ident()), threading.Event()
 
-    def monitor() -> None:
+    def ring() -> None:
+        delay = seconds
+        while not finished.wait(delay):
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(target, ctypes.py_object(Alarm))
+            delay = _REPEAT_SECONDS
+
+    timer = threading.Thread(target=ring, daemon=True)
+    try:
+        timer.start()
+        yield
+    finally:
+        try:
+            finished.set()
+        finally:  # it may have rung just now
+            finished.set()
+            timer.join()
+
+
+def serve(parent: int) -> None:
+    """Make this worker process leave Ctrl-C to its parent, and end when the parent is killed."""
+
+    def exit_with_parent() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
-        threading.Thread(target=monitor, daemon=True).start()
+        threading.Thread(target=exit_with_parent, daemon=True).start()

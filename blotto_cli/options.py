@@ -21,6 +21,7 @@ from blotto.games.game import Game, require_game
 from blotto.games.keys import is_table_file
 from blotto.monitor import Monitor
 from blotto.results.stops import within
+from blotto_cli.terminal import Progress
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -125,8 +126,8 @@ def tolerance(default: float) -> Callable[[Command], Command]:
 
 
 def load_game(path: Path, parameters: dict[str, str], monitor: Monitor | None = None) -> Game:
-    """The game, with its warnings. Reading it counts against the time limit."""
-    with within(monitor or Monitor(), f"{path}: reading the game"):
+    """Read the game and give its warnings. That shows progress, and counts against the limit."""
+    with Progress("reading the game"), within(monitor or Monitor(), f"{path}: reading the game"):
         return require_game(blotto.load(path, parameters=parameters), warn=True)
 
 

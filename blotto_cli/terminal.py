@@ -1,10 +1,11 @@
-"""Results to stdout, progress and warnings to stderr. Users' text is never markup."""
+"""Results go to stdout, and progress and warnings to stderr. Users' text is never markup."""
 
 from __future__ import annotations
 
 import math
 import re
 import sys
+import threading
 import time
 import warnings
 from collections.abc import Iterable, Sequence
@@ -16,7 +17,6 @@ from blotto.files.writing import to_json
 
 if TYPE_CHECKING:
     from rich.console import Console
-    from rich.status import Status
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _QUIET_SECONDS = 0.5  # work shorter than this shows no progress
@@ -24,7 +24,7 @@ _LOG_SECONDS = 5.0  # between lines of progress, where stderr is no terminal
 
 
 class Exit(IntEnum):
-    """The exit codes other than 0."""
+    """These are the exit codes other than 0."""
 
     CHECK_FAILED = 1
     BAD_INPUT = 2
@@ -33,12 +33,12 @@ class Exit(IntEnum):
 
 
 def visible(text: object) -> str:
-    """With each control character but the line break spelled out."""
+    """Spell out each control character but the line break, so that no terminal obeys it."""
     return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), str(text))
 
 
 def one_line(text: object) -> str:
-    """A user's name for something, which must not pass for a line of ours."""
+    """Put a user's name for something on one line, so that it cannot pass for a line of ours."""
     return visible(" ".join(str(text).split()))
 
 
@@ -49,14 +49,14 @@ def _console(stderr: bool = False) -> Console:
 
 
 def say(text: object = "", style: str | None = None) -> None:
-    """A line of the result. It is not wrapped, so that it can be copied."""
+    """Print a line of the result. It is not wrapped, so that it can be copied."""
     _console().print(visible(text), style=style, soft_wrap=True)
 
 
 def say_table(
     header: Sequence[str], rows: Iterable[Sequence[object]], spaced: bool = False, gap: bool = True
 ) -> None:
-    """A table of the result, after an empty line if `gap`."""
+    """Print a table, after an empty line if `gap`, and with gaps between its rows if `spaced`."""
     from rich import box
     from rich.table import Table
 
@@ -71,12 +71,12 @@ def say_table(
 
 
 def say_json(data: object) -> None:
-    """The result, for programs."""
+    """Print the result as JSON, for programs."""
     print(to_json(data))
 
 
 def say_csv(text: str) -> None:
-    """A table, for programs. In a file or a pipe it is UTF-8, so that no name loses a letter."""
+    """Print CSV text. In a file or a pipe it is UTF-8, so that no name loses a letter."""
     if not hasattr(sys.stdout, "buffer") or sys.stdout.isatty():
         print(text, end="")
         return
@@ -85,7 +85,7 @@ def say_csv(text: str) -> None:
 
 
 def complain(kind: str, message: object) -> None:
-    """One message on stderr."""
+    """Print one message on stderr, after its kind, such as "error" or "note"."""
     print(f"{kind}: {visible(message)}", file=sys.stderr)
 
 
@@ -106,42 +106,52 @@ def show_warnings() -> None:
 
 
 class Progress:
-    """A context in which long work reports how far it is."""
+    """A context that shows on stderr what long work is doing, and for how long it has run.
 
-    def __init__(self) -> None:
+    A thread keeps the line up to date, so work that never reports still shows its `stage` and the
+    seconds. Short work shows nothing. Only one such context may be open at a time.
+    """
+
+    def __init__(self, stage: str = "working") -> None:
+        self._text = stage
         self._start = time.monotonic()
-        self._next = self._start + (_QUIET_SECONDS if sys.stderr.isatty() else _LOG_SECONDS)
-        self._status: Status | None = None
-        self._first: int | None = None
+        self._done_before: int | None = None
+        self._finished = threading.Event()
+        self._thread = threading.Thread(target=self._show, daemon=True)
 
     def __enter__(self) -> Progress:
+        """Start the thread that shows the line."""
+        self._thread.start()
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._status:
-            self._status.stop()
+        """Wait until the line is gone from the terminal."""
+        self._finished.set()
+        self._thread.join()
 
     def text(self, text: str) -> None:
-        """Show a line, unless one was shown just now."""
-        if (now := time.monotonic()) < self._next:
-            return
-        line = f"{text} ({now - self._start:.0f} s)"
-        if not sys.stderr.isatty():
-            self._next = now + _LOG_SECONDS
-            print(line, file=sys.stderr)
-            return
-        if not self._status:
-            self._status = _console(stderr=True).status("")
-            self._status.start()
-        self._next = now + 0.1
-        self._status.update(line)
+        """Say what the work is doing from now on."""
+        self._text = text
 
     def gap(self, stage: str, gap: float) -> None:
-        """A solver's stage, and the relative gap so far."""
+        """Report a solver's stage, and its relative gap unless that is still infinite."""
         self.text(stage if math.isinf(gap) else f"{stage}: relative gap {gap:.1e}")
 
     def count(self, done: int, total: int) -> None:
-        """Items done, with an estimate of the time left."""
-        self._first = done - 1 if self._first is None else self._first
-        left = (time.monotonic() - self._start) * (total - done) / (done - self._first)
+        """Report how many items are done, and estimate the time left from the pace of this run."""
+        if self._done_before is None:
+            self._done_before = done - 1
+        left = (time.monotonic() - self._start) * (total - done) / (done - self._done_before)
         self.text(f"{done:,} of {total:,}, about {left:.0f} s to go")
+
+    def _line(self) -> str:
+        return f"{self._text} ({time.monotonic() - self._start:.0f} s)"
+
+    def _show(self) -> None:
+        if not sys.stderr.isatty():
+            while not self._finished.wait(_LOG_SECONDS):
+                print(self._line(), file=sys.stderr)
+        elif not self._finished.wait(_QUIET_SECONDS):
+            with _console(stderr=True).status(self._line(), spinner="line") as status:
+                while not self._finished.wait(0.1):
+                    status.update(self._line())

@@ -1,4 +1,4 @@
-"""Exact numbers in and out: reading them, writing them, and showing them to people."""
+"""Exact numbers are read, written, and shown to people here."""
 
 from __future__ import annotations
 
@@ -20,12 +20,15 @@ _PLAIN = re.compile(rf"\s*({_DECIMAL})\s*(?:/\s*([0-9]+)\s*)?")
 
 
 def is_plain_number(text: str) -> bool:
-    """Whether `text` is a decimal or a fraction p/q, and so needs no formula parser."""
+    """Tell whether `text` is a decimal or a fraction p/q, and so needs no formula parser."""
     return _PLAIN.fullmatch(text) is not None
 
 
 def to_fraction(value: object, digits: int = limits.GAME_DIGITS) -> Fraction:
-    """The exact number that `value` spells: the float 0.05 is 1/20."""
+    """Return the exact number that `value` spells, so the float 0.05 is 1/20.
+
+    Anything else, and a number of more than `digits` digits, raises `InputError`.
+    """
     if isinstance(value, np.ndarray) and not value.ndim:
         value = value[()]
     if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
@@ -43,14 +46,14 @@ def to_fraction(value: object, digits: int = limits.GAME_DIGITS) -> Fraction:
 
 
 def within_digits(value: Fraction, digits: int = limits.GAME_DIGITS) -> Fraction:
-    """`value`, unless its numerator or denominator is longer than `digits`."""
+    """Return `value`, or refuse it if its numerator or denominator is longer than `digits`."""
     if max(value.numerator.bit_length(), value.denominator.bit_length()) > digits * 10 // 3:
         raise too_long(digits)
     return value
 
 
 def too_long(digits: int = limits.GAME_DIGITS) -> InputError:
-    """The refusal of a number past the limit."""
+    """Build the error for a number that has more than `digits` digits."""
     return InputError(f"a number is past the limit of {digits:,} digits; use a shorter one")
 
 
@@ -68,19 +71,19 @@ def _from_decimal(text: str, digits: int) -> Fraction:
 
 
 def to_text(value: Fraction | int) -> str:
-    """`p/q` or `p`, of any length. (`str` refuses integers past 4,300 digits.)"""
+    """Spell a number as `p/q` or `p`, also past the 4,300 digits at which `str` gives up."""
     numerator = f"{Decimal(value.numerator):f}"
     return numerator if value.denominator == 1 else f"{numerator}/{Decimal(value.denominator):f}"
 
 
 def to_decimal(value: Fraction, digits: int, rounding: str = decimal.ROUND_HALF_EVEN) -> Decimal:
-    """`value` to `digits` significant digits."""
+    """Round `value` to `digits` significant digits."""
     context = decimal.Context(prec=digits, rounding=rounding)
     return context.divide(Decimal(value.numerator), Decimal(value.denominator))
 
 
 def to_float(value: Fraction) -> float:
-    """The nearest float, held at ±1e300 so that sums of them stay finite."""
+    """Return the nearest float, held at ±1e300 so that sums of them stay finite."""
     try:
         return max(-1e300, min(1e300, float(value)))
     except OverflowError:
@@ -88,13 +91,16 @@ def to_float(value: Fraction) -> float:
 
 
 def show_decimal(value: Fraction, digits: int = 6, rounding: str = decimal.ROUND_HALF_EVEN) -> str:
-    """`value` as a short decimal, for people."""
+    """Show `value` to people as a decimal of at most `digits` significant digits."""
     rounded = to_decimal(value, digits, rounding).normalize(decimal.Context(prec=digits))
     return f"{rounded:f}" if -5 <= rounded.adjusted() < digits + 3 else f"{rounded:e}"
 
 
 def show(value: Fraction | int, digits: int = 6) -> str:
-    """`value` for people: the fraction where it is short, else a decimal marked with `≈`."""
+    """Show `value` to people as a fraction if that is short, and else as a decimal.
+
+    A decimal that had to be rounded to `digits` significant digits is marked with `≈`.
+    """
     if abs(value.numerator) < 10**9 and value.denominator < 10**6:
         return to_text(value)
     text = show_decimal(Fraction(value), digits)

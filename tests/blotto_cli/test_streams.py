@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from tests.support import EXAMPLES, ROOT
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the devices are Linux's")
 
 CLASSIC = EXAMPLES / "classic.toml"
+BUDGETS = {"A": {"budget": 1}, "B": {"budget": 0}}
 
 
 @pytest.fixture
@@ -92,3 +94,11 @@ def test_on_windows_a_solvers_command_is_not_expanded(write, monkeypatch, name, 
     monkeypatch.setattr(sys, "argv", ["blotto", name, "--", "*.toml"])
     main(standalone_mode=False)
     assert seen == [expected]
+
+
+@pytest.mark.parametrize("page", ["cp1252", "cp850"])
+def test_a_legacy_code_page_gets_no_question_marks(run, write, page):
+    game = write("g.json", json.dumps({"name": "Ж", "battlefields": [{"weight": "1/3"}]} | BUDGETS))
+    assert run(Path("out").open("w", encoding=page), "solve", game) == 0  # noqa: SIM115
+    printed = Path("out").read_text(page)
+    assert "1/3 ~ 0.333333" in printed and "\\u0416" in printed and "?" not in printed
