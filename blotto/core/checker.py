@@ -25,13 +25,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
+from blotto.core import limits
 from blotto.core.certificate import Certificate, Outcome, Response
 from blotto.core.errors import IllegalStrategy
 from blotto.core.gains import Gains, expectation, gains_against
 from blotto.core.interval import Interval
 from blotto.core.match_checker import Matches
-from blotto.core.model import PLAYERS, A, B, Model
+from blotto.core.model import PLAYERS, A, B, Model, OwnFunction, identical_places
+from blotto.core.shuffling import count_allocations, equally_likely
 from blotto.core.strategy import Strategy
+from blotto.core.table import Array
 
 
 def check(model: Model, a: Strategy, b: Strategy, allowed_gap: Fraction) -> Certificate:
@@ -75,17 +78,47 @@ def require_playable(model: Model, player: int, strategy: Strategy) -> None:
     model.require_legal(player, strategy.drawn.allocations)
     for group in strategy.shuffle:
         for index in group:
-            largest, _ = strategy.amount_weights()[index][-1]
-            if largest > model.fields[index].cap(player):
-                raise IllegalStrategy(
-                    f"{PLAYERS[player]}'s shuffle places {largest} on battlefield {index + 1}, "
-                    "over its cap"
-                )
+            field, tally = model.fields[index], strategy.amount_weights()[index]
+            for amount, _ in (tally[0], tally[-1]):
+                if not field.minimums[player] <= amount <= field.cap(player):
+                    fault = "over its cap" if amount > field.cap(player) else "under its minimum"
+                    raise IllegalStrategy(
+                        f"{PLAYERS[player]}'s shuffle places {amount} on battlefield {index + 1}, "
+                        + fault
+                    )
+    if strategy.shuffle and model.sides[player].rule:
+        for rows, _ in _distinguishable(model, strategy):
+            model.require_legal(player, rows.tolist())
+
+
+def linked_mean(model: Model, function: OwnFunction, strategy: Strategy) -> Fraction:
+    """Return the mean of a function of the own allocation, under a legal strategy."""
+    mean = Fraction(0)
+    for rows, chance in _distinguishable(model, strategy):
+        values = function.values(rows)
+        mean += chance * Fraction(values.numerators.sum(), values.denominator)
+    return mean
+
+
+def _distinguishable(model: Model, strategy: Strategy) -> Iterator[tuple[Array, Fraction]]:
+    """List a strategy's allocations in batches, each with the chance of one of its rows.
+
+    A shuffle is left out if it only swaps battlefields that nothing in the game tells apart.
+    """
+    if all(len(identical_places(model, group)) == 1 for group in strategy.shuffle):
+        return equally_likely(strategy.drawn)
+    what, mend = "allocations of a shuffle", "shuffle fewer battlefields"
+    limits.require_within(count_allocations(strategy), limits.LISTED_ALLOCATIONS, what, mend)
+    return equally_likely(strategy)
 
 
 def _own_cost(model: Model, player: int, strategy: Strategy) -> Fraction:
-    costs = [field.costs[player] for field in model.fields]
-    return expectation(strategy, costs, model.sides[player].obtainment)
+    """Return the expected cost of a player whose costs do not depend on the opponent."""
+    side, costs = model.sides[player], [field.costs[player] for field in model.fields]
+    cost = expectation(strategy, costs, side.obtainment)
+    if linked := side.linked_cost:
+        cost += linked.factor * linked_mean(model, linked.function, strategy)
+    return cost
 
 
 def _outcome(model: Model, player: int, own: Strategy, against: Strategy) -> Outcome:
@@ -113,7 +146,7 @@ class _Plan:
 
 
 def _best(model: Model, player: int, gains: Gains) -> Response:
-    side = model.sides[player]
+    side, minimums = model.sides[player], model.minimums(player)
     may_drop = not side.spend_all and side.obtainment.first_decrease is None
 
     def plan(options: list[tuple[int, int]], parts: tuple[_Plan, _Plan] | None) -> _Plan:
@@ -140,7 +173,10 @@ def _best(model: Model, player: int, gains: Gains) -> Response:
         half = repeat(one, copies // 2)
         return join(join(half, half), one) if copies % 2 else join(half, half)
 
-    plans = [repeat(plan(list(enumerate(row)), None), len(same)) for same, row in gains.fields]
+    plans = []
+    for same, row in gains.fields:
+        options = list(enumerate(row))[minimums[same[0]] :]
+        plans.append(repeat(plan(options, None), len(same)))
     whole = functools.reduce(join, plans)
     totals = [side.budget] if side.spend_all else whole.best
     total = max(totals, key=lambda used: whole.best[used] + gains.totals[used])

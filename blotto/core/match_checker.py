@@ -91,11 +91,14 @@ class Matches:
     def _of_whole_matches(self, rows: Array) -> _Sum:
         """The score, which B loses, less the player's cost of whole allocations."""
         model, player, total = self._model, self._player, _Sum(len(rows))
-        cost = model.sides[player].allocation_cost
-        for others, chance in () if model.additive else equally_likely(self._against):
-            if model.score:
+        score, cost = model.scored_by(player), model.sides[player].allocation_cost
+        if linked := model.sides[player].linked_cost:
+            paid = linked.function.values(rows)
+            total.add(paid.numerators, -linked.factor / paid.denominator)
+        for others, chance in equally_likely(self._against) if score or cost else ():
+            if score:
                 distinct, numbers = _alike(model, player, rows, others)
-                summed = self._summed(model.score, distinct, others, own_first=player == A)
+                summed = self._summed(score, distinct, others, own_first=player == A)
                 share = chance / summed.denominator
                 total.add(summed.numerators[numbers], share if player == A else -share)
             if cost:
@@ -128,7 +131,7 @@ def require_affordable(model: Model, player: int, rows: int, opponents: int) -> 
     name, other, n = PLAYERS[player], PLAYERS[1 - player], len(model.fields)
     require(rows, limits.LISTED_ALLOCATIONS, f"allocations of {name} to try")
     require(rows * n, limits.LISTED_AMOUNTS, f"allocations of {name} to try × battlefields")
-    for function in filter(None, (model.score, model.sides[player].allocation_cost)):
+    for function in filter(None, (model.scored_by(player), model.sides[player].allocation_cost)):
         require(opponents * n, limits.PLAYED_AMOUNTS, f"allocations of {other} × battlefields")
         require(rows * opponents, function.most_pairs, f"matches to play for {name}'s payoffs")
 
@@ -136,7 +139,8 @@ def require_affordable(model: Model, player: int, rows: int, opponents: int) -> 
 def _alike(model: Model, player: int, rows: Array, others: Array) -> tuple[Array, Array | slice]:
     """One row of each kind that the score cannot tell apart, and the number of each row's kind."""
     is_small = len(others) < _ALIKE_FROM[0] or len(rows) * len(others) < _ALIKE_FROM[1]
-    if is_small or not (model.score and model.score.anonymous):
+    score = model.scored_by(player)
+    if is_small or not (score and score.anonymous):
         return rows, slice(None)
     kinds = np.zeros(len(rows), np.int64)
     for field, own, other in zip(model.fields, rows.T, others.T, strict=True):

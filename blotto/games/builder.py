@@ -61,6 +61,7 @@ class Builder:
         self.name = _text(data.get("name", ""), "name")
         self.parameters = resolve_parameters(data.get("parameters", {}), {}, self._tabulator)
         self._budgets = self._budget("A"), self._budget("B")
+        self.player_names = _player_names(data)
         entries = self._entries()
         self._require_tractable(entries)
         self._varies = any("parameters" in entry.data for entry in entries)
@@ -243,6 +244,17 @@ def _text(value: object, key: str) -> str:
         raise InputError(f"{key}: expected text, found {brief(value)}; put it in quotes")
     text = value if isinstance(value, str) else brief(value)
     return text.encode(errors="replace").decode()  # JSON can spell half a surrogate pair
+
+
+def _player_names(data: Mapping[str, Any]) -> tuple[str, str]:
+    """Return the names of both players. One who has none goes by "A" or "B"."""
+    a, b = (_text(data[key].get("name", ""), f"{key}.name").strip() or key for key in PLAYERS)
+    if a == b or a == "B" or b == "A":
+        raise InputError(
+            f"A is called {brief(a)} and B is called {brief(b)}, which confuses the players; "
+            "give each another name"
+        )
+    return a, b
 
 
 def _names(entries: list[_Entry]) -> tuple[str, ...]:

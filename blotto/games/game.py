@@ -43,6 +43,7 @@ class Player:
     assignment_cost: Function | None = None
     spend_all: bool = False
     allocation_cost: OfAllocations | None = None
+    name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -121,6 +122,11 @@ class Game:
     def battlefields(self) -> tuple[str, ...]:
         """A name for each battlefield, copies included."""
         return self.built.names
+
+    @property
+    def player_names(self) -> tuple[str, str]:
+        """The names of the two players, which are "A" and "B" unless the game gives others."""
+        return self.built.player_names
 
     @property
     def budgets(self) -> tuple[int, int]:

@@ -18,7 +18,10 @@ GAME_KEYS = (
     *("format", "name", "valuation", "battlefields", "parameters", "A", "B"),
     *(*GAINS, "score", "rounded"),
 )
-PLAYER_KEYS = ("budget", "obtainment_cost", "assignment_cost", "spend_all", "allocation_cost")
+PLAYER_KEYS = (
+    *("budget", "obtainment_cost", "assignment_cost", "spend_all", "allocation_cost"),
+    "name",
+)
 BATTLEFIELD_KEYS = (
     *("name", "weight", "count", "valuation", "cost_a", "cost_b", "cap_a", "cap_b"),
     *("weight_a", "weight_b", "parameters", *GAINS),
