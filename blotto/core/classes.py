@@ -11,12 +11,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from blotto.core import limits
-from blotto.core.model import Model
+from blotto.core.model import PLAYERS, Model
 from blotto.core.table import Array
 
 
 def count_classes(model: Model, player: int, groups: Sequence[Sequence[int]]) -> int:
-    """How many there are, without listing any.
+    """Count the classes without listing any. A rule is not applied, so it may allow fewer.
 
     By total, a group of k with cap c has the coefficients of Π (1 − q^(c + i)) / (1 − q^i), i ≤ k.
     """
@@ -24,21 +24,24 @@ def count_classes(model: Model, player: int, groups: Sequence[Sequence[int]]) ->
     what = "battlefields of a game whose allocations must be listed"
     limits.require_within(len(model.fields), limits.LISTED_BATTLEFIELDS, what, mend)
     side = model.sides[player]
-    ways = [1] + [0] * side.budget  # by resources used
+    minimums = model.minimums(player)
+    budget = side.budget - sum(minimums)
+    ways = [1] + [0] * budget  # by resources used beyond the minimums
     for group in groups:
-        cap = model.fields[group[0]].cap(player)
+        cap = model.fields[group[0]].cap(player) - minimums[group[0]]
         for i in range(1, len(group) + 1):
-            for used in range(side.budget, cap + i - 1, -1):
+            for used in range(budget, cap + i - 1, -1):
                 ways[used] -= ways[used - cap - i]
-            for used in range(i, side.budget + 1):
+            for used in range(i, budget + 1):
                 ways[used] += ways[used - i]
     return ways[-1] if side.spend_all else sum(ways)
 
 
 def list_classes(model: Model, player: int, groups: Sequence[Sequence[int]]) -> Array:
-    """One row for each."""
-    side, caps = model.sides[player], model.caps(player)
-    rows, left = np.zeros((1, len(caps)), np.int16), np.array([side.budget])
+    """List one allocation of each class that the player may play, as the rows of an array."""
+    side, minimums = model.sides[player], np.array(model.minimums(player), np.int16)
+    caps = (model.caps(player) - minimums).tolist()  # amounts count from the minimums at first
+    rows, left = np.zeros((1, len(caps)), np.int16), np.array([side.budget - minimums.sum()])
     room = sum(caps)  # of the groups that are still to come
     for group in groups:
         room -= len(group) * caps[group[0]]
@@ -53,4 +56,16 @@ def list_classes(model: Model, player: int, groups: Sequence[Sequence[int]]) -> 
             amounts = least[parent] + np.arange(len(parent)) - first_child[parent]
             rows, left, previous = rows[parent], left[parent] - amounts, amounts
             rows[:, place] = amounts
-    return rows
+    rows += minimums
+    return rows[side.rule.allows(rows)] if side.rule else rows
+
+
+def legal_allocations(model: Model, player: int) -> Array:
+    """List every allocation that the player may play, as rows. Too many are refused at once."""
+    singles = [(place,) for place in range(len(model.fields))]
+    count, mend = count_classes(model, player, singles), "use smaller budgets, or caps"
+    what = f"allocations of {PLAYERS[player]} to list"
+    limits.require_within(count, limits.LISTED_ALLOCATIONS, what, mend)
+    amounts = count * len(singles)
+    limits.require_within(amounts, limits.LISTED_AMOUNTS, f"{what} × battlefields", mend)
+    return list_classes(model, player, singles)
