@@ -45,7 +45,7 @@ def test_large_games_exactly(name):
 
 @pytest.mark.parametrize("step", [1, -1])
 def test_one_large_support_is_enough_to_avoid_pivoting(step, monkeypatch):
-    monkeypatch.delattr("fast.exact.pivoting.Tableau")
+    monkeypatch.delattr("fast.exact.pivoting.ExactRestrictedGame")
     players = blotto.Player(100, obtainment_cost="sqrt(x) / 3"), blotto.Player(100)
     valuation = "1 if a >= b else -1" if step == 1 else "1 if a > b else -1"
     fields = [{"weight": w, "valuation": valuation} for w in (6, 3, 1, 41)]
