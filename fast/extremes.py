@@ -30,7 +30,7 @@ from blotto.results.solution import Solution
 from blotto.results.statistic import Statistic, to_measure
 from blotto.results.stops import Uncertified, stopping_at
 from fast.solving import solve_within, zero_sum_proposer
-from fast.zero_sum.oracle.memory import Memory
+from fast.zero_sum.warm_start import WarmStart
 
 _FIRST_SHARE = Fraction(1, 1024)  # of the game's scale, that the whole reward f/M is at first
 _EXACT_CELLS = 150  # up to this many amounts in use, an exact answer costs little more
@@ -54,7 +54,7 @@ def bounds(
     """
     accuracy = Tolerance() if exact else Tolerance.of(tolerance, absolute_tolerance)
     monitor = Monitor(time_limit, progress)
-    return Ranger(require_game(game, warn=True), method, accuracy, monitor).bounds()
+    return RangeFinder(require_game(game, warn=True), method, accuracy, monitor).bounds()
 
 
 def range_of(
@@ -72,10 +72,10 @@ def range_of(
     accuracy = Tolerance() if exact else Tolerance.of(tolerance, absolute_tolerance)
     monitor = Monitor(time_limit, progress)
     measure, rounded = to_measure(require_game(game, warn=True), statistic)
-    return Ranger(game, method, accuracy, monitor).range_of(measure, rounded)
+    return RangeFinder(game, method, accuracy, monitor).range_of(measure, rounded)
 
 
-class Ranger:
+class RangeFinder:
     """Solves a game once, then finds extremes. Earlier proofs are tried before any new solve."""
 
     def __init__(
@@ -84,10 +84,10 @@ class Ranger:
         method: str,
         tolerance: Tolerance,
         monitor: Monitor,
-        memory: Memory | None = None,
+        memory: WarmStart | None = None,
     ) -> None:
         zero_sum = require_zero_sum(game, "ranges over all equilibria", monitor.tick)
-        self._model, self._monitor, memory = zero_sum.model, monitor, memory or Memory()
+        self._model, self._monitor, memory = zero_sum.model, monitor, memory or WarmStart()
         self._scale = scale_of(self._model)
         self._proposer = partial(
             zero_sum_proposer, method=method, monitor=monitor, memory=memory, scale=self._scale
@@ -108,7 +108,7 @@ class Ranger:
         self._proofs: dict[tuple[int, int], list[Proof]] = {}  # multipliers per unit of span
         self._found: dict[tuple[Measure, int], tuple[Proof, Finding]] = {}
 
-    def _exactly(self, game: Game, zero_sum: ZeroSum, method: str, memory: Memory) -> Solution:
+    def _exactly(self, game: Game, zero_sum: ZeroSum, method: str, memory: WarmStart) -> Solution:
         """An exact equilibrium of the equivalent game. Rounding may leave a gap in the real one."""
         if not zero_sum.rough:
             return solve_within(game, method, Fraction(0), self._monitor, memory)
@@ -185,3 +185,6 @@ def _cells(solution: Solution) -> int:
 def _power_of_two(least: Fraction) -> Fraction:
     """Near `least`, and as plain a number as can be: it ends up in every denominator."""
     return Fraction(2) ** (least.numerator.bit_length() - least.denominator.bit_length())
+
+
+Ranger = RangeFinder  # its former name

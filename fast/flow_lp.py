@@ -32,7 +32,7 @@ from blotto.equivalence.zero_sum import require_zero_sum
 from blotto.games.game import Game, require_game
 from blotto.monitor import Monitor
 from fast.layered_graph import Graph
-from fast.lp.highs import Program
+from fast.lp.highs import LinearProgram
 from fast.reduction import SunkCostGame
 
 _MOST_ENTRIES = 12_000_000  # arcs and payoff coefficients
@@ -52,10 +52,10 @@ class FlowProgram:
         """How many columns are A's arcs, which alone are non-negative. The last is maximised."""
         return len(self.graphs[A].tail)
 
-    def in_highs(self, monitor: Monitor) -> Program:
+    def in_highs(self, monitor: Monitor) -> LinearProgram:
         """The same program, loaded."""
         (rows, columns), entries = self.matrix.shape, self.matrix.tocoo()
-        program = Program(monitor)
+        program = LinearProgram(monitor)
         lower = np.where(np.arange(rows) < self.equations, self.right, -np.inf)
         program.add_rows(rows, lower=lower, upper=self.right)
         program.add_columns(

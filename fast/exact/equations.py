@@ -82,7 +82,7 @@ def _best_replies(search: Search, player: int) -> Array:
     """Enough of the opponent's best replies to span them all: noise breaks ties at random."""
     game, opponent = search.game, 1 - player
     gains = game.gains(opponent, game.marginals(player, search.mix(player)))
-    plain, used = game.replies(opponent, gains), search.mix(opponent)
+    plain, used = game.best_responses(opponent, gains), search.mix(opponent)
     best = plain.value
     surely_tied = gains[game.cells(opponent, used.allocations[used.chances > 1e-5])].sum(axis=1)
     error = best - surely_tied.min(initial=best)  # of the floats
@@ -93,7 +93,7 @@ def _best_replies(search: Search, player: int) -> Array:
     for _ in range(4):
         search.monitor.tick()
         shaken = gains + noise.normal(0, tied * math.sqrt(game.span), len(gains))
-        found.append(game.replies(opponent, shaken).better_than(enough - 1e-9, len(gains)))
+        found.append(game.best_responses(opponent, shaken).better_than(enough - 1e-9, len(gains)))
     replies = np.concatenate(found)
     replies = replies[gains[game.cells(opponent, replies)].sum(axis=1) > enough]
     return np.array(list({row.tobytes(): row for row in [*plain.best(), *replies]}.values()))

@@ -47,7 +47,7 @@ def gather(*parts: tuple[Array, Array | int, Bound]) -> Entries:
     return major, minor, values
 
 
-class Program:
+class LinearProgram:
     """Maximise a linear objective over rows lower ≤ row·x ≤ upper."""
 
     def __init__(self, monitor: Monitor) -> None:
@@ -165,3 +165,6 @@ def _packed(count: int, width: int, entries: Entries | Floats) -> tuple[int, Arr
     keys, sums = keys[first], np.add.reduceat(values[order], first)
     starts = keys.searchsorted(np.arange(count) * width)
     return len(keys), starts.astype(np.int32), (keys % width).astype(np.int32), sums.astype(float)
+
+
+Program = LinearProgram  # its former name

@@ -70,7 +70,7 @@ class _Block:
         return np.concatenate([left.amounts(totals - share), right.amounts(share)], axis=1)
 
 
-class Chain:
+class BestResponses:
     """The best ways to spend exactly `budget` on layers with the given gains by amount."""
 
     def __init__(self, gains: Sequence[Floats], counts: Sequence[int], budget: int) -> None:
@@ -146,3 +146,6 @@ class Chain:
                 allocations[:, start : start + count].sort(axis=1)
             start += count
         return allocations
+
+
+Chain = BestResponses  # its former name

@@ -14,7 +14,7 @@ import numpy as np
 
 from blotto.core.model import A, B
 from blotto.core.table import Floats
-from fast.model.best_responses import Chain
+from fast.model.best_responses import BestResponses
 from fast.model.game import Layer
 
 _DEAREST = 1e9  # where even a cost that cannot be avoided is cut off, for the floats' sake
@@ -60,7 +60,7 @@ def _trimmed(
     if np.dot(counts, [most.argmin() for most in above_floor]) == budget:
         enough = np.dot(counts, [most.min() for most in above_floor])
     else:
-        enough = -Chain([-most for most in above_floor], counts, budget).value
+        enough = -BestResponses([-most for most in above_floor], counts, budget).value
     trimmed = []
     for layer, (least, _), floor in zip(layers, losses, floors, strict=True):
         worthwhile = least - floor <= 1.001 * enough + 1e-6

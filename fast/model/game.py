@@ -18,7 +18,7 @@ import numpy as np
 
 from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
-from fast.model.best_responses import Chain
+from fast.model.best_responses import BestResponses
 
 
 @dataclass(frozen=True)
@@ -157,9 +157,11 @@ class FloatGame:
                 )
         return np.asarray(payoffs)
 
-    def replies(self, player: int, gains: Floats) -> Chain:
+    def best_responses(self, player: int, gains: Floats) -> BestResponses:
         """The player's best allocations, for a flat vector of gains."""
-        return Chain(self.split(player, gains), self.counts, self.budgets[player])
+        return BestResponses(self.split(player, gains), self.counts, self.budgets[player])
+
+    replies = best_responses  # its former name
 
     def guarantee(self, player: int, marginals: Floats) -> float:
         """What the player's marginals earn against the opponent's best reply."""

@@ -21,7 +21,7 @@ import numpy as np
 from blotto.core.model import A, B
 from blotto.core.rationals import to_float
 from blotto.core.table import Floats, Table, multiples
-from fast.model.best_responses import Chain
+from fast.model.best_responses import BestResponses
 from fast.model.dominance import without_dominated
 from fast.model.game import Layer
 
@@ -100,7 +100,7 @@ def _costs(tables: list[Table], counts: list[int], budget: int, unit: Fraction) 
     costs, dear = [_from_least(table, unit) for table in tables], _DEAR * sum(counts)
     if max(cost.max() for cost in costs) <= dear:
         return costs
-    if -Chain([-cost for cost in costs], counts, budget).value <= dear:
+    if -BestResponses([-cost for cost in costs], counts, budget).value <= dear:
         return costs
     price = _marginal_price(tables, counts, budget)
     net = {table: table.plus(multiples(len(table), 1), -price) for table in set(tables)}

@@ -112,7 +112,7 @@ def _offer(search: Search, graphs: list[Graph], flows: list[Floats]) -> list[Flo
         graph, flow = graphs[owner], graphs[owner].conserved(flows[owner])
         mixes.setdefault(owner, cache(partial(_decomposed, search, owner, graph, flow)))
         gains.append(game.gains(1 - player, graph.marginals(flow, game.starts[player][-1])))
-        search.offer_rated(player, mixes[owner], -game.replies(1 - player, gains[-1]).value)
+        search.offer_rated(player, mixes[owner], -game.best_responses(1 - player, gains[-1]).value)
     return gains
 
 
@@ -120,8 +120,8 @@ def _better_outside(
     game: FloatGame, player: int, allowed: Array, gains: Floats, least: float
 ) -> Array:
     """The further cells of responses that beat all within the allowed ones by `least`."""
-    enough = game.replies(player, np.where(allowed, gains, -np.inf)).value + least
-    replies, missed = game.replies(player, gains), np.zeros(len(allowed), bool)
+    enough = game.best_responses(player, np.where(allowed, gains, -np.inf)).value + least
+    replies, missed = game.best_responses(player, gains), np.zeros(len(allowed), bool)
     if replies.value > enough:
         missed[game.cells(player, replies.better_than(enough, len(gains)))] = True
     return missed & ~allowed

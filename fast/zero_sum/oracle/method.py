@@ -34,7 +34,9 @@ def _first_allocations(search: Search, player: int) -> Array:
     layers, amounts = game.all_places[opponent]
     reach = np.append(game.likely_reach, 0)
     spread = (amounts <= reach[layers]) & np.isfinite(game.costs[opponent])
-    replies = game.replies(player, game.gains(player, spread * (game.counts / (reach + 1))[layers]))
+    replies = game.best_responses(
+        player, game.gains(player, spread * (game.counts / (reach + 1))[layers])
+    )
     return replies.better_than(-np.inf, 2 * _REPLIES_PER_ROUND)
 
 
@@ -56,7 +58,9 @@ def run(search: Search) -> None:
         value = restricted.value
         for player in search.players:
             mix = Mix.of(*equilibrium[1 - player])
-            replies = game.replies(player, game.gains(player, game.marginals(1 - player, mix)))
+            replies = game.best_responses(
+                player, game.gains(player, game.marginals(1 - player, mix))
+            )
             search.offer_rated(1 - player, mix, -replies.value)
             if symmetric:  # the tables are shifted, so the value is not 0
                 search.offer_rated(A, mix, 2 * value - replies.value)

@@ -22,7 +22,7 @@ import numpy as np
 from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
 from blotto.monitor import Monitor
-from fast.lp.highs import Program, gather
+from fast.lp.highs import LinearProgram, gather
 from fast.model.game import FloatGame
 from fast.zero_sum.relaxation.rules import Rules, Solved
 
@@ -31,7 +31,7 @@ class SparseProgram:
     """Arrays are indexed by a player's cells, and hold −1 for one that has not entered."""
 
     def __init__(self, game: FloatGame, monitor: Monitor) -> None:
-        self._game, self._program = game, Program(monitor)
+        self._game, self._program = game, LinearProgram(monitor)
         size_a, size_b = game.starts[A][-1], game.starts[B][-1]
         self._own = np.full(size_a, -1), np.full(size_b, -1)  # P's columns, and B's rows
         self._g, self._defining, self._step_from = (np.full(size_b, -1) for _ in range(3))

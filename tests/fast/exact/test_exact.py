@@ -13,12 +13,12 @@ from benchmarks.games import NAMED
 from blotto import Statistic
 from blotto.monitor import Monitor, OutOfTime
 from blotto.results.bounds import ranges_of
-from fast.attempt import Attempt
 from fast.exact.lifting import lifted
 from fast.exact.pivoting import pivot_to_equilibrium
 from fast.model.game import Mix
 from fast.zero_sum.pooling import pooled
 from fast.zero_sum.search import Search
+from fast.zero_sum.solver import AdditiveSolver
 from proofs_checks.strategies import games
 from tests.support import EXPECTED, alike, case
 
@@ -133,7 +133,7 @@ def test_a_near_tie_goes_from_the_oracle_straight_to_exact_arithmetic():
 
 
 def test_a_long_proposal_is_thinned_before_its_payoffs_are_listed():
-    search = Attempt(
+    search = AdditiveSolver(
         alike([{"weight": w} for w in (1, 2, 3)], 40, 30).model, "auto", F(0), Monitor()
     ).search
     rows = np.array([(i, j, 40 - i - j, 0) for i in range(41) for j in range(41 - i)])

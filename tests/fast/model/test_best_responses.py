@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fast.model.best_responses import Chain
+from fast.model.best_responses import BestResponses
 
 GAINS = st.lists(st.sampled_from([-np.inf, -1.0, 0.0, 1.0, 2.0, 3.0]), min_size=1, max_size=7)
 LAYERS = st.lists(st.tuples(GAINS, st.integers(1, 2)), min_size=1, max_size=2)
@@ -19,7 +19,9 @@ def test_a_chain_equals_brute_force_also_where_a_layer_passes_the_budget(layers,
         for amounts in product(*(range(len(gain)) for gain in places))
         if sum(amounts) == budget
     }
-    chain = Chain([np.array(gain) for gain, _ in layers], [count for _, count in layers], budget)
+    chain = BestResponses(
+        [np.array(gain) for gain, _ in layers], [count for _, count in layers], budget
+    )
     assert chain.value == max(worth.values(), default=-np.inf)
     if chain.value > -np.inf:
         assert worth[tuple(chain.best()[0])] == chain.value

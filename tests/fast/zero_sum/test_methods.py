@@ -16,7 +16,6 @@ from benchmarks.games import CAPTURES, NAMED, distinct_weights
 from blotto.core import checker
 from blotto.core.tolerance import Tolerance
 from blotto.monitor import Monitor, OutOfTime
-from fast.attempt import Attempt
 from fast.layered_graph import Graph
 from fast.lp.highs import Unsolved
 from fast.lp.newton import NewtonSystem
@@ -24,6 +23,7 @@ from fast.zero_sum.interior import method as interior
 from fast.zero_sum.pooling import pooled
 from fast.zero_sum.relaxation import method as relaxation
 from fast.zero_sum.relaxation.sparse_program import SparseProgram
+from fast.zero_sum.solver import AdditiveSolver
 from proofs_checks.assertions import assert_equilibrium
 from proofs_checks.paper.games import TIMING_GAMES
 from proofs_checks.random_games import Generator, Scope
@@ -40,7 +40,9 @@ PLANS = [
 
 
 def attempt(game, plan):
-    return Attempt(game.model, "flow" if "flow" in plan else "auto", allowed(game), Monitor(), plan)
+    return AdditiveSolver(
+        game.model, "flow" if "flow" in plan else "auto", allowed(game), Monitor(), plan
+    )
 
 
 def allowed(game):
@@ -275,7 +277,7 @@ def test_a_graph_has_a_path_for_every_pooled_allocation(copies):
         reached[0] = 0
         for tail, head, cell in zip(graph.tail, graph.head, graph.cell, strict=True):
             reached[head] = max(reached[head], reached[tail] + gains[cell])
-        assert reached[-1] == pytest.approx(game.replies(0, gains).value)
+        assert reached[-1] == pytest.approx(game.best_responses(0, gains).value)
     assert graph.amount[graph.steps[0]].max() == 12 // copies
 
 
