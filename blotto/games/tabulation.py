@@ -1,4 +1,4 @@
-"""Numbers and tables from whatever the user wrote: formulas, lists, arrays or functions."""
+"""Turn what the user wrote (formulas, lists, arrays or functions) into exact numbers and tables."""
 
 from __future__ import annotations
 
@@ -23,28 +23,31 @@ Parameters = Mapping[str, Fraction]
 
 
 def is_list(value: object) -> bool:
-    """Whether `value` is a list, a tuple, a range or an array."""
+    """Say whether `value` is a list, a tuple, a range or an array."""
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 
 def names_in(value: object) -> frozenset[str]:
-    """The amounts and parameters that a formula names. Anything else names none."""
+    """Collect the amounts and parameters that a formula names. Any other value names none."""
     is_formula = isinstance(value, str) and not is_plain_number(value)
     return formula.parse(value).names if is_formula else frozenset()
 
 
 def is_rough(value: object) -> bool:
-    """Whether `value` is a float that 15 digits cannot spell, and so is itself rounded."""
+    """Say whether `value` is a float that 15 digits cannot spell, and so is itself rounded."""
     return isinstance(value, float) and float(f"{value:.15g}") != value
 
 
 def returned_number(result: object) -> Fraction:
-    """What a user's function gave, where true counts as 1."""
+    """Read the result of a user's function as a fraction, with True as 1 and False as 0."""
     return to_fraction(int(result) if isinstance(result, bool | np.bool_) else result)
 
 
 def depends_on_opponent(cost: Any) -> bool:
-    """Whether a cost names `y`, takes two arguments, or is a list of rows."""
+    """Say whether a cost reads the opponent's amount.
+
+    It does if it is a formula that names `y`, a function of two arguments, or a list of rows.
+    """
     if isinstance(cost, str):
         return "y" in names_in(cost)
     if callable(cost):
@@ -57,7 +60,7 @@ def depends_on_opponent(cost: Any) -> bool:
 
 
 class Tabulator:
-    """Makes the tables of one game. Equal tables are made once, shared, and counted once."""
+    """The maker of all tables of one game. Equal tables are made once, shared and counted once."""
 
     def __init__(self) -> None:
         self.rounded = False  # whether any irrational result has been rounded
@@ -68,7 +71,7 @@ class Tabulator:
         self._cells = 0
 
     def number(self, value: object, parameters: Parameters) -> Fraction:
-        """A number, or a formula of the parameters."""
+        """Read a number, or evaluate a formula of the parameters."""
         if not isinstance(value, str) or is_plain_number(value):
             self.rough |= is_rough(value)
             return to_fraction(value)
@@ -77,7 +80,7 @@ class Tabulator:
         return result
 
     def whole(self, value: object, parameters: Parameters, least: int = 0) -> int:
-        """A whole number, `least` or more."""
+        """Read a number or a formula that must give a whole number, `least` or more."""
         number = self.number(value, parameters)
         if number.denominator != 1 or number < least:
             fault = "is not a whole number" if number.denominator != 1 else "is too small"
@@ -95,7 +98,10 @@ class Tabulator:
         return key
 
     def table(self, source: Any, parameters: Parameters, lengths: Mapping[str, int]) -> Table:
-        """`source` at each amount 0 … length − 1 of each variable."""
+        """Tabulate a formula, function, list or number over the amounts of each variable.
+
+        `lengths` maps each variable to its number of amounts, which are 0 … length − 1.
+        """
         key = self.reserve(source, parameters, lengths)
         if key not in self._by_source:
             table = self._make(source, parameters, lengths)
@@ -105,6 +111,7 @@ class Tabulator:
 
     @staticmethod
     def _key(source: Any, parameters: Parameters, lengths: Mapping[str, int]) -> Hashable:
+        """Make a key that is equal for two requests only if they give the same table."""
         if isinstance(source, str) and not is_plain_number(source):
             used = [parameters.get(name) for name in sorted(formula.parse(source).names)]
             return source, *used, *lengths.items()
@@ -122,6 +129,7 @@ class Tabulator:
         return Table(np.broadcast_to(top, shape), np.broadcast_to(bottom, shape))
 
     def _called(self, function: Callable[..., Any], lengths: Mapping[str, int]) -> Table:
+        """Call a user's function at every cell, and name the cell at which it fails."""
         shape = tuple(lengths.values())
         mend = "give a formula, which is evaluated as an array"
         limits.require_within(math.prod(shape), limits.CELL_STEPS, "calls of a function", mend)
@@ -140,6 +148,7 @@ class Tabulator:
         return Table.of(np.array(cells, dtype=object).reshape(shape))
 
     def _listed(self, items: Any, parameters: Parameters, axes: list[tuple[str, int]]) -> list[Any]:
+        """Read nested lists with one level for each axis. Entries past its length are ignored."""
         (name, length), *inner = axes
         if not is_list(items):
             raise InputError(f"expected a row indexed by {name}, found {brief(items)}")
@@ -164,7 +173,7 @@ class Tabulator:
 def _tabulated(
     parsed: formula.Formula, parameters: Parameters, lengths: Mapping[str, int]
 ) -> Table:
-    """Small tables are kept, since the games of a sweep or a property test mostly share them."""
+    """Tabulate a formula. Small tables are kept, since the games of a sweep mostly share them."""
     if math.prod(lengths.values()) > KEPT_CELLS or parsed.names - {*parameters, *lengths}:
         return formula.tabulate(parsed, parameters, lengths)
     used = frozenset((name, parameters[name]) for name in parsed.names & parameters.keys())
@@ -175,14 +184,17 @@ def _tabulated(
 def kept_table(
     text: str, parameters: frozenset[tuple[str, Fraction]], lengths: tuple[tuple[str, int], ...]
 ) -> Table:
-    """`formula.tabulate`, remembered."""
+    """Tabulate the formula `text`, and remember the table for later games."""
     return formula.tabulate(formula.parse(text), dict(parameters), dict(lengths))
 
 
 def resolve_parameters(
     given: object, outer: Parameters, tabulator: Tabulator, key: str = "parameters"
 ) -> dict[str, Fraction]:
-    """`outer` plus the given parameters, which may be formulas of one another in any order."""
+    """Evaluate the `given` parameters, and add them to those of `outer`.
+
+    They may be formulas of one another, in any order. An error message starts with `key`.
+    """
     if not isinstance(given, Mapping):
         raise InputError(f"{key}: expected names with values, found {brief(given)}")
     needs = {}

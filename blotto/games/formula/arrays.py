@@ -1,31 +1,34 @@
-"""The rational operations on whole arrays of numerators and denominators.
+"""The rational operations of a formula, on whole arrays of numerators and denominators.
 
-This is a short cut for `scalars`, and just as exact: an operation that might overflow, or fail,
-or be irrational, is declined, and the caller does it cell by cell. The integers have 64 bits,
-unless an operand already holds Python integers.
+This is a short cut for the module `scalars`, which does one cell at a time, and it is just as
+exact: an operation that might overflow, or fail, or be irrational, is declined, and the caller does
+it cell by cell. The integers have 64 bits, unless an operand already holds Python integers.
 """
 
 from __future__ import annotations
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
 
 from blotto.core import limits
-from blotto.core.table import MACHINE_LIMIT, Array, magnitude
+from blotto.core.table import MACHINE_LIMIT, Array, fractions_of, magnitude
 from blotto.games.formula.scalars import COMPARE
 
 ONE = np.array(1)
+_identities = np.frompyfunc(id, 1, 1)
 _WIDE_LIMIT = 10**limits.GAME_DIGITS  # past it, `scalars` decides whether a number is too long
 
 
 class Ratios(NamedTuple):
-    """top / bottom, cell by cell. The two broadcast together, and bottom is positive."""
+    """An array of fractions top / bottom. The two broadcast together, and bottom is positive."""
 
     top: Array
     bottom: Array = ONE
 
     def lowest_terms(self) -> Ratios:
+        """Cancel the common factors of each numerator and its denominator."""
         if self.bottom is ONE:
             return self
         common = np.gcd(self.top, self.bottom)
@@ -33,11 +36,11 @@ class Ratios(NamedTuple):
 
 
 class _Declined(Exception):
-    pass
+    """The operation might overflow, fail or be irrational, so it is not done on arrays."""
 
 
 def apply(operation: str, *operands: Ratios) -> Ratios | None:
-    """The result, or None where machine integers cannot give it."""
+    """Do one operation on whole arrays, or give None if it has to be done cell by cell."""
     if len(operands) > 2:
         return None
     try:
@@ -46,11 +49,40 @@ def apply(operation: str, *operands: Ratios) -> Ratios | None:
         return None
 
 
+def distinct_cells(*operands: Ratios | Array) -> tuple[list[Array], Array]:
+    """Find the different combinations of the operands' cells, so that each is worked out once.
+
+    The first result has, for each operand, its number in each combination. The second is shaped
+    like the operands broadcast together, and holds the place of each cell's combination. Python
+    objects count as the same only if they are one object, as the copies of one result are.
+    """
+    parts = [operand if isinstance(operand, Ratios) else (operand,) for operand in operands]
+    codes = np.array(0)
+    for part in itertools.chain(*parts):
+        keys = np.array(_identities(part), np.uint64) if part.dtype == object else part
+        if part.size > 1:
+            codes = _ranks(codes) * part.size + _ranks(keys)
+        else:
+            codes = codes + np.zeros(part.shape, int)
+    places = _ranks(codes)
+    firsts = np.empty(places.max() + 1, int)  # a cell that has each combination
+    firsts[places.ravel()] = np.arange(places.size)
+    picked = [[np.broadcast_to(part, places.shape).flat[firsts] for part in p] for p in parts]
+    return [fractions_of(*p) if len(p) == 2 else p[0] for p in picked], places
+
+
+def _ranks(keys: Array) -> Array:
+    """Replace each key by the number of different smaller keys."""
+    return np.unique(keys, return_inverse=True)[1].reshape(keys.shape)
+
+
 def _limit(*operands: Array) -> int:
+    """Give the size that results must stay below, which depends on the type of the integers."""
     return _WIDE_LIMIT if any(x.dtype == object for x in operands) else MACHINE_LIMIT
 
 
 def _times(left: Array, right: Array) -> Array:
+    """Multiply two arrays of integers, and decline if a product might be too large."""
     if left is ONE or right is ONE:
         return right if left is ONE else left
     if magnitude(left) * magnitude(right) >= _limit(left, right):
@@ -59,12 +91,14 @@ def _times(left: Array, right: Array) -> Array:
 
 
 def _small(integers: Array) -> Array:
+    """Pass the integers on, and decline if one is too large for a further addition."""
     if magnitude(integers) >= _limit(integers):
         raise _Declined
     return integers
 
 
 def _quotient(top: Array, bottom: Array) -> Ratios:
+    """Form top / bottom with a positive denominator, and decline a division by zero."""
     if not bottom.all():
         raise _Declined
     return Ratios(top * np.sign(bottom), np.abs(bottom))
@@ -105,6 +139,7 @@ def _binary(operation: str, left: Ratios, right: Ratios) -> Ratios:
 
 
 def _power(base: Ratios, exponent: Ratios) -> Ratios:
+    """Raise every cell to one small whole exponent, and decline any other power."""
     if exponent.top.size > 1 or exponent.bottom.size > 1:
         raise _Declined
     degree, rest = divmod(exponent.top.item(), exponent.bottom.item())

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 
@@ -13,13 +14,15 @@ from blotto.advice import suggest
 from blotto.core import limits
 from blotto.core.errors import InputError, brief
 from blotto.core.rationals import show
-from blotto.core.table import MACHINE_LIMIT, Array, Table, fractions_of
-from blotto.games.formula import arrays, scalars
+from blotto.core.table import MACHINE_LIMIT, Array, Table, fractions_of, magnitude
+from blotto.games.formula import arrays, estimates, scalars
 from blotto.games.formula.arrays import Ratios
 from blotto.games.formula.syntax import Formula, Node
 
 _Values = Ratios | Array  # machine integers, or an object array of `scalars.Scalar`
 _CHUNK = 2**17  # cells evaluated at once, which bounds memory whatever the formula
+_ESTIMATED_FROM = 500  # cells: fewer are quicker by the definition than by `estimates`
+_IRRATIONAL = ("sqrt", "exp", "log", "^")  # the operations that can make an irrational number
 _ZERO, _ONE = Node("number", value=Fraction(0)), Node("number", value=Fraction(1))
 
 
@@ -50,7 +53,7 @@ def tabulate(
     for start in range(0, shape[0], rows):
         axes = np.ix_(np.arange(start, min(start + rows, shape[0])), *map(np.arange, shape[1:]))
         evaluator.scale = shape[0] / len(axes[0])
-        values = evaluator.visit(formula.root, dict(zip(lengths, axes, strict=False)))
+        values = evaluator.finished(formula.root, dict(zip(lengths, axes, strict=False)))
         part = np.broadcast_arrays(*_integers(values), *axes)
         parts.append(part[:2])
     tops, bottoms = zip(*parts, strict=True)
@@ -77,13 +80,28 @@ def evaluate_at(
 def _integers(values: _Values) -> tuple[Array, Array]:
     if isinstance(values, Ratios):
         return values.lowest_terms()
-    split = np.frompyfunc(lambda value: scalars.finish(value).as_integer_ratio(), 1, 2)
-    top, bottom = split(values)
-    return np.asarray(top, dtype=object), np.asarray(bottom, dtype=object)
+    [cells], places = arrays.distinct_cells(values)
+    parts = np.array(np.frompyfunc(scalars.finish, 1, 2)(cells))
+    if magnitude(parts) < MACHINE_LIMIT:
+        parts = parts.astype(np.int64)
+    return parts[0, places, ...], parts[1, places, ...]
 
 
 def _cells(values: _Values) -> Array:
     return np.asarray(fractions_of(*values)) if isinstance(values, Ratios) else values
+
+
+def _merged(holds: Array, first: _Values, second: _Values) -> _Values:
+    """Put `first` into the cells where `holds` is true, and `second` into the others."""
+
+    def merge(chosen: Array, other: Array) -> Array:
+        merged = np.empty(holds.shape, dtype=np.result_type(chosen, other))
+        merged[holds], merged[~holds] = chosen, other
+        return merged
+
+    if isinstance(first, Ratios) and isinstance(second, Ratios):
+        return Ratios(merge(first.top, second.top), merge(first.bottom, second.bottom))
+    return merge(_cells(first), _cells(second))
 
 
 def _constant(value: Fraction) -> _Values:
@@ -101,6 +119,27 @@ class _Evaluator:
         self.scale = 1.0  # how many chunks of the present size make the table
         self.denominators: Mapping[str, int] = {}  # of the variables that are not whole
 
+    def finished(self, node: Node, amounts: Mapping[str, Array]) -> _Values:
+        """Evaluate a node whose value goes straight into the table, and so may be rounded now."""
+        if node.operation == "if":
+            return self.choose(self.finished, amounts, *node.operands)
+        is_large = np.broadcast(0, *amounts.values()).size >= _ESTIMATED_FROM
+        if not (is_large and any(inner.operation in _IRRATIONAL for inner in node.walk())):
+            return self.visit(node, amounts)
+        values = estimates.estimate(node, partial(self.visit, amounts=amounts))
+        if not isinstance(values, estimates.Estimate):
+            return values
+        self.require_few_cells(values.value.size)  # on every platform, however many are decided
+        (top, bottom), decided = values.rounded()
+        if not decided.any():
+            return self.visit(node, amounts)
+        self.rounded = True
+        is_open, top, bottom, *grids = np.broadcast_arrays(~decided, top, bottom, *amounts.values())
+        if not is_open.any():
+            return Ratios(top, bottom)
+        rest = self.visit(node, {name: g[is_open] for name, g in zip(amounts, grids, strict=True)})
+        return _merged(is_open, Ratios(*_integers(rest)), Ratios(top[~is_open], bottom[~is_open]))
+
     def visit(self, node: Node, amounts: Mapping[str, Array]) -> _Values:
         if isinstance(node.value, Fraction):
             return _constant(node.value)
@@ -110,12 +149,12 @@ class _Evaluator:
                 return self.variable(name, amounts[name])
             return _constant(self.parameters[name])
         if node.operation == "if":
-            return self.choose(amounts, *node.operands)
+            return self.choose(self.visit, amounts, *node.operands)
         if node.operation in ("and", "or"):
             first, second = node.operands
             truth = Node("!=", (second, _ZERO))
             branches = (truth, _ZERO) if node.operation == "and" else (_ONE, truth)
-            return self.choose(amounts, first, *branches)
+            return self.choose(self.visit, amounts, first, *branches)
         operands = [self.visit(operand, amounts) for operand in node.operands]
         machine = [operand for operand in operands if isinstance(operand, Ratios)]
         if len(machine) == len(operands) and (result := arrays.apply(node.operation, *machine)):
@@ -130,43 +169,46 @@ class _Evaluator:
             return Ratios(numerators, np.array(denominator))
         return Ratios(numerators.astype(object), np.full(numerators.shape, denominator, object))
 
-    def choose(self, amounts: Mapping[str, Array], test: Node, yes: Node, no: Node) -> _Values:
+    def choose(
+        self,
+        visit: Callable[[Node, Mapping[str, Array]], _Values],
+        amounts: Mapping[str, Array],
+        test: Node,
+        yes: Node,
+        no: Node,
+    ) -> _Values:
         """Evaluate each branch only on the cells that choose it."""
         condition = self.visit(test, amounts)
         holds = np.asarray((condition.top if isinstance(condition, Ratios) else condition) != 0)
         if holds.all() or not holds.any():
-            return self.visit(yes if holds.all() else no, amounts)
+            return visit(yes if holds.all() else no, amounts)
         holds, *grids = np.broadcast_arrays(holds, *amounts.values())
         first, second = (
-            self.visit(branch, {name: g[mask] for name, g in zip(amounts, grids, strict=True)})
+            visit(branch, {name: g[mask] for name, g in zip(amounts, grids, strict=True)})
             for branch, mask in ((yes, holds), (no, ~holds))
         )
-
-        def merge(chosen: Array, other: Array) -> Array:
-            merged = np.empty(holds.shape, dtype=np.result_type(chosen, other))
-            merged[holds], merged[~holds] = chosen, other
-            return merged
-
-        if isinstance(first, Ratios) and isinstance(second, Ratios):
-            return Ratios(merge(first.top, second.top), merge(first.bottom, second.bottom))
-        return merge(_cells(first), _cells(second))
+        return _merged(holds, first, second)
 
     def cell_by_cell(
         self, operation: str, operands: list[_Values], amounts: Mapping[str, Array]
     ) -> Array:
         shapes = [a.shape for v in operands for a in (v if isinstance(v, Ratios) else [v])]
-        steps = int(math.prod(np.broadcast_shapes(*shapes)) * self.scale) * self.formula.root.size
-        what = "cells × operations on irrational or very long numbers"
-        limits.require_within(steps, limits.CELL_STEPS, what, "lower the budgets, or set caps")
-        cells = [_cells(operand) for operand in operands]
+        self.require_few_cells(math.prod(np.broadcast_shapes(*shapes)))
+        cells, places = arrays.distinct_cells(*operands)
         if operation == "binomial_tail":
-            self.require_few_trials(np.broadcast_arrays(*cells)[1])
+            self.require_few_trials(cells[1][places, ...])
         try:
             apply = np.frompyfunc(partial(self.apply, operation), len(cells), 1)
-            return np.asarray(apply(*cells), dtype=object)
+            return np.asarray(apply(*cells))[places, ...]
         except InputError:
-            self.blame(operation, cells, amounts)
+            self.blame(operation, [x[places, ...] for x in cells], amounts)
             raise
+
+    def require_few_cells(self, cells: int) -> None:
+        """Refuse a table that has too many cells that are not machine integers."""
+        steps = int(cells * self.scale) * self.formula.root.size
+        what = "cells × operations on irrational or very long numbers"
+        limits.require_within(steps, limits.CELL_STEPS, what, "lower the budgets, or set caps")
 
     def require_few_trials(self, trials: Array) -> None:
         """A binomial tail takes a step for each trial. A bad n is left for `scalars` to refuse."""
@@ -176,7 +218,7 @@ class _Evaluator:
 
     def apply(self, operation: str, *operands: scalars.Scalar) -> scalars.Scalar:
         result = scalars.apply(operation, *operands)
-        self.rounded = self.rounded or not isinstance(result, Fraction)
+        self.rounded = self.rounded or isinstance(result, Decimal)
         return result
 
     def blame(self, operation: str, cells: list[Array], amounts: Mapping[str, Array]) -> None:

@@ -1,8 +1,8 @@
-"""What each operation means, on one number at a time.
+"""What each operation of a formula means, on one number at a time.
 
 A `Fraction` is exact. A `Decimal` stems from an irrational result and carries 50 digits. Two such
 numbers that agree to 40 digits count as equal, so sqrt(2)^2 == 2. What is left of them at the end
-is rounded to 15 significant digits. `decimal` is software arithmetic: every platform agrees.
+is rounded to 15 significant digits. `decimal` is software arithmetic, so every platform agrees.
 These rules are part of the file format, since a saved solution certifies the rounded game.
 """
 
@@ -31,23 +31,25 @@ _TRUSTED = decimal.Context(prec=40)
 _FINAL = decimal.Context(prec=ROUNDED_DIGITS)
 
 
-def finish(value: Scalar) -> Fraction:
-    """The exact number that stands in the game for `value`."""
-    return value if isinstance(value, Fraction) else Fraction(_FINAL.plus(_TRUSTED.plus(value)))
+def finish(value: Scalar) -> tuple[int, int]:
+    """Give the numerator and denominator of a cell. An irrational one is rounded to 15 digits."""
+    exact = _FINAL.plus(_TRUSTED.plus(value)) if isinstance(value, Decimal) else value
+    return exact.as_integer_ratio()
 
 
 def apply(operation: str, *operands: Scalar) -> Scalar:
-    """One operation, with every failure as an `InputError`."""
+    """Do one operation, and raise `InputError` if it is undefined or its result is too long."""
     try:
         result = _OPERATIONS[operation](*operands)
     except ZeroDivisionError:
         raise InputError("divides by zero") from None
     except decimal.Overflow:
         raise too_long() from None
-    return within_digits(result) if isinstance(result, Fraction) else result
+    return result if isinstance(result, Decimal) else within_digits(result)
 
 
-def _decimal(value: Scalar) -> Decimal:
+def to_working(value: Scalar) -> Decimal:
+    """Write a number with the 50 digits in which irrational results are worked out."""
     return value if isinstance(value, Decimal) else to_decimal(value, _WORKING.prec)
 
 
@@ -56,10 +58,11 @@ def _negate(value: Scalar) -> Scalar:
 
 
 def _add(left: Scalar, right: Scalar) -> Scalar:
+    """Add two numbers. Irrational ones that cancel in their first 40 digits give exactly 0."""
     if isinstance(left, Fraction) and isinstance(right, Fraction):
         return left + right
-    first = _decimal(left)
-    total = _WORKING.add(first, _decimal(right))
+    first = to_working(left)
+    total = _WORKING.add(first, to_working(right))
     cancelled = first and total.adjusted() < first.adjusted() - _TRUSTED.prec
     return Decimal(0) if cancelled else total
 
@@ -71,7 +74,7 @@ def _subtract(left: Scalar, right: Scalar) -> Scalar:
 def _multiply(left: Scalar, right: Scalar) -> Scalar:
     if isinstance(left, Fraction) and isinstance(right, Fraction):
         return left * right
-    return _WORKING.multiply(_decimal(left), _decimal(right))
+    return _WORKING.multiply(to_working(left), to_working(right))
 
 
 def _divide(left: Scalar, right: Scalar) -> Scalar:
@@ -79,11 +82,11 @@ def _divide(left: Scalar, right: Scalar) -> Scalar:
         raise ZeroDivisionError
     if isinstance(left, Fraction) and isinstance(right, Fraction):
         return left / right
-    return _WORKING.divide(_decimal(left), _decimal(right))
+    return _WORKING.divide(to_working(left), to_working(right))
 
 
 def _whole_root(value: int, degree: int) -> int | None:
-    """The integer whose `degree`-th power is `value`, if there is one (Newton's method)."""
+    """Find the integer whose `degree`-th power is `value`, or None, by Newton's method."""
     if value < 2 or degree > value.bit_length():
         return value if value < 2 else None
     root = 1 << -(-value.bit_length() // degree)
@@ -94,6 +97,7 @@ def _whole_root(value: int, degree: int) -> int | None:
 
 @lru_cache(maxsize=2**16, typed=True)
 def _power(base: Scalar, exponent: Scalar) -> Scalar:
+    """Raise `base` to `exponent`, exactly if both are exact and the result is rational."""
     if not exponent:
         return Fraction(1)
     if not base:
@@ -108,37 +112,40 @@ def _power(base: Scalar, exponent: Scalar) -> Scalar:
                 raise too_long()
             return Fraction(top, bottom) ** exponent.numerator
     if exponent == Fraction(1, 2):
-        return _WORKING.sqrt(_decimal(base))
-    return _WORKING.power(_decimal(base), _decimal(exponent))
+        return _WORKING.sqrt(to_working(base))
+    return _WORKING.power(to_working(base), to_working(exponent))
 
 
 @lru_cache(maxsize=2**16, typed=True)
 def _log(value: Scalar) -> Scalar:
     if value <= 0:
         raise InputError("takes the log of a number that is not positive")
-    return Fraction(0) if value == 1 else _WORKING.ln(_decimal(value))
+    return Fraction(0) if value == 1 else _WORKING.ln(to_working(value))
 
 
 @lru_cache(maxsize=2**16, typed=True)
 def _exp(value: Scalar) -> Scalar:
-    return _WORKING.exp(_decimal(value)) if value else Fraction(1)
+    return _WORKING.exp(to_working(value)) if value else Fraction(1)
 
 
 def _trusted(value: Scalar) -> Scalar:
+    """Round an irrational result to the 40 digits that are free of rounding errors."""
     return _TRUSTED.plus(value) if isinstance(value, Decimal) else value
 
 
 def _comparison(holds: Callable[[Scalar, int], bool]) -> Callable[[Scalar, Scalar], Scalar]:
+    """Make a test of two numbers that gives 1 or 0, by the sign of their difference."""
     return lambda left, right: Fraction(holds(_subtract(left, right), 0))
 
 
 def _tullock(a: Scalar, b: Scalar) -> Scalar:
+    """Give A's chance less B's in Tullock's contest: (a − b) / (a + b), or 0 if both are 0."""
     return _divide(_subtract(a, b), _add(a, b)) if a or b else Fraction(0)
 
 
 @lru_cache(maxsize=2**16, typed=True)
 def _binomial_tail(least: Scalar, trials: Scalar, chance: Scalar) -> Scalar:
-    """The chance of at least so many successes."""
+    """Give the chance of `least` or more successes in `trials` independent trials."""
     n, p = math.floor(_trusted(trials)), _trusted(chance)
     if n != _trusted(trials) or not 0 <= n <= limits.TRIALS:
         raise InputError(f"has a bad n in binomial_tail; give a whole number to {limits.TRIALS:,}")
@@ -159,7 +166,7 @@ def _binomial_tail(least: Scalar, trials: Scalar, chance: Scalar) -> Scalar:
 def _tail_sum(
     k: int, n: int, success: _Odds, failure: _Odds, divide: Callable[..., _Odds]
 ) -> _Odds:
-    """Σ C(n, i)·success^i·failure^(n − i) over i ≥ k, by Horner's rule."""
+    """Sum C(n, i)·success^i·failure^(n − i) over i ≥ k, by Horner's rule."""
     total = term = type(success)(1)  # term is C(n, i)·failure^(n − i), from i = n down
     for i in range(n, k, -1):
         term = divide(term * failure * i, n - i + 1)
