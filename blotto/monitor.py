@@ -15,7 +15,10 @@ Progress = Callable[[str, float], None]  # the stage, and the relative gap so fa
 Tick = Callable[[], None]  # called often; it may raise to stop the work
 
 _LONGEST_ALARM = 1e8  # seconds, which every system's timer can hold
+_GRACE_SECONDS = 0.2  # past a deadline, in which work may still stop at a `tick`
 _REPEAT_SECONDS = 0.5  # an alarm rings again, since Python drops an exception in a finaliser
+
+_in_native_solver: set[int] = set()  # the threads in which no alarm may ring now
 
 
 class OutOfTime(Exception):
@@ -53,10 +56,24 @@ class Monitor:
         return max(0.0, self._deadline - time.monotonic())
 
     @contextmanager
+    def enforced(self) -> Iterator[None]:
+        """Raise `OutOfTime` in the body soon after the deadline, even if it does not call `tick`.
+
+        The body always gets a second, so that a small job ends whole under any limit.
+        """
+        try:
+            with alarm(max(1.0, self.seconds_left + _GRACE_SECONDS)):
+                yield
+        except Alarm:
+            if self.seconds_left:  # it is the alarm of an enclosing job
+                raise
+            raise OutOfTime from None
+
+    @contextmanager
     def native(self) -> Iterator[Callable[[], bool]]:
         """Yield a function that a solver in C or Rust must call to learn whether to stop.
 
-        No exception may cross such a solver, so Ctrl-C and the deadline wait until it returns.
+        No exception may cross such a solver, so Ctrl-C, the deadline and alarms wait for its end.
         """
 
         def should_stop() -> bool:
@@ -74,8 +91,10 @@ class Monitor:
         if ours:
             signal.signal(signal.SIGINT, interrupt)
         try:
+            _in_native_solver.add(threading.get_ident())
             yield should_stop
         finally:
+            _in_native_solver.discard(threading.get_ident())
             if ours:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
         if self._pending:
@@ -100,7 +119,8 @@ def _alarm_by_signal(seconds: float) -> Iterator[None]:
     """Raise `Alarm` from the system's timer, and afterwards restore any timer that was set."""
 
     def ring(*_: object) -> None:
-        raise Alarm
+        if threading.get_ident() not in _in_native_solver:
+            raise Alarm
 
     start, handler = time.monotonic(), signal.signal(signal.SIGALRM, ring)
     left = interval = 0.0
@@ -126,7 +146,8 @@ def _alarm_by_thread(seconds: float) -> Iterator[None]:
     def ring() -> None:
         delay = seconds
         while not finished.wait(delay):
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(target, ctypes.py_object(Alarm))
+            if target.value not in _in_native_solver:
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(target, ctypes.py_object(Alarm))
             delay = _REPEAT_SECONDS
 
     timer = threading.Thread(target=ring, daemon=True)

@@ -70,12 +70,13 @@ def _row(description: Mapping[str, Any], settings: Settings, memory: Memory, poi
     monitor = Monitor(settings.time_limit)
     tolerance = Tolerance.of(0 if settings.exact else SOLVE_TOLERANCE)
     try:
-        with warnings.catch_warnings(action="ignore", category=InputWarning):  # given once already
-            game = Game.from_dict(override_parameters(description, point))
-        if settings.ranges_only or zero_sum_of(game, monitor.tick):
-            return _of_bounds(point, Ranger(game, "auto", tolerance, monitor, memory).bounds())
-        allowed = tolerance.allowed_gap(game.model)
-        return _of_one_equilibrium(point, solve_within(game, "auto", allowed, monitor))
+        with monitor.enforced():
+            with warnings.catch_warnings(action="ignore", category=InputWarning):  # given already
+                game = Game.from_dict(override_parameters(description, point))
+            if settings.ranges_only or zero_sum_of(game, monitor.tick):
+                return _of_bounds(point, Ranger(game, "auto", tolerance, monitor, memory).bounds())
+            allowed = tolerance.allowed_gap(game.model)
+            return _of_one_equilibrium(point, solve_within(game, "auto", allowed, monitor))
     except OutOfTime:
         return Row(point, error="no certified range within the time limit")
     except BlottoError as error:

@@ -1,10 +1,11 @@
 import signal
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from blotto.monitor import Alarm, alarm
+from blotto.monitor import Alarm, Monitor, OutOfTime, alarm
 
 
 def endless():
@@ -40,3 +41,20 @@ def test_an_outer_alarm_outlives_an_inner_one(system):
         with alarm(60):
             pass
         endless()
+
+
+def test_a_deadline_is_enforced_and_leaves_another_alarm_alone():
+    with pytest.raises(OutOfTime), Monitor(0).enforced():
+        endless()
+    with pytest.raises(Alarm), alarm(0.01), Monitor().enforced():
+        endless()
+
+
+def test_no_alarm_crosses_a_native_solver(system):
+    steps = []
+    with pytest.raises(Alarm), alarm(0.1):
+        with Monitor().native():
+            time.sleep(0.2)
+            steps.append("the solver ended")
+        endless()
+    assert steps

@@ -180,3 +180,14 @@ def test_a_claim_on_a_model_outside_the_papers_form_uses_its_own_payoffs():
         parameters={"c": 1},
     )
     assert check_claim(game, "payoff_a_max == 1 - c", {"c": "1:3"}, jobs=1)
+
+
+def test_the_time_limit_counts_the_building_of_each_game(tmp_path):
+    def cost(x):
+        while x == 3:
+            pass
+        return x
+
+    game = blotto.Game(1, blotto.Player("k", obtainment_cost=cost), 1, parameters={"k": 1})
+    assert sweep(game, {"k": "3"}, tmp_path / "s.csv", jobs=1, time_limit=0.1).failed == 1
+    assert "time limit" in next(read_sweep(tmp_path / "s.csv")).error
