@@ -13,8 +13,9 @@ from proofs_checks import Conformance
 
 
 def write_junit(report: Conformance, details: Mapping[str, str], path: Path) -> None:
-    """A test case per game. The first failure of each cause holds that cause's `details`.
+    """Write the report with a test case for each game.
 
+    The first failure of each cause holds the text that `details` has for that cause.
     A run in which every game was skipped gets one more case, which fails.
     """
     root = ElementTree.Element("testsuites")
@@ -51,14 +52,17 @@ def write_junit(report: Conformance, details: Mapping[str, str], path: Path) -> 
 
 
 def _add_case(suite: ElementTree.Element, name: str, seconds: float) -> ElementTree.Element:
+    """Add a test case to the suite, and return it."""
     attributes = {"classname": "conform", "name": _legal(name), "time": f"{seconds:.3f}"}
     return ElementTree.SubElement(suite, "testcase", attributes)
 
 
 def _add_failure(case: ElementTree.Element, cause: str, reason: str, text: str) -> None:
+    """Mark the test case as failed, with the first line of the reason as its message."""
     message = _legal(reason.partition("\n")[0])
     ElementTree.SubElement(case, "failure", type=cause, message=message).text = _legal(text)
 
 
 def _legal(text: str) -> str:
+    """Replace the characters that XML cannot hold."""
     return re.sub("[\ud800-\udfff\ufffe\uffff]", "?", visible(text))

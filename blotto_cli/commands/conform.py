@@ -1,4 +1,4 @@
-"""`blotto conform`."""
+"""The command `blotto conform`, which tests another solver."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from blotto_cli.terminal import Exit, Progress, one_line, say, say_json
 from proofs_checks import Conformance, Scope, check_solver
 from proofs_checks.conformance.report import Failure
 
-_NARROWING = {
+_SCOPE_FLAGS = {
     "--no-costs": "Only games without costs.",
     "--no-obtainment-costs": "Only games without obtainment costs.",
     "--no-assignment-costs": "Only games without assignment costs.",
@@ -36,28 +36,26 @@ _NARROWING = {
     "--majority": "Games with the score sign(total), in place of the usual ones.",
     "--general-sum": "Games that are not zero-sum, in place of the usual ones.",
 }
-_SIZES = {"battlefields": click.IntRange(1, 100), "budget": click.IntRange(0, 200)}
+_SIZES = {
+    **dict.fromkeys(["min-battlefields", "max-battlefields"], click.IntRange(1, 100)),
+    **dict.fromkeys(["min-budget", "max-budget"], click.IntRange(0, 200)),
+}
 _OF_ONE_GAME: tuple[str, ...] = ("stream", "timeout", "tolerance", "absolute_tolerance", "value_as")
 _OF_THE_REPORT = ("output", "junit", "as_json")
 
 
 def _scope_options(function: options.Command) -> options.Command:
-    """A flag for each field of `Scope`, with "no-" for one that is true by default."""
-    decorators = [click.option(flag, is_flag=True, help=text) for flag, text in _NARROWING.items()]
-    decorators.append(
-        click.option(
-            "--spend-all/--no-spend-all",
-            default=None,
-            help="Only games in which both players must, or neither must, spend all.",
+    """Add the options that set the fields of `Scope`. A flag "--no-caps" sets `caps` to false."""
+    for name, kind in reversed(_SIZES.items()):
+        default = getattr(Scope, name.replace("-", "_"))
+        function = click.option(f"--{name}", type=kind, default=default, show_default=True)(
+            function
         )
-    )
-    for size, kind in _SIZES.items():
-        for end in ("min", "max"):
-            default = getattr(Scope, f"{end}_{size}")
-            option = click.option(f"--{end}-{size}", type=kind, default=default, show_default=True)
-            decorators.append(option)
-    for decorator in reversed(decorators):
-        function = decorator(function)
+    for flag, text in reversed(_SCOPE_FLAGS.items()):
+        name = flag.removeprefix("--").removeprefix("no-").replace("-", "_")
+        default = getattr(Scope, name)
+        option = click.option(flag, name, flag_value=not default, default=default, help=text)
+        function = option(function)
     return function
 
 
@@ -82,6 +80,11 @@ def _scope_options(function: options.Command) -> options.Command:
 @options.value_as
 @_scope_options
 @click.option(
+    "--spend-all/--no-spend-all",
+    default=None,
+    help="Only games in which both players must, or neither must, spend all.",
+)
+@click.option(
     "--game",
     "game_files",
     type=options.FILE,
@@ -98,22 +101,12 @@ def _scope_options(function: options.Command) -> options.Command:
 @click.option("--junit", type=options.FILE, help="Write a JUnit XML report.")
 @options.as_json
 def command(
-    solver: tuple[str, ...],
-    cases: int,
-    seed: int,
-    stream: bool,
-    jobs: int,
-    keep_going: bool,
-    timeout: float,
-    tolerance: Fraction,
-    absolute_tolerance: Fraction,
-    value_as: str,
     game_files: tuple[Path, ...],
     settings: dict[str, str],
     output: Path | None,
     junit: Path | None,
     as_json: bool,
-    **scope: Any,
+    **arguments: Any,
 ) -> None:
     """Test another solver, and shrink the game that it gets wrong.
 
@@ -125,21 +118,10 @@ def command(
         raise blotto.InputError("--set needs a game; add --game, or drop it")
     files = _by_name(game_files)
     games = {name: options.load_game(path, settings) for name, path in files.items()}
+    scope = _take_scope(arguments)
     with Progress() as progress:
         report = check_solver(
-            solver,
-            cases=cases,
-            seed=seed,
-            scope=_scope(scope),
-            games=games or None,
-            tolerance=tolerance,
-            absolute_tolerance=absolute_tolerance,
-            value_as=value_as,
-            timeout=timeout,
-            stream=stream,
-            jobs=jobs,
-            keep_going=keep_going,
-            progress=progress.count,
+            **arguments, scope=scope, games=games or None, progress=progress.count
         )
     data, details = report.to_dict(), {}
     for position, failure in enumerate(report.failures):
@@ -149,7 +131,7 @@ def command(
             blotto.save(failure.game, file, tabulated=True)
         replay = _replay(failure, file)
         data["failures"][position] |= {"file": str(file), "replay": replay}
-        details[failure.cause] = _described(report, failure, file, replay, keep_going)
+        details[failure.cause] = _described(report, failure, file, replay, arguments["keep_going"])
     if junit:
         write_junit(report, details, junit)
     if as_json:
@@ -160,17 +142,14 @@ def command(
         sys.exit(Exit.CHECK_FAILED)
 
 
-def _scope(flags: dict[str, Any]) -> Scope:
-    return Scope(
-        **{
-            name.removeprefix("no_"): not value if name.startswith("no_") else value
-            for name, value in flags.items()
-        }
-    )
+def _take_scope(arguments: dict[str, Any]) -> Scope:
+    """Take the flags that describe the scope out of the command's arguments."""
+    fields = {name: arguments.pop(name) for name in vars(Scope()) if name in arguments}
+    return Scope(**fields)
 
 
 def _by_name(paths: Collection[Path]) -> dict[str, Path]:
-    """A file that is given twice is run twice."""
+    """Name each file by its path. A file that is given twice gets two names, and is run twice."""
     named: dict[str, Path] = {}
     for position, path in enumerate(paths, 1):
         named[f"{path} (game {position})" if str(path) in named else str(path)] = path
@@ -178,7 +157,7 @@ def _by_name(paths: Collection[Path]) -> dict[str, Path]:
 
 
 def _place_for(failure: Failure, output: Path | None, position: int) -> Path:
-    """`output` is for the first failure, and any other goes beside it."""
+    """Choose the file for a failure. The first goes to `output`, and any other beside that."""
     if output and not position:
         return output
     digest = hashlib.sha256(to_json(failure.game.to_dict(tabulated=True)).encode()).hexdigest()
@@ -188,7 +167,7 @@ def _place_for(failure: Failure, output: Path | None, position: int) -> Path:
 
 
 def _replay(failure: Failure, file: Path) -> str:
-    """The command for that one game, or for the whole run if the game does not fail alone."""
+    """Write the command that runs the failing game, or the whole run if it does not fail alone."""
     context = click.get_current_context()
     given = dict(context.params)
     if failure.alone:
@@ -205,10 +184,10 @@ def _replay(failure: Failure, file: Path) -> str:
 
 
 def _words_for(option: click.Parameter, value: Any) -> list[str]:
-    """None for a default."""
+    """Return the words that give the option this value. Its default needs none."""
     flag = option.opts[-1]
-    if isinstance(value, bool):
-        return [flag] if value else option.secondary_opts
+    if isinstance(value, bool) and value != option.default:
+        return option.secondary_opts if option.secondary_opts and not value else [flag]
     if isinstance(value, dict):
         return [word for name, x in value.items() for word in (flag, f"{name}={x}")]
     if isinstance(value, tuple):
@@ -222,6 +201,7 @@ def _words_for(option: click.Parameter, value: Any) -> list[str]:
 def _described(
     report: Conformance, failure: Failure, file: Path, replay: str, keep_going: bool
 ) -> str:
+    """Write the lines that report one failure."""
     share = f"; {failure.cause} in {failure.count:,} of {report.tested:,} games" * keep_going
     origin = f"from: {one_line(failure.case)}; seed {report.seed}"
     return "\n".join(
@@ -235,11 +215,13 @@ def _described(
 
 
 def _size(game: Game) -> str:
+    """Write the number of battlefields and the budgets of the game."""
     n, (a, b) = len(game.battlefields), game.budgets
     return f"{n} battlefield{'s' * (n > 1)}, budgets {a} v {b}"
 
 
 def _say_report(report: Conformance, failures: Collection[str]) -> None:
+    """Print the verdict, the text of each failure, and what the run covered."""
     if report:
         say(f"PASSED: {report.extent()}", "green")
     elif not failures:

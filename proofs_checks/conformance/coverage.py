@@ -14,11 +14,13 @@ from blotto.core.table import Table
 
 
 def _is_sign(battlefield: Field) -> bool:
+    """Tell whether the battlefield's valuation is sign(a − b)."""
     a, b = np.indices(battlefield.valuation.shape)
     return battlefield.valuation == Table.over(np.sign(a - b))
 
 
 def _has_cost(tables: Iterable[Table]) -> bool:
+    """Tell whether any of the cost tables has an entry other than 0."""
     return any(any(table.extremes) for table in tables)
 
 
@@ -39,7 +41,7 @@ _FEATURES: dict[str, Callable[[Model], bool]] = {
 
 @dataclass(frozen=True)
 class Coverage:
-    """The sizes that occurred, and in how many games each feature did."""
+    """The sizes that occur in some games, and the number of those games that have each feature."""
 
     battlefields: frozenset[int] = frozenset()
     budgets: frozenset[int] = frozenset()
@@ -47,24 +49,21 @@ class Coverage:
 
     @classmethod
     def of(cls, model: Model) -> Coverage:
-        """One game's."""
+        """Read the sizes and the features of one game."""
         budgets = frozenset(side.budget for side in model.sides)
         features = Counter(name for name, is_in in _FEATURES.items() if is_in(model))
         return cls(frozenset([len(model.fields)]), budgets, features)
 
-    @classmethod
-    def joined(cls, parts: Iterable[Coverage]) -> Coverage:
-        """That of all their games."""
-        battlefields: set[int] = set()
-        budgets: set[int] = set()
-        features: Counter[str] = Counter()
-        for part in parts:
-            battlefields |= part.battlefields
-            budgets |= part.budgets
-            features += part.features
-        return cls(frozenset(battlefields), frozenset(budgets), features)
+    def __add__(self, other: Coverage) -> Coverage:
+        """Return the coverage of the games of both."""
+        return Coverage(
+            self.battlefields | other.battlefields,
+            self.budgets | other.budgets,
+            self.features + other.features,
+        )
 
     def __str__(self) -> str:
+        """List the sizes, the features that occurred, and those that did not."""
         if not self.battlefields:
             return "no game"
         plural = "s" * (self.battlefields != {1})
@@ -75,11 +74,12 @@ class Coverage:
         return "; ".join(parts)
 
     def to_dict(self) -> dict[str, Any]:
-        """As JSON-ready data."""
+        """Return the range of each size, and the count of each feature, as JSON-ready data."""
         sizes = {"battlefields": self.battlefields, "budgets": self.budgets}
         ranges = {key: [min(found), max(found)] if found else None for key, found in sizes.items()}
         return {**ranges, "games_with": {name: self.features[name] for name in _FEATURES}}
 
 
 def _span(numbers: frozenset[int]) -> str:
+    """Write the range of the numbers, such as "1 to 4"."""
     return f"{min(numbers)} to {max(numbers)}" if len(numbers) > 1 else str(min(numbers))

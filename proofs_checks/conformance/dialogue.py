@@ -11,7 +11,7 @@ import time
 from contextlib import suppress
 
 from proofs_checks.conformance.processes import Launcher
-from proofs_checks.conformance.protocol import Failed, Message, timed_out
+from proofs_checks.conformance.protocol import Failed, Message, Reply, timed_out
 
 _CLOSING_SECONDS = 1.0  # for a solver to end once its input has
 _NOT_BLANK = re.compile(rb"\S")
@@ -19,13 +19,16 @@ _END_OF_INPUT = b""
 
 
 class Dialogue:
-    """We keep the solver's end of its stdin open too, to see what it never read."""
+    """The exchange of games and answers with one process.
+
+    The solver's end of its stdin is kept open here too, to see afterwards what it never read.
+    """
 
     def __init__(self, launcher: Launcher, timeout: float) -> None:
-        far_end, near_end = os.pipe()
-        self._unread = os.fdopen(far_end, "rb")
+        read_end, write_end = os.pipe()
+        self._unread = os.fdopen(read_end, "rb")
         self._lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        threading.Thread(target=self._feed, args=[near_end], daemon=True).start()
+        threading.Thread(target=self._feed, args=[write_end], daemon=True).start()
         try:
             self.process = launcher.start(self._unread)
         except BaseException:
@@ -38,14 +41,23 @@ class Dialogue:
         self.left_unread = False  # whether it never began the last game; known after `close`
 
     def _feed(self, pipe: int) -> None:
-        """In a thread, since a solver may stop reading."""
+        """Write the queued lines to the solver. This has a thread, since a solver may not read."""
         with suppress(OSError), os.fdopen(pipe, "wb") as stdin:
             for line in iter(self._lines.get, _END_OF_INPUT):
                 stdin.write(line)
                 stdin.flush()
 
-    def ask(self, message: Message) -> None:
-        """Make `answer` the next line that is not blank, or raise `Failed`."""
+    def ask(self, message: Message) -> Reply:
+        """Send a game, and parse the line that answers it. Raise `Failed` if there is none."""
+        self.exchange(message)
+        return self.last_reply()
+
+    def last_reply(self) -> Reply:
+        """Parse the last line that the solver answered with, or raise `Failed`."""
+        return self.message.reply(self.answer, self.process.stderr_tail())
+
+    def exchange(self, message: Message) -> None:
+        """Send a game, and keep the next line that is not blank as `answer`, or raise `Failed`."""
         process, start = self.process, time.monotonic()
         process.forget_old_stderr()
         self.message = message
@@ -63,11 +75,12 @@ class Dialogue:
         del process.stdout[:end]
 
     def _end_of_line(self) -> int:
-        """Or 0."""
+        """Return where the first whole line of output that is not blank ends, or else 0."""
         start = _NOT_BLANK.search(self.process.stdout)
         return self.process.stdout.find(b"\n", start.start()) + 1 if start else 0
 
     def _why_late(self) -> str:
+        """Return a hint for the message of a time-out, if the solver seems not to flush."""
         if self.process.stdout.strip():
             return "; its output lacks the line break that ends an answer"
         self._lines.put(_END_OF_INPUT)
@@ -79,7 +92,7 @@ class Dialogue:
         )
 
     def finish(self) -> bytes:
-        """End its input, let it end too, and give the output that no game asked for."""
+        """End the solver's input, let it exit, and return the output that no game asked for."""
         self._lines.put(_END_OF_INPUT)
         with suppress(Failed):
             self.process.wait(_CLOSING_SECONDS + 2 * self._slowest)
@@ -87,9 +100,9 @@ class Dialogue:
         return bytes(self.process.stdout).strip()
 
     def close(self) -> None:
-        """Kill it."""
+        """Kill the solver, and record whether it left the last game unread."""
         if not self._unread.closed:
-            self.process.end()
+            self.process.close()
             self._lines.put(_END_OF_INPUT)
             with self._unread:
                 if sys.platform != "win32":  # Node, for one, makes its stdin non-blocking

@@ -25,12 +25,8 @@ _DRAIN_SECONDS = 2.0  # for the output to end, which a child that got away may h
 _ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
-class Stopped(Exception):
-    """The run is over, so no process is started."""
-
-
 class Process:
-    """A running command. `stdout` and `stderr` grow as it writes."""
+    """A running command. The attributes `stdout` and `stderr` grow as it writes."""
 
     def __init__(self, command: Sequence[str], stdin: IO[bytes]) -> None:
         pipe = subprocess.PIPE
@@ -54,6 +50,7 @@ class Process:
             reader.start()
 
     def _read(self, pipe: IO[bytes], into: bytearray) -> None:
+        """Collect what arrives on the pipe until it closes, and discard what is past the limit."""
         with pipe:
             while chunk := pipe.read(2**16):
                 if len(into) <= _MOST_OUTPUT:
@@ -63,17 +60,20 @@ class Process:
 
     @property
     def exit_code(self) -> int | None:
-        """None while it runs."""
+        """The command's exit code, or None while it runs."""
         return self._child.poll()
 
     def wait(self, seconds: float, until: Callable[[], object] = lambda: False) -> bool:
-        """Whether it exits in time, or `until` comes true. Raises `Failed` for a flood."""
+        """Return whether the command exits, or `until` comes true, within that many seconds.
+
+        Raise `Failed` if the command writes too much.
+        """
         deadline = time.monotonic() + seconds
         while True:
             self._written.clear()
             is_late, has_exited = time.monotonic() > deadline, self.exit_code is not None
             if has_exited:
-                self.end()
+                self.close()
             if max(len(self.stdout), len(self.stderr)) > _MOST_OUTPUT:
                 most = _MOST_OUTPUT // 2**20
                 raise Failed("flood", f"the solver wrote more than {most} MiB of output")
@@ -83,8 +83,8 @@ class Process:
                 return False
             self._written.wait(_POLL_SECONDS)
 
-    def end(self) -> None:
-        """Kill it, and collect the last of its output."""
+    def close(self) -> None:
+        """Kill the command, and collect the last of its output."""
         self.kill()
         self._child.wait()
         deadline = time.monotonic() + _DRAIN_SECONDS
@@ -92,7 +92,7 @@ class Process:
             self._readers.pop().join(deadline - time.monotonic())
 
     def kill(self) -> None:
-        """With its process group, and with those that have left the group but not their parent."""
+        """Kill the command, its process group, and its descendants that have left the group."""
         import psutil
 
         if self.killed:
@@ -111,25 +111,25 @@ class Process:
         self.killed = True
 
     def crash(self) -> Failed:
-        """Of a process that has exited, with an error or without an answer."""
+        """Make the error for a command that has exited, with an error or without an answer."""
         code = self.exit_code or 0
         how = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
         return Failed(
-            "crash", f"the solver {how}{' and no answer' * (not code)}{self.last_words()}"
+            "crash", f"the solver {how}{' and no answer' * (not code)}{self.stderr_tail()}"
         )
 
     def forget_old_stderr(self) -> None:
-        """So that a long run's log is no flood."""
+        """Drop all but the end of stderr, so that a long run's log is not taken for a flood."""
         del self.stderr[:-_LAST_BYTES]
 
-    def last_words(self) -> str:
-        """The end of its stderr, as the end of a message."""
+    def stderr_tail(self) -> str:
+        """Return the last lines of stderr, worded as the end of a message."""
         lines = self.stderr[-_LAST_BYTES:].decode(errors="replace").strip().splitlines()[-4:]
         return "; its last output on stderr:\n" + "\n".join(lines) if lines else ""
 
 
 class Launcher:
-    """A context in which any thread may start the command. Leaving it kills all that still run."""
+    """Starts a command for any thread, and sees that no process of it outlives the run."""
 
     def __init__(self, command: Sequence[str]) -> None:
         self._command = command
@@ -139,14 +139,16 @@ class Launcher:
         self._signal = 0
         self._handled: list[int] = []
 
-    def __enter__(self) -> None:
+    def open(self) -> None:
+        """Begin a run, in which SIGTERM and SIGHUP end the solver before they end us."""
         self._is_over, self._handled = False, []
         if threading.current_thread() is threading.main_thread():
             self._handled = [x for x in _ENDING_SIGNALS if signal.getsignal(x) == signal.SIG_DFL]
         for number in self._handled:
             signal.signal(number, self._on_signal)
 
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
+        """End the run, and then die of the signal that arrived during it, if one did."""
         self.stop()
         for number in self._handled:
             signal.signal(number, signal.SIG_DFL)
@@ -161,10 +163,10 @@ class Launcher:
                 process.kill()
 
     def start(self, stdin: IO[bytes]) -> Process:
-        """A new process."""
+        """Start a new process of the command, which reads the given stdin."""
         with self._lock:
             if self._is_over:
-                raise Stopped
+                raise RuntimeError("the run is over, so no process is started")
             self._is_starting = True
             try:
                 process = Process(self._command, stdin)
@@ -172,12 +174,12 @@ class Launcher:
             finally:
                 self._is_starting = False
                 if self._signal:
-                    self.__exit__()
+                    self.close()
         return process
 
     def _on_signal(self, number: int, _: Any) -> None:
-        """Die of it, after the solver. A `start` that it has broken into must end first."""
+        """End the run on a signal, unless it has interrupted a `start`, which then does so."""
         with self._lock:
             self._signal = number
             if not self._is_starting:
-                self.__exit__()
+                self.close()

@@ -15,7 +15,7 @@ _TEXT_KEYS = ("name", "score")
 
 
 class Failed(Exception):
-    """The solver gave no answer. `cause` is "crash", "timeout", "flood" or "unreadable"."""
+    """The solver gave no answer. The `cause` is "crash", "timeout", "flood" or "unreadable"."""
 
     def __init__(self, cause: str, reason: str) -> None:
         super().__init__(reason)
@@ -23,19 +23,41 @@ class Failed(Exception):
 
 
 def timed_out(timeout: float, more: str = "") -> Failed:
-    """`more` ends the message."""
+    """Make the error for a solver that took too long. The text `more` ends its message."""
     return Failed("timeout", f"the solver timed out: it gave no answer within {timeout:g} s{more}")
 
 
+class Reply(NamedTuple):
+    """A solver's answer, with the two other things that the referee needs to judge it.
+
+    The end of the solver's stderr is shown if the answer cannot be read. If the game had to be
+    rounded to be sent, `rounded` is the game that the solver saw.
+    """
+
+    answer: object
+    stderr_tail: str = ""
+    rounded: Game | None = None
+
+
 class Message(NamedTuple):
-    """`rounded` is the game that the line spells, if that is not the true one."""
+    """The line that a command is sent, and the game that it spells if numbers were rounded."""
 
     line: bytes
     rounded: Game | None
 
+    def reply(self, output: bytes | bytearray, stderr_tail: str) -> Reply:
+        """Parse what the solver printed in answer, and raise `Failed` if it is no JSON object."""
+        text = output.decode(json.detect_encoding(output), errors="replace")
+        try:
+            return Reply(parse_document(text, json_only=True), stderr_tail, self.rounded)
+        except InputError as error:
+            fault = f"the output {brief(text[:200])} {str(error).partition('; ')[0]}"
+            mend = "print the answer alone on stdout"
+            raise Failed("unreadable", f"{fault}; {mend}{stderr_tail}") from None
+
 
 def message_of(game: Game) -> Message:
-    """The tabulated game, with the nearest float for each number that is stored as "p/q"."""
+    """Write the tabulated game as JSON, with the nearest float for each fraction such as 1/3."""
     is_rounded = False
 
     def in_numbers(value: Any, has_text: bool = True) -> Any:
@@ -61,23 +83,11 @@ def message_of(game: Game) -> Message:
 
 
 def _nearest_float(number: Fraction) -> float:
+    """Round the number to a float, and raise `InputError` if it is too large for one."""
     try:
         return float(number)
     except OverflowError:
         raise InputError(
             "the game has a number too large for a float, which a solver cannot be sent; "
             "use one below 1e308"
-        ) from None
-
-
-def answer_in(output: bytes, last_words: str) -> dict[str, Any]:
-    """The keys that the solver printed. `last_words` ends the message if there are none."""
-    text = output.decode(json.detect_encoding(output), errors="replace")
-    try:
-        return parse_document(text, json_only=True)
-    except InputError as error:
-        fault = str(error).partition("; ")[0]
-        raise Failed(
-            "unreadable",
-            f"the output {brief(text[:200])} {fault}; print the answer alone on stdout{last_words}",
         ) from None

@@ -22,10 +22,11 @@ _NOT_ALONE = (
 
 @dataclass(frozen=True)
 class Failure:
-    """`cause` is "wrong", "crash", "timeout", "flood" or "unreadable". `case` is where it began.
+    """A game on which the solver failed, and why.
 
-    It stands for `count` games of that cause. Unless it fails `alone`, in a process of its own, the
-    game is no counterexample by itself.
+    The `cause` is "wrong", "crash", "timeout", "flood" or "unreadable", and `count` games failed
+    from it. `case` names the game from which this one was shrunk. If `alone` is false, the game
+    did not fail in a process of its own, so it is no counterexample by itself.
     """
 
     game: Game
@@ -40,11 +41,11 @@ class Failure:
 
     @property
     def explanation(self) -> str:
-        """The reason, and a warning if the game does not show it alone."""
+        """The reason for the failure, with a warning if the game does not fail alone."""
         return self.reason + _NOT_ALONE * (not self.alone)
 
     def to_dict(self) -> dict[str, Any]:
-        """As JSON-ready data. `counterexample` has the keys of a game file."""
+        """Return the failure as JSON-ready data. Its `counterexample` is a game file's keys."""
         return {
             "cause": self.cause,
             "reason": self.explanation,
@@ -57,7 +58,11 @@ class Failure:
 
 @dataclass(frozen=True)
 class Result:
-    """Of one game. `players` counts those whose play was given, and `gap` is relative."""
+    """What became of the game that `case` names.
+
+    The solver took `seconds`, and gave the play of that many `players`. The `gap` of that play is
+    relative to the game's scale.
+    """
 
     case: str
     coverage: Coverage = field(default_factory=Coverage)
@@ -68,12 +73,41 @@ class Result:
     gap: float | None = None
     notes: tuple[str, ...] = ()
 
+    @property
+    def outcome(self) -> str:
+        """The word for this result: "solved", "unsupported", or the cause of the failure."""
+        if self.failure:
+            return self.failure.cause
+        return "solved" if self.unsupported is None else "unsupported"
+
 
 @dataclass(frozen=True)
 class Conformance:
-    """It is true when the solver passed. `cases` has the name and seconds of each game it got.
+    """The report of `check_solver`. It is true when the solver passed.
 
-    `failures` has one for each cause, of which `failure` is the first.
+    Attributes
+    ----------
+    cases : tuple of (str, float)
+        The name of each game that was run, and the seconds that the solver took.
+    seed : int
+        The seed that fixed the generated games.
+    failure : Failure or None
+        The first of `failures`.
+    notes : tuple of str
+        What limits the verdict, such as games that were skipped.
+    failures : tuple of Failure
+        One shrunk failure for each cause, with its `game`, `cause` and `reason`.
+    results : tuple of Result
+        What became of each game, before any shrinking.
+    worst_game : Game or None
+        The game that had the `worst_gap`.
+
+    Examples
+    --------
+    >>> from proofs_checks import check_solver
+    >>> report = check_solver(lambda game: {"value": 99}, cases=1)
+    >>> report.passed, report.failure.cause, report.counterexample
+    (False, 'wrong', <Game: 1 battlefield, 0 v 0>)
     """
 
     cases: tuple[tuple[str, float], ...] = field(repr=False)
@@ -86,56 +120,59 @@ class Conformance:
 
     @property
     def passed(self) -> bool:
-        """A solver that skips every game does not."""
+        """Whether the solver answered at least one game, and failed on none."""
         return self.failure is None and self.tested > 0
 
     @property
     def counterexample(self) -> Game | None:
-        """The smallest game found on which the solver fails."""
+        """The smallest game found on which the solver fails, or None if it failed on none."""
         return self.failure.game if self.failure else None
 
     @property
     def skipped(self) -> int:
-        """How many games the solver called unsupported."""
+        """The number of games that the solver called unsupported."""
         return sum(result.unsupported is not None for result in self.results)
 
     @property
     def tested(self) -> int:
-        """How many it did not."""
+        """The number of games that were run and not skipped."""
         return len(self.cases) - self.skipped
 
     @property
     def coverage(self) -> Coverage:
-        """What the tested games had in them."""
-        return Coverage.joined(x.coverage for x in self.results if x.unsupported is None)
+        """The sizes and the features of the games that were tested."""
+        return sum((result.coverage for result in self.results), Coverage())
 
     @property
     def worst_gap(self) -> float | None:
-        """Relative to each game's scale. It is None if no answer gave legal play."""
+        """The largest gap relative to its game's scale, or None if no answer gave legal play."""
         return max(self._gaps(), default=None)
 
     @property
     def median_gap(self) -> float | None:
-        """Likewise."""
+        """The median gap relative to its game's scale, or None if no answer gave legal play."""
         return statistics.median(gaps) if (gaps := self._gaps()) else None
 
     @property
     def worst_case(self) -> str | None:
-        """The name of the game with the worst gap."""
+        """The name of the game with the worst gap, or None if no answer gave legal play."""
         worst = self.worst_gap
         return None if worst is None else next(x.case for x in self.results if x.gap == worst)
 
     def _gaps(self) -> list[float]:
+        """List the relative gaps of the answers that gave legal play."""
         return [result.gap for result in self.results if result.gap is not None]
 
     def _passed_with(self, players: int) -> int:
-        answered = (x for x in self.results if x.unsupported is None and not x.failure)
-        return sum(result.players == players for result in answered)
+        """Count the right answers that gave the play of exactly that many players."""
+        return sum(x.outcome == "solved" and x.players == players for x in self.results)
 
     def __bool__(self) -> bool:
+        """Tell whether the solver passed."""
         return self.passed
 
     def __str__(self) -> str:
+        """Say what the pass covers, or give the reason and the game of each failure."""
         if self.passed:
             return f"passed {self.extent()}"
         if not self.failure:
@@ -147,7 +184,19 @@ class Conformance:
         )
 
     def extent(self) -> str:
-        """What a pass covers, in one line."""
+        """Say in one line what a pass covers.
+
+        Returns
+        -------
+        str
+            The number of games, the seed, and how many answers lacked play or were skipped.
+
+        Examples
+        --------
+        >>> import fast, proofs_checks
+        >>> proofs_checks.check_solver(fast.solve, cases=2).extent()
+        '2 games (seed 0)'
+        """
         parts = [f"{self.tested:,} game{'s' * (self.tested != 1)} (seed {self.seed})"]
         if lacking := self._passed_with(0):
             parts.append(f"values only in {lacking:,} of them, whose answers gave no play")
@@ -158,7 +207,19 @@ class Conformance:
         return "; ".join(parts)
 
     def to_dict(self) -> dict[str, Any]:
-        """As JSON-ready data. The keys of the first failure also stand at the top."""
+        """Return the report as JSON-ready data.
+
+        Returns
+        -------
+        dict
+            What `blotto conform --json` prints. The first failure's keys also stand at the top.
+
+        Examples
+        --------
+        >>> from proofs_checks import check_solver
+        >>> check_solver(lambda game: {"value": 99}, cases=1).to_dict()["cause"]
+        'wrong'
+        """
         return {
             "passed": self.passed,
             "cases": len(self.cases),
@@ -178,12 +239,14 @@ class Conformance:
 
 
 def _keys(game: Game) -> dict[str, Any] | None:
-    with suppress(InputError):  # a game with a function of whole allocations has none
+    """Return the keys of the tabulated game, or None if a Python function prevents that."""
+    with suppress(InputError):
         return game.to_dict(tabulated=True)
     return None
 
 
 def _shown(game: Game) -> str:
+    """Write the game as JSON if it can be, and otherwise give its size."""
     with suppress(InputError):
         return json.dumps(game.to_dict())
     return repr(game)

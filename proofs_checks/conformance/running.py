@@ -19,8 +19,8 @@ from proofs_checks.conformance.cases import require_tabulated
 from proofs_checks.conformance.referee import Case, Referee, require_checkable
 from proofs_checks.conformance.report import Conformance, Failure, Result
 from proofs_checks.conformance.shrinking import smallest
-from proofs_checks.conformance.solvers import Command, Function, TestedSolver
-from proofs_checks.conformance.streams import Stream
+from proofs_checks.conformance.solvers import CommandSolver, FunctionSolver, SolverUnderTest
+from proofs_checks.conformance.streams import StreamingSolver
 from proofs_checks.random_games import Description, Scope
 
 __all__ = ["Conformance", "check_solver"]
@@ -92,7 +92,7 @@ def check_solver(
 
 def _tested(
     solver: Solver, referee: Referee, timeout: float, stream: bool, keep_going: bool
-) -> TestedSolver:
+) -> SolverUnderTest:
     if not isinstance(timeout, numbers.Real) or not timeout >= 0:
         raise InputError(
             f"timeout: {brief(timeout)} is no number of seconds; give one, or math.inf"
@@ -100,12 +100,12 @@ def _tested(
     if callable(solver):
         if stream:
             raise InputError("stream: is for a command, since a function has no start-up; drop it")
-        return Function(solver, referee, float(timeout))
+        return FunctionSolver(solver, referee, float(timeout))
     if isinstance(solver, str) or not solver:
         raise InputError('expected a function, or a command as a list such as ["./solver"]')
     if stream:
-        return Stream(list(solver), referee, float(timeout), keep_going)
-    return Command(list(solver), referee, float(timeout))
+        return StreamingSolver(list(solver), referee, float(timeout), keep_going)
+    return CommandSolver(list(solver), referee, float(timeout))
 
 
 def _named(games: Iterable[Game] | Mapping[str, Game]) -> list[Listed]:
@@ -125,30 +125,30 @@ def _case(listed: Listed) -> Case:
     return require_checkable(Case(name, game))
 
 
-def _results(tested: TestedSolver, listed: Sequence[Listed], jobs: int) -> Generator[Result]:
+def _results(tested: SolverUnderTest, listed: Sequence[Listed], jobs: int) -> Generator[Result]:
     def share(start: int, step: int) -> Iterator[Case]:
         return map(_case, listed[start::step])
 
     if (jobs := min(jobs, len(listed))) > 1:
-        yield from tested.side_by_side(share, jobs)
+        yield from tested.run_in_parallel(share, jobs)
     else:
-        yield from tested.in_turn(share(0, 1))
+        yield from tested.run_in_turn(share(0, 1))
 
 
 def _explained(
-    tested: TestedSolver, failure: Failure, given: Game | Description, scope: Scope, seed: int
+    tested: SolverUnderTest, failure: Failure, given: Game | Description, scope: Scope, seed: int
 ) -> Failure:
-    """The smallest game that shows the failure by itself, if any does."""
+    """Return the failure on the smallest game that shows it alone, if any game does."""
     if not failure.alone:
         return failure
     if not isinstance(given, Game):
-        trial = tested.alone if failure.after_answer else tested.quickly
+        trial = tested.run_alone if failure.after_answer else tested.run_quickly
         shrunk = smallest(trial, given, failure, scope, seed)
-        if shrunk is not failure and (confirmed := tested.confirmed(shrunk)):
+        if shrunk is not failure and (confirmed := tested.confirm(shrunk)):
             return confirmed
     if failure.cause != "wrong":  # any other has been seen alone already
         return failure
-    return tested.confirmed(failure) or replace(failure, alone=False)
+    return tested.confirm(failure) or replace(failure, alone=False)
 
 
 def _notes(results: Sequence[Result]) -> tuple[str, ...]:
@@ -157,6 +157,6 @@ def _notes(results: Sequence[Result]) -> tuple[str, ...]:
         f"{count:,} skipped as unsupported: {brief(why)}"
         for why, count in reasons.most_common(_REASONS_SHOWN)
     ]
-    if lacking := sum(x.players < 2 and x.unsupported is None and not x.failure for x in results):
+    if lacking := sum(x.outcome == "solved" and x.players < 2 for x in results):
         notes.append(f"{lacking:,} answers lacked a strategy, and only what they gave was checked")
     return (*notes, *dict.fromkeys(note for result in results for note in result.notes))

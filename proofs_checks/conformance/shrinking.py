@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import islice, product
 
 from blotto.games.keys import GAINS
-from proofs_checks.conformance.cases import cases, tabulated
+from proofs_checks.conformance.cases import cases, require_tabulated, tabulated, without
 from proofs_checks.conformance.referee import Case
 from proofs_checks.conformance.report import Failure, Result
 from proofs_checks.random_games import Description, Scope
@@ -23,7 +23,11 @@ _TINY = 3  # all pairs of budgets up to this are tried: a fault often skips a si
 def smallest(
     trial: Trial, description: Description, failure: Failure, scope: Scope, seed: int
 ) -> Failure:
-    """Shrinking can get stuck. Then a wrong solver gets fresh tiny games to fail on."""
+    """Return a failure of the same cause on as small a game as can be found.
+
+    `description` is the game that failed, and `trial` runs the solver on a game. If shrinking a
+    wrong answer gets stuck at a game that is not tiny, fresh tiny games are tried.
+    """
     failure = _shrunk(trial, description, failure, scope)
     most_battlefields, most_budget = max(3, scope.min_battlefields), max(4, scope.min_budget)
     is_tiny = (
@@ -38,8 +42,7 @@ def smallest(
         max_budget=min(most_budget, scope.max_budget),
     )
     for name, given in islice(cases(tiny, seed), _TINY_CASES):
-        game = tabulated(given)
-        found = trial(Case(name, game)).failure if game else None
+        found = trial(Case(name, require_tabulated(given))).failure
         if found and found.cause == "wrong":
             return _shrunk(trial, given, found, tiny)
     return failure
@@ -52,9 +55,7 @@ def _shrunk(trial: Trial, description: Description, failure: Failure, scope: Sco
     while len(tried) <= _MOST_TRIALS and hangs < _MOST_HANGS:
         if (candidate := next(candidates, None)) is None:
             break
-        if repr(candidate) in tried or not (game := tabulated(candidate)):
-            continue
-        if game.model.opposed and not failure.game.model.opposed:  # no longer general-sum
+        if repr(candidate) in tried or not (game := tabulated(candidate, scope.general_sum)):
             continue
         tried.add(repr(candidate))
         if found := trial(Case(failure.case, game)).failure:
@@ -65,7 +66,10 @@ def _shrunk(trial: Trial, description: Description, failure: Failure, scope: Sco
 
 
 def simpler(game: Description, scope: Scope) -> Iterator[Description]:
-    """A table may be longer than its budget needs, so no step has to cut one."""
+    """Yield versions of the game with a battlefield less, smaller budgets, or a key less.
+
+    A table may be longer than its budget needs, so no step has to cut one.
+    """
     fields = game["battlefields"]
     if len(fields) > scope.min_battlefields:
         for i in range(len(fields))[::-1]:
@@ -87,18 +91,13 @@ def simpler(game: Description, scope: Scope) -> Iterator[Description]:
     for name in "AB":
         for key in ("obtainment_cost", "assignment_cost"):
             if key in game[name]:
-                yield game | {name: _without(game[name], key)}
+                yield game | {name: without(game[name], key)}
         if game[name].get("spend_all") and scope.spend_all is None:
-            yield game | {name: _without(game[name], "spend_all")}
+            yield game | {name: without(game[name], "spend_all")}
     for i, field in enumerate(fields):
         for key in field:
+            keys = GAINS if key in GAINS else [key]  # the two gains go together
             plainer = [
-                _without(f, key) if j == i or scope.identical else f for j, f in enumerate(fields)
+                without(f, *keys) if j == i or scope.identical else f for j, f in enumerate(fields)
             ]
             yield game | {"battlefields": plainer}
-
-
-def _without(keys: Description, key: str) -> Description:
-    """The two gains go together."""
-    dropped = GAINS if key in GAINS else (key,)
-    return {name: value for name, value in keys.items() if name not in dropped}

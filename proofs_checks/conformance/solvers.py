@@ -10,56 +10,70 @@ import time
 import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import replace
 from itertools import cycle
 
 from blotto.core.errors import InputError
 from blotto.games.game import Game
 from blotto.monitor import Alarm, alarm
-from proofs_checks.conformance.processes import Launcher, Process
-from proofs_checks.conformance.protocol import Failed, Message, answer_in, message_of, timed_out
+from proofs_checks.conformance.processes import Launcher
+from proofs_checks.conformance.protocol import Failed, Reply, message_of, timed_out
 from proofs_checks.conformance.referee import Case, Referee
 from proofs_checks.conformance.report import Failure, Result
 from proofs_checks.sweeps.workers import ordered_map
 
-Share = Callable[[int, int], Iterator[Case]]  # every step-th case, from the start-th on
+# Given a job's number and the number of jobs, this returns the cases that the job runs.
+Share = Callable[[int, int], Iterator[Case]]
 
 
-class TestedSolver(ABC):
-    """A solver with the referee of its answers, and a context in which to run it."""
+class SolverUnderTest(ABC):
+    """A solver together with the referee of its answers. It is run inside a `with` statement."""
 
     def __init__(self, referee: Referee, timeout: float) -> None:
         self._referee, self._timeout = referee, timeout
 
     def __enter__(self) -> None:
+        """Begin a run. Only a command has anything to prepare."""
         return None
 
     def __exit__(self, *_: object) -> None:
+        """End a run. Only a command has anything to clean up."""
         return None
 
     @abstractmethod
-    def alone(self, case: Case) -> Result:
-        """The result of one game, with nothing left over from any other."""
+    def run_alone(self, case: Case) -> Result:
+        """Run one game, with no state left over from any other game, and judge the answer."""
 
-    def quickly(self, case: Case) -> Result:
-        """The same but for faults that show after the answer, and perhaps much sooner."""
-        return self.alone(case)
+    def run_quickly(self, case: Case) -> Result:
+        """Run one game, in a process that has run others if that saves a start-up."""
+        return self.run_alone(case)
 
-    def confirmed(self, failure: Failure) -> Failure | None:
-        """The failure as its game gives it alone, if it does."""
+    def confirm(self, failure: Failure) -> Failure | None:
+        """Return the failure as its game gives it when run alone, or None if it then does not."""
         return failure
 
-    def in_turn(self, cases: Iterable[Case]) -> Iterator[Result]:
-        """A result for each case."""
-        return map(self.alone, cases)
+    def run_in_turn(self, cases: Iterable[Case]) -> Iterator[Result]:
+        """Run the games one after another, and yield the result of each."""
+        return map(self.run_alone, cases)
 
     @abstractmethod
-    def side_by_side(self, share: Share, jobs: int) -> Generator[Result]:
-        """The same results in the same order, from several jobs."""
+    def run_in_parallel(self, share: Share, jobs: int) -> Generator[Result]:
+        """Run several games at a time, and yield their results in the order of the games."""
+
+    def _result(self, case: Case, ask: Callable[[], Reply]) -> Result:
+        """Time the call that asks the solver, and judge its reply or blame it for giving none."""
+        start = time.perf_counter()
+        try:
+            reply = ask()
+        except Failed as failed:
+            return replace(self._referee.blame(case, failed), seconds=time.perf_counter() - start)
+        seconds = time.perf_counter() - start
+        return replace(self._referee.judge(case, *reply), seconds=seconds)
 
 
-class Function(TestedSolver):
-    """It takes a `Game`, and returns anything that `verify_answer` takes."""
+class FunctionSolver(SolverUnderTest):
+    """A Python function that takes a `Game`, and returns anything that `verify_answer` takes."""
 
     def __init__(
         self, function: Callable[[Game], object], referee: Referee, timeout: float
@@ -67,31 +81,28 @@ class Function(TestedSolver):
         super().__init__(referee, timeout)
         self._function = function
 
-    def alone(self, case: Case) -> Result:
-        start = time.perf_counter()
-        try:
-            answer = self._ask(case.game)
-        except Failed as failed:
-            return timed(self._referee.blame(case, failed), start)
-        return timed(self._referee.judge(case, answer), start)
+    def run_alone(self, case: Case) -> Result:
+        """Call the function on one game, and judge what it returns."""
+        return self._result(case, lambda: self._ask(case.game))
 
-    def side_by_side(self, share: Share, jobs: int) -> Generator[Result]:
-        """In processes, as threads could neither run it in parallel nor stop it."""
+    def run_in_parallel(self, share: Share, jobs: int) -> Generator[Result]:
+        """Run the games in worker processes, since threads would share one interpreter."""
 
         def lost(case: Case) -> Result:
             return self._referee.blame(case, Failed("crash", "the solver ended its process"))
 
         try:
-            yield from ordered_map(self.alone, share(0, 1), lost, jobs)
+            yield from ordered_map(self.run_alone, share(0, 1), lost, jobs)
         except pickle.PicklingError:
             raise InputError(
                 "jobs: the function cannot be sent to another process; use jobs=1"
             ) from None
 
-    def _ask(self, game: Game) -> object:
+    def _ask(self, game: Game) -> Reply:
+        """Call the function, and raise `Failed` if it raises or takes too long."""
         try:
             with alarm(self._timeout):
-                return self._function(game)
+                return Reply(self._function(game))
         except Alarm:
             raise timed_out(self._timeout) from None
         except (Exception, SystemExit) as error:
@@ -102,54 +113,57 @@ class Function(TestedSolver):
             ) from None
 
 
-class Command(TestedSolver):
-    """The game is all of its stdin, and the answer all of its stdout."""
+class CommandSolver(SolverUnderTest):
+    """A command that is started for each game, which is all of its stdin."""
 
     def __init__(self, command: Sequence[str], referee: Referee, timeout: float) -> None:
         super().__init__(referee, timeout)
         self._launcher = Launcher(command)
 
     def __enter__(self) -> None:
-        self._launcher.__enter__()
+        """Begin a run, in which processes may be started."""
+        self._launcher.open()
 
     def __exit__(self, *_: object) -> None:
-        self._launcher.__exit__()
+        """End the run, and kill the processes that are left."""
+        self._launcher.close()
 
-    def alone(self, case: Case) -> Result:
-        message, start = message_of(case.game), time.perf_counter()
-        with tempfile.TemporaryFile() as stdin:
-            stdin.write(message.line)
-            stdin.seek(0)
-            process = self._launcher.start(stdin)
-        try:
-            if not process.wait(self._timeout):
-                raise timed_out(self._timeout)
-            if process.exit_code:
-                raise process.crash()
-        except Failed as failed:
-            return timed(self._referee.blame(case, failed), start)
-        finally:
-            process.end()
-        return timed(self._read(case, bytes(process.stdout), process, message), start)
+    def run_alone(self, case: Case) -> Result:
+        """Start the command on one game, and judge all that it prints on stdout as its answer."""
+        message = message_of(case.game)
 
-    def side_by_side(self, share: Share, jobs: int) -> Generator[Result]:
-        """Each job has a thread, and a fixed share of the games."""
-        lanes = [queue.SimpleQueue[Result | BaseException | None]() for _ in range(jobs)]
+        def ask() -> Reply:
+            with tempfile.TemporaryFile() as stdin:
+                stdin.write(message.line)
+                stdin.seek(0)
+                process = self._launcher.start(stdin)
+            with closing(process):
+                if not process.wait(self._timeout):
+                    raise timed_out(self._timeout)
+                if process.exit_code:
+                    raise process.crash()
+            return message.reply(process.stdout, process.stderr_tail())
+
+        return self._result(case, ask)
+
+    def run_in_parallel(self, share: Share, jobs: int) -> Generator[Result]:
+        """Give each job a thread and a fixed share of the games, and take their results in turn."""
+        outputs = [queue.SimpleQueue[Result | BaseException | None]() for _ in range(jobs)]
 
         def run(job: int) -> None:
             try:
-                for result in self.in_turn(share(job, jobs)):
-                    lanes[job].put(result)
+                for result in self.run_in_turn(share(job, jobs)):
+                    outputs[job].put(result)
             except BaseException as error:
-                lanes[job].put(error)
-            lanes[job].put(None)
+                outputs[job].put(error)
+            outputs[job].put(None)
 
         threads = [threading.Thread(target=run, args=[job], daemon=True) for job in range(jobs)]
         for thread in threads:
             thread.start()
         try:
-            for lane in cycle(lanes):
-                if (found := lane.get()) is None:
+            for output in cycle(outputs):
+                if (found := output.get()) is None:
                     return
                 if isinstance(found, BaseException):
                     raise found
@@ -159,15 +173,3 @@ class Command(TestedSolver):
             for thread in threads:
                 thread.join()
             raise
-
-    def _read(self, case: Case, output: bytes, process: Process, message: Message) -> Result:
-        try:
-            answer = answer_in(output, process.last_words())
-        except Failed as failed:
-            return self._referee.blame(case, failed)
-        return self._referee.judge(case, answer, process.last_words(), message.rounded)
-
-
-def timed(result: Result, start: float) -> Result:
-    """With the seconds since `start`."""
-    return replace(result, seconds=time.perf_counter() - start)

@@ -7,10 +7,10 @@ repeat, or the process ends cleanly. After any other end, the held games are run
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 from blotto.core.errors import brief
@@ -18,37 +18,41 @@ from proofs_checks.conformance.dialogue import Dialogue
 from proofs_checks.conformance.protocol import Failed, message_of
 from proofs_checks.conformance.referee import Case, Referee
 from proofs_checks.conformance.report import Failure, Result
-from proofs_checks.conformance.solvers import Command, timed
+from proofs_checks.conformance.solvers import CommandSolver
 
 _RESTARTED = "the solver ended after an answer and was restarted; keep it reading lines"
 
 
-class Stream(Command):
-    """Without `keep_going` a wrong answer ends the process, so that it is reported at once."""
+class StreamingSolver(CommandSolver):
+    """A command that answers one game after another.
+
+    Unless `keep_going` is set, a wrong answer ends the process, so that it is reported at once.
+    """
 
     def __init__(
         self, command: Sequence[str], referee: Referee, timeout: float, keep_going: bool
     ) -> None:
         super().__init__(command, referee, timeout)
         self._keep_going = keep_going
-        self._spare: Dialogue | None = None  # the process that `quickly` keeps
+        self._spare: Dialogue | None = None  # the process that `run_quickly` keeps
 
     def __exit__(self, *_: object) -> None:
+        """End the run, and kill the processes that are left."""
         self._drop_spare()
         super().__exit__()
 
-    def alone(self, case: Case) -> Result:
-        """An answered game is sent once more, to see that the solver is fit for a next one."""
+    def run_alone(self, case: Case) -> Result:
+        """Run one game in a fresh process, and send it again to see that the solver lives on."""
         with closing(Dialogue(self._launcher, self._timeout)) as dialogue:
             result, first = self._next(case, dialogue), dialogue.answer
-            if _cause(result) == "unreadable":
+            if result.outcome == "unreadable":
                 if dialogue.finish():
                     return self._blame_surplus(case, first)
-                return self._judged(case, dialogue)  # now with all of its stderr
+                return self._result(case, dialogue.last_reply)  # now with all of its stderr
             if _is_broken(result):
                 return result
             try:
-                dialogue.ask(message_of(case.game))
+                dialogue.exchange(dialogue.message)
             except Failed as failed:
                 if dialogue.has_left:
                     return result
@@ -59,18 +63,21 @@ class Stream(Command):
                 return self._blame_surplus(case, (is_repeat and surplus) or dialogue.answer)
             return result
 
-    def quickly(self, case: Case) -> Result:
+    def run_quickly(self, case: Case) -> Result:
+        """Run one game in a process that is kept for as long as it gives answers."""
         dialogue = self._spare = self._spare or Dialogue(self._launcher, self._timeout)
         result = self._next(case, dialogue)
         if _is_broken(result):
             self._drop_spare()
-        return self.quickly(case) if dialogue.has_left else result
+        return self.run_quickly(case) if dialogue.has_left else result
 
-    def confirmed(self, failure: Failure) -> Failure | None:
-        again = self.alone(Case(failure.case, failure.game)).failure
+    def confirm(self, failure: Failure) -> Failure | None:
+        """Run the failure's game alone, and return the new failure if its cause is the same."""
+        again = self.run_alone(Case(failure.case, failure.game)).failure
         return again if again and again.cause == failure.cause else None
 
-    def in_turn(self, cases: Iterable[Case]) -> Iterator[Result]:
+    def run_in_turn(self, cases: Iterable[Case]) -> Iterator[Result]:
+        """Run the games in one process, which is replaced whenever it gives no answer."""
         waiting = iter(cases)
         first = next(waiting, None)
         while first:
@@ -97,7 +104,7 @@ class Stream(Command):
     def _settled(
         self, dialogue: Dialogue, held: dict[Case, Result], surplus: bytes
     ) -> dict[Case, Result]:
-        """The held results of a process that has ended, with its fault on the right game."""
+        """Return the held results of a process that has ended, with the right game blamed."""
         *earlier, last = held
         failure = held[last].failure if _is_broken(held[last]) else None
         if failure and not dialogue.answer:  # on the first game, so it was alone
@@ -106,7 +113,7 @@ class Stream(Command):
             suspects = list(held)
         else:  # an error at the end of its input is no fault, but one after this answer is
             suspects = [last] if dialogue.process.exit_code else []
-        again = {case: self.alone(case) for case in suspects}
+        again = {case: self.run_alone(case) for case in suspects}
         if any(map(_is_broken, again.values())):
             return held | again
         if failure:
@@ -122,17 +129,11 @@ class Stream(Command):
         return held
 
     def _next(self, case: Case, dialogue: Dialogue) -> Result:
-        message, start = message_of(case.game), time.perf_counter()
-        try:
-            dialogue.ask(message)
-        except Failed as failed:
-            return timed(self._referee.blame(case, failed), start)
-        return timed(self._judged(case, dialogue), start)
-
-    def _judged(self, case: Case, dialogue: Dialogue) -> Result:
-        return self._read(case, dialogue.answer, dialogue.process, dialogue.message)
+        """Send the game to a running process, and judge its answer."""
+        return self._result(case, partial(dialogue.ask, message_of(case.game)))
 
     def _blame_surplus(self, case: Case, line: bytes, alone: bool = True) -> Result:
+        """Fail the game for a line of output that came on top of its answer."""
         reason = (
             f"the solver printed more than one line for a game, such as "
             f"{brief(line[:200].decode(errors='replace'))}; print each answer on a single line, "
@@ -142,15 +143,12 @@ class Stream(Command):
         return self._referee.blame(case, failed, alone=alone, after_answer=True)
 
     def _drop_spare(self) -> None:
+        """Kill the process that `run_quickly` keeps, if there is one."""
         if self._spare:
             self._spare.close()
             self._spare = None
 
 
-def _cause(result: Result) -> str | None:
-    return result.failure.cause if result.failure else None
-
-
 def _is_broken(result: Result) -> bool:
-    """Whether the process gave no answer, and so cannot be trusted with another game."""
-    return _cause(result) not in (None, "wrong")
+    """Tell whether the process gave no answer, and so cannot be trusted with another game."""
+    return result.outcome not in ("solved", "unsupported", "wrong")

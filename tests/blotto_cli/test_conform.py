@@ -71,7 +71,7 @@ def test_each_cause_has_its_file_and_replay(cli):
 
 def test_the_replay_carries_all_that_judging_depends_on(cli, monkeypatch):
     light = {"battlefields": [{"weight": 0.001}], "A": {"budget": 1}, "B": {"budget": 1}}
-    monkeypatch.setattr(cases, "HARD_GAMES", {"light": light})
+    monkeypatch.setitem(cases.HARD_GAMES, "usual", {"light": light})
     flags = "--tolerance", "1e-4", "--value-as", "wins", "--timeout", 50, "--min-budget", 1
     command = solver("answer['value'] = 1 if game['battlefields'][0]['weight'] < 1 else 0.5")
     found = json.loads(cli("conform", *flags, "--json", "--", *command, code=1).stdout)

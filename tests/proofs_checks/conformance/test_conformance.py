@@ -24,7 +24,7 @@ def test_a_faulty_solver_is_caught_on_a_small_game(name):
 
 @pytest.mark.parametrize("name", [name for name in FAULTY if "thousandth" not in name])
 def test_generated_games_alone_catch_it_too(monkeypatch, name):
-    monkeypatch.setattr(cases, "HARD_GAMES", {})
+    monkeypatch.setitem(cases.HARD_GAMES, "usual", {})
     assert not check_solver(FAULTY[name])
 
 

@@ -108,7 +108,7 @@ def test_a_value_in_another_convention():
 
 def test_only_a_generated_game_of_tiny_scale_has_an_absolute_floor(monkeypatch):
     light = {"battlefields": [{"weight": 0.001}], "A": {"budget": 1}, "B": {"budget": 0}}
-    monkeypatch.setattr(cases, "HARD_GAMES", {"light": light})
+    monkeypatch.setitem(cases.HARD_GAMES, "usual", {"light": light})
     assert check_solver(lambda game: 0.001 + 9e-8, cases=1)
     assert not check_solver(lambda game: 0.001 + 11e-8, cases=1)
     assert not check_solver(lambda game: 0.001 + 9e-8, games=[Game.from_dict(light)])
@@ -199,7 +199,7 @@ def test_hard_generated_and_shrunk_games_stay_within_the_scope(kind, flag, featu
         return {"unsupported": "small"} if max(game.budgets) < 3 else 1 / 0
 
     check_solver(fails_if_large, scope=Scope(**kind, **flag), cases=35, keep_going=True)
-    features = Coverage.joined(seen).features
+    features = sum(seen, Coverage()).features
     assert {"obtainment costs", "assignment costs", "fractional weights", "unequal budgets"} - set(
         features
     ) == {feature}
