@@ -8,7 +8,8 @@ both sides:
    So for any multiplier M > 0,  f(p) ≤ f(p) + M·(u(p, q) − v) ≤ M·(max_x [u(x, q) + f(x)/M] − v).
    The maximum is one more best response.
 
-The least f is minus the greatest −f. A lower bound on v serves in step 2 just as well.
+Step 2 is weak Lagrangian duality. The least f is minus the greatest −f. A lower bound on v serves
+in step 2 just as well.
 """
 
 from __future__ import annotations
@@ -30,7 +31,7 @@ LEAST, MOST = -1, 1
 
 @dataclass(frozen=True)
 class Proof:
-    """What a solver proposes for one extreme."""
+    """What a solver proposes for one extreme: a witness, a dual strategy and a multiplier M."""
 
     witness: Strategy
     dual: Strategy
@@ -39,15 +40,15 @@ class Proof:
 
 @dataclass(frozen=True)
 class Finding:
-    """What the checker makes of it."""
+    """What a checked proof establishes about an extreme of a statistic."""
 
-    attained: Fraction  # by the witness
+    attained: Fraction  # the statistic's mean under the witness
     shortfall: Fraction  # the witness guarantees at most this much less than the value
-    limit: Fraction  # which no equilibrium passes
+    limit: Fraction  # no equilibrium strategy has a mean beyond this
 
 
 class ExtremeChecker:
-    """For one game, whose value the checker has already bounded."""
+    """Checks proofs of extremes in one opposed model, given proved bounds on its value."""
 
     def __init__(self, model: Model, value: Interval) -> None:
         self._model = model
@@ -58,7 +59,10 @@ class ExtremeChecker:
         self._best_rewarded: dict[object, Fraction] = {}
 
     def check(self, measure: Measure, sense: int, proof: Proof) -> Finding:
-        """`sense` is `LEAST` or `MOST`. Raises if a strategy is illegal."""
+        """Check a proof of the least or the greatest mean, as `sense` is `LEAST` or `MOST`.
+
+        An illegal strategy, or a multiplier that is not positive, raises an error.
+        """
         if proof.multiplier <= 0:
             raise InputError("the multiplier is not positive")
         value = self._values[measure.player]
@@ -69,11 +73,13 @@ class ExtremeChecker:
         return Finding(attained, shortfall, sense * proof.multiplier * (best - value.lower))
 
     def _measure(self, measure: Measure, sense: int, proof: Proof) -> tuple[Fraction, Fraction]:
-        """f(witness), and the maximum of step 2."""
+        """Return f(witness), and the maximum over x of u(x, dual) ± f(x)/M."""
         player = measure.player
         rewarded = measure.added_to_payoff(self._model, sense / proof.multiplier)
         costs = tuple(field.costs[player] for field in rewarded.fields)
-        key = player, costs, rewarded.sides[player].obtainment, proof.dual
+        side = rewarded.sides[player]
+        linked_factor = side.linked_cost and side.linked_cost.factor
+        key = player, costs, side.obtainment, linked_factor, proof.dual
         if key not in self._best_rewarded:
             self._best_rewarded[key] = -checker.guarantee(rewarded, 1 - player, proof.dual)
         return measure.mean(proof.witness), self._best_rewarded[key]

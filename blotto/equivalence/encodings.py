@@ -86,10 +86,7 @@ class Listed(Encoding):
 
     def measure(self, measure: Measure) -> Measure:
         rows = self.rows[measure.player]
-        values = measure.of_total.take(rows.sum(axis=1), 0)
-        for table, amounts in zip(measure.per_field, rows.T, strict=True):
-            values = values.plus(table.take(amounts, 0), Fraction(1))
-        return Measure(measure.player, (values,), multiples(len(rows), 0))
+        return Measure(measure.player, (measure.values(rows),), multiples(len(rows), 0))
 
     def _winnings(self, model: Model, player: int, tick: Tick) -> Table:
         a, b = self.rows

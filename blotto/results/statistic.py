@@ -17,11 +17,28 @@ from blotto.games.tabulation import Tabulator
 
 @dataclass(frozen=True)
 class Statistic:
-    """The mean of Σ amounts[i](x on battlefield i) + total(x obtained), for one player.
+    """A figure of one player's strategy, whose range over all equilibria `range_of` finds.
 
-    Each part is a formula of x, a table or a function. `amounts` maps a battlefield's name, or its
-    index from 0, to its part. So `Statistic("A", amounts={"North": "x"})` is A's expected amount on
-    one battlefield, and `Statistic("B", total="x == 0")` is the chance that B obtains nothing.
+    It is the mean of Σ amounts[i](x on battlefield i) + total(x obtained). Each part is a formula
+    of x, a table or a function.
+
+    Parameters
+    ----------
+    player : {"A", "B"}
+        Whose strategy is measured.
+    amounts : mapping, optional
+        The part of each battlefield that counts, by its name or by its index from 0.
+    total : formula, table or function, optional
+        The part that reads the total that the player obtains.
+
+    Examples
+    --------
+    This is the chance that A leaves the first battlefield empty.
+
+    >>> import blotto, fast
+    >>> empty = blotto.Statistic("A", amounts={0: "x == 0"})
+    >>> print(fast.range_of(blotto.Game(2, 1, 1), empty, exact=True))
+    0 to 1
     """
 
     player: str = "A"
@@ -31,7 +48,7 @@ class Statistic:
 
 
 def to_measure(game: Game, statistic: Statistic) -> tuple[Measure, bool]:
-    """A user's statistic, tabulated for `game`, and whether that rounded it."""
+    """Tabulate a user's statistic for `game`, and say whether any number had to be rounded."""
     if not isinstance(statistic, Statistic):
         raise InputError(f"expected a blotto.Statistic, found {brief(statistic)}")
     if not isinstance(statistic.amounts, Mapping | None):
@@ -50,6 +67,7 @@ def to_measure(game: Game, statistic: Statistic) -> tuple[Measure, bool]:
 
 
 def _position(game: Game, key: str | int) -> int:
+    """Return the index of the battlefield that a name or an index stands for."""
     names = game.battlefields
     if not isinstance(key, str) and key in range(len(names)):
         return int(key)

@@ -32,7 +32,8 @@ def command(output: Path, quick: bool, wide: bool, jobs: int | None, as_json: bo
 
     The exit code is 0 when every finding is established, refutations included.
     """
-    from blotto_cli.figures import canvas, paper
+    from blotto.plots import canvas
+    from blotto_cli.figures import paper
 
     with Progress() as progress:
         found = reproduce(output, quick=quick, wide=wide, jobs=jobs, progress=progress.text)

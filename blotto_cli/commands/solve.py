@@ -71,10 +71,9 @@ def command(
     if output:
         solution.save(output)
     if plot:
-        from blotto_cli.figures import canvas, games
+        from blotto.plots import canvas, games
 
         title = "An equilibrium" if solution.certificate else "UNCERTIFIED play"
-        title += f": {game.name}" * bool(game.name)
         canvas.save(games.marginals(game, solution.a, solution.b, title), plot)
     if as_json:
         say_json(solution.to_dict())

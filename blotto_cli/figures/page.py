@@ -7,8 +7,8 @@ from pathlib import Path
 import jinja2
 
 from blotto.files.writing import to_json, write_text
-from blotto_cli.figures import games
-from blotto_cli.figures.canvas import data_address
+from blotto.plots import games
+from blotto.plots.canvas import data_url
 from blotto_cli.terminal import visible
 from proofs_checks.audits import result
 
@@ -23,7 +23,7 @@ def write_page(audit: result.Audit, path: Path) -> None:
         (audit.naive, "The naive answer, which ignores the extra terms"),
     ):
         if play:
-            maps.append((title, data_address(games.marginals(game, play.a, play.b, title))))
+            maps.append((title, data_url(games.marginals(game, play.a, play.b, title))))
     source = to_json(game.to_dict())
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("blotto_cli.figures", "."),
@@ -36,7 +36,7 @@ def write_page(audit: result.Audit, path: Path) -> None:
         game=game,
         result=result,
         maps=maps,
-        costs=data_address(games.costs(game)),
+        costs=data_url(games.costs(game)),
         source=source if len(source) <= _LONGEST_GAME else "",
     )
     write_text(path, visible(page))

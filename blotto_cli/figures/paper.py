@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 from matplotlib.figure import Figure
 
-from blotto_cli.figures.canvas import BLUE, GREY, ORANGE, panels
+from blotto.plots.canvas import BLUE, GREY, RED, YELLOW, panels
 from proofs_checks.paper.experiments import FIGURE_POINT, exceptions, figure_rows
 from proofs_checks.sweeps.points import Row
 
@@ -16,21 +16,26 @@ _INVERSE = "1/c, the inverse of the unit cost"
 
 
 def figures(rows: Sequence[Row]) -> dict[str, Figure]:
-    """By file name."""
+    """Draw the three figures from the rows of the paper's grid, and key them by file name."""
     chosen = figure_rows(rows)
     resources, expenditure = (
-        _ends(chosen, "resources", "resources obtained"),
-        _ends(chosen, "cost", "expenditure"),
+        _range_figure(chosen, "resources", "resources obtained"),
+        _range_figure(chosen, "cost", "expenditure"),
     )
     expenditure.axes[0].axhline(
         FIGURE_POINT["n"], color=GREY, linestyle="--", zorder=0, label="continuous model"
     )
     for figure in (resources, expenditure):
         figure.axes[0].legend(frameon=False, loc="lower right")
-    return {"resources": resources, "expenditure": expenditure, "exceptions": _map(rows)}
+    return {
+        "resources": resources,
+        "expenditure": expenditure,
+        "exceptions": _exceptions_figure(rows),
+    }
 
 
-def _ends(rows: Sequence[Row], quantity: str, title: str) -> Figure:
+def _range_figure(rows: Sequence[Row], quantity: str, title: str) -> Figure:
+    """Draw the least and the most of one of A's quantities against the inverse unit cost."""
     figure, (axes,) = panels(1, width=6)
     x = [float(row.point["k"]) for row in rows]
     least, most = (
@@ -38,7 +43,7 @@ def _ends(rows: Sequence[Row], quantity: str, title: str) -> Figure:
     )
     axes.vlines(x, least, most, color=GREY, linewidth=0.8)
     axes.plot(x, most, "^", color=BLUE, label="most over all equilibria")
-    axes.plot(x, least, "v", color=ORANGE, markersize=4, label="least")
+    axes.plot(x, least, "v", color=YELLOW, markersize=4, label="least")
     axes.set(
         xlabel=_INVERSE,
         ylabel=title,
@@ -47,14 +52,15 @@ def _ends(rows: Sequence[Row], quantity: str, title: str) -> Figure:
     return figure
 
 
-def _map(rows: Sequence[Row]) -> Figure:
+def _exceptions_figure(rows: Sequence[Row]) -> Figure:
+    """Mark the games of the grid at which the paper's Hypothesis 1 is false."""
     by_n = [(n, list(group)) for n, group in groupby(rows, key=lambda row: row.point["n"])]
     figure, axes = panels(len(by_n), height=4.2, width=3.6)
     for each, (n, group) in zip(axes, by_n, strict=True):
         wrong = exceptions(group)
         for chosen, style in (
             (group, {"s": 1.5, "color": "#bbbbbb", "label": "holds"}),
-            (wrong, {"s": 30, "color": ORANGE, "marker": "x", "label": "is false"}),
+            (wrong, {"s": 30, "color": RED, "marker": "x", "label": "is false"}),
         ):
             points = np.array(
                 [(row.point["k"], row.point["budget"]) for row in chosen], float

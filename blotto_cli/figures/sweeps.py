@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from blotto.core.rationals import to_float
 from blotto.core.table import Floats
-from blotto_cli.figures.canvas import label, panels
+from blotto.plots.canvas import BLUE, MARKERS, RED, YELLOW, label, panels
 from proofs_checks.sweeps.grid import Point, show_point
 from proofs_checks.sweeps.points import Row
 
@@ -27,7 +27,10 @@ _RESOURCES = {
 
 
 def ranges(rows: Iterable[Row], name: str) -> Figure:
-    """A line for each of the first settings of the other parameters. A bar is a range."""
+    """Draw the rows of a sweep against its last parameter, with a bar for each range.
+
+    Each of the first settings of the other parameters gets its own line.
+    """
     settings = groupby(rows, key=_others)
     series = [sorted(group, key=_last) for _, group in islice(settings, _SERIES)]
     solved = [row for line in series for row in line if not row.error]
@@ -36,8 +39,8 @@ def ranges(rows: Iterable[Row], name: str) -> Figure:
     for each, (title, ends) in zip(axes, shown.items(), strict=True):
         each.set(title=title, xlabel=list(series[0][0].point)[-1])
         each.sharex(axes[0])
-        for line in series:
-            _draw(each, line, ends)
+        for number, line in enumerate(series):
+            _draw(each, line, ends, number)
     if _others(series[0][0]):
         more = f"the first {_SERIES} settings" if next(settings, None) else None
         figure.legend(
@@ -51,7 +54,7 @@ def ranges(rows: Iterable[Row], name: str) -> Figure:
 
 
 def _panels_for(solved: list[Row]) -> dict[str, tuple[str, str]]:
-    """Payoffs stand in for the value where a game has none. A panel with no figure is left out."""
+    """Choose the panels. Payoffs join them where a game has no value, and none is left empty."""
     if all("value" in row.figures for row in solved):
         return _VALUE | _RESOURCES
     every = _VALUE | _PAYOFFS | _RESOURCES
@@ -59,22 +62,25 @@ def _panels_for(solved: list[Row]) -> dict[str, tuple[str, str]]:
     return {title: ends for title, ends in every.items() if ends[0] in names} or _RESOURCES
 
 
-def _draw(axes: Any, line: list[Row], ends: tuple[str, str]) -> None:
+def _draw(axes: Any, line: list[Row], ends: tuple[str, str], number: int) -> None:
+    """Draw one series through the middles of its ranges. Its `number` chooses its style."""
     x = np.array([to_float(_last(row)) for row in line])
     least, most = (_column(line, end) for end in ends)
     setting = label(show_point(_others(line[0])), 40)
-    (drawn,) = axes.plot(x, (least + most) / 2, ".-", linewidth=0.8, label=setting)
-    colour = drawn.get_color()
+    colour, style = (BLUE, YELLOW, RED)[number % 3], MARKERS[number] + ("-", "--", ":")[number // 3]
+    axes.plot(x, (least + most) / 2, style, color=colour, ms=3.5, linewidth=0.8, label=setting)
     axes.vlines(x, least, most, color=colour, linewidth=2.5, alpha=0.6)
     single = np.array([row.one_equilibrium for row in line])
     axes.scatter(x[single], least[single], facecolors="white", edgecolors=colour, zorder=3)
 
 
 def _column(line: list[Row], name: str) -> Floats:
+    """Return one figure of each row as a float, with NaN where a row lacks it."""
     return np.array([to_float(x.figures[name]) if name in x.figures else np.nan for x in line])
 
 
 def _caption(solved: list[Row]) -> str:
+    """Explain the marks that the figure uses, and say if any game is rounded."""
     single = sum(row.one_equilibrium for row in solved)
     rounded = sum(row.rounded for row in solved)
     marks = []
@@ -87,8 +93,10 @@ def _caption(solved: list[Row]) -> str:
 
 
 def _others(row: Row) -> Point:
+    """Return the values of all of a row's parameters but the last."""
     return dict(list(row.point.items())[:-1])
 
 
 def _last(row: Row) -> Fraction:
+    """Return the value of a row's last parameter."""
     return list(row.point.values())[-1]

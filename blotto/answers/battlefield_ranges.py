@@ -1,0 +1,48 @@
+"""What a bounds file states of each battlefield is compared here with what its proofs show."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from blotto.core.errors import brief
+from blotto.results.bounds import Bounds, battlefield_ranges_of, battlefields_to_data, proof_key
+
+
+def false_battlefield_ranges(data: Mapping[str, Any], bounds: Bounds) -> Iterator[str]:
+    """Describe each false statement about a battlefield in the keys of a bounds file.
+
+    `bounds` holds the ranges that were rebuilt from the file's proofs.
+    """
+    stated_limits = data["limits"].get("battlefields", [])
+    yield from _differences("battlefields", data.get("battlefields", []), bounds, "value")
+    yield from _differences("limits.battlefields", stated_limits, bounds, "limit")
+    for player, figure, place, found in battlefield_ranges_of(bounds):
+        if data["exact"] is not False and not found.exact:
+            what = f"{player}'s {proof_key(figure, place)}"
+            yield f"{what} is stated to be exact, but is not proved from both sides"
+
+
+def _differences(key: str, stated: Any, bounds: Bounds, number: str) -> Iterator[str]:
+    """Compare the entries under `key` with the "value" or the "limit" of each rebuilt range."""
+    found = dict(_leaves(key, stated))
+    proved = dict(_leaves(key, battlefields_to_data(bounds, number)))
+    for path in proved | found:
+        if path not in proved:
+            yield f"{path} is stated, but no proof covers it"
+        elif path not in found:
+            yield f"{path} is missing"
+        elif str(found[path]) != proved[path]:
+            yield f"{path} is stated as {brief(found[path])}, but is {brief(proved[path])}"
+
+
+def _leaves(path: str, data: Any) -> Iterator[tuple[str, Any]]:
+    """List the plain values in nested data, each after its path, such as `battlefields[1].name`."""
+    if isinstance(data, Mapping):
+        for key, item in data.items():
+            yield from _leaves(f"{path}.{key}", item)
+    elif isinstance(data, list):
+        for number, item in enumerate(data, 1):
+            yield from _leaves(f"{path}[{number}]", item)
+    else:
+        yield path, data
