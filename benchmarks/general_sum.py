@@ -18,7 +18,7 @@ import blotto
 import fast
 import reference
 from benchmarks import measure
-from benchmarks.games import Description, described
+from benchmarks.games import Description, Family, described
 from benchmarks.tables import header, row
 from blotto.core.table import Floats
 from fast.model.rounding import decimal_weights
@@ -47,6 +47,55 @@ NAMED = {
     "values-differ": _values_differ(10, 50, 40),
     "congestion": described(_WEIGHTS_A, 50, 40, assignment_cost="x + x * y / 10"),
     "ties-pay-nobody": described(6, 120, 120, spend_all=True) | _TIES_PAY_NOBODY,
+}
+
+
+def _own_values(chooser: random.Random) -> Description:
+    """Draw 3 to 5 battlefields that the players value differently, with budgets of 100 to 300."""
+    a = chooser.randint(125, 300)
+    b = chooser.randint(max(100, a * 6 // 10), a)
+    costs = chooser.choice(
+        [
+            {"obtainment_cost": f"x / {chooser.randint(8, 30)}"},
+            {"assignment_cost": f"x^2 / {chooser.randint(500, 3000)}"},
+            {"spend_all": True},
+        ]
+    )
+    fields = [
+        {"weight_a": chooser.randint(3, 12), "weight_b": chooser.randint(3, 12)}
+        for _ in range(chooser.randint(3, 5))
+    ]
+    gains = chooser.choice([{}, {}, _TIES_PAY_NOBODY])
+    return described(0, a, b, **costs) | {"battlefields": fields} | gains
+
+
+def _same_values(chooser: random.Random) -> Description:
+    """Draw the zero-sum game of the same size as `_own_values`, in which both have A's weights."""
+    game = _own_values(chooser)
+    fields = [{"weight": field["weight_a"]} for field in game["battlefields"]]
+    return {"A": game["A"], "B": game["B"], "battlefields": fields}
+
+
+def _irrational(chooser: random.Random) -> Description:
+    """Draw a contest success function with irrational values, on 500 to 1,000 resources."""
+    power, noise = chooser.randint(51, 199) / 100, chooser.randint(5, 100)
+    valuation = chooser.choice(
+        [
+            f"2 / (1 + exp((b - a) / {noise})) - 1",
+            f"tullock(a^{power}, b^{power})",
+            f"(a^{power} - b^{power}) / (a^{power} + b^{power} + {noise})",
+            f"log({noise} + a) - log({noise} + b)",
+            f"sign(a - b) * sqrt(abs(a - b) / {noise})",
+        ]
+    )
+    budgets = chooser.randint(500, 1000), chooser.randint(500, 1000)
+    return described(3, *budgets) | {"valuation": valuation}
+
+
+FAMILIES = {
+    "own-values": Family(_own_values),
+    "own-values-zero-sum": Family(_same_values),
+    "irrational-tables": Family(_irrational, "tabulate"),
 }
 
 
