@@ -1,8 +1,14 @@
-"""A player's strategies as unit flows through a layered graph (Behnezhad et al.).
+"""A player's strategies as unit flows through a layered graph.
 
-Node (k, s) means that s resources are used after k battlefields, and an arc places t more. A path
-from (0, 0) to (n + 1, D) is an allocation, so a unit flow is a mixed strategy. `Graph.paths` is
-the way back, from a flow to allocations.
+Node (k, s) means that s resources are used after k battlefields, and an arc places t more. A last
+step takes what is left unspent. So a path from (0, 0) to (n + 1, budget) is an allocation, and a
+unit flow is a mixed strategy. `Graph.paths` is the way back, from a flow to allocations.
+
+A *layer* is a group of identical battlefields, and a *cell* is a layer and an amount. The flow
+through a cell's arcs is the strategy's marginal of that cell.
+
+Source: Behnezhad, Dehghani, Derakhshan, HajiAghayi and Seddighin, "Faster and simpler algorithm for
+optimal strategies of Blotto game" (2017).
 """
 
 from __future__ import annotations
@@ -20,120 +26,147 @@ from fast.model.game import FloatGame, Mix
 
 @dataclass(frozen=True)
 class Graph:
-    """Arcs are sorted by step, then by tail. Node 0 is the source and the last node the sink."""
+    """A layered graph, with a *step* of arcs for each battlefield and one for the unspent.
+
+    Arcs are sorted by step, and then by tail. Node 0 is the source, and the last node is the sink.
+    """
 
     positions: Array  # the place in an allocation that each step fills
-    arc_starts: Array  # per step, and one past the end
-    node_starts: Array  # per level of nodes, and one past the end
-    tail: Array
-    head: Array
-    amount: Array
-    cell: Array  # in the player's flat (layer, amount) vector
+    arc_starts: Array  # the first arc of each step, and then the number of arcs
+    node_starts: Array  # the first node of each level, and then the number of nodes
+    tail: Array  # the node that each arc leaves
+    head: Array  # the node that each arc enters
+    amount: Array  # the resources that each arc places
+    cell: Array  # the index of each arc's (layer, amount) among all the player's cells
 
     @classmethod
     def of(cls, game: FloatGame, player: int, allowed: Array, positions: Array) -> Graph:
-        """Every arc on a whole path that uses only the allowed cells.
+        """Build a player's graph in a game, on the cells that the flat mask `allowed` marks."""
+        by_layer = game.split(player, allowed)
+        return cls.through(by_layer, game.counts, game.budgets[player], positions)
 
+    @classmethod
+    def through(
+        cls, allowed: Sequence[Array], counts: Sequence[int], budget: int, positions: Array
+    ) -> Graph:
+        """Build the graph of all paths that use the whole budget, and only allowed amounts.
+
+        Layer k has `counts[k]` battlefields, which may get the amounts that `allowed[k]` marks.
         Identical battlefields may as well get rising amounts. So an arc places no more than each
-        battlefield that is left of its layer could get too.
+        remaining battlefield of its layer could get too. Raises `Unsolved` if there is no path.
         """
-        budget, layers = game.budgets[player], game.layer_of[positions]
-        by_layer = [cells.nonzero()[0] for cells in game.split(player, allowed)]
-        copies_left, used, steps = list(game.counts), np.zeros(1, int), []
-        for k in layers:
-            i, j = (used[:, None] <= budget - copies_left[k] * by_layer[k]).nonzero()
-            steps.append((used[i], by_layer[k][j]))
-            used = np.bincount(np.add(*steps[-1])).nonzero()[0]
-            copies_left[k] -= 1
+        layer_of_step = np.arange(len(counts)).repeat(counts)[positions]
+
+        # Forwards: find the arcs that the source can reach, as (resources used before, amount).
+        steps, reached, copies_left = [], np.zeros(1, int), list(counts)
+        for layer in layer_of_step:
+            amounts = allowed[layer].nonzero()[0]
+            i, j = (reached[:, None] <= budget - copies_left[layer] * amounts).nonzero()
+            steps.append((reached[i], amounts[j]))
+            reached = np.bincount(reached[i] + amounts[j]).nonzero()[0]
+            copies_left[layer] -= 1
+
+        # Backwards: keep those that reach the sink. A level marks its nodes by resources used.
         levels = [np.arange(budget + 1) == budget]
         for step, (before, amount) in reversed(list(enumerate(steps))):
-            goes_on = levels[-1][before + amount]
-            steps[step] = before[goes_on], amount[goes_on]
-            levels.append(np.bincount(steps[step][0], minlength=budget + 1) > 0)
+            reaches_sink = levels[-1][before + amount]
+            steps[step] = before[reaches_sink], amount[reaches_sink]
+            levels.append(np.bincount(before[reaches_sink], minlength=budget + 1) > 0)
         if not levels[-1][0]:
             raise Unsolved("no allocation uses only these amounts")
+
+        # Number the nodes, level by level.
         node_at = np.cumsum(levels[::-1]).reshape(len(levels), -1) - 1  # by step and resources used
-        sizes = [len(amount) for _, amount in steps]
-        before, amount = map(np.concatenate, zip(*steps, strict=True))
-        step_of = np.arange(len(steps)).repeat(sizes)
-        tail, head = node_at[step_of, before], node_at[step_of + 1, before + amount]
-        cell = amount + game.starts[player][layers][step_of]
         node_starts = np.append(0, node_at[:, -1] + 1)
+        sizes = [len(amount) for _, amount in steps]
+        step_of_arc = np.arange(len(steps)).repeat(sizes)
+        before, amount = map(np.concatenate, zip(*steps, strict=True))
+        tail = node_at[step_of_arc, before]
+        head = node_at[step_of_arc + 1, before + amount]
+        first_cells = np.cumsum([0, *map(len, allowed)])
+        cell = first_cells[layer_of_step][step_of_arc] + amount
         return cls(positions, np.cumsum([0, *sizes]), node_starts, tail, head, amount, cell)
 
     @property
     def nodes(self) -> int:
+        """The number of nodes."""
         return int(self.node_starts[-1])
 
     @property
     def steps(self) -> list[slice]:
-        """The arcs of each step."""
+        """The slice of the arcs that belongs to each step."""
         return [slice(*ends) for ends in pairwise(self.arc_starts.tolist())]
 
     def only(self, arcs: Array) -> Graph:
-        """The graph of the marked arcs."""
+        """Make the graph that has the same nodes, and only the arcs that the mask marks."""
         kept = arcs.nonzero()[0]
         columns = (self.tail[kept], self.head[kept], self.amount[kept], self.cell[kept])
         return Graph(self.positions, kept.searchsorted(self.arc_starts), self.node_starts, *columns)
 
     def conserved(self, flow: Floats) -> Floats:
-        """A true unit flow that branches like `flow`, which may be a little off."""
+        """Mend a solver's flow, which may be a little off, into a unit flow that branches like it.
+
+        Flow that is negative, or runs into a dead end, is dropped. Raises `Unsolved` if all is.
+        """
         weight = np.maximum(flow, 0.0)
-        alive = np.arange(self.nodes) == self.nodes - 1
-        for step in self.steps[::-1]:  # drop what runs into a dead end
-            weight[step] *= alive[self.head[step]]
-            alive[self.tail[step][weight[step] > 0]] = True
-        if not alive[0]:
+        reaches_sink = np.arange(self.nodes) == self.nodes - 1
+        for step in self.steps[::-1]:
+            weight[step] *= reaches_sink[self.head[step]]
+            reaches_sink[self.tail[step][weight[step] > 0]] = True
+        if not reaches_sink[0]:
             raise Unsolved("the flow does not reach the sink")
         return self.branching(weight)
 
     def branching(self, weight: Floats) -> Floats:
-        """The unit flow that leaves each node in proportion to the weights of its arcs."""
+        """Find the unit flow that leaves each node in proportion to the weights of its arcs."""
         leaving = np.bincount(self.tail, weight, self.nodes)
         flow = weight / np.where(leaving > 0, leaving, 1.0)[self.tail]
-        mass = np.zeros(self.nodes)
-        mass[0] = 1.0
+        inflow = np.zeros(self.nodes)
+        inflow[0] = 1.0
         for step in self.steps:
-            flow[step] *= mass[self.tail[step]]
-            mass += np.bincount(self.head[step], flow[step], self.nodes)
+            flow[step] *= inflow[self.tail[step]]
+            inflow += np.bincount(self.head[step], flow[step], self.nodes)
         return np.asarray(flow)
 
     def marginals(self, flow: Floats, cells: int) -> Floats:
-        """How much of it passes through each of the player's cells."""
+        """Sum the flow through each cell, where the player has `cells` cells in all."""
         return np.asarray(np.bincount(self.cell, flow, cells), float)
 
     def paths(self, flow: Floats) -> Mix:
-        """Allocations that make up the flow: at most one for each arc that carries some.
+        """Decompose a flow into allocations, at most one for each arc that carries some of it.
 
-        The paths so far and the next arcs are laid along [0, 1], both by node, and cut together.
+        The paths grow a step at a time. The paths so far and the next arcs are both sorted by node,
+        and coupled in that order.
         """
         flow = self.conserved(flow)
-        chances, nodes = np.ones(1), np.zeros(1, int)
+        chances, ends = np.ones(1), np.zeros(1, int)  # of each path so far
         history = []
         for step in self.steps:
             arcs = flow[step].nonzero()[0] + step.start
-            order = nodes.argsort(kind="stable")
-            # Each node passes on exactly what reached it, or the slivers would shift all after it.
             tails = self.tail[arcs]
-            reached, leaving = (
-                np.bincount(nodes, chances, self.nodes),
-                np.bincount(tails, flow[arcs]),
-            )
-            path, arc, chances = overlay(
-                chances[order], flow[arcs] / leaving[tails] * reached[tails]
-            )
-            path, arc = order[path], arcs[arc]
-            sound = self.tail[arc] == nodes[path]  # all but slivers of rounding noise
-            path, arc, chances = path[sound], arc[sound], chances[sound]
+            # Each node passes on exactly what reached it, or its rounding would shift all after it.
+            inflow = np.bincount(ends, chances, self.nodes)
+            outflow = np.bincount(tails, flow[arcs])
+            arc_chances = flow[arcs] / outflow[tails] * inflow[tails]
+
+            by_node = ends.argsort(kind="stable")
+            i, j, chances = north_west_corner(chances[by_node], arc_chances)
+            path, arc = by_node[i], arcs[j]
+            connects = self.tail[arc] == ends[path]  # all but the pieces that rounding made
+            path, arc, chances = path[connects], arc[connects], chances[connects]
             history.append((path, self.amount[arc]))
-            nodes = self.head[arc]
+            ends = self.head[arc]
         allocations = np.empty((len(chances), len(history)), int)
         allocations[:, self.positions] = trace_back(history)
         return Mix.of(allocations, chances)
 
 
-def overlay(first: Floats, second: Floats) -> tuple[Array, Array, Floats]:
-    """Couple two distributions in their given orders: each piece's two indices, and its chance."""
+def north_west_corner(first: Floats, second: Floats) -> tuple[Array, Array, Floats]:
+    """Couple two distributions in their given orders, by the north-west corner rule.
+
+    Both are laid along [0, 1], which is cut wherever either has a boundary. The result holds each
+    piece's index in `first`, its index in `second`, and its chance.
+    """
     ends_first, ends_second = first.cumsum(), second.cumsum()
     cuts = np.concatenate([[0.0], ends_first, ends_second])
     cuts.sort()
@@ -144,10 +177,17 @@ def overlay(first: Floats, second: Floats) -> tuple[Array, Array, Floats]:
 
 
 def trace_back(history: Sequence[tuple[Array, Array]]) -> Array:
-    """Rows of amounts, from each step's (parent row, amount) pairs."""
+    """Spell out paths that grew a step at a time, as rows of amounts.
+
+    For each step, `history` holds which path of the step before each path extends, and by what
+    amount.
+    """
     rows = np.arange(len(history[-1][0]))
     columns = []
     for parents, amounts in history[::-1]:
         columns.append(amounts[rows])
         rows = parents[rows]
     return np.array(columns[::-1]).T
+
+
+overlay = north_west_corner

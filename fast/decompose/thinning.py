@@ -11,6 +11,7 @@ import numpy as np
 
 from blotto.core.table import Array, Floats
 from blotto.monitor import Monitor
+from fast.decompose.sampling import systematic_sample as sampled  # noqa: F401
 from fast.model.game import FloatGame, Mix
 
 _BUNDLES = 4  # per cell
@@ -51,14 +52,6 @@ def roughly_thinned(
         rows, chances = rows[chances > 0], chances[chances > 0]
         if is_last:
             return Mix(mix.allocations[rows], chances / chances.sum())
-
-
-def sampled(mix: Mix, draws: int) -> Mix:
-    """Roughly the same marginals, from evenly spaced draws. A short mix stays as it is."""
-    if len(mix.chances) <= draws:
-        return mix
-    counts = np.diff(np.rint(mix.chances.cumsum() * draws), prepend=0.0)
-    return Mix.of(mix.allocations, counts)
 
 
 def _multiples(parts: Array, monitor: Monitor) -> Floats:

@@ -1,0 +1,76 @@
+"""Draw allocations at random from a flow, or evenly from a long mixture."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from blotto.core.table import Array, Floats
+from fast.layered_graph import Graph
+from fast.model.game import Mix
+
+DRAWS_PER_CELL = 3
+
+
+def draw_paths(graph: Graph, flow: Floats) -> Array:
+    """Draw a few allocations through each cell that the flow uses, however rare that cell is.
+
+    Each draw picks an arc of the cell, and follows the flow from there forwards to the sink and
+    backwards to the source. The draws are seeded, so they are the same in every run.
+    """
+    is_used = flow > 1e-200
+    graph, flow = graph.only(is_used), flow[is_used]
+    random = np.random.default_rng(0)
+    arc_within = _arc_sampler(graph.cell, flow, random)
+    arc_leaving = _arc_sampler(graph.tail, flow, random)
+    arc_entering = _arc_sampler(graph.head, flow, random)
+
+    first_arcs = arc_within(np.unique(graph.cell).repeat(DRAWS_PER_CELL))
+    first_steps = graph.arc_starts.searchsorted(first_arcs, side="right") - 1
+    steps = len(graph.positions)
+    arcs = np.zeros((len(first_arcs), steps), int)  # a path in each row
+    arcs[np.arange(len(arcs)), first_steps] = first_arcs
+    for step in range(1, steps):
+        rows = first_steps < step
+        arcs[rows, step] = arc_leaving(graph.head[arcs[rows, step - 1]])
+    for step in reversed(range(steps - 1)):
+        rows = first_steps > step
+        arcs[rows, step] = arc_entering(graph.tail[arcs[rows, step + 1]])
+
+    # A walk goes astray only at a node whose flow has underflowed.
+    is_path = (graph.head[arcs[:, :-1]] == graph.tail[arcs[:, 1:]]).all(axis=1)
+    return np.asarray(graph.amount[arcs[is_path]][:, graph.positions.argsort()])
+
+
+def _arc_sampler(
+    groups: Array, flow: Floats, random: np.random.Generator
+) -> Callable[[Array], Array]:
+    """Make a function that draws an arc from each group that it is given, in proportion to flow.
+
+    `groups` holds each arc's group, such as its tail. The arcs are laid along a line by group, so
+    that each group has length 1, and a uniform point of the group picks the arc.
+    """
+    order = groups.astype(np.min_scalar_type(groups.max())).argsort(kind="stable")  # a radix sort
+    shares = flow / np.bincount(groups, flow)[groups]
+    ends = shares[order].cumsum()
+    stops = np.bincount(groups).cumsum()
+    starts = np.append(0, stops[:-1])
+
+    def draw(wanted: Array) -> Array:
+        first, last = starts.take(wanted, mode="clip"), stops.take(wanted, mode="clip") - 1
+        points = ends[last] - random.random(len(wanted))
+        return np.asarray(order[ends.searchsorted(points).clip(first, last)])
+
+    return draw
+
+
+def systematic_sample(mix: Mix, draws: int) -> Mix:
+    """Shorten a mixture to at most `draws` allocations, by evenly spaced draws from it.
+
+    The marginals stay roughly the same. A mixture that is already that short is returned as it is.
+    """
+    if len(mix.chances) <= draws:
+        return mix
+    draws_so_far = np.rint(mix.chances.cumsum() * draws)
+    return Mix.of(mix.allocations, np.diff(draws_so_far, prepend=0.0))

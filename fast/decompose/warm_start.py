@@ -1,0 +1,72 @@
+"""First columns for the linear program of `packing`, drawn from flows on the layered graph.
+
+From nothing, column generation needs very many rounds once the marginals are spread over hundreds
+of cells. Paths drawn from a flow that has about those marginals are nearly all that it needs. These
+allocations only save time: the program finds the same optimum without them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from blotto.core.table import Array, Floats
+from blotto.monitor import Monitor
+from fast.decompose.entropy import maximum_entropy_flow
+from fast.decompose.sampling import draw_paths
+from fast.layered_graph import Graph
+from fast.lp.highs import Program, Unsolved, gather
+from fast.model.game import Mix
+
+_MOST_ARCS = 5_000_000
+_NEGLIGIBLE = 1e-12  # a cell with less chance is left out of the graph
+_NONE = np.zeros((0, 0), int)
+
+
+def typical_allocations(limits: Sequence[Floats], budget: int, monitor: Monitor) -> Array:
+    """Draw allocations from the flow of maximum entropy whose marginals are the `limits`.
+
+    There is a row of limits for each battlefield and one for the unspent resources. An infinite
+    limit leaves its cell free.
+    """
+    try:
+        graph = _graph(limits, budget)
+    except Unsolved:
+        return _NONE
+    return draw_paths(graph, maximum_entropy_flow(graph, np.concatenate(limits), 16, monitor))
+
+
+def cheap_allocations(mix: Mix, costs: Floats, budget: int, monitor: Monitor) -> Array:
+    """Draw allocations from the cheapest flow that has the mixture's marginals on the battlefields.
+
+    `costs` is indexed by the resources left unspent. The flow solves a linear program with a
+    column for each arc, a row for each node but the sink, and a row for each cell.
+    """
+    marginals = [np.bincount(amounts, mix.chances) for amounts in mix.allocations.T[:-1]]
+    limits = [*marginals, np.full(budget + 1, np.inf)]
+    try:
+        graph = _graph(limits, budget)
+        program, arcs = Program(monitor), np.arange(len(graph.tail))
+        supply = np.zeros(graph.nodes)
+        supply[[0, -1]] = 1.0, -1.0
+        program.add_rows(graph.nodes, lower=supply, upper=supply)
+        cell_limits = np.concatenate(limits) * (1 + 1e-6)  # so that the program has an interior
+        cell_rows = program.add_rows(len(cell_limits), lower=-np.inf, upper=cell_limits)
+        entries = gather(
+            (arcs, graph.tail, 1.0), (arcs, graph.head, -1.0), (arcs, cell_rows[graph.cell], 1.0)
+        )
+        arc_costs = np.where(arcs >= graph.steps[-1].start, costs[graph.amount], 0.0)
+        program.add_columns(len(arcs), entries, gain=-arc_costs)
+        program.solve(solver="ipm")
+        return graph.paths(program.values).allocations
+    except Unsolved:
+        return _NONE
+
+
+def _graph(limits: Sequence[Floats], budget: int) -> Graph:
+    """Build the graph of the cells that have some chance, or raise `Unsolved` if it is too big."""
+    allowed = [row > _NEGLIGIBLE for row in limits]
+    if (budget + 1) * np.concatenate(allowed).sum() > _MOST_ARCS:
+        raise Unsolved("the graph has too many arcs")
+    return Graph.through(allowed, [1] * len(limits), budget, np.arange(len(limits)))
