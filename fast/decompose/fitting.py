@@ -66,7 +66,7 @@ def fit_mixture(
             if has_the_marginals:
                 fit.add_best_of(all_paths(), prices)
             needed = float(prices @ fit.wanted)  # what a mixture with the marginals is worth
-            best = game.replies(player, fit.by_cell(prices))
+            best = game.best_responses(player, fit.by_cell(prices))
             if best.value < needed - 1e-9 * np.abs(prices) @ fit.wanted:
                 break  # no allocation is worth that much, so no mixture has the marginals
             if step_length > 0.3:  # the direction of a shorter step is no sound guide

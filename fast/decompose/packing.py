@@ -21,8 +21,8 @@ import numpy as np
 
 from blotto.core.table import Array, Floats
 from blotto.monitor import Monitor
-from fast.lp.highs import PRIMAL_SIMPLEX, Program, gather
-from fast.model.best_responses import Chain
+from fast.lp.highs import PRIMAL_SIMPLEX, LinearProgram, gather
+from fast.model.best_responses import BestResponses
 from fast.model.game import Mix
 
 _SCALE = 1e3  # lifts small marginals clear of HiGHS's tolerance
@@ -68,7 +68,7 @@ class Packing:
         self._starts = np.cumsum([0, *map(len, limits)])  # of each layer, among all cells
         self._limits = np.concatenate(limits)
         self._limited = ((self._limits > 0) & np.isfinite(self._limits)).nonzero()[0]
-        self._program = Program(monitor)
+        self._program = LinearProgram(monitor)
         self._row_of_cell = np.full(len(self._limits), -1)
         upper = _SCALE * self._limits[self._limited]
         rows = self._program.add_rows(len(upper), lower=-np.inf, upper=upper)
@@ -137,8 +137,10 @@ class Packing:
         self.mass = float(self._program.values.sum()) / _SCALE
         return self.mass
 
-    def _best_allocations(self, prices: Floats) -> Chain:
+    def _best_allocations(self, prices: Floats) -> BestResponses:
         """Rank all allocations by their objective less the prices of their cells."""
         gains = np.where(self._limits > 0, -prices * (self._row_of_cell >= 0), -np.inf)
         gains[self._starts[-2] :] += self._objective
-        return Chain([gains[i:j] for i, j in pairwise(self._starts)], self._counts, self._budget)
+        return BestResponses(
+            [gains[i:j] for i, j in pairwise(self._starts)], self._counts, self._budget
+        )

@@ -16,7 +16,7 @@ from blotto.monitor import Monitor
 from fast.decompose.entropy import maximum_entropy_flow
 from fast.decompose.sampling import draw_paths
 from fast.layered_graph import Graph
-from fast.lp.highs import Program, Unsolved, gather
+from fast.lp.highs import LinearProgram, Unsolved, gather
 from fast.model.game import Mix
 
 _MOST_ARCS = 5_000_000
@@ -47,7 +47,7 @@ def cheap_allocations(mix: Mix, costs: Floats, budget: int, monitor: Monitor) ->
     limits = [*marginals, np.full(budget + 1, np.inf)]
     try:
         graph = _graph(limits, budget)
-        program, arcs = Program(monitor), np.arange(len(graph.tail))
+        program, arcs = LinearProgram(monitor), np.arange(len(graph.tail))
         supply = np.zeros(graph.nodes)
         supply[[0, -1]] = 1.0, -1.0
         program.add_rows(graph.nodes, lower=supply, upper=supply)
