@@ -1,1 +1,5 @@
-"""Games with a score of the whole match. Start at `method`, or for one reply at `climbing`."""
+"""Zero-sum games with a score of the whole match.
+
+`method` finds an equilibrium, with the help of `matrix`, `interior`, `exact` and `size`.
+`climbing` searches for one good response where a game is too large for those.
+"""

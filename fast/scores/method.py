@@ -1,4 +1,10 @@
-"""One solve of an opposed game with a score: the double oracle in floats, then exact arithmetic."""
+"""Solve a zero-sum game with a score of the whole match, by the double oracle.
+
+The pure strategies are *classes*: allocations up to the order of identical battlefields. The oracle
+computes the expected payoff of every class, and picks some of the best. While the restricted game
+is small, the simplex method solves it, and after that an interior-point method. All of that is in
+floats. Exact arithmetic follows only if the rounded strategies are not good enough.
+"""
 
 from __future__ import annotations
 
@@ -7,8 +13,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
-from typing import TYPE_CHECKING
-from weakref import WeakKeyDictionary
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,95 +23,148 @@ from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array, Floats
 from blotto.monitor import Monitor
+from fast.double_oracle import SimplexRestrictedGame, Support, double_oracle
 from fast.lp.highs import Unsolved
 from fast.model.rounding import decimal_weights, simple_weights
-from fast.scores.double_oracle import DoubleOracle, Mix, gap_of
-from fast.scores.lines import Lines
+from fast.scores.matrix import ScoreMatrix
 from fast.scores.size import require_solvable
 
 if TYPE_CHECKING:
-    from fast.scores.finishing import Finisher
+    from fast.scores.interior import InteriorRestrictedGame
 
-_PROMPT_SECONDS = 1.0  # that the check of one strategy may take after a stop,
-_PROMPT_SHARE = 0.03  # and this share of the time spent before it
+_GROWTH = 0.3  # the new classes of a round, as a share of those in the restricted game
+_SPREAD = 5  # the best responses are much alike, so only every fifth is taken
+_NOISE = 1e-11  # a response must be better by more than this share of the scale
+_SIMPLEX_CLASSES = 100  # of each player, up to which the simplex method is the quicker
+_NEARLY_SOLVED = 1e-8  # the gap from which the simplex method goes on, however large its game
 
-# `bounds` solves one game at several costs, all under one monitor. The lines serve them all.
-_earlier: WeakKeyDictionary[Monitor, tuple[Lines, list[Array]]] = WeakKeyDictionary()
+_PROMPT_SECONDS = 0.4  # that the check of one strategy may take after a stop,
+_PROMPT_SHARE = 0.06  # or this share of the time spent before it
 
 
-class MatchOracle:
-    """A `Proposer`. It refuses a game that is too large when it is made."""
+class ScoreSolver:
+    """A `Proposer` for an opposed model with a score. Making it refuses a game that is too large.
+
+    `warm_start` is a dictionary in which the solver leaves its scores and its last strategies. A
+    later solver that is given the same one reuses them, if only the costs have changed.
+    """
 
     method = "matches"
 
-    def __init__(self, model: Model, allowed_gap: Fraction, monitor: Monitor) -> None:
+    def __init__(
+        self,
+        model: Model,
+        allowed_gap: Fraction,
+        monitor: Monitor,
+        warm_start: dict[str, Any] | None = None,
+    ) -> None:
         require_solvable(model)
         self._model, self._allowed_gap, self._monitor = model, allowed_gap, monitor
-        self._start = time.process_time()
-        self._lines: Lines | None = None
-        self._prompt: dict[int, Mix] = {}  # each player's best that is quick to check
+        self._warm_start = {} if warm_start is None else warm_start
+        self._start_time = time.process_time()
+        self._gap = math.inf  # of the last round, relative to the game's scale
+        self._prompt: dict[int, Support] = {}  # each player's best strategy that is quick to check
+        self._conceded = [math.inf, math.inf]  # the most that the opponent earns against it
 
     def candidates(self) -> Iterator[list[Strategy]]:
-        """Unchecked pairs of strategies, each dearer than the last. The last is exact."""
+        """Yield unchecked pairs of strategies, each dearer than the last. The last is exact."""
         self._monitor.tick("listing allocations")
-        lines, start = self._recalled()
-        self._lines, oracle = lines, DoubleOracle(self._model, lines, start, self._monitor)
-        enough = to_float(self._allowed_gap / lines.unit) / 2
-        mixes: list[Mix] = []
-        for rounds in (oracle.rounds, oracle.second_try):
-            self._monitor.tick("double oracle")
-            with suppress(Unsolved):
-                for mixes in rounds():
-                    self._note(lines, mixes)
-                    if enough and gap_of(mixes) <= enough:
-                        yield from _rounded(lines, mixes, simple_weights, decimal_weights)
-                        enough = max(0.0, gap_of(mixes) / 100)
-                if not self._allowed_gap:
-                    yield from _rounded(lines, mixes, simple_weights)
-                if pair := self._finisher(lines).on_ties(oracle.tied):
-                    yield pair
-        yield self._finisher(lines).by_pivoting([mix.classes for mix in mixes] or oracle.classes)
+        matrix, pair = self._warm_start.get("scores", (None, None))
+        if not (matrix and matrix.suits(self._model)):
+            matrix, pair = ScoreMatrix(self._model), None
+        self._matrix: ScoreMatrix = matrix
+        self._costs = [matrix.costs(self._model, player) for player in (A, B)]
+        start = pair = pair or [Support(x.argmin(keepdims=True), np.ones(1)) for x in self._costs]
 
-    def latest(self) -> list[Strategy]:
-        """The best strategies so far, among those with few enough classes for a prompt check."""
-        model, pair = self._model, []
-        for player in (A, B):
-            if self._lines and (mix := self._prompt.get(player)):
-                pair.append(self._lines.strategy(player, mix.classes, decimal_weights(mix.chances)))
-            else:
-                groups = identical_places(model, range(len(model.fields)))
-                pair.append(shuffled(Strategy({model.first_allocation(player): 1}), groups))
-        return pair
+        self._monitor.tick("double oracle")
+        enough, basis = to_float(self._allowed_gap / matrix.unit) / 2, None
+        with suppress(Unsolved):
+            for pair in self._rounds(start):
+                self._warm_start["scores"] = matrix, pair
+                if enough and self._gap <= enough:
+                    yield from self._rounded(pair, simple_weights, decimal_weights)
+                    enough = max(0.0, self._gap / 100)
+            if not self._allowed_gap:
+                yield from self._rounded(pair, simple_weights)
+            basis = self._restricted.basis()
 
-    def _recalled(self) -> tuple[Lines, list[Array]]:
-        """The lines, and the classes to start from."""
-        if self._monitor in _earlier and _earlier[self._monitor][0].suits(self._model):
-            return _earlier[self._monitor]
-        _earlier.pop(self._monitor, None)
-        return Lines(self._model), [np.zeros(0, int)] * 2
-
-    def _finisher(self, lines: Lines) -> Finisher:
-        from fast.scores.finishing import Finisher  # FLINT is slow to import
+        from fast.scores.exact import ExactScoreGame  # FLINT is slow to import
 
         self._monitor.tick("exact arithmetic")
-        return Finisher(self._model, lines, self._monitor)
+        exact = ExactScoreGame(self._model, matrix, self._monitor)
+        if basis and (candidate := exact.solve_indifference(basis)):
+            yield candidate
+        yield exact.pivot_to_equilibrium(pair)
 
-    def _note(self, lines: Lines, mixes: list[Mix]) -> None:
-        """Keep what a stop, or a later solve, can use of this round."""
-        _earlier[self._monitor] = lines, [mix.classes for mix in mixes]
-        affordable = _PROMPT_SECONDS + _PROMPT_SHARE * (time.process_time() - self._start)
-        for player, mix in enumerate(mixes):
-            conceded = self._prompt[player].concedes if player in self._prompt else math.inf
-            if mix.concedes < conceded and lines.seconds(player, mix.classes) <= affordable:
-                self._prompt[player] = mix
-        self._monitor.tick(gap=gap_of(mixes))
+    def latest(self) -> list[Strategy]:
+        """Return the best strategies so far, among those that are quick to check after a stop."""
+        model = self._model
+        if len(self._prompt) == 2:
+            return next(self._rounded([self._prompt[A], self._prompt[B]], decimal_weights))
+        groups = identical_places(model, range(len(model.fields)))
+        return [shuffled(Strategy({model.first_allocation(p): 1}), groups) for p in (A, B)]
+
+    def _rounds(self, pair: list[Support]) -> Iterator[list[Support]]:
+        """Run the double oracle from a pair of strategies, and yield the pair of each round."""
+        classes = [support.strategies for support in pair]
+        self._restricted: SimplexRestrictedGame | InteriorRestrictedGame
+        if min(map(len, classes)) <= _SIMPLEX_CLASSES:
+            self._restricted = SimplexRestrictedGame(self._payoffs, classes, self._monitor)
+            for pair in double_oracle(self._restricted, self._better_responses):
+                yield pair
+                classes = self._restricted.strategies
+                if min(map(len, classes)) > _SIMPLEX_CLASSES and self._gap > _NEARLY_SOLVED:
+                    break
+            else:
+                return
+        from fast.scores.interior import InteriorRestrictedGame  # SciPy is slow to import
+
+        self._restricted = InteriorRestrictedGame(self._payoffs, pair, self._monitor.tick)
+        self._restricted.extend(classes)
+        yield from double_oracle(self._restricted, self._better_responses)
+
+    def _payoffs(self, a: Array, b: Array) -> Floats:
+        """Compute A's payoffs in the zero-sum game, between some classes of A and some of B."""
+        scores = self._matrix.between(a, b, self._monitor.tick)
+        return np.asarray(scores - self._costs[A][a, None] + self._costs[B][b])
+
+    def _better_responses(self, pair: list[Support]) -> list[Array]:
+        """Find classes of each player that beat all those of the restricted game, and the gap."""
+        responses, gap = [], 0.0
+        for player, opponent in ((A, B), (B, A)):
+            against, weights = pair[opponent]
+            probabilities = weights / weights.sum()
+            earned = self._matrix.expected(player, against, probabilities, self._monitor.tick)
+            earned += probabilities @ self._costs[opponent][against] - self._costs[player]
+            gap += earned.max()
+            self._keep_if_prompt(opponent, pair[opponent], earned.max())
+
+            known = self._restricted.strategies[player]
+            better = np.flatnonzero(earned > earned[known].max() + _NOISE)
+            wanted = 1 + int(_GROWTH * len(known))
+            best = better[np.argsort(-earned[better], kind="stable")][: _SPREAD * wanted]
+            responses.append(best[:: max(1, len(best) // wanted)])
+        self._gap = gap
+        self._monitor.tick(gap=gap)
+        return responses
+
+    def _keep_if_prompt(self, player: int, strategy: Support, conceded: float) -> None:
+        """Keep a strategy for `latest`, if it concedes the least so far and is quick to check."""
+        spent = time.process_time() - self._start_time
+        seconds = self._matrix.seconds_to_check(player, strategy.strategies)
+        is_prompt = seconds <= max(_PROMPT_SECONDS, _PROMPT_SHARE * spent)
+        if is_prompt and conceded < self._conceded[player]:
+            self._prompt[player], self._conceded[player] = strategy, conceded
+
+    def _rounded(
+        self, pair: list[Support], *ways: Callable[[Floats], list[int] | None]
+    ) -> Iterator[list[Strategy]]:
+        """Yield the pair in whole weights, for each way of rounding that suits both players."""
+        allocations = [self._matrix.allocations[p][pair[p].strategies] for p in (A, B)]
+        for to_weights in ways:
+            a, b = (to_weights(weights / weights.sum()) for _, weights in pair)
+            if a and b:
+                yield list(map(self._matrix.strategy, allocations, (a, b)))
 
 
-def _rounded(
-    lines: Lines, mixes: list[Mix], *ways: Callable[[Floats], list[int] | None]
-) -> Iterator[list[Strategy]]:
-    """The pair from each way of making whole weights that works for both players."""
-    for weigh in ways:
-        a, b = (weigh(mix.chances) for mix in mixes)
-        if a and b:
-            yield [lines.strategy(A, mixes[A].classes, a), lines.strategy(B, mixes[B].classes, b)]
+MatchOracle = ScoreSolver

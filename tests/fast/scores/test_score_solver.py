@@ -15,10 +15,11 @@ from blotto import Game, InputError, Interrupted, Player, Statistic, Uncertified
 from blotto.core import checker, limits
 from blotto.monitor import Monitor, OutOfTime
 from blotto.results.bounds import ranges_of
-from fast.lp.highs import Program, Unsolved
-from fast.scores import double_oracle, lines, method
-from fast.scores.finishing import Finisher
-from fast.scores.method import MatchOracle
+from fast.double_oracle import SimplexRestrictedGame, Support
+from fast.lp.highs import Unsolved
+from fast.scores import matrix, method
+from fast.scores.exact import ExactScoreGame
+from fast.scores.method import ScoreSolver
 from proofs_checks.strategies import games
 from tests.scores import adjacent_wins, earned, scored_games, spelled_out
 from tests.support import EXAMPLES, every_allocation
@@ -76,7 +77,7 @@ def test_a_range_that_tells_identical_battlefields_apart():
     ids=["five", "weighted", "nine"],
 )
 def test_known_values_are_reached_in_floats(game, value, classes, monkeypatch):
-    monkeypatch.delattr(method.MatchOracle, "_finisher")
+    monkeypatch.delattr(ExactScoreGame, "__init__")
     solution = fast.solve(game)
     assert float(solution.value) == pytest.approx(value, abs=1e-9)
     assert not classes or len(solution.a.drawn) == classes
@@ -101,9 +102,9 @@ MIDDLING = [
 @pytest.mark.parametrize("game", MIDDLING)
 def test_either_float_method_names_the_exact_equilibrium(game, simplex_classes, monkeypatch):
     """Exact pivoting ends every solve, and so could hide a broken method."""
-    monkeypatch.setattr(double_oracle, "_SIMPLEX_CLASSES", simplex_classes)
+    monkeypatch.setattr(method, "_SIMPLEX_CLASSES", simplex_classes)
     monkeypatch.setattr(method, "simple_weights", lambda _: None)
-    monkeypatch.setattr(double_oracle.DoubleOracle, "second_try", None)
+    monkeypatch.delattr(ExactScoreGame, "pivot_to_equilibrium")
     assert fast.solve(game, exact=True).exact
 
 
@@ -114,16 +115,16 @@ def test_pivoting_ends_a_solve_without_any_floats(game):
         raise Unsolved
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Program, "solve", fail)
-        (pair,) = MatchOracle(game.model, F(0), Monitor()).candidates()
+        patch.setattr(SimplexRestrictedGame, "solve", fail)
+        (pair,) = ScoreSolver(game.model, F(0), Monitor()).candidates()
     assert checker.check(game.model, *pair, F(0)).exact
 
 
 def test_wrong_ties_give_no_strategy():
     game = majority(3, 6, 5)
-    finisher = Finisher(game.model, lines.Lines(game.model), Monitor())
-    tied = np.arange(4), np.full(4, 0.25)
-    assert finisher.on_ties([tied, tied]) is None
+    exact = ExactScoreGame(game.model, matrix.ScoreMatrix(game.model), Monitor())
+    tied = Support(np.arange(4), np.full(4, 0.25))
+    assert exact.solve_indifference([tied, tied]) is None
 
 
 @pytest.mark.parametrize("penalty", ["1e5", "1e9", "1e30"])
@@ -132,9 +133,9 @@ def test_a_penalty_that_cannot_be_avoided(penalty):
     assert reference.solve(game, exact=True).value.number in fast.solve(game).value
 
 
-def test_lines_that_do_not_fit_in_memory_are_worked_out_again(monkeypatch):
+def test_columns_that_do_not_fit_in_memory_are_worked_out_again(monkeypatch):
     expected = fast.solve(majority(3, 9, 8), exact=True).value
-    monkeypatch.setattr(lines, "_KEPT_BYTES", 40)
+    monkeypatch.setattr(matrix, "_KEPT_BYTES", 40)
     assert fast.solve(majority(3, 9, 8), exact=True).value == expected
 
 
@@ -175,7 +176,7 @@ def test_the_score_total_changes_nothing(game):
 )
 @pytest.mark.parametrize("command", [fast.solve, fast.bounds])
 def test_too_large_a_game_is_refused_before_any_list(game, message, command, monkeypatch):
-    monkeypatch.delattr(lines, "list_classes")
+    monkeypatch.delattr(matrix, "list_classes")
     with pytest.raises(InputError, match=f"too large for a score.*{message}"):
         command(game)
 
@@ -205,9 +206,10 @@ def test_a_stop_brings_certified_bounds(stop, raised, at_gap, most):
 
 
 def test_a_stop_checks_no_strategy_that_takes_long(monkeypatch):
-    monkeypatch.setattr(lines.Lines, "seconds", lambda self, player, classes: len(classes) / 5)
+    monkeypatch.setattr(matrix.ScoreMatrix, "seconds_to_check", lambda _, __, x: len(x) / 5)
+    monkeypatch.setattr(method, "_PROMPT_SECONDS", 1)
     monkeypatch.setattr(method, "_PROMPT_SHARE", 0)
-    oracle = MatchOracle(majority(5, 20, 17).model, F(1, 10**9), Monitor())
+    oracle = ScoreSolver(majority(5, 20, 17).model, F(1, 10**9), Monitor())
     assert len(next(oracle.candidates())[0].drawn) > 5
     assert all(1 < len(strategy.drawn) <= 5 for strategy in oracle.latest())
 

@@ -1,0 +1,132 @@
+"""The matrix of scores between classes of allocations, in floats, built one column at a time.
+
+A *class* is an allocation up to the order of its amounts on identical battlefields, and to play it
+is to shuffle those amounts. Some equilibrium plays only whole classes, because the mean of an
+equilibrium strategy over all orders of identical battlefields is an equilibrium strategy too.
+
+A *column* holds what each class of one player scores against one class of the opponent. It takes
+one pass of the checker's own enumeration.
+"""
+
+from __future__ import annotations
+
+import time
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from blotto.core.classes import list_classes
+from blotto.core.match_checker import Matches
+from blotto.core.model import A, B, Model, identical_places
+from blotto.core.shuffling import shuffled
+from blotto.core.strategy import Strategy
+from blotto.core.table import Array, Floats, magnitude
+from blotto.core.tolerance import scale_of
+from blotto.monitor import Tick
+
+_KEPT_BYTES = 2**29  # of all columns together; past it, a column is computed whenever it is needed
+_STEEPEST = 10**12  # times the game's scale: a greater penalty is as good as infinite
+_SAMPLES = 25  # classes of each player, whose median score counts as 0
+
+
+class _Column(NamedTuple):
+    """The scores `cells`·`factor` + `offset`. Small integers take less room than floats."""
+
+    cells: Array
+    factor: float = 1.0
+    offset: float = 0.0
+
+
+class ScoreMatrix:
+    """The scores of a model, which also serve any model that differs from it only in its costs.
+
+    `allocations` lists one allocation of each legal class of A, and of B. A class is named by its
+    number in that list. Floats are multiples of `unit`, the game's scale, and scores are counted
+    from a typical one, so that a large constant in the score costs no precision.
+    """
+
+    def __init__(self, model: Model) -> None:
+        assert model.score
+        self._model, self.unit = model.without_costs(), scale_of(model)
+        self.groups = identical_places(model, range(len(model.fields)))
+        self.allocations = [np.asfortranarray(list_classes(model, p, self.groups)) for p in (A, B)]
+        samples = (rows[:: 1 + len(rows) // _SAMPLES] for rows in self.allocations)
+        cells, denominator = model.score.table(*samples)
+        self._origin = Fraction(int(np.sort(cells, axis=None)[cells.size // 2]), denominator)
+        self._columns: dict[tuple[int, int], _Column] = {}
+        self._bytes = 0
+        self._seconds: dict[tuple[int, int], float] = {}
+
+    def suits(self, model: Model) -> bool:
+        """Say whether a model of the same players has this score and these identical places."""
+        groups = identical_places(model, range(len(model.fields)))
+        return model.score is self._model.score and groups == self.groups
+
+    def strategy(self, allocations: Array, weights: Array | list[int]) -> Strategy:
+        """Make the strategy that draws allocations in proportion to whole weights, and shuffles."""
+        drawn = Strategy.from_weights(zip(allocations.tolist(), weights, strict=True))
+        return shuffled(drawn, self.groups)
+
+    def costs(self, model: Model, player: int) -> Floats:
+        """Compute what each class costs the player in `model`, beyond the cheapest class."""
+        numerators, denominator = exact_costs(model, player, self.allocations[player])
+        return self._floats(numerators - numerators.min(), denominator)
+
+    def between(self, a: Array, b: Array, tick: Tick) -> Floats:
+        """Compute A's scores, with a row for each class in `a` and a column for each in `b`."""
+        scores = np.empty((len(b), len(a)))
+        for row, against in zip(scores, b.tolist(), strict=True):
+            cells, factor, offset = self._column(A, against, tick)
+            row[:] = cells.take(a) * factor + offset
+        return scores.T
+
+    def expected(self, player: int, against: Array, probabilities: Floats, tick: Tick) -> Floats:
+        """Compute the expected score of each class of the player against a mix of classes."""
+        expected = np.zeros(len(self.allocations[player]))
+        for number, probability in zip(against.tolist(), probabilities.tolist(), strict=True):
+            cells, factor, offset = self._column(player, number, tick)
+            expected += probability * (cells * factor + offset)
+        return expected
+
+    def seconds_to_check(self, player: int, classes: Array) -> float:
+        """Estimate how long the checker takes on a mix of classes, from their columns' times."""
+        return sum(self._seconds[1 - player, number] for number in classes.tolist())
+
+    def _column(self, player: int, against: int, tick: Tick) -> _Column:
+        """Recall or compute what each class of the player scores against one of the opponent."""
+        if column := self._columns.get((player, against)):
+            return column
+        start = time.process_time()
+        opponent = self.strategy(self.allocations[1 - player][[against]], [1])
+        matches = Matches(self._model, player, opponent, tick)
+        sums, denominator = matches.scores(self.allocations[player])
+        self._seconds[player, against] = time.process_time() - start
+        column = self._packed(sums, denominator, self._origin if player == A else -self._origin)
+        if self._bytes + column.cells.nbytes <= _KEPT_BYTES:
+            self._columns[player, against] = column
+            self._bytes += column.cells.nbytes
+        return column
+
+    def _packed(self, sums: Array, denominator: int, origin: Fraction) -> _Column:
+        """Store sums / denominator − origin, in small integers unless large terms must cancel."""
+        step, size = 1 / (denominator * self.unit), magnitude(sums)
+        if size < 2**31 and max((size + 1) * step, abs(origin) / self.unit) < 1000:
+            cells = sums.astype(np.min_scalar_type(-size - 1))
+            return _Column(cells, float(step), float(-origin / self.unit))
+        centred = sums.astype(object) * origin.denominator - origin.numerator * denominator
+        return _Column(self._floats(centred, denominator * origin.denominator))
+
+    def _floats(self, numerators: Array, denominator: int) -> Floats:
+        """Convert fractions in Python integers to multiples of the unit."""
+        top, bottom = (1 / (denominator * self.unit)).as_integer_ratio()
+        bounded = np.clip(numerators * top, -_STEEPEST * bottom, _STEEPEST * bottom)
+        return np.asarray(bounded / bottom, float)
+
+
+def exact_costs(model: Model, player: int, allocations: Array) -> tuple[Array, int]:
+    """Compute all that each allocation costs the player, as Python integers and a denominator."""
+    any_opponent = Strategy({model.first_allocation(1 - player): 1})
+    only_costs = Matches(model.without_winnings(), player, any_opponent)
+    payoffs, denominator = only_costs.payoffs(allocations)
+    return -payoffs, denominator
