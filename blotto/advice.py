@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import warnings
 from collections.abc import Iterable
 
 
@@ -34,6 +35,11 @@ class InputWarning(UserWarning):
     Traceback (most recent call last):
     blotto.advice.InputWarning: battlefields[1].parameters.unused has no effect...
     """
+
+
+def warn_of_input(message: str) -> None:
+    """Give an `InputWarning`."""
+    warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def suggest(word: object, known: Iterable[str]) -> str:

@@ -1,4 +1,4 @@
-"""The arguments that several commands share."""
+"""Several commands share these arguments and the checks on them."""
 
 from __future__ import annotations
 
@@ -32,6 +32,7 @@ PLAYER = click.Choice(["A", "B"], case_sensitive=False)
 def _assignments(
     _: click.Context, option: click.Parameter, given: tuple[str, ...]
 ) -> dict[str, str]:
+    """Read the values of a repeated option of the form NAME=VALUE."""
     found: dict[str, str] = {}
     for text in given:
         name, equals, value = (part.strip() for part in text.partition("="))
@@ -88,7 +89,7 @@ backend = click.option(
 
 
 def seconds(flag: str, text: str, default: float | None = None) -> Callable[[Command], Command]:
-    """An option for a length of time."""
+    """Make an option for a length of time, with `text` as its help."""
     return click.option(
         flag,
         type=float,
@@ -101,7 +102,7 @@ def seconds(flag: str, text: str, default: float | None = None) -> Callable[[Com
 
 
 def tolerance(default: float) -> Callable[[Command], Command]:
-    """`--tolerance` and `--absolute-tolerance`."""
+    """Make one decorator that adds `--tolerance` and `--absolute-tolerance`."""
 
     def exact(_: click.Context, option: click.Parameter, given: str) -> Fraction:
         with located(option.opts[0]):
@@ -132,7 +133,7 @@ def load_game(path: Path, parameters: dict[str, str], monitor: Monitor | None = 
 
 
 def solver_for(method: str | None, backend: str | None) -> tuple[Any, dict[str, str]]:
-    """The package to call, and its arguments."""
+    """Choose the package that `--method` and `--backend` ask for, and its arguments."""
     if backend and method not in (None, "reference"):
         raise InputError(f"--backend is for --method reference, not {method}; drop one of them")
     if backend or method == "reference":
@@ -149,7 +150,8 @@ def require_writable(
 ) -> None:
     """Refuse a bad output path before the work, not after it.
 
-    `keep` is an input, and so is any table that it names.
+    No output may replace the input `keep`, or a table that it names. If `endings` are given, each
+    output needs one of them.
     """
     paths = list(filter(None, outputs))
     for number, path in enumerate(paths):
@@ -174,7 +176,10 @@ PICTURES = (".png", ".svg", ".pdf")
 
 
 def holds_table(path: Path) -> bool:
-    """By its first character where the ending leaves a doubt: output is often sent to any file."""
+    """Tell a table of allocations from an answer in TOML or JSON.
+
+    Where the ending leaves a doubt, the contents decide, since output is often sent to any file.
+    """
     if is_table_file(path) and path.suffix.lower() != ".txt":
         return True
     if path.suffix.lower() == ".toml" or not path.is_file():  # a pipe can be read only once

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 from fractions import Fraction
 from os import PathLike
 from typing import NamedTuple
 
-from blotto.advice import InputWarning
+from blotto.advice import warn_of_input
 from blotto.answers.answer import Rows
 from blotto.answers.probabilities import tidied
 from blotto.answers.unread_keys import names_a_figure
@@ -123,16 +122,17 @@ def _owners(entries: list[Entry], source: object) -> dict[str, int]:
     """The player that each label stands for. A column of people's names stands for none."""
     labels = {entry.player for entry in entries}
     owners = {label: _OWNERS[squeezed(label)] for label in labels if squeezed(label) in _OWNERS}
-    strays = [entry for entry in entries if entry.player not in owners]
-    others = [entry for entry in strays if entry.player]
-    if len(others) > len(entries) - len(strays):
+    unassigned = [entry for entry in entries if entry.player not in owners]
+    others = [entry for entry in unassigned if entry.player]
+    if len(others) > len(entries) - len(unassigned):
         if len(labels) > 1:
-            message = f"{source}: the column 'player' is not A and B, so all rows are one player's"
-            warnings.warn(message, InputWarning, stacklevel=2)
+            warn_of_input(
+                f"{source}: the column 'player' is not A and B, so all rows are one player's"
+            )
         return {}
-    if owners and strays:
-        found = f"the player {brief(strays[0].player)}" if strays[0].player else "no player"
-        raise InputError(f"line {strays[0].line}: has {found}; write A or B in every row")
+    if owners and unassigned:
+        found = f"the player {brief(unassigned[0].player)}" if unassigned[0].player else "no player"
+        raise InputError(f"line {unassigned[0].line}: has {found}; write A or B in every row")
     return owners
 
 

@@ -1,1 +1,1 @@
-"""Bytes, TOML, JSON and spreadsheets: reading them, and writing them atomically."""
+"""TOML, JSON and spreadsheets are read here, and files are written atomically."""

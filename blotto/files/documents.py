@@ -1,4 +1,4 @@
-"""Bytes to data: the one place that reads TOML and JSON files."""
+"""All TOML and JSON files are read here."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from blotto.files.encodings import decode
 
 
 def read_bytes(path: str | PathLike[str], most: int = limits.FILE_BYTES) -> bytes:
-    """A file's contents, up to the size limit."""
+    """Read a file's contents, and refuse a file of more than `most` bytes."""
     try:
         with Path(path).open("rb") as file:
             content = file.read(most + 1)
@@ -29,20 +29,20 @@ def read_bytes(path: str | PathLike[str], most: int = limits.FILE_BYTES) -> byte
 
 
 def read_document(path: str | PathLike[str]) -> dict[str, Any]:
-    """The keys of a TOML or JSON file."""
+    """Read the keys of a TOML or JSON file."""
     text = decode(read_bytes(path), path)
     return parse_document(text, json_only=Path(path).suffix.lower() == ".json")
 
 
 def parse_document(text: str, *, json_only: bool = False) -> dict[str, Any]:
-    """The keys of TOML or JSON text. Decimals stay exact, as `Decimal`s."""
+    """Parse the keys of TOML or JSON text. Decimals stay exact, as `Decimal`s."""
     is_json = json_only or text.lstrip().startswith("{")
     try:
         if is_json:
             data = json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
         else:
             limits.require_within(len(text), limits.TOML_BYTES, "characters of TOML", "use JSON")
-            data = tomllib.loads(re.sub("\r+\n?", "\n", text), parse_float=Decimal)
+            data = tomllib.loads(text, parse_float=Decimal)
     except InputError:
         raise
     except (json.JSONDecodeError, tomllib.TOMLDecodeError) as error:
@@ -61,6 +61,7 @@ def parse_document(text: str, *, json_only: bool = False) -> dict[str, Any]:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Build a JSON object, and refuse a key that stands twice."""
     data: dict[str, Any] = {}
     for key, value in pairs:
         if key in data:

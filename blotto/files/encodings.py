@@ -1,4 +1,4 @@
-"""Bytes to text, as editors, spreadsheets and shells save it.
+"""Bytes become text here, in whichever encoding an editor, a spreadsheet or a shell saved them.
 
 Code pages agree on digits, quotes, commas, semicolons and tabs. They differ on `|`, whose byte may
 also be the second of an East Asian letter. So in a table split by `|`, the rows decide the page.
@@ -8,11 +8,10 @@ from __future__ import annotations
 
 import codecs
 import re
-import warnings
 from collections import Counter
 from contextlib import suppress
 
-from blotto.advice import InputWarning
+from blotto.advice import warn_of_input
 from blotto.core.errors import InputError
 
 _MARKS = (
@@ -30,7 +29,10 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[\x81\x8d\x8f\x90\x9d]")
 
 
 def decode(content: bytes, source: object) -> str:
-    """The text. A code page cannot be told for sure, so that guess comes with a warning."""
+    """Decode a file, and end each of its lines with a plain line feed.
+
+    A code page cannot be told for sure, so that guess comes with a warning that names `source`.
+    """
     declared = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if not declared and content[:200].count(0) > len(content[:200]) / 4:
         declared = (
@@ -40,35 +42,34 @@ def decode(content: bytes, source: object) -> str:
     with suppress(UnicodeDecodeError):
         text = content.decode(declared or "utf-8")
     if text is None and not declared and content.count(0) <= len(content) / 20:
-        text, guess = _guessed(content)
-        message = f"{source}: was read as {guess}; if names look wrong, save it as UTF-8"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        text, guess = _decode_by_guess(content)
+        warn_of_input(f"{source}: was read as {guess}; if names look wrong, save it as UTF-8")
     if text is None or text.rstrip("\0").count("\0") > len(text) / 20:
         raise InputError("is not text in a known encoding; save it as UTF-8")
-    text = text.lstrip("\ufeff").replace("\0", "").rstrip("\x1a")
+    text = re.sub("\r+\n?", "\n", text).lstrip("\ufeff").replace("\0", "").rstrip("\x1a")
     if not text.strip():
         raise InputError("is empty; check that it was saved")
-    fenced = re.fullmatch(r"\s*```\w*(\r?\n.*\n)```\s*", text, re.DOTALL)  # pasted from Markdown
+    fenced = re.fullmatch(r"\s*```\w*(\n.*\n)```\s*", text, re.DOTALL)  # pasted from Markdown
     return fenced[1] if fenced else text
 
 
-def _guessed(content: bytes) -> tuple[str, str]:
-    """The text, and what it was read as."""
+def _decode_by_guess(content: bytes) -> tuple[str, str]:
+    """Decode bytes that are not valid UTF-8, and also return words for the encoding used."""
     loose = content.decode("utf-8", errors="replace")
     broken = loose.count("\ufffd")
     if len(loose) - len(loose.encode("ascii", errors="ignore")) > 3 * broken:
-        return loose, "UTF-8 with stray bytes"
+        return loose, "UTF-8 with broken bytes"
     pages, reason = _ONE_BYTE + _TWO_BYTES, ""
     lines = [line for line in content.splitlines() if line.strip()]
     barred = [line for line in lines if b"|" in line]
     if 2 * len(barred) > len(lines) and _DOUBTFUL_BAR.search(content):
-        pages, reason = _with_even_rows(barred, pages), ", which gives its rows equal lengths"
-    page = _likeliest(content, pages)
+        pages, reason = _pages_with_even_rows(barred, pages), ", which gives its rows equal lengths"
+    page = _likeliest_page(content, pages)
     return content.decode(page, errors="replace"), page + reason
 
 
-def _with_even_rows(lines: list[bytes], pages: list[str]) -> list[str]:
-    """The pages in which all doubtful lines have as many `|` as most of the others."""
+def _pages_with_even_rows(lines: list[bytes], pages: list[str]) -> list[str]:
+    """Keep the code pages in which all doubtful lines have as many `|` as most other lines."""
     doubtful = [line for line in lines if _DOUBTFUL_BAR.search(line)]
     sure = Counter(line.count(b"|") for line in lines if not _DOUBTFUL_BAR.search(line))
     usual = {bars for bars, _ in sure.most_common(1)}
@@ -82,8 +83,11 @@ def _with_even_rows(lines: list[bytes], pages: list[str]) -> list[str]:
     return list(even)
 
 
-def _likeliest(content: bytes, pages: list[str]) -> str:
-    """Western, unless that would spell nonsense. Detectors are unreliable on short Western text."""
+def _likeliest_page(content: bytes, pages: list[str]) -> str:
+    """Choose the Western code page unless that would spell nonsense, and else ask a detector.
+
+    Detectors are unreliable on short Western text.
+    """
     if _WESTERN in pages and not _NOT_WESTERN.search(content.decode("latin-1")):
         return _WESTERN
     from charset_normalizer import from_bytes

@@ -18,7 +18,7 @@ from blotto.core.errors import InputError
 
 @contextmanager
 def replacing(path: str | PathLike[str]) -> Iterator[Path]:
-    """A scratch file, with the same ending, that takes `path`'s place only if all goes well.
+    """Yield a scratch file, with the same ending, that takes `path`'s place if all goes well.
 
     A stream, such as /dev/stdout, is not ours to replace: the scratch file is copied into it.
     """
@@ -32,7 +32,7 @@ def replacing(path: str | PathLike[str]) -> Iterator[Path]:
 
 @contextmanager
 def naming_write_errors(path: str | PathLike[str]) -> Iterator[None]:
-    """Turn what the system says about writing into one message."""
+    """Turn the system's errors in writing to `path` into an `InputError` that names it."""
     try:
         yield
     except OSError as error:
@@ -41,12 +41,15 @@ def naming_write_errors(path: str | PathLike[str]) -> Iterator[None]:
 
 
 def is_stream(path: Path) -> bool:
-    """Whether it is a device, a pipe, or something that this process has open."""
+    """Tell whether `path` is a device, a pipe, or a file descriptor of this process."""
     return _descriptor(path) is not None or path.is_char_device() or path.is_fifo()
 
 
 def _descriptor(path: Path) -> int | None:
-    """The open file that a name such as /dev/stdout stands for. Following it would lose that."""
+    """Find the file descriptor that a name such as /dev/stdout stands for, if there is one.
+
+    Resolving the links to their end would give the file's own name, and lose the descriptor.
+    """
     for _ in range(40):  # links, as many as Linux follows
         name = f"{os.path.realpath(path.parent)}/{path.name}"
         if found := re.fullmatch(
@@ -61,6 +64,7 @@ def _descriptor(path: Path) -> int | None:
 
 @contextmanager
 def _moved(path: Path) -> Iterator[Path]:
+    """Yield a scratch file beside `path`, and afterwards move it there in one step."""
     target = Path(os.path.realpath(path))
     scratch = target.parent / f".{os.getpid()}-{os.urandom(4).hex()}.partial{path.suffix.lower()}"
     try:
@@ -71,12 +75,13 @@ def _moved(path: Path) -> Iterator[Path]:
             scratch.chmod(target.stat().st_mode)
         scratch.replace(target)
     finally:
-        if scratch.exists():
+        with suppress(OSError):  # it has been moved, or was never made
             scratch.unlink()
 
 
 @contextmanager
 def _copied(path: Path) -> Iterator[Path]:
+    """Yield a scratch file in a temporary folder, and afterwards copy it into the stream `path`."""
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder) / f"partial{path.suffix.lower()}"
         yield scratch
@@ -90,13 +95,9 @@ def _copied(path: Path) -> Iterator[Path]:
 
 
 def make_folder(path: Path) -> None:
-    """With its parents, unless it is there."""
-    try:
+    """Make a folder and its parents, unless it is there."""
+    with naming_write_errors(path):
         path.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"{path}: cannot be made ({error.strerror}); choose another folder"
-        ) from None
 
 
 def write_text(path: str | PathLike[str], text: str) -> None:
@@ -111,7 +112,7 @@ def write_json(path: str | PathLike[str], data: object) -> None:
 
 
 def to_json(data: object, indent: str = "") -> str:
-    """ASCII JSON with a line per key, except that a list's items each stay on one line."""
+    """Spell data as ASCII JSON with a line per key, and with each item of a list on one line."""
     inner = indent + "  "
     if isinstance(data, dict) and any(isinstance(v, dict | list) for v in data.values()):
         lines = [f"{inner}{json.dumps(key)}: {to_json(v, inner)}" for key, v in data.items()]

@@ -1,7 +1,7 @@
-"""Parameters whose scope is as the format says, but may not be what the writer meant.
+"""These functions find parameters whose scope may not be what the writer of a game meant.
 
-A game's parameter is worked out once. A battlefield's own hides it, in that battlefield's formulas.
-These functions take a description that has been validated.
+A game's parameter is worked out once. A battlefield's own parameter hides it, in that battlefield's
+formulas. Each function takes the keys of a game that has been validated.
 """
 
 from __future__ import annotations
@@ -19,7 +19,11 @@ Description = Mapping[str, Any]
 
 
 def doubts_of(data: Description) -> list[str]:
-    """A sentence for each parameter that a battlefield's own does not reach, or that is idle."""
+    """Word a warning for each parameter that is likely to be a slip.
+
+    That is a game's parameter which is derived from one that a battlefield overrides, and so does
+    not follow it, or a battlefield's parameter which no formula names.
+    """
     owned = {key: entry["parameters"] for key, entry in _entries(data) if "parameters" in entry}
     if not owned:
         return []
@@ -45,7 +49,7 @@ def doubts_of(data: Description) -> list[str]:
 
 
 def is_hidden(data: Description, name: str) -> bool:
-    """Whether the game's parameter has no effect, since every battlefield has its own."""
+    """Tell whether the game's parameter has no effect, since every battlefield has its own."""
     entries = [entry for _, entry in _entries(data)]
     if not entries or not all(name in entry.get("parameters", {}) for entry in entries):
         return False
@@ -54,18 +58,19 @@ def is_hidden(data: Description, name: str) -> bool:
 
 
 def _entries(data: Description) -> Iterator[tuple[str, Description]]:
+    """Yield the keys of each listed battlefield, after its place in the file."""
     listed = data["battlefields"] if is_list(data["battlefields"]) else []
     return ((f"battlefields[{i}]", entry) for i, entry in enumerate(listed, 1))
 
 
 def _shared_formulas(data: Description) -> list[object]:
-    """Those of the game that are worked out for each battlefield."""
+    """List the game's formulas that are worked out anew for each battlefield."""
     costs = [data[player].get("assignment_cost") for player in PLAYERS]
     return [*costs, *(data.get(key) for key in ("valuation", *GAINS))]
 
 
 def _names(value: Any) -> set[str]:
-    """In all formulas, however deep."""
+    """Collect the names in all formulas that `value` holds, however deep."""
     if isinstance(value, Mapping):
         value = [item for key, item in value.items() if key != "name"]
     if isinstance(value, list):

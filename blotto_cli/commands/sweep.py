@@ -1,4 +1,4 @@
-"""`blotto sweep`."""
+"""The command `blotto sweep` solves a game over a grid of its parameters."""
 
 from __future__ import annotations
 

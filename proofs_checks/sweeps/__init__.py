@@ -1,1 +1,1 @@
-"""Ranges over a grid of parameters: written to a file, or held against a formula."""
+"""A sweep solves a game over a grid of parameters, for a file or for the test of a claim."""

@@ -1,4 +1,4 @@
-"""Hold a claim about equilibria against exact results on a grid."""
+"""A claim about equilibria is held here against exact results on a grid."""
 
 from __future__ import annotations
 
@@ -24,8 +24,11 @@ Claim = str | Callable[[Values], bool]
 _TESTS = (*formula.COMPARISONS, "and", "or", "not", "if")
 
 
-class Facts(NamedTuple):
-    """Of the game at one point: what a claim may name, and its battlefields and summed budgets."""
+class GameFacts(NamedTuple):
+    """The game at one point has these `values` for a claim to name, and this `size`.
+
+    The size is the number of battlefields and the sum of the budgets. It ranks counterexamples.
+    """
 
     values: Values
     size: tuple[int, int]
@@ -33,7 +36,7 @@ class Facts(NamedTuple):
 
 @dataclass(frozen=True)
 class ClaimResult:
-    """It is true when the claim held at every point. That is a test, and no proof beyond them."""
+    """A result is true if the claim held at every point. That proves nothing about others."""
 
     claim: str
     points: int
@@ -45,13 +48,15 @@ class ClaimResult:
 
     @property
     def holds(self) -> bool:
+        """The claim holds if it was decided, and true, at every point."""
         return not self.failures and not self.undecided
 
     def __bool__(self) -> bool:
+        """Tell whether the claim holds."""
         return self.holds
 
     def to_dict(self) -> dict[str, Any]:
-        """As JSON-ready data."""
+        """Convert the result to data for JSON, with exact numbers as text."""
         row, example = self.counterexample, None
         if row:
             example = {"parameters": _texts(row.point), **_texts(row.figures)}
@@ -70,8 +75,43 @@ def check_claim(
 ) -> ClaimResult:
     """Test a formula such as "resources_a_max <= n / c" at each point of a grid, exactly.
 
-    It may name the parameters, the columns of a sweep, `n` (the number of battlefields),
-    `budget_a` and `budget_b`. A function of those values serves too. The rest is as in `sweep`.
+    Parameters
+    ----------
+    game : Game
+        A game that has a value.
+    claim : str or callable
+        A comparison. It may name the parameters, the figures of a sweep, `budget_a`, `budget_b`,
+        and `n`, the number of battlefields. A function of a mapping of those values serves too.
+    vary : mapping, optional
+        For each parameter, its values, or text such as "1:10:1/4" (start:stop:step, with the stop
+        included). Without it, the claim is tested on the game alone.
+    time_limit : float, optional
+        The seconds for each point.
+    jobs : int, optional
+        The number of local processes. The default is one for each core.
+    scheduler : str, optional
+        The address of a Dask cluster, to use in place of local processes.
+    progress : callable, optional
+        It is called at each point, with the number of points done and the number in all.
+
+    Returns
+    -------
+    ClaimResult
+        It is true if the claim `holds`. It counts the `points`, the `failures` and the points
+        that stayed `undecided`, and has the row of the smallest `counterexample`.
+
+    Raises
+    ------
+    InputError
+        If the claim compares nothing or names something unknown, or the grid is bad.
+
+    Examples
+    --------
+    >>> import blotto
+    >>> game = blotto.Game(2, "budget", 2, parameters={"budget": 2})
+    >>> result = check_claim(game, "value > 0", {"budget": "2:4"}, jobs=1)
+    >>> result.holds, result.failures, result.counterexample.point
+    (False, 1, {'budget': Fraction(2, 1)})
     """
     require_claim(game, claim)
     grid = Grid(game, vary or {})
@@ -101,20 +141,23 @@ def require_claim(game: Game, claim: Claim) -> None:
             raise InputError(f"{brief(claim)} compares nothing; write one such as 'value >= 0'")
 
 
-def facts_at(game: Game, point: Point, claim: Claim = "1") -> Facts:
-    """This builds the game at the point, which costs far more than testing a claim."""
+def facts_at(game: Game, point: Point, claim: Claim = "1") -> GameFacts:
+    """Build the game at a point for its facts, which costs far more than testing a claim."""
     at = game.with_parameters(point)
     _require_unhidden(claim, at)
-    return Facts(_values(at), (len(at.battlefields), sum(at.budgets)))
+    return GameFacts(_values(at), (len(at.battlefields), sum(at.budgets)))
 
 
 def judge_rows(
-    facts: Callable[[Point], Facts],
+    facts: Callable[[Point], GameFacts],
     claim: Claim,
     rows: Iterable[Row],
     tick: Callable[[int], object] = lambda _: None,
 ) -> ClaimResult:
-    """The claim on rows that have been solved exactly."""
+    """Test the claim on rows that have been solved exactly.
+
+    `facts` describes the game at a point, and `tick` is called with the number of each row.
+    """
     points = failures = undecided = 0
     smallest: tuple[tuple[int, int], Row] | None = None
     reason, rounded = "", False
@@ -125,10 +168,10 @@ def judge_rows(
                 raise InputError(row.error or "the result is not exact")
             given, size = facts(row.point)
             values = {**given, **row.figures}
-            holds, is_rounded = _tested(claim, values)
+            holds, is_rounded = _evaluate(claim, values)
             rounded = rounded or is_rounded or row.rounded
         except InputError as error:
-            undecided, reason = undecided + 1, reason or _explained(row.point, error)
+            undecided, reason = undecided + 1, reason or _at_point(row.point, error)
             continue
         failures += not holds
         if not holds and (smallest is None or size < smallest[0]):
@@ -139,8 +182,8 @@ def judge_rows(
     )
 
 
-def _tested(claim: Claim, values: Values) -> tuple[object, bool]:
-    """Whether the claim holds, and whether working that out rounded a number."""
+def _evaluate(claim: Claim, values: Values) -> tuple[object, bool]:
+    """Tell whether the claim holds, and whether working that out rounded a number."""
     try:
         if callable(claim):
             return claim(values), False
@@ -155,6 +198,7 @@ def _tested(claim: Claim, values: Values) -> tuple[object, bool]:
 
 
 def _sizes(game: Game) -> dict[str, Fraction]:
+    """Give the values of the built-in names `n`, `budget_a` and `budget_b`."""
     sizes = map(Fraction, (len(game.battlefields), *game.budgets))
     return dict(zip(("n", "budget_a", "budget_b"), sizes, strict=True))
 
@@ -164,7 +208,7 @@ def _values(game: Game) -> dict[str, Fraction]:
 
 
 def _require_unhidden(claim: Claim, game: Game) -> None:
-    """A parameter may share a built-in name only while it is that very number."""
+    """Refuse a parameter that has a built-in name of the claim, but another value."""
     for name, size in _sizes(game).items():
         own = game.parameters.get(name, size)
         if own != size and name in names_in(claim):
@@ -174,7 +218,7 @@ def _require_unhidden(claim: Claim, game: Game) -> None:
             )
 
 
-def _explained(point: Point, error: Exception) -> str:
+def _at_point(point: Point, error: Exception) -> str:
     return f"at {show_point(point)}: {error}" if point else str(error)
 
 

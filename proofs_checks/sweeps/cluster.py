@@ -1,34 +1,32 @@
-"""A Dask cluster as a pool of workers, which never waits in silence.
+"""A Dask cluster serves here as a pool of workers, which never waits in silence.
 
-Work travels as bytes, with a function that needs only the standard library to unpack and run it.
-So the scheduler does not need this package, and a worker that lacks it can say so and live on.
+Work travels as bytes, with a function that needs only the standard library to unpack and run it. So
+the scheduler does not need this package, and a worker that lacks it can say so and live on.
 """
 
 from __future__ import annotations
 
 import logging
 import math
-import threading
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from blotto.advice import InputWarning
+from blotto.advice import warn_of_input
 from blotto.core.errors import InputError
 
 _REPLY_SECONDS = 30  # for the cluster to answer a question
 _POLL_SECONDS = 1
 _QUIET_SECONDS = 60  # of waiting for one result, before that is worth a word
-_PATIENCE_KEY = "distributed.scheduler.no-workers-timeout"  # Dask's own setting
-_PATIENCE = "30s"
+_TIMEOUT_KEY = "distributed.scheduler.no-workers-timeout"  # Dask's own setting
+_DEFAULT_TIMEOUT = "30s"
 
 
 @contextmanager
 def connected(address: str) -> Iterator[Cluster]:
-    """Whatever goes wrong with the cluster inside becomes one message."""
+    """Yield the cluster whose scheduler is at `address`, and disconnect afterwards."""
     try:
         import distributed
     except ImportError:
@@ -52,7 +50,11 @@ def connected(address: str) -> Iterator[Cluster]:
 
 
 class Cluster:
-    """The workers behind one scheduler, who may come and go."""
+    """A cluster runs calls on the workers behind one scheduler, who may come and go.
+
+    Whatever goes wrong with it raises one `InputError`, except that a call which kills its worker
+    raises the exception class `death`.
+    """
 
     def __init__(self, client: Any, address: str) -> None:
         import dask.config
@@ -61,12 +63,15 @@ class Cluster:
 
         self.death: type[BaseException] = distributed.KilledWorker
         self._client, self._address, self._run = client, address, _runner()
-        self._patience = dask.utils.parse_timedelta(dask.config.get(_PATIENCE_KEY) or _PATIENCE)
+        self._timeout = dask.utils.parse_timedelta(
+            dask.config.get(_TIMEOUT_KEY) or _DEFAULT_TIMEOUT
+        )
+        self._executor = client.get_executor(pure=False)
         self._counted_at, self._threads = -math.inf, 0
 
     @property
     def workers(self) -> int:
-        """How many tasks can run at once. An empty cluster gets some too, so that it may grow."""
+        """So many tasks can run at once. An empty cluster gets one too, so that it may grow."""
         return max(1, self._count_threads())
 
     def require_loadable(self, function: Callable[..., Any]) -> None:
@@ -74,42 +79,42 @@ class Cluster:
         with self._explained():
             replies = self._client.run(
                 self._run,
-                _packed(callable, function),
+                _pickled(callable, function),
                 on_error="return",
                 callback_timeout=2 * _REPLY_SECONDS,
             )
         for worker, reply in replies.items():
             if isinstance(reply, Exception) and not isinstance(reply, OSError):  # or it just left
-                raise self._unfit(f"the worker {worker}", reply)
+                raise self._cannot_load(f"the worker {worker}", reply)
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """A future for the call."""
-        task = _packed(function, *arguments)
+        """Send a call to the cluster, and return its future."""
+        task = _pickled(function, *arguments)
         with self._explained():
-            return self._client.submit(self._run, task, pure=False)
+            return self._executor.submit(self._run, task)
 
-    def result(self, future: Any) -> Any:
-        """Wait for it, as long as the cluster has a worker."""
-        start = staffed_at = time.monotonic()
-        said: set[str] = set()
-        fetched = _fetching(future)
-        while not wait([fetched], _POLL_SECONDS).done:
+    def result(self, future: Future[Any]) -> Any:
+        """Wait for a future's result, while the cluster has a worker, and warn of a long wait."""
+        start = worker_seen_at = time.monotonic()
+        warned_of: set[str] = set()
+        while not wait([future], _POLL_SECONDS).done:
             now, remark = time.monotonic(), ""
             if self._count_threads():
-                staffed_at = now
+                worker_seen_at = now
                 if now - start > _QUIET_SECONDS:
                     remark = f"no result for {_QUIET_SECONDS} s; still waiting for its workers"
-            elif now - staffed_at > self._patience:
+            elif now - worker_seen_at > self._timeout:
                 raise self._no_worker()
             else:
-                remark = f"has no worker; waiting up to {self._patience:g} s for one"
-            if remark and remark not in said:
-                said.add(remark)
-                warnings.warn(f"scheduler {self._address}: {remark}", InputWarning, stacklevel=2)
+                remark = f"has no worker; waiting up to {self._timeout:g} s for one"
+            if remark and remark not in warned_of:
+                warned_of.add(remark)
+                warn_of_input(f"scheduler {self._address}: {remark}")
         with self._explained(future):
-            return fetched.result()
+            return future.result()
 
     def _count_threads(self) -> int:
+        """Count the threads of all workers, asking the scheduler at most once per poll."""
         if time.monotonic() - self._counted_at >= _POLL_SECONDS:
             with self._explained():
                 threads = self._client.nthreads(callback_timeout=_REPLY_SECONDS)
@@ -117,8 +122,8 @@ class Cluster:
         return self._threads
 
     @contextmanager
-    def _explained(self, future: Any = None) -> Iterator[None]:
-        """Dask has many errors for a lost scheduler. A worker's death is left to the caller."""
+    def _explained(self, future: Future[Any] | None = None) -> Iterator[None]:
+        """Turn Dask's many errors into one message. A worker's death is left to the caller."""
         try:
             yield
         except (self.death, MemoryError):
@@ -127,8 +132,8 @@ class Cluster:
             name = type(error).__name__
             if name == "NoWorkerError":  # the scheduler has the same setting, and was first
                 raise self._no_worker() from None
-            if future is not None and future.status == "error":
-                raise self._unfit("a worker", error) from None
+            if future and not future.cancelled():
+                raise self._cannot_load("a worker", error) from None
             raise InputError(
                 f"scheduler {self._address}: stopped answering ({name}); "
                 "check that it runs, then run this again"
@@ -136,39 +141,28 @@ class Cluster:
 
     def _no_worker(self) -> InputError:
         return InputError(
-            f"scheduler {self._address}: had no worker for {self._patience:g} s; "
-            f"start one, or raise Dask's setting {_PATIENCE_KEY}, then run this again"
+            f"scheduler {self._address}: had no worker for {self._timeout:g} s; "
+            f"start one, or raise Dask's setting {_TIMEOUT_KEY}, then run this again"
         )
 
-    def _unfit(self, worker: str, error: Exception) -> InputError:
+    def _cannot_load(self, worker: str, error: Exception) -> InputError:
         return InputError(
             f"scheduler {self._address}: {worker} cannot load the work ({error}); "
             "install this release of blotto-costs on every worker, then run this again"
         )
 
 
-def _fetching(future: Any) -> Future[Any]:
-    """The result, awaited in a thread. Dask's own timeout would also break off its transfer."""
-    fetched: Future[Any] = Future()
-
-    def fetch() -> None:
-        try:
-            fetched.set_result(future.result())
-        except BaseException as error:
-            fetched.set_exception(error)
-
-    threading.Thread(target=fetch, daemon=True).start()
-    return fetched
-
-
-def _packed(function: Callable[..., Any], *arguments: Any) -> bytes:
+def _pickled(function: Callable[..., Any], *arguments: Any) -> bytes:
     import cloudpickle  # type: ignore[import-untyped]
 
     return bytes(cloudpickle.dumps((function, arguments)))
 
 
 def _runner() -> Callable[[bytes], Any]:
-    """A nested function is sent whole, where any other is sent as a name to import."""
+    """Make the function that runs a pickled call on a worker.
+
+    It is nested because Dask sends a nested function whole, and any other as a name to import.
+    """
 
     def blotto_sweep(task):  # type: ignore[no-untyped-def]
         import pickle

@@ -1,4 +1,4 @@
-"""A short hash of what decides a sweep's rows. Stored files hold it, so it must never change."""
+"""A fingerprint is a short hash of a swept game. Stored files hold it, so it must never change."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from proofs_checks.sweeps.grid import Vary
 
 
 def fingerprint_of(game: Game, vary: Vary) -> str:
-    """It leaves out the game's name, and the values that the grid overrides."""
+    """Hash what decides a sweep's rows: the game, without its name and the varied values."""
     data = _contents(game) | {"name": None, "format": None}
     data.pop("rounded", None)
     given = game.built.description.get("parameters", {})
@@ -31,7 +31,7 @@ def fingerprint_of(game: Game, vary: Vary) -> str:
 
 
 def _contents(game: Game) -> dict[str, Any]:
-    """A function of whole allocations has no table of its own, so the payoffs stand for it."""
+    """Describe the game by its keys, with the payoff matrices for a Python function in it."""
     try:
         return game.to_dict()
     except InputError:

@@ -1,4 +1,4 @@
-"""A grid of parameter values, which is walked and never stored."""
+"""A grid of parameter values is walked point by point, and never stored."""
 
 from __future__ import annotations
 
@@ -20,7 +20,9 @@ _MOST_POINTS = 10**9
 
 
 @dataclass(frozen=True)
-class _Steps:
+class _Progression:
+    """An arithmetic progression of fractions is indexed as a `range` is."""
+
     start: Fraction
     step: Fraction
     count: int
@@ -33,9 +35,9 @@ class _Steps:
 
 
 class Grid:
-    """Every combination of the values. The last parameter varies fastest.
+    """A grid has every combination of the parameters' values. The last one varies fastest.
 
-    `game` is the given one, marked as rounded if a value had to be.
+    Its `game` is the given one, marked as rounded if a value had to be rounded.
     """
 
     def __init__(self, game: Game, vary: Vary) -> None:
@@ -53,7 +55,7 @@ class Grid:
             self.game = Game.from_dict({**game.built.description, "rounded": True})
 
     def points(self, start: int = 0) -> Iterator[Point]:
-        """The points in order, from number `start` on."""
+        """Yield the points in order, from number `start` on."""
         for number in range(start, self.size):
             values = []
             for axis in self._axes[::-1]:
@@ -63,12 +65,12 @@ class Grid:
 
 
 def show_point(point: Point) -> str:
-    """A point, for people."""
+    """Show a point to people, as in "n = 3, k = 1/4"."""
     return ", ".join(f"{name} = {show(value, 15)}" for name, value in point.items())
 
 
-def _axis(values: str | Iterable[Number], tabulator: Tabulator) -> _Steps | list[Fraction]:
-    """From start:stop:step (the stop included), a comma list, or numbers."""
+def _axis(values: str | Iterable[Number], tabulator: Tabulator) -> _Progression | list[Fraction]:
+    """Read a parameter's values from start:stop:step (stop included), a comma list or numbers."""
     number = tabulator.number
     if isinstance(values, str) and ":" in values:
         parts = [number(part, {}) for part in values.split(":")]
@@ -79,7 +81,7 @@ def _axis(values: str | Iterable[Number], tabulator: Tabulator) -> _Steps | list
             raise InputError(f"{brief(values)} never reaches its stop; mend the step")
         count = (stop - start) // step + 1
         require_within(count, _MOST_POINTS, "values", "use a larger step")
-        return _Steps(start, step, count)
+        return _Progression(start, step, count)
     if not isinstance(values, Iterable):
         raise InputError(f"found {brief(values)}; give a list, or text such as '1:10:1/4'")
     listed = values.split(",") if isinstance(values, str) else values

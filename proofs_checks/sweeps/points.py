@@ -1,4 +1,4 @@
-"""The value and the ranges of a game at each point of a grid."""
+"""The value and the ranges of a game are found here, at each point of a grid."""
 
 from __future__ import annotations
 
@@ -17,9 +17,9 @@ from blotto.games.game import Game, override_parameters
 from blotto.monitor import Monitor, OutOfTime
 from blotto.results.bounds import ENDS, QUANTITIES, Bounds, ranges_of
 from blotto.results.solution import Solution
-from fast.extremes import Ranger
+from fast.extremes import RangeFinder
 from fast.solving import solve_within
-from fast.zero_sum.oracle.memory import Memory
+from fast.zero_sum.warm_start import WarmStart
 from proofs_checks.sweeps.grid import Point
 from proofs_checks.sweeps.workers import ordered_map
 
@@ -28,7 +28,7 @@ FIGURES = ("value", *(f"{q}_{p}_{end}" for q in QUANTITIES for p in "ab" for end
 
 @dataclass(frozen=True)
 class Row:
-    """One point's `figures`, by column name, or else the `error` that stopped it.
+    """A row holds one point's `figures`, by column name, or else the `error` that stopped it.
 
     A figure that the game does not have is left out. Where the game is not zero-sum there is no
     value, and both ends of each range are those of `one_equilibrium`.
@@ -44,7 +44,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Settings:
-    """How the points are solved. `time_limit` is for each."""
+    """These settings say how the points are solved. `time_limit` is for each point."""
 
     exact: bool = False
     time_limit: float | None = None
@@ -54,19 +54,20 @@ class Settings:
 
 
 def rows_at(game: Game, points: Iterator[Point], settings: Settings) -> Generator[Row]:
-    """A row per point, in order."""
-    evaluate = partial(_row, game.built.description, settings, Memory())
+    """Solve the game at each point, and yield the rows in order."""
+    evaluate = partial(_row, game.built.description, settings, WarmStart())
     lost = partial(Row, error="the worker died, perhaps for lack of memory")
     return ordered_map(evaluate, points, lost, settings.jobs, settings.scheduler)
 
 
 def require_free_names(game: Game, taken: tuple[str, ...]) -> None:
-    """Refuse a parameter that has the name of a result."""
+    """Refuse a parameter that has one of the `taken` names, which are those of results."""
     for name in sorted(game.parameters.keys() & set(taken)):
         raise InputError(f"parameters.{name}: a result has this name; rename the parameter")
 
 
-def _row(description: Mapping[str, Any], settings: Settings, memory: Memory, point: Point) -> Row:
+def _row(description: Mapping[str, Any], settings: Settings, start: WarmStart, point: Point) -> Row:
+    """Build and solve the game at one point. Any error becomes the row's `error`."""
     monitor = Monitor(settings.time_limit)
     tolerance = Tolerance.of(0 if settings.exact else SOLVE_TOLERANCE)
     try:
@@ -74,7 +75,9 @@ def _row(description: Mapping[str, Any], settings: Settings, memory: Memory, poi
             with warnings.catch_warnings(action="ignore", category=InputWarning):  # given already
                 game = Game.from_dict(override_parameters(description, point))
             if settings.ranges_only or zero_sum_of(game, monitor.tick):
-                return _of_bounds(point, Ranger(game, "auto", tolerance, monitor, memory).bounds())
+                return _of_bounds(
+                    point, RangeFinder(game, "auto", tolerance, monitor, start).bounds()
+                )
             allowed = tolerance.allowed_gap(game.model)
             return _of_one_equilibrium(point, solve_within(game, "auto", allowed, monitor))
     except OutOfTime:
@@ -86,6 +89,7 @@ def _row(description: Mapping[str, Any], settings: Settings, memory: Memory, poi
 
 
 def _of_bounds(point: Point, found: Bounds) -> Row:
+    """Make the row of a game that has a value, from its ranges over all equilibria."""
     value = found.solution.certificate.known_value
     figures = {"value": (value.lower + value.upper) / 2}
     for player, quantity, ends in ranges_of(found):
@@ -95,6 +99,7 @@ def _of_bounds(point: Point, found: Bounds) -> Row:
 
 
 def _of_one_equilibrium(point: Point, found: Solution) -> Row:
+    """Make the row of a game that has no value, from the one equilibrium that was found."""
     outcomes = {"a": found.certificate.a, "b": found.certificate.b}
     figures = {
         f"{quantity}_{player}_{end}": getattr(outcome, quantity)

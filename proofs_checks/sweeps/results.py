@@ -1,10 +1,8 @@
-"""A sweep: its rows go to a CSV file in the grid's order, and it resumes where that file ends."""
+"""A sweep writes its rows to a CSV file in the grid's order, and resumes where that file ends."""
 
 from __future__ import annotations
 
 import time
-import warnings
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -12,7 +10,7 @@ from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
 
-from blotto.advice import InputWarning
+from blotto.advice import warn_of_input
 from blotto.core.errors import InputError, located
 from blotto.games.game import Game, require_game
 from proofs_checks.sweeps.fingerprint import fingerprint_of
@@ -26,7 +24,7 @@ _SAVE_SECONDS = 60  # between rewrites of the file, while failed points are trie
 
 @dataclass(frozen=True)
 class Sweep:
-    """A finished sweep, with counts of its `points`.
+    """A finished sweep has these counts of its `points`.
 
     `resumed` were there before, and `retried` of those were tried again. In the end, `failed` have
     no figures, `rounded` are of a rounded game, and `one_equilibrium` cover only one equilibrium.
@@ -53,12 +51,51 @@ def sweep(
     progress: Callable[[int, int], None] | None = None,
     retry_failed: bool = False,
 ) -> Sweep:
-    """Write the value and the ranges at each point of a grid to a CSV file, or finish one.
+    """Write the value and the ranges at each point of a grid to a CSV file, or finish that file.
 
-    `vary` maps a parameter to its values, or to text such as "1:10:1/4". The work goes to `jobs`
-    local processes (all cores by default), or to the Dask cluster at `scheduler`. `time_limit` is
-    for each point. `progress` is called with the points done and their number. `retry_failed`
-    solves the file's failed points again.
+    A point that cannot be solved is recorded with its reason, and the rest go on.
+
+    Parameters
+    ----------
+    game : Game
+        A game that defines the parameters to vary.
+    vary : mapping
+        For each parameter, its values, or text such as "1:10:1/4" (start:stop:step, with the stop
+        included). The last parameter varies fastest.
+    path : str or path
+        The CSV file. If it holds the first rows of this sweep, they are kept.
+    exact : bool
+        Whether to prove every extreme, also in large games.
+    time_limit : float, optional
+        The seconds for each point, with the building of its game.
+    jobs : int, optional
+        The number of local processes. The default is one for each core.
+    scheduler : str, optional
+        The address of a Dask cluster, to use in place of local processes.
+    progress : callable, optional
+        It is called after each point, with the number of points done and the number in all.
+    retry_failed : bool
+        Whether to solve the file's failed points again.
+
+    Returns
+    -------
+    Sweep
+        The `path`, and the counts `points`, `resumed`, `retried`, `failed`, `rounded` and
+        `one_equilibrium`. `read_sweep` reads the rows.
+
+    Raises
+    ------
+    InputError
+        If the grid is bad, the file cannot be written or holds other results, or the cluster fails.
+
+    Examples
+    --------
+    >>> import tempfile, blotto
+    >>> game = blotto.Game(2, "budget", 2, parameters={"budget": 2})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     done = sweep(game, {"budget": "2:4"}, f"{folder}/grid.csv", jobs=1)
+    >>> done.points, done.failed
+    (3, 0)
     """
     require_game(game, warn=True)
     require_free_names(game, COLUMNS[1])
@@ -66,43 +103,61 @@ def sweep(
     with SweepFile(Path(path), grid, fingerprint_of(game, vary)) as file:
         file.resume(exact)
         _mark_rounded(file, grid.game)
-        counts: Counter[str] = Counter()
         resumed, again = 0, []
         for row in file.rows():
             resumed += 1
             if retry_failed and row.error:
                 again.append(row.point)
-            else:
-                counts.update(_remarks(row))
 
-        def counted(rows: Iterable[Row]) -> Iterator[Row]:
+        def reported(rows: Iterable[Row]) -> Iterator[Row]:
             for done, row in enumerate(rows, resumed - len(again) + 1):
-                counts.update(_remarks(row))
                 yield row
                 if progress:
                     progress(done, grid.size)
 
         if again or resumed < grid.size:
-            with closing(
-                rows_at(grid.game, chain(again, grid.points(resumed)), settings)
-            ) as solved:
-                rows = counted(solved)
+            points = chain(again, grid.points(resumed))
+            with closing(rows_at(grid.game, points, settings)) as solved:
+                rows = reported(solved)
                 _replace_failed(file, islice(rows, len(again)))
                 for row in rows:
                     file.append(row)
-    return Sweep(
-        Path(path),
-        grid.size,
-        resumed,
-        failed=counts["error"],
-        retried=len(again),
-        rounded=counts["rounded"],
-        one_equilibrium=counts["one_equilibrium"],
-    )
+        failed = rounded = one_equilibrium = 0
+        for row in file.rows():
+            failed += bool(row.error)
+            rounded += row.rounded
+            one_equilibrium += row.one_equilibrium
+    return Sweep(Path(path), grid.size, resumed, failed, len(again), rounded, one_equilibrium)
 
 
 def read_sweep(path: str | PathLike[str]) -> Iterator[Row]:
-    """The rows of a sweep's file, with exact numbers."""
+    """Read the rows of a sweep's file, with exact numbers.
+
+    Parameters
+    ----------
+    path : str or path
+        A file that `sweep` wrote. A last line that is cut short is left out, with a warning.
+
+    Returns
+    -------
+    iterator of Row
+        Each has its `point`, its `figures` by column name, the `error` of a failed point, and the
+        flags `exact`, `rounded` and `one_equilibrium`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is no sweep's, or has been changed by another program.
+
+    Examples
+    --------
+    >>> import tempfile, blotto
+    >>> game = blotto.Game(2, "budget", 2, parameters={"budget": 2})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = sweep(game, {"budget": [2, 6]}, f"{folder}/grid.csv", jobs=1)
+    ...     [str(row.figures["value"]) for row in read_sweep(f"{folder}/grid.csv")]
+    ['0', '2']
+    """
     with located(path):
         try:
             with Path(path).open("rb") as file:
@@ -112,20 +167,15 @@ def read_sweep(path: str | PathLike[str]) -> Iterator[Row]:
                     if row:
                         yield row
                     else:
-                        message = f"{path}: line {line} is cut short; resume the sweep to finish it"
-                        warnings.warn(message, InputWarning, stacklevel=2)
+                        warn_of_input(
+                            f"{path}: line {line} is cut short; resume the sweep to finish it"
+                        )
         except OSError as error:
             raise InputError(f"cannot be read ({error.strerror}); check the path") from None
 
 
-def _remarks(row: Row) -> list[str]:
-    if row.error:
-        return ["error"]
-    return [name for name in ("rounded", "one_equilibrium") if getattr(row, name)]
-
-
 def _mark_rounded(file: SweepFile, game: Game) -> None:
-    """A file of format 1 may hold rows of a rounded game, with no word of it."""
+    """Move a file of format 1 to format 2 if any of its games is rounded, and mark those rows."""
 
     def is_rounded(row: Row) -> bool:
         return not row.error and game.with_parameters(row.point).rounded

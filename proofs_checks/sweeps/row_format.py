@@ -1,4 +1,4 @@
-"""A sweep's rows as lines of CSV.
+"""A sweep's rows are written and read here, as lines of CSV.
 
 Each row is one line, which carries the format and a fingerprint of the game, so the file needs no
 other beside it. Format 1 holds all figures, over all equilibria of a game that is not rounded.
@@ -31,22 +31,22 @@ _ALL, _ONE = "all equilibria", "one equilibrium"
 
 
 def format_for(row: Row) -> int:
-    """The oldest format that can hold the row."""
+    """Choose the oldest format that can hold the row."""
     is_plain = not row.rounded and not row.one_equilibrium and row.figures.keys() >= set(FIGURES)
     return 1 if row.error or is_plain else 2
 
 
 @dataclass(frozen=True)
 class Header:
-    """The varied parameters' `names`, and the format."""
+    """A header fixes a file's columns, by the varied parameters' `names` and the format."""
 
     names: tuple[str, ...]
     version: int
 
     @classmethod
     def read(cls, line: bytes) -> Header:
-        """From a file's first line."""
-        titles = split(line)
+        """Read the header from a file's first line."""
+        titles = cells_of(line)
         for version, columns in COLUMNS.items():
             if tuple(titles[-len(columns) :]) == columns:
                 return cls(tuple(titles[: -len(columns)]), version)
@@ -56,11 +56,11 @@ class Header:
         )
 
     def line(self) -> bytes:
-        """A file's first line."""
+        """Spell the header as a file's first line."""
         return csv_line([*self.names, *COLUMNS[self.version]]).encode()
 
     def write_row(self, row: Row, fingerprint: str) -> bytes:
-        """The row's line."""
+        """Spell a row as one line of the file."""
         cell = dict.fromkeys(COLUMNS[2], "")
         for name in FIGURES:
             if name in row.figures and not row.error:
@@ -76,8 +76,8 @@ class Header:
         return csv_line([*point, *(cell[name] for name in COLUMNS[self.version])]).encode()
 
     def read_row(self, line: bytes) -> tuple[Row, str]:
-        """The line's row, and its game's fingerprint."""
-        cells, columns, start = split(line), COLUMNS[self.version], len(self.names)
+        """Read a row and its game's fingerprint from one line of the file."""
+        cells, columns, start = cells_of(line), COLUMNS[self.version], len(self.names)
         if len(cells) != (width := start + len(columns)):
             raise InputError(f"has {len(cells)} cells for {width} columns; {ELSEWHERE}")
         cell = {"rounded": "false", "covers": _ALL} | dict(zip(columns, cells[start:], strict=True))
@@ -96,8 +96,8 @@ class Header:
         return Row(point, figures, exact, "", rounded, one_equilibrium), cell["game"]
 
 
-def split(line: bytes) -> list[str]:
-    """The cells of one line."""
+def cells_of(line: bytes) -> list[str]:
+    """Split one line into cells. A line that is no CSV has none."""
     try:
         cells = next(csv.reader([line.decode("utf-8-sig", errors="replace")]))
     except csv.Error:
@@ -111,6 +111,7 @@ def _number(column: str, text: str) -> Fraction:
 
 
 def _choice(cell: dict[str, str], column: str, no_and_yes: Sequence[str]) -> bool:
+    """Read a column that holds one of two words, and tell whether it is the second."""
     no, yes = no_and_yes
     if cell[column].lower() not in no_and_yes:
         raise InputError(f"{column}: found {brief(cell[column])}; write '{no}' or '{yes}'")

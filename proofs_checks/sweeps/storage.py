@@ -1,4 +1,4 @@
-"""The sweep's file on disk: it grows a line at a time, or is replaced whole.
+"""A sweep's file grows a line at a time, or is replaced whole.
 
 So a kill can tear only the last line, which a resumed sweep drops.
 """
@@ -7,24 +7,23 @@ from __future__ import annotations
 
 import os
 import sys
-import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from blotto.advice import InputWarning
+from blotto.advice import warn_of_input
 from blotto.core.errors import InputError, located
 from blotto.files.writing import is_stream, naming_write_errors, replacing
 from blotto.games.keys import require_format
 from proofs_checks.sweeps.grid import Grid
 from proofs_checks.sweeps.points import Row
-from proofs_checks.sweeps.row_format import COLUMNS, ELSEWHERE, Header, format_for, split
+from proofs_checks.sweeps.row_format import COLUMNS, ELSEWHERE, Header, cells_of, format_for
 
 _LONGEST_HEADER = 2**20
 
 
 class StoredRow(NamedTuple):
-    """A line of the file. Its `row` is None if the line is the last, and torn."""
+    """A stored row is one line of the file. Its `row` is None if it is the last, and torn."""
 
     line: int
     row: Row | None
@@ -33,19 +32,19 @@ class StoredRow(NamedTuple):
 
 
 def read_header(file: BinaryIO) -> Header:
-    """From the start of the file. Unknown columns may be those of a later release."""
+    """Read the header at the start of the file, and say so if a later release wrote it."""
     first = file.readline(_LONGEST_HEADER)
     try:
         return Header.read(first)
     except InputError:
-        cell = dict(zip(split(first), split(file.readline(_LONGEST_HEADER)), strict=False))
+        cell = dict(zip(cells_of(first), cells_of(file.readline(_LONGEST_HEADER)), strict=False))
         if cell.get("format", "").isdigit():
             require_format(cell)
         raise
 
 
 def stored_rows(file: BinaryIO, header: Header) -> Iterator[StoredRow]:
-    """The lines after the header."""
+    """Yield the lines after the header. One that cannot be read raises, unless it is torn."""
     for number, line in enumerate(file, 2):
         has_line_break = line.endswith(b"\n")
         if not line.strip(b", \t\r\n"):
@@ -62,13 +61,14 @@ def stored_rows(file: BinaryIO, header: Header) -> Iterator[StoredRow]:
 
 
 class SweepFile:
-    """A context in which one sweep has the file. A new file that gets no row is removed."""
+    """In this context one sweep has the file alone. A new file that gets no row is removed."""
 
     def __init__(self, path: Path, grid: Grid, fingerprint: str) -> None:
         self._path, self._grid, self._fingerprint = path, grid, fingerprint
         self._header = Header(grid.names, 1)
 
     def __enter__(self) -> SweepFile:
+        """Open the file, and lock it."""
         with naming_write_errors(self._path):
             if is_stream(self._path):
                 raise InputError(f"{self._path}: a sweep cannot resume in a stream; name a file")
@@ -77,6 +77,7 @@ class SweepFile:
         return self
 
     def __exit__(self, *_: object) -> None:
+        """Bring the file to disk and close it."""
         if self._file.closed:  # by a rewrite that failed
             return
         with naming_write_errors(self._path):
@@ -88,11 +89,11 @@ class SweepFile:
 
     @property
     def version(self) -> int:
-        """The file's format."""
+        """The file has this format at present."""
         return self._header.version
 
     def resume(self, exact: bool) -> None:
-        """Drop a torn end. Nothing is cut unless all rows are this sweep's."""
+        """Drop a torn end, after checking that all rows are this sweep's, and `exact` if asked."""
         with naming_write_errors(self._path):
             self._file.seek(0)
             start = self._file.read(_LONGEST_HEADER)
@@ -103,7 +104,7 @@ class SweepFile:
             self._file.truncate(end)
 
     def rows(self) -> Iterator[Row]:
-        """Those in the file, once it is resumed."""
+        """Yield the rows that the file holds. Call `resume` first."""
         with naming_write_errors(self._path):
             if self._file.seek(0, os.SEEK_END):
                 self._file.seek(0)
@@ -120,7 +121,7 @@ class SweepFile:
             self._file.flush()
 
     def rewrite(self, version: int, change: Callable[[Row], Row] = lambda row: row) -> None:
-        """Replace the file, atomically, by its changed rows in at least that format."""
+        """Replace the file atomically, passing each row through `change`, in at least `version`."""
         header = Header(self._grid.names, max(version, self.version))
         with replacing(self._path) as scratch:
             with scratch.open("wb") as file:
@@ -132,6 +133,7 @@ class SweepFile:
             self._header, self._file = header, _locked(self._path)
 
     def _end_of_own_rows(self, exact: bool) -> int:
+        """Find the byte after the last whole row, and refuse the rows of any other sweep."""
         self._file.seek(0)
         header = read_header(self._file)
         points, end = self._grid.points(), 0
@@ -150,7 +152,7 @@ class SweepFile:
 
 
 def _locked(path: Path) -> BinaryIO:
-    """The file, open to read and to append, and ours alone if the file system has locks."""
+    """Open the file to read and to append, and lock it if the file system has locks."""
     file = path.open("a+b")
     if sys.platform == "win32":
         return file
@@ -162,6 +164,7 @@ def _locked(path: Path) -> BinaryIO:
         file.close()
         raise InputError(f"{path}: another sweep is writing to it; wait for that one") from None
     except OSError as error:
-        message = f"{path}: cannot be locked ({error.strerror}); run only one sweep on it at a time"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn_of_input(
+            f"{path}: cannot be locked ({error.strerror}); run only one sweep on it at a time"
+        )
     return file

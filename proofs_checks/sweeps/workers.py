@@ -29,7 +29,11 @@ def ordered_map(
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Generator[Result]:
-    """Only a few batches are in flight. `lost` answers for an item that kills its worker."""
+    """Yield `function(item)` for each item in order, from `jobs` processes or a Dask `scheduler`.
+
+    Only a few batches of items are in flight at once. For an item that kills its worker, the result
+    is `lost(item)`.
+    """
     if scheduler:
         with connected(scheduler) as cluster:
             cluster.require_loadable(function)
@@ -47,6 +51,7 @@ def _in_batches(
     items: Iterator[Item],
     lost: Callable[[Item], Result],
 ) -> Iterator[Result]:
+    """Keep the pool busy with batches, whose size follows how long the items take."""
     pending: deque[tuple[list[Item], Any]] = deque()
     size = 1
 
@@ -76,12 +81,17 @@ def _in_batches(
 
 
 def _run_batch(function: Callable[[Item], Result], batch: list[Item]) -> tuple[list[Result], float]:
+    """Return the results of a batch, and the seconds that it took."""
     start = time.perf_counter()
     return [function(item) for item in batch], time.perf_counter() - start
 
 
 class _Cores:
-    """loky, unlike multiprocessing, sends lambdas and needs no guard in the user's script."""
+    """A pool of local processes has the methods of a `Cluster`, and restarts if one dies.
+
+    It uses loky, which unlike multiprocessing sends lambdas and needs no guard in the user's
+    script.
+    """
 
     def __init__(self, jobs: int | None) -> None:
         import loky

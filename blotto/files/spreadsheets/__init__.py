@@ -1,1 +1,1 @@
-"""Tables as spreadsheets save them: CSV, TSV and xlsx."""
+"""Tables are read and written here as spreadsheets save them: CSV, TSV and xlsx."""

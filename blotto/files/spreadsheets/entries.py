@@ -1,8 +1,9 @@
-"""The rows of a table of allocations, whatever its form, with their numbers still as text."""
+"""Every form of a table of allocations is read into these rows, with its numbers still as text."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Container
 from typing import NamedTuple
 
 ROLES = {  # what a column's title, or a word beside a printed allocation, stands for
@@ -13,7 +14,7 @@ ROLES = {  # what a column's title, or a word beside a printed allocation, stand
 
 
 class Entry(NamedTuple):
-    """One row. `fault` says why it is no allocation, if its shape shows that."""
+    """An entry is one row. `fault` says why it is no allocation, if its shape shows that."""
 
     line: int
     amounts: list[str]
@@ -23,7 +24,7 @@ class Entry(NamedTuple):
 
 
 class Entries(NamedTuple):
-    """The rows, and how to read them."""
+    """These are the rows of one table, with what is needed to read their numbers."""
 
     rows: list[Entry]
     weights: str  # "probability", "count", or "" where rows count equally
@@ -32,6 +33,11 @@ class Entries(NamedTuple):
     passed_over: list[str]  # the words beside numbers that are no part of the play
 
 
+def weights_among(roles: Container[str]) -> str:
+    """Choose the role that weighs the rows: "probability" before "count", or else ""."""
+    return next((role for role in ("probability", "count") if role in roles), "")
+
+
 def labels_of_numbers(title: str) -> list[str]:
-    """The words that a line above the rows sets before a number, as in "value: 0.5"."""
+    """Find the words that a line above the rows sets before a number, as in "value: 0.5"."""
     return re.findall(r"([^\W\d][\w']*)[\s\"':=,;|≈]+[-+−]?[.,]?\d", title)

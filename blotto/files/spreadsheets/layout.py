@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Iterator
 from itertools import groupby
 from os import PathLike
 
-from blotto.advice import InputWarning
+from blotto.advice import warn_of_input
 from blotto.core.errors import InputError, brief
-from blotto.files.spreadsheets.entries import ROLES, Entries, Entry, labels_of_numbers
+from blotto.files.spreadsheets.entries import (
+    ROLES,
+    Entries,
+    Entry,
+    labels_of_numbers,
+    weights_among,
+)
 from blotto.files.spreadsheets.lines import Line, Sheet, heading
 from blotto.files.spreadsheets.numerals import is_numeral
 from blotto.files.spreadsheets.printed import bracketed_entries, is_bracketed
@@ -78,18 +83,16 @@ def _in_columns(sheet: Sheet, game: Game, source: object) -> Entries:
         amounts = _by_number(titles, n) or _by_position(titles, lines, game)
         has_names = not all(map(is_numeral, game.battlefields))
         if header and (has_names or _may_be_play(header, n)):
-            message = (
+            warn_of_input(
                 f"{source}: the header (line {header.number}) does not name the battlefields, "
                 "so they go by position"
             )
-            warnings.warn(message, InputWarning, stacklevel=2)
     if not header and lines[0] != sheet.lines[0] and _may_be_play(sheet.lines[0], n):
-        message = f"{source}: line {sheet.lines[0].number} was passed over as a title"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn_of_input(f"{source}: line {sheet.lines[0].number} was passed over as a title")
     used = [*amounts, *roles.values()]
     sheet.require_values((header or lines[0]).number, used)
 
-    weights = next((role for role in ("probability", "count") if role in roles), "")
+    weights = weights_among(roles)
     width = len(titles) if header else max(used) + 1
 
     def entry(line: Line) -> Entry:
@@ -204,8 +207,7 @@ def _is_numbering(line: Line, game: Game, source: object) -> bool:
     ):
         return True
     if n > 1:
-        message = f"{source}: line {line.number} was read as play; a header needs words in it"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn_of_input(f"{source}: line {line.number} was read as play; a header needs words in it")
     return False
 
 

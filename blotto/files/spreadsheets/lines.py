@@ -1,4 +1,4 @@
-"""A table once it is read: rows of text, each with its line."""
+"""A table that has been read is a list of rows of text, each with the number of its line."""
 
 from __future__ import annotations
 
@@ -20,19 +20,21 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 
 
 class Line(NamedTuple):
-    """A row that is not empty, without its empty cells at the end."""
+    """A line is a row that is not empty, without the empty cells at its end."""
 
     number: int
     cells: list[str]
 
     def cell(self, column: int) -> str:
+        """Return the text in a column, which is empty past the end of the row."""
         return self.cells[column] if column < len(self.cells) else ""
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows, and what divided their cells: a hint at the decimal mark, and "" in a workbook.
+    """A sheet holds the rows of a table.
 
+    `delimiter` divided their cells, and hints at the decimal mark. It is empty for a workbook.
     `uncalculated` has the address of each formula without a value. Such a cell reads "=".
     """
 
@@ -47,7 +49,7 @@ class Sheet:
         delimiter: str,
         uncalculated: Mapping[Place, str] | None = None,
     ) -> Sheet:
-        """From numbered rows, which are trimmed here."""
+        """Build a sheet from numbered rows, without empty rows and the spaces around cells."""
         lines, count = [], 0
         for number, row in rows:
             count += len(row) or 1
@@ -71,21 +73,21 @@ class Sheet:
 
 
 def require_few(cells: int) -> None:
-    """Refuse a table past the limit."""
+    """Refuse a table that has more cells than the limit."""
     limits.require_within(cells, limits.SHEET_CELLS, "cells", "use a smaller table")
 
 
 def tidy(text: str) -> str:
-    """Without what cannot be seen."""
+    """Remove invisible characters from a cell, and the spaces around it."""
     return text.translate(_INVISIBLE).strip()
 
 
 def heading(text: str) -> str:
-    """A column's name, without its letter case and spacing: "Cost A" is "cost_a"."""
+    """Normalise a column's title in its letter case and spacing: "Cost A" becomes "cost_a"."""
     plain = unicodedata.normalize("NFKC", text).casefold().lstrip("'#")
     return re.sub(r"[\s_\-]+", "_", plain).strip("_:")
 
 
 def squeezed(text: str) -> str:
-    """The same, without any spacing: "Cost A" and "CostA" are "costa"."""
+    """Normalise a column's title and drop its spacing: "Cost A" and "CostA" become "costa"."""
     return heading(text).replace("_", "")

@@ -1,4 +1,4 @@
-"""Numbers as a spreadsheet's locale spells them, brought to the plain form."""
+"""Numbers that a spreadsheet's locale has spelled, such as 1.200,5, are made plain here."""
 
 from __future__ import annotations
 
@@ -22,24 +22,24 @@ _TYPESET = str.maketrans({"−": "-", "–": "-", "’": "'"})
 
 
 def is_numeral(text: str) -> bool:
-    """Whether the cell looks like a number in some locale."""
+    """Tell whether a cell looks like a number in some locale."""
     return is_plain_number(text) or _match(text) is not None
 
 
 def spelled(number: float) -> str:
-    """A stored number as a spreadsheet shows it, but so that no locale can misread it."""
+    """Spell a stored number as a spreadsheet shows it, but so that no locale can misread it."""
     text = f"{number:.15g}"
     return text + "0" * (len(set(_readings(text.lstrip("-")).values())) > 1)
 
 
 def is_cut_short(number: str) -> bool:
-    """Whether a plain decimal fills the 15 digits that a spreadsheet keeps. The last may be 0."""
+    """Tell whether a decimal fills the 15 digits that a spreadsheet keeps. The last may be 0."""
     match = re.fullmatch(r"[+-]?([0-9]*)\.([0-9]+)(?:[eE][+-]?[0-9]+)?", number)
     return match is not None and len((match[1] + match[2]).strip("0")) >= 14
 
 
 class Numerals:
-    """Learns the decimal mark from all the numeric cells of one sheet."""
+    """A reader of numbers, which learns the decimal mark from all numeric cells of one sheet."""
 
     def __init__(self, cells: Iterable[str], delimiter: str) -> None:
         bodies = [match[2] for cell in set(cells) if (match := _match(cell))]
@@ -49,7 +49,11 @@ class Numerals:
         self.guessed = ""  # a cell whose comma was taken for a decimal mark, on no evidence
 
     def plain(self, text: str) -> str:
-        """The number with a decimal point and no grouping. A formula is left as it is."""
+        """Respell a cell with a decimal point and no grouping. A game's formula stays as it is.
+
+        A date, a spreadsheet's error, and a number that could be read in two ways raise
+        `InputError`.
+        """
         if text.isascii() and text.isdigit():
             return text
         if _DATE.fullmatch(text):
@@ -82,13 +86,14 @@ class Numerals:
 
 
 def _match(text: str) -> re.Match[str] | None:
+    """Split a cell that looks like a number into sign, digits, exponent and percent sign."""
     if len(text) > 100 or not set(text).isdisjoint("⁰¹²³⁴⁵⁶⁷⁸⁹"):
         return None
     return _NUMERAL.fullmatch(unicodedata.normalize("NFKC", text).translate(_TYPESET).lstrip("'"))
 
 
 def _readings(body: str) -> dict[str, str]:
-    """What the digits mean under each decimal mark with which they are well formed."""
+    """Map each decimal mark under which the digits are well formed to the number they spell."""
     found = {}
     for mark, group in (".,", ",."):
         whole = rf"[0-9]*|[1-9][0-9]{{0,2}}(?:[{group}' ][0-9]{{3}})+"

@@ -1,8 +1,8 @@
-"""Allocations as programs print them: `[2, 1, 1]`, `(2, 1, 1): 0.5`, `[2 1 1]`, or a list of such.
+"""Allocations are read here as programs print them: `[2, 1, 1]`, `(2, 1, 1): 0.5` or `[2 1 1]`.
 
-The text is cut into records. Each holds one innermost pair of brackets, which is its allocation,
-and beside it at most a player, a running number and a weight. Any other word is refused, since the
-number next to it could be anything.
+The text is cut into records, which are its lines or the items of a list. Each holds one innermost
+pair of brackets, which is its allocation, and beside it at most a player, a running number and a
+weight. Any other word is refused, since the number next to it could be anything.
 """
 
 from __future__ import annotations
@@ -11,7 +11,13 @@ import re
 from collections.abc import Iterator, Sequence
 
 from blotto.core.errors import InputError, brief
-from blotto.files.spreadsheets.entries import ROLES, Entries, Entry, labels_of_numbers
+from blotto.files.spreadsheets.entries import (
+    ROLES,
+    Entries,
+    Entry,
+    labels_of_numbers,
+    weights_among,
+)
 from blotto.files.spreadsheets.lines import heading, require_few, tidy
 from blotto.files.spreadsheets.numerals import is_numeral
 
@@ -21,7 +27,7 @@ _FILLERS = ("allocation", "strategy", "array", "with", "-")
 
 
 def is_bracketed(text: str, names: Sequence[str]) -> bool:
-    """Whether most rows have their amounts in brackets, and not in columns of their own."""
+    """Tell whether most rows have their amounts in brackets, and not in columns of their own."""
     n = len(names)
     in_names = {inside for name in names for inside in _GROUP.findall(name)}
 
@@ -31,7 +37,7 @@ def is_bracketed(text: str, names: Sequence[str]) -> bool:
         return "\0" if is_allocation and group[1] not in in_names else group[0]
 
     bracketed = in_columns = 0
-    for line in _GROUP.sub(marked, _plain(text[:1_000_000])).split("\n")[:200]:
+    for line in _GROUP.sub(marked, _without_types(text[:1_000_000])).split("\n")[:200]:
         outside = sum(map(is_numeral, re.split(r"[\s,;|]+", line)))
         is_prose = not all(map(_may_stand_beside, _WORD.findall(line.replace("\0", " "))))
         has_few_others = (n > 1 and outside < n) or (not is_prose and outside <= 2)
@@ -43,12 +49,12 @@ def is_bracketed(text: str, names: Sequence[str]) -> bool:
 
 
 def bracketed_entries(text: str, names: Sequence[str]) -> Entries:
-    """The rows, for battlefields of these names. Titles and a header may stand above them."""
+    """Read the rows, for battlefields of these names. Titles and a header may stand above them."""
     rows: list[Entry] = []
     header: list[str] = []
     passed_over: list[str] = []
     roles: set[str] = set()
-    for line, record in _records(_plain(text)):
+    for line, record in _records(_without_types(text)):
         words = list(map(heading, _WORD.findall(record)))
         if rows or _is_row(record, names):
             rows.append(_entry(line, record, len(names)))
@@ -64,33 +70,34 @@ def bracketed_entries(text: str, names: Sequence[str]) -> Entries:
 
 
 def _may_stand_beside(word: str) -> bool:
+    """Tell whether a word may stand beside an allocation: a number, a player, or a label."""
     return is_numeral(word) or word.lower() in (*ROLES, *_FILLERS, "a", "b")
 
 
-def _plain(text: str) -> str:
-    """Without Python's spelling of number types, whose brackets hold no allocation."""
+def _without_types(text: str) -> str:
+    """Remove `np.int64(…)` and `Fraction(…)` from numbers, as their brackets hold no allocation."""
     text = re.sub(r"\b(?:np|numpy)\.[a-z]+\d*\(([^()\[\]]*)\)", r"\1", text)
-    text = re.sub(r"\bFraction\((-?\d+), (\d+)\)", r"\1/\2", text)
-    return re.sub("\r+\n?", "\n", text)
+    return re.sub(r"\bFraction\((-?\d+), (\d+)\)", r"\1/\2", text)
 
 
 def _amounts(inside: str) -> list[str]:
+    """Split the text between two brackets into amounts."""
     listed = tidy(inside).removesuffix(",")  # as in (3,)
     return [amount.strip("\"'") for amount in re.split(r"\s*[,;]\s*|\s+", listed)]
 
 
 def _records(text: str) -> Iterator[tuple[int, str]]:
-    """Each record that has a word in it, and the line on which it starts."""
+    """Yield each record that has a word in it, after the number of the line on which it starts."""
     start, line = 0, 1
-    for end in [*_ends(text), len(text)]:
+    for end in [*_record_ends(text), len(text)]:
         record = text[start:end]
         if word := _WORD.search(record):
             yield line + record.count("\n", 0, word.start()), record
         start, line = end, line + record.count("\n")
 
 
-def _ends(text: str) -> Iterator[int]:
-    """A record ends with its line, or in a list of lists where the next item starts."""
+def _record_ends(text: str) -> Iterator[int]:
+    """Yield where records end: with their line, or in a list where the next item starts."""
     depth, has_item = 0, False
     for mark in re.finditer(r"[\[({\])}\n]", text):
         if mark[0] in "[({":
@@ -107,7 +114,7 @@ def _ends(text: str) -> Iterator[int]:
 
 
 def _is_row(record: str, names: Sequence[str]) -> bool:
-    """Whether it may be meant as an allocation, and so must not be passed over as a title."""
+    """Tell whether a record may be meant as an allocation, and so is no title to pass over."""
     if group := _GROUP.search(record):
         amounts = _amounts(group[1])
         if sorted(map(heading, amounts)) == sorted(map(heading, names)):
@@ -119,6 +126,7 @@ def _is_row(record: str, names: Sequence[str]) -> bool:
 
 
 def _entry(line: int, record: str, n: int) -> Entry:
+    """Take one record apart into its `n` amounts, its weight and its player."""
     parts = _GROUP.split(record)
     if len(parts) != 3:
         return Entry(line, [], "", "", "needs one allocation in brackets")
@@ -143,6 +151,7 @@ def _entry(line: int, record: str, n: int) -> Entry:
 
 
 def _require_order(header: list[str], names: Sequence[str]) -> None:
+    """Refuse a header that names the battlefields in another order than the game."""
     wanted = list(map(heading, names))
     named = [word for word in header if word in set(wanted)]
     if named != wanted and sorted(named) == sorted(wanted):
@@ -153,14 +162,16 @@ def _require_order(header: list[str], names: Sequence[str]) -> None:
 
 
 def _kind_of_weights(rows: list[Entry], roles: set[str]) -> str:
-    """A bare number is a probability. Whole numbers past 1 may as well be counts or payoffs."""
+    """Decide whether the numbers beside the allocations are probabilities or counts.
+
+    Without a label they are probabilities. Whole numbers past 1 are then refused, since they may as
+    well be counts or payoffs.
+    """
     weights = [row.weight for row in rows if row.weight and not row.fault]
     if not weights:
         return ""
-    if "probability" in roles:
-        return "probability"
-    if "count" in roles:
-        return "count"
+    if stated := weights_among(roles):
+        return stated
     if all(map(str.isdigit, weights)) and not set(weights) <= {"0", "1"}:
         raise InputError(
             "the numbers beside the allocations are no probabilities; "

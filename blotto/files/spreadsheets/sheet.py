@@ -1,4 +1,4 @@
-"""From a CSV, TSV or xlsx file to its cells. The contents decide the format, not the ending."""
+"""A CSV, TSV or xlsx file becomes cells here. The contents decide the format, not the ending."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _DELIMITERS = "\t;|,"  # a comma comes last, since it also stands in decimals an
 
 
 def read_table(path: str | PathLike[str]) -> Sheet | str:
-    """A workbook's cells, or text that is still to be split."""
+    """Read the cells of a workbook, or else the file's text, which is still to be split."""
     content = read_bytes(path, limits.SHEET_BYTES)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"is an old or a protected workbook; {SAVE_AS}")
@@ -32,8 +32,8 @@ def read_table(path: str | PathLike[str]) -> Sheet | str:
 
 
 def split_text(text: str, titles: Collection[str]) -> Sheet:
-    """The cells of delimited text. `titles` are those that its header may hold."""
-    if declared := re.match(r'"?sep=([,;|\t])"?[,;\t]*(?:\r\n|\r|\n)', text, re.IGNORECASE):
+    """Split delimited text into cells. `titles` are those that its header may hold."""
+    if declared := re.match(r'"?sep=([,;|\t])"?[,;\t]*\n', text, re.IGNORECASE):
         text, first, delimiter = text[declared.end() :], 2, declared[1]
     else:
         first, delimiter = 1, _delimiter(text, titles)
@@ -41,7 +41,11 @@ def split_text(text: str, titles: Collection[str]) -> Sheet:
 
 
 def _delimiter(text: str, titles: Collection[str]) -> str:
-    """That which sets the most titles apart, then divides the most rows, then finds numbers."""
+    """Guess the delimiter.
+
+    The best one sets the most known titles apart. Among equals it is the one that divides the most
+    rows, and then the one that leaves the most numbers.
+    """
     known = set(map(squeezed, titles))
 
     def titles_in(row: list[str]) -> int:
@@ -49,7 +53,7 @@ def _delimiter(text: str, titles: Collection[str]) -> str:
         return found if found > 1 or len(row) == 1 else 0  # one among other cells may be chance
 
     def merit(delimiter: str) -> tuple[int, float, int]:
-        reader = csv.reader(io.StringIO(text[:100_000], newline=""), delimiter=delimiter)
+        reader = csv.reader(io.StringIO(text[:100_000]), delimiter=delimiter)
         rows = [list(map(tidy, row)) for row in islice(reader, 200) if "".join(row).strip()]
         named = max(map(titles_in, rows[:50]), default=0)
         share_divided = sum(len(row) > 1 for row in rows) / max(1, len(rows))
@@ -60,11 +64,13 @@ def _delimiter(text: str, titles: Collection[str]) -> str:
 
 
 def _rows(text: str, delimiter: str, first: int) -> Iterator[tuple[int, list[str]]]:
+    """Yield each row's cells with the line on which it starts, counting from `first`."""
     closed = re.sub(
-        rf'(?<=[^\s"{re.escape(delimiter)}])" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', text
+        rf'(?<=[^\s"{re.escape(delimiter)}])" +(?=[{re.escape(delimiter)}\n]|$)', '"', text
     )
-    source = io.StringIO(closed, newline="")
-    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
+    reader = csv.reader(
+        io.StringIO(closed), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
     number = first
     try:
         for row in reader:

@@ -1,8 +1,8 @@
-"""The first sheet of an xlsx workbook, as the text that a spreadsheet would show.
+"""The first sheet of an xlsx workbook is read here, as the text that a spreadsheet would show.
 
 A workbook stores each formula beside its last result. A program that cannot calculate stores no
-result (openpyxl), or 0 with a request to calculate on opening (XlsxWriter). Neither is a value.
-A merged range stores its value in its first cell alone.
+result (openpyxl), or 0 with a request to calculate on opening (XlsxWriter). Neither is a value. A
+merged range stores its value in its first cell alone.
 """
 
 from __future__ import annotations
@@ -21,19 +21,19 @@ import openpyxl
 from openpyxl.utils.escape import unescape
 from openpyxl.worksheet.cell_range import CellRange
 
-from blotto.advice import InputWarning
+from blotto.advice import InputWarning, warn_of_input
 from blotto.core import limits
 from blotto.core.errors import InputError
 from blotto.files.spreadsheets.lines import RECALCULATE, SAVE_AS, Place, Sheet, require_few, tidy
 from blotto.files.spreadsheets.numerals import is_numeral, spelled
 
-# openpyxl's reader of large files passes over merged ranges, and takes every workbook to be due.
+# openpyxl's reader of large files shows no merged ranges, and no request to recalculate.
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z0-9:]+)""")
-_DUE = re.compile(rb"""\s(?:fullCalcOnLoad=["'][1t]|calc(?:OnSave|Completed)=["'][0f])""")
+_STALE = re.compile(rb"""\s(?:fullCalcOnLoad=["'][1t]|calc(?:OnSave|Completed)=["'][0f])""")
 
 
 def read_workbook(content: bytes, source: object) -> Sheet:
-    """The first visible sheet that has content."""
+    """Read the first visible sheet that has content. Warnings name the file as `source`."""
     try:
         return _first_sheet(content, source)
     except (InputError, InputWarning):
@@ -53,11 +53,12 @@ def _first_sheet(content: bytes, source: object) -> Sheet:
     if not names:
         return Sheet.of([], "")
     if len(names) > 1:
-        message = f"{source}: has {len(names)} sheets, and only the first ({names[0]!r}) was read"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn_of_input(
+            f"{source}: has {len(names)} sheets, and only the first ({names[0]!r}) was read"
+        )
 
     cells, formulas = _cells(stored[names[0]], typed[names[0]])
-    uncalculated = _uncalculated(cells, formulas, _is_due(archive), source)
+    uncalculated = _uncalculated(cells, formulas, _needs_calculation(archive), source)
     cells |= dict.fromkeys(uncalculated, "=")
     for covered, first in _merged(cells, typed[names[0]]).items():
         cells[covered] = cells.get(first, "") if first else ""
@@ -76,7 +77,10 @@ def _has_cells(sheet: Any) -> bool:
 
 
 def _cells(stored: Any, typed: Any) -> tuple[dict[Place, str], dict[Place, str]]:
-    """The text of each cell that has a value, and the address of the formula behind each."""
+    """Collect the text of each cell that has a value, and the address of each formula.
+
+    `stored` is the sheet with the formulas' results, and `typed` is the sheet with the formulas.
+    """
     cells, formulas, count = {}, {}, 0
     for line, (results, entries) in enumerate(zip(_rows(stored), _rows(typed), strict=True), 1):
         count += len(results) or 1
@@ -94,6 +98,7 @@ def _cells(stored: Any, typed: Any) -> tuple[dict[Place, str], dict[Place, str]]
 
 
 def _text(value: object) -> str:
+    """Spell the value of a cell as text."""
     if isinstance(value, datetime.date):
         return f"{value:%Y-%m-%d}"
     if isinstance(value, float):
@@ -102,32 +107,32 @@ def _text(value: object) -> str:
     return tidy(re.sub("\r+\n?", "\n", text))
 
 
-def _is_due(archive: zipfile.ZipFile) -> bool:
-    """Whether the workbook says that its formulas have yet to be calculated."""
+def _needs_calculation(archive: zipfile.ZipFile) -> bool:
+    """Tell whether the workbook says that its formulas have yet to be calculated."""
     parts = [name for name in archive.namelist() if re.search(r"workbook\d*\.xml$", name)]
-    return any(_DUE.search(archive.read(name)) for name in parts)
+    return any(_STALE.search(archive.read(name)) for name in parts)
 
 
 def _uncalculated(
-    cells: dict[Place, str], formulas: dict[Place, str], is_due: bool, source: object
+    cells: dict[Place, str], formulas: dict[Place, str], is_stale: bool, source: object
 ) -> dict[Place, str]:
-    """The formulas without a value. Other doubtful results are read, with a warning."""
-    placeholders = (None, "0", "") if is_due else (None,)
+    """Find the formulas that have no value, and warn if the results of the others are doubtful."""
+    placeholders = (None, "0", "") if is_stale else (None,)
     found = {place: cell for place, cell in formulas.items() if cells.get(place) in placeholders}
     others = [place for place in formulas if place not in found]
     all_zero = all(cells[place] == "0" for place in others)  # LibreOffice keeps the placeholders
-    if others and (is_due or all_zero):
-        doubt = "may be out of date" if is_due else "are all 0, as if never calculated"
+    if others and (is_stale or all_zero):
+        doubt = "may be out of date" if is_stale else "are all 0, as if never calculated"
         message = f"the results of its formulas, first in cell {formulas[others[0]]}, {doubt}"
-        warnings.warn(f"{source}: {message}; {RECALCULATE}", InputWarning, stacklevel=2)
+        warn_of_input(f"{source}: {message}; {RECALCULATE}")
     return found
 
 
 def _merged(cells: dict[Place, str], sheet: Any) -> dict[Place, Place | None]:
-    """Each covered cell, and the cell whose value it shows.
+    """Map each cell that a merged range covers to the cell whose value it shows.
 
-    That is None where merging only lays out the page: across a title, and in a row or a column
-    that has nothing of its own.
+    That is None where merging only lays out the page: across a title, and in a row or a column that
+    has nothing of its own.
     """
     with sheet._get_source() as file:
         ranges = [CellRange(address.decode()) for address in _MERGED.findall(file.read())]
@@ -157,6 +162,7 @@ def _places(block: CellRange) -> Iterator[Place]:
 
 
 def _as_rows(cells: dict[Place, str]) -> Iterator[tuple[int, list[str]]]:
+    """Arrange the cells in numbered rows."""
     last_columns = dict(sorted(cells))
     for line, last in last_columns.items():
         yield line, [cells.get((line, column), "") for column in range(last + 1)]

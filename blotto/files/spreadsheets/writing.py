@@ -1,4 +1,4 @@
-"""CSV lines in which text never becomes a spreadsheet formula."""
+"""CSV is written here so that text never becomes a spreadsheet formula."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _FORMULA_START = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
 
 
 def csv_line(cells: Iterable[object]) -> str:
-    """One record. An apostrophe goes before text that a spreadsheet would run."""
+    """Spell one line of CSV. An apostrophe goes before text that a spreadsheet would run."""
     texts = (str(cell) for cell in cells)
     safe = [text if is_plain_number(text) else _FORMULA_START.sub(r"\1'", text) for text in texts]
     line = io.StringIO()

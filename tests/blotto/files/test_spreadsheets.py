@@ -102,7 +102,7 @@ def test_guesses_and_unused_columns_are_reported(fields, write):
                 ),
             )
         )
-    with pytest.warns(InputWarning, match="stray bytes"):
+    with pytest.warns(InputWarning, match="broken bytes"):
         assert (
             fields("name,head_start\nZürich Genève Bâle,0\n".encode() + b"\xe9,0\n")[0]["name"]
             == "Zürich Genève Bâle"
