@@ -60,7 +60,7 @@ def cholesky(matrix: Floats) -> Floats:
     return np.asarray(root)
 
 
-class Pivot:
+class BlockPivot:
     """The elimination of some unknowns, whose block is definite with the given sign."""
 
     def __init__(self, own: Array, others: Array, columns: Floats, sign: float) -> None:
@@ -69,7 +69,7 @@ class Pivot:
         self.root = cholesky(sign * columns[: len(own)])
         self.panel = _divided(columns[len(own) :], self.root, sign)
 
-    def renumbered(self, first: int) -> Pivot:
+    def renumbered(self, first: int) -> BlockPivot:
         """Itself, in a vector in which its unknowns count from `first`."""
         self._own, self._others = self._own + first, self._others + first
         return self
@@ -100,7 +100,7 @@ class _Contest:
         self._cells = fronts[A].cells, fronts[B].cells
         self._prices = [np.concatenate([front.closing, front.open]) for front in fronts]
         size_a, size_b = payoffs.shape
-        self.cells_b = Pivot(self._cells[B], self._prices[B], grams[B][:, :size_b], SIGNS[B])
+        self.cells_b = BlockPivot(self._cells[B], self._prices[B], grams[B][:, :size_b], SIGNS[B])
         self._gains_a = blas.dtrmm(1.0, self.cells_b.root, payoffs, side=True, lower=True)  # by w
         root_a = cholesky(grams[A][:size_a, :size_a])
         scaled = blas.dtrmm(1.0, root_a, self._gains_a, lower=True, trans_a=True)
@@ -130,11 +130,11 @@ class _Contest:
         self.cells_b.backward(right)
 
 
-class Factors:
+class Factorisation:
     """The eliminations so far. Both players' unknowns are numbered in one vector."""
 
     def __init__(self) -> None:
-        self.steps: list[Pivot | _Contest] = []
+        self.pivots: list[BlockPivot | _Contest] = []
         self._open: list[Array] = []  # per player, the prices that earlier layers left
         self._left = np.zeros((0, 0))  # what they left at those
 
@@ -146,8 +146,8 @@ class Factors:
         self._add_what_is_left(matrix, prices)
         for player in (A, B):
             count = len(fronts[player].closing)
-            pivot = Pivot(prices[:count], prices[count:], matrix[:, :count], SIGNS[player])
-            self.steps.append(pivot)
+            pivot = BlockPivot(prices[:count], prices[count:], matrix[:, :count], SIGNS[player])
+            self.pivots.append(pivot)
             prices, matrix = prices[count:], pivot.remainder(matrix[count:, count:])
         self._open, self._left = groups[2:], matrix
 
@@ -162,7 +162,7 @@ class Factors:
         panel = np.zeros((sum(sizes), len(fronts[B].cells)), order="F")
         if payoffs.size:
             contest = _Contest(fronts, grams, payoffs)
-            self.steps.append(contest)
+            self.pivots.append(contest)
             blocks[B] = contest.cells_b.remainder(blocks[B])
             for player in (A, B):
                 panel[places[player]] = contest.panels[player][: sizes[player]]
@@ -187,9 +187,9 @@ class Factors:
 
     def solve(self, right: Floats) -> None:
         """In place: from each player's −sign·b to their π and y."""
-        for step in self.steps:
+        for step in self.pivots:
             step.forward(right)
-        for step in reversed(self.steps):
+        for step in reversed(self.pivots):
             step.backward(right)
 
 

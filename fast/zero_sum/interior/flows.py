@@ -15,7 +15,7 @@ from scipy import sparse
 
 from blotto.core.table import Array, Floats
 from fast.layered_graph import Graph
-from fast.lp.elimination import Front, Pivot
+from fast.lp.elimination import Front, BlockPivot
 from fast.model.game import FloatGame
 
 
@@ -56,7 +56,7 @@ class Flows:
             self.fronts.append(Front(sink + cells, listed[0].tails, listed[-1].heads))
             self._battlefields.append(listed)
 
-    def gram(self, k: int, theta: Floats, diagonal: Floats) -> tuple[Floats, list[Pivot]]:
+    def gram(self, k: int, scaling: Floats, diagonal: Floats) -> tuple[Floats, list[BlockPivot]]:
         """Of the layer's cells, its first tails and its last heads."""
         front, (first, *further) = self.fronts[k], self._battlefields[k]
         kept, cells = np.concatenate([front.cells, front.closing]), len(front.cells)
@@ -67,7 +67,7 @@ class Flows:
             gram[:, cells : len(kept)],
             slice(len(kept), None),
         )
-        _enter(first, theta, by_cell[cells : len(kept)], by_cell[by_head], by_tail[by_head])
+        _enter(first, scaling, by_cell[cells : len(kept)], by_cell[by_head], by_tail[by_head])
         pivots = []
         for field in further:  # its tails are the heads so far, which it replaces
             tails, size = len(field.tails), len(kept) + len(field.heads)
@@ -76,23 +76,23 @@ class Flows:
             rest = np.zeros((size, size), order="F")
             rest[: len(kept), : len(kept)] = gram[: len(kept), : len(kept)]
             tail_by_cell, head_by_tail = columns[tails : tails + cells].T, columns[tails:][by_head]
-            _enter(field, theta, tail_by_cell, rest[by_head, :cells], head_by_tail)
+            _enter(field, scaling, tail_by_cell, rest[by_head, :cells], head_by_tail)
             columns[tails : tails + len(kept)] += gram[by_head, : len(kept)].T
             others = np.concatenate([kept, field.heads])
-            pivots.append(Pivot(field.tails, others, columns, np.sign(diagonal[0])))
+            pivots.append(BlockPivot(field.tails, others, columns, np.sign(diagonal[0])))
             gram = pivots[-1].remainder(rest)
         return gram, pivots
 
 
 def _enter(
     field: _Battlefield,
-    theta: Floats,
+    scaling: Floats,
     tail_by_cell: Floats,
     head_by_cell: Floats,
     head_by_tail: Floats,
 ) -> None:
     """Write the battlefield's arcs into three empty blocks. Any two unknowns name one arc."""
-    weights = theta[field.arcs]
+    weights = scaling[field.arcs]
     if tail_by_cell.size:
         tail_by_cell[field.tail, field.cell] = weights
     if head_by_cell.size:

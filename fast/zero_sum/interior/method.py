@@ -16,10 +16,9 @@ from blotto.core.table import Array, Floats
 from fast.decompose.fitting import MOST_CELLS, Goal, fitted
 from fast.decompose.thinning import sampled, thinned
 from fast.layered_graph import Graph
-from fast.lp.central_path import follow
 from fast.lp.elimination import single_threaded
 from fast.lp.highs import Unsolved
-from fast.lp.newton import Start
+from fast.lp.polytope_game import approach_equilibrium
 from fast.model.game import FloatGame, Mix
 from fast.zero_sum.interior.flows import Flows
 from fast.zero_sum.interior.start import first_flow, first_slacks
@@ -83,8 +82,9 @@ def _follow_path(search: Search, hint: Hint) -> Hint | None:
     if sum((np.diff(graph.node_starts) ** 2).sum() for graph in graphs) > _MOST_ENTRIES:
         raise Unsolved("the Newton system would not fit in memory")
     first = [first_flow(game, p, graphs[p], hint.marginals[p], search.monitor) for p in (A, B)]
-    start = Start(first, first_slacks(game, graphs, _offer(search, graphs, first)))
-    path = follow(game, [Flows(game, graph) for graph in graphs], start, search.monitor)
+    slacks = first_slacks(game, graphs, _offer(search, graphs, first))
+    polytopes = [Flows(game, graph) for graph in graphs]
+    path = approach_equilibrium(game, polytopes, first, slacks, search.monitor.tick)
     for step, (distance, flows, _, landing) in enumerate(path):
         if step % 3 < 2 and distance > 10 * search.target:
             continue

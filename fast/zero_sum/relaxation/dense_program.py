@@ -12,10 +12,9 @@ from scipy import sparse
 from blotto.core.model import A, B
 from blotto.core.table import Floats
 from blotto.monitor import Monitor
-from fast.lp.central_path import follow
-from fast.lp.elimination import Front, Pivot, single_threaded
+from fast.lp.elimination import Front, BlockPivot
 from fast.lp.highs import Unsolved
-from fast.lp.newton import Start
+from fast.lp.polytope_game import approach_equilibrium
 from fast.model.game import FloatGame
 from fast.zero_sum.relaxation.rules import Rules, Solved
 
@@ -24,15 +23,14 @@ def solve_densely(game: FloatGame, rules: list[Rules], monitor: Monitor) -> list
     """The centre of the equilibria, where there are several."""
     polytopes = [_Marginals(game, player, rules[player]) for player in (A, B)]
     points = [polytope.start for polytope in polytopes]
-    start = Start(points, [np.full(len(point), 0.05) for point in points])
-    with single_threaded():
-        *_, end = follow(game, polytopes, start, monitor)
-    if end.landing is None:
+    slacks = [np.full(len(point), 0.05) for point in points]
+    *_, end = approach_equilibrium(game, polytopes, points, slacks, monitor.tick)
+    if end.limit is None:
         raise Unsolved("the path does not end")
     solved = []
     for player, polytope in enumerate(polytopes):
         marginals = np.zeros(game.starts[player][-1])
-        marginals[polytope.cells] = end.landing[player][: len(polytope.cells)]
+        marginals[polytope.cells] = end.limit[player][: len(polytope.cells)]
         solved.append(Solved(marginals, -end.prices[player][len(game.layers) :]))
     return solved
 
@@ -66,11 +64,11 @@ class _Marginals:
             else:
                 self.fronts.append(Front(cells, np.append(k, shared), shared[:0]))
 
-    def gram(self, k: int, theta: Floats, diagonal: Floats) -> tuple[Floats, list[Pivot]]:
+    def gram(self, k: int, scaling: Floats, diagonal: Floats) -> tuple[Floats, list[BlockPivot]]:
         """Of the layer's cells, its count, and the shared equations."""
         front, own = self.fronts[k], slice(*self._starts[k : k + 2])
         rules = np.column_stack([np.ones(own.stop - own.start), self._shared[own]])
-        weighted, cells = rules.T * theta[own], len(front.cells)
+        weighted, cells = rules.T * scaling[own], len(front.cells)
         gram = np.zeros((cells + len(weighted),) * 2, order="F")
         gram[cells:, :cells] = weighted[:, :cells]
         gram[cells:, cells:] = weighted @ rules

@@ -17,8 +17,8 @@ from blotto.core import checker
 from blotto.core.tolerance import Tolerance
 from blotto.monitor import Monitor, OutOfTime
 from fast.layered_graph import Graph
+from fast.lp import interior_point
 from fast.lp.highs import Unsolved
-from fast.lp.newton import NewtonSystem
 from fast.zero_sum.interior import method as interior
 from fast.zero_sum.pooling import pooled
 from fast.zero_sum.relaxation import method as relaxation
@@ -122,13 +122,15 @@ def test_the_oracle_hands_over_where_play_reaches_further_than_guessed():
 
 
 def test_the_interior_method_stops_when_it_stalls(monkeypatch):
-    advance, idle = NewtonSystem.advance, []
+    stepped, idle = interior_point._stepped, []
 
-    def stalling(system, *step):
-        distance = sum(x @ s for x, s in zip(system.points, system.slacks, strict=True))
-        return advance(system, *step) if distance > 1e-10 else idle.append(step)
+    def stalling(point, *step):
+        if point.x @ point.z > 1e-10:
+            return stepped(point, *step)
+        idle.append(step)
+        return point
 
-    monkeypatch.setattr(NewtonSystem, "advance", stalling)
+    monkeypatch.setattr(interior_point, "_stepped", stalling)
     search = attempt(case("regiments"), ("interior",)).search
     search.is_exact, search.target = True, -1.0  # so that no gap is good enough
     interior.run(search)

@@ -1,0 +1,214 @@
+"""The interior-point method for a Blotto game whose players each choose a point of a polytope.
+
+A player's variables are w ≥ 0 with E·w = demand, and their marginals are M·w. The polytope may
+hold unit flows, or the marginals themselves. An equilibrium is a point of each polytope, and prices
+π for its equations, at which every variable's slack
+
+    s = −(Eᵀ·π + Mᵀ·(the gains against the opponent's marginals))
+
+is nonnegative, and w·s = 0. That is a linear program and its dual. A's variables and B's slacks are
+the primal x of `interior_point`, and A's slacks and B's variables are its z.
+
+Vectors here list A's entries and then B's. Each player's *unknowns* in the Newton system are the
+prices, and then one gain for each cell, which is an amount on a group of identical battlefields.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from scipy import sparse
+
+from blotto.core.model import A, B
+from blotto.core.table import Array, Floats
+from blotto.monitor import Tick
+from fast.lp.elimination import SIGNS, BlockPivot, Factorisation, Front, Singular
+from fast.lp.highs import Unsolved
+from fast.lp.interior_point import NewtonSystem, PrimalDual, follow_central_path
+from fast.model.game import FloatGame
+
+_PROXIMAL = 3e-8  # holds the scaling w/s below its inverse. Without it, the gap stalls near 1e-11
+_REGULARISATIONS = (1e-15, 1e-14, 1e-13, 1e-11, 1e-9)  # shares by which the diagonal may be raised
+_NEAR = 1e-6  # the gap from which the system is ill-conditioned, and the support shows
+
+
+class Polytope(Protocol):
+    """One player's strategies, with the order in which to eliminate their unknowns."""
+
+    matrix: Any  # sparse: a row per variable, holding its column of E and then that of M
+    demand: Floats
+    cells: Array  # those that M has, as places in the player's vector of all cells
+    layers: list[int]  # the groups of battlefields, in the order of elimination
+    fronts: list[Front]  # the unknowns of each of those groups
+
+    def gram(self, k: int, scaling: Floats, diagonal: Floats) -> tuple[Floats, list[BlockPivot]]:
+        """Compute front k's block of matrixᵀ·diag(scaling)·matrix, with `diagonal` as its diagonal.
+
+        Also return the pivots that eliminate any prices inside the group. An unknown's entry of
+        `diagonal` belongs to the front in which it is eliminated.
+        """
+
+
+class PathPoint(NamedTuple):
+    """A point near the central path. Each list holds A's vector and B's."""
+
+    gap: float  # Σ w·s as a share of the game's scale: the duality gap, once the point is feasible
+    variables: list[Floats]
+    prices: list[Floats]
+    limit: list[Floats] | None  # near the end, a guess at the variables where the path ends
+
+
+def approach_equilibrium(
+    game: FloatGame,
+    polytopes: Sequence[Polytope],
+    variables: Sequence[Floats],
+    slacks: Sequence[Floats],
+    tick: Tick,
+) -> Iterator[PathPoint]:
+    """Yield the point after each iteration, from any positive start, until the floats give out."""
+    system, cut = _PolytopeSystem(game, polytopes, tick), [len(variables[A])]
+    x, z = np.append(variables[A], slacks[B]), np.append(slacks[A], variables[B])
+    start = PrimalDual(x, z, *(np.zeros(polytope.matrix.shape[1]) for polytope in polytopes))
+    for point, gap, previous, predictor in follow_central_path(system, start, tick):
+        limit = None
+        if system.is_near_the_end:
+            # Take the whole predictor, and drop the variables that shrink faster than their slacks.
+            change, slack_change = system.swapped(predictor.x, predictor.z)
+            remaining = np.maximum(1 + change, 0.0) * (change > slack_change)
+            limit = np.split(system.swapped(previous.x, previous.z)[0] * remaining, cut)
+        prices = [point.y[: len(polytopes[A].demand)], point.u[: len(polytopes[B].demand)]]
+        yield PathPoint(gap, np.split(system.swapped(point.x, point.z)[0], cut), prices, limit)
+
+
+class _PolytopeSystem(NewtonSystem):
+    """The linearised equilibrium conditions. A point's y holds A's unknowns, and its u B's."""
+
+    centring_range = 0.0, 0.03
+    centrality_correctors = 4
+
+    def __init__(self, game: FloatGame, polytopes: Sequence[Polytope], tick: Tick) -> None:
+        self._polytopes, self._span, self._tick = polytopes, game.span, tick
+        self._matrix = sparse.block_diag([each.matrix for each in polytopes], format="csr")
+        self._transposed = self._matrix.T
+        self._squared = self._transposed.power(2)
+        self._variables_a, self._unknowns_a = polytopes[A].matrix.shape
+        self._signs = np.repeat(SIGNS, [each.matrix.shape[1] for each in polytopes])
+        counts = [len(part) for each in polytopes for part in (each.demand, each.cells)]
+        self._is_price = np.repeat([True, False, True, False], counts)
+        self._demand, self._costs = np.zeros((2, len(self._signs)))
+        self._demand[self._is_price] = np.append(polytopes[A].demand, polytopes[B].demand)
+        self._costs[~self._is_price] = np.append(
+            *(game.costs[p][polytopes[p].cells] for p in (A, B))
+        )
+        self._fronts = [
+            (front_a, Front(*(numbers + self._unknowns_a for numbers in front_b)))
+            for front_a, front_b in zip(polytopes[A].fronts, polytopes[B].fronts, strict=True)
+        ]
+        self._payoffs = [_payoffs_at(game, polytopes, k) for k in range(len(self._fronts))]
+        self._can_change = self._is_price.copy()  # a gain cannot, where nothing is at stake
+        for front_a, front_b in self._fronts:
+            self._can_change[front_a.cells] = self._can_change[front_b.cells] = True
+        self._weights = np.ones(self._matrix.shape[0])
+
+    def swapped(self, first: Floats, second: Floats) -> tuple[Floats, Floats]:
+        """Exchange B's parts of two vectors, which turns (x, z) into (w, s) and back."""
+        cut = self._variables_a
+        return np.append(first[:cut], second[cut:]), np.append(second[:cut], first[cut:])
+
+    def error(self, point: PrimalDual) -> float:
+        """Measure Σ w·s as a share of the game's scale."""
+        return float(point.x @ point.z) / self._span
+
+    def weights(self) -> Floats:
+        """Weigh each product by a trailing mean of √w.
+
+        With equal weights, the countless variables that carry almost nothing would pull the path
+        aside, and it would take half as many iterations again.
+        """
+        self._weights = np.sqrt(self._weights * np.sqrt(self._variables))
+        return np.asarray(self._weights / self._weights.mean())
+
+    def factorise(self, point: PrimalDual) -> None:
+        """Find the residuals at the point, and factorise with the least regularisation that works."""
+        self.is_near_the_end = self.error(point) < _NEAR
+        self._variables, self._slacks = self.swapped(point.x, point.z)
+        self._scaling = self._variables / (self._slacks + _PROXIMAL * self._variables)
+        sums = self._transposed @ self._variables
+        gains = self._winnings(sums) - self._costs
+        unknowns = np.where(self._is_price, np.append(point.y, point.u), gains)
+        self._slack_residual = self._matrix @ unknowns + self._slacks
+        self._demand_residual = self._is_price * sums - self._demand
+        diagonal = self._signs * (self._squared @ self._scaling)
+        for regularisation in _REGULARISATIONS:
+            with suppress(Singular):
+                self._eliminate(diagonal * (1 + regularisation))
+                return
+        raise Unsolved("the Newton system is singular")
+
+    def direction(self, change: Floats) -> PrimalDual:
+        """Solve for the direction that removes both residuals, and changes w·s by those shares."""
+        slack_terms = change * self._slacks + self._slack_residual
+        relative, unknowns = self._solve(slack_terms, self._demand_residual)
+        return self._as_direction(relative, change - relative, unknowns)
+
+    def refined(self, direction: PrimalDual) -> PrimalDual:
+        """Near the end, solve once more for what the direction leaves of the residuals."""
+        if not self.is_near_the_end:
+            return direction
+        relative, relative_slacks = self.swapped(direction.x, direction.z)
+        unknowns = np.append(direction.y, direction.u)
+        sums = self._transposed @ (self._variables * relative)
+        missed_gains = ~self._is_price * (self._winnings(sums) - unknowns)
+        missed_demand = self._is_price * sums + self._demand_residual
+        more, more_unknowns = self._solve(self._matrix @ missed_gains, missed_demand)
+        unknowns += more_unknowns + missed_gains
+        return self._as_direction(relative + more, relative_slacks - more, unknowns)
+
+    def _as_direction(self, variables: Floats, slacks: Floats, unknowns: Floats) -> PrimalDual:
+        """Regroup changes by player into the primal and the dual ones."""
+        return PrimalDual(*self.swapped(variables, slacks), *np.split(unknowns, [self._unknowns_a]))
+
+    def _winnings(self, sums: Floats) -> Floats:
+        """Find what each cell wins against the opponent's marginals, given matrixᵀ·w as `sums`."""
+        winnings = np.zeros(len(sums))
+        for (a, b), payoffs in zip(self._fronts, self._payoffs, strict=True):
+            winnings[a.cells] = payoffs @ sums[b.cells]
+            winnings[b.cells] = -sums[a.cells] @ payoffs
+        return winnings
+
+    def _eliminate(self, diagonal: Floats) -> None:
+        """Factorise the system one group of battlefields at a time, or raise `Singular`."""
+        self._factorisation = Factorisation()
+        scalings = self._scaling[: self._variables_a], -self._scaling[self._variables_a :]
+        diagonals = np.split(diagonal, [self._unknowns_a])
+        for k, payoffs in enumerate(self._payoffs):
+            grams = []
+            for player, polytope in enumerate(self._polytopes):
+                self._tick()
+                gram, inner_pivots = polytope.gram(k, scalings[player], diagonals[player])
+                first = player * self._unknowns_a
+                self._factorisation.pivots += [pivot.renumbered(first) for pivot in inner_pivots]
+                grams.append(gram)
+            self._factorisation.add_layer(self._fronts[k], grams, payoffs)
+
+    def _solve(self, slack_terms: Floats, demand_terms: Floats) -> tuple[Floats, Floats]:
+        """Solve for Δw/w and the change of the unknowns, from the two right-hand sides."""
+        self._tick()
+        unconstrained = self._scaling * slack_terms  # Δw, if the unknowns did not change
+        unknowns = -self._signs * (self._transposed @ unconstrained + demand_terms)
+        self._factorisation.solve(unknowns)
+        unknowns *= self._can_change
+        step = self._scaling * (self._matrix @ unknowns) + unconstrained
+        return step / self._variables, unknowns
+
+
+def _payoffs_at(game: FloatGame, polytopes: Sequence[Polytope], k: int) -> Floats:
+    """Tabulate what A wins between the cells of both players' k-th fronts."""
+    layer, amounts = game.layers[polytopes[A].layers[k]], []
+    for player, polytope in enumerate(polytopes):
+        cells = polytope.cells[polytope.fronts[k].cells - len(polytope.demand)]
+        amounts.append(game.places(player, cells)[1])
+    return np.asfortranarray(layer.table[np.ix_(*amounts)] * (layer.weight / layer.count))
