@@ -14,13 +14,17 @@ LISTED_BATTLEFIELDS = 200  # where payoffs do not add over battlefields
 LISTED_ALLOCATIONS = 12_000_000
 LISTED_AMOUNTS = 120_000_000  # allocations × battlefields, which are held at once
 PLAYED_AMOUNTS = 2_000_000_000  # the same of an opponent, which are made piece by piece
+LISTED_STEPS = 4_000_000_000  # allocations × operations of an `allowed` or `allocation_cost`
 LISTED_PAIRS = 1_000_000  # of a game that is also not opposed, so that its matrices are needed
 SCORED_PAIRS = 300_000_000_000  # of allocations, under a formula whose values are all tabulated
 EVALUATED_PAIRS = 2_000_000_000  # the same under one that is evaluated as an array
 CALLED_PAIRS = 100_000_000  # the same under one that is not, or under a Python function
+LOTTERY_OUTCOMES = 10_000  # that the score of a lottery tells apart
+LOTTERY_STEPS = 2_000_000_000  # pairs of allocations × outcomes, summed over the battlefields
 SOLVED_CLASSES = 2_000_000  # of a player, in a game with a score that is to be solved
 
 FORMULA_LENGTH = 2_000
+EXPANDED_OPERATIONS = 20_000  # of a formula whose vectors are written out
 FORMULA_NESTING = 50
 FORMULA_DEPTH = 200  # operations that feed one another, as in a long sum
 TRIALS = 10_000  # n in binomial_tail

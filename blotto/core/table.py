@@ -154,6 +154,11 @@ class Table:
         falls = self.numerators[1:] < self.numerators[:-1]
         return int(np.argwhere(falls)[0][0]) + 1 if falls.any() else None
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether every cell is a whole number."""
+        return magnitude(self._bottom) == 1
+
     @cached_property
     def antisymmetric(self) -> bool:
         """Whether table[a, b] is −table[b, a] throughout."""

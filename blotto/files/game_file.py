@@ -1,4 +1,4 @@
-"""Reading and writing game files."""
+"""Game files are read and written here, as TOML or JSON."""
 
 from __future__ import annotations
 
@@ -14,17 +14,50 @@ from blotto.core.rationals import Number
 from blotto.files.documents import read_document
 from blotto.files.writing import write_json, write_text
 from blotto.games.game import Game, override_parameters, warn_of_hidden
-from blotto.games.keys import game_keys_in, is_table_file, require_format
+from blotto.games.keys import (
+    GAINS,
+    WHOLE_GAME_KEYS,
+    WHOLE_PLAYER_KEYS,
+    game_keys_in,
+    is_table_file,
+    stated_format,
+)
+from blotto.games.tabulation import names_in
+from blotto.games.whole_formula import TOTALS
 
 
 def load(path: str | PathLike[str], *, parameters: Mapping[str, Number] | None = None) -> Game:
-    """Read a game from a TOML or JSON file, or from a solution file, which holds one.
+    r"""Read a game from a TOML or JSON file, or from a solution file, which holds one.
 
-    `parameters` overrides the file's own. A battlefield table is looked for beside the file.
+    Parameters
+    ----------
+    path : str or path
+        The file. A battlefield table that it names is looked for beside it.
+    parameters : dict, optional
+        Other values for some of the file's parameters.
+
+    Returns
+    -------
+    Game
+        The validated game.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or is not a valid game. The message names the file and the key.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "game.toml")
+    ...     _ = path.write_text("battlefields = 3\nA.budget = 7\nB.budget = 4")
+    ...     load(path)
+    <Game: 3 battlefields, 7 v 4>
     """
     with located(path):
         data = read_document(path)
-        require_format(data)
+        stated_format(data)
         if isinstance(data.get("game"), Mapping):
             with located("game"):
                 return Game.from_dict(override_parameters(game_keys_in(data), parameters or {}))
@@ -36,13 +69,14 @@ def load(path: str | PathLike[str], *, parameters: Mapping[str, Number] | None =
 
 
 def table_of(path: Path) -> Path | None:
-    """The battlefield table that a game file names, if the file can be read and names one."""
+    """Find the battlefield table of a game file, if the file can be read and names one."""
     with suppress(InputError):
         return _table_named(read_document(path), path) if path.is_file() else None
     return None
 
 
 def _table_named(data: Mapping[str, Any], path: str | PathLike[str]) -> Path | None:
+    """Return the path of the table that the keys of the game file at `path` name, if any."""
     table = data.get("battlefields")
     if isinstance(table, str) and is_table_file(table):
         return Path(path).parent / table.strip().replace("\\", "/")
@@ -50,13 +84,20 @@ def _table_named(data: Mapping[str, Any], path: str | PathLike[str]) -> Path | N
 
 
 def _with_table(data: dict[str, Any], path: Path) -> Game:
+    """Make the game with the table at `path` as its battlefields. Errors name the table's line."""
     from blotto.files.spreadsheets.battlefields import is_rounded, read_battlefields
 
     sides = [side for side in (data.get("A"), data.get("B")) if isinstance(side, Mapping)]
-    formulas = [data.get(key) for key in ("valuation", "gain_a", "gain_b")]
-    formulas += [side.get("assignment_cost") for side in sides]
+    formulas = [data.get(key) for key in ("valuation", *GAINS)]
+    formulas += [side.get(key) for side in sides for key in ("assignment_cost", *WHOLE_PLAYER_KEYS)]
+    # Before format 3, a score meant the game's own parameter, and never a column of that name.
+    defined = data.get("parameters") if stated_format(data) < 3 else None
+    for key in WHOLE_GAME_KEYS:
+        with located(key):
+            names = names_in(data.get(key)) - {*TOTALS, "v"}
+        formulas += names - defined.keys() if isinstance(defined, Mapping) else names
     with located(path):
-        entries = read_battlefields(path, formulas)
+        entries = read_battlefields(path, formulas, stated_format(data))
     lines = list(entries)
     if any(map(is_rounded, entries.values())):
         data = data | {"rounded": True}
@@ -71,7 +112,30 @@ def _with_table(data: dict[str, Any], path: Path) -> Game:
 
 
 def save(game: Game, path: str | PathLike[str], *, tabulated: bool = False) -> None:
-    """Write a game file, atomically: TOML if the name ends in .toml, and JSON otherwise."""
+    """Write a game file, atomically, in the oldest format that can hold the game.
+
+    Parameters
+    ----------
+    game : Game
+        The game to write.
+    path : str or path
+        The file, which is TOML if its name ends in .toml, and JSON otherwise.
+    tabulated : bool, default False
+        Whether to write valuations and costs as tables, in place of their formulas.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or the game has a Python function of whole allocations.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(Game(3, 7, 4), pathlib.Path(folder, "game.toml"))
+    ...     load(pathlib.Path(folder, "game.toml"))
+    <Game: 3 battlefields, 7 v 4>
+    """
     data = game.to_dict(tabulated=tabulated)
     if Path(path).suffix.lower() == ".toml":
         import tomli_w

@@ -1,4 +1,4 @@
-"""A game as NumPy arrays, for a user's own solver."""
+"""A game is given as NumPy arrays, for a user's own solver."""
 
 from __future__ import annotations
 
@@ -14,11 +14,12 @@ from blotto.core.table import Array, Floats, Table
 
 
 class GameArrays(NamedTuple):
-    """In floats. Amounts run up to the budgets, and cells past a cap are 0.
+    """A game's tables in floats. Amounts run up to the budgets, and cells past a cap are 0.
 
     A gets  Σ weights[i]·valuations[i, a_i, b_i] − Σ cost_a[i, a_i] − obtainment_a[Σ a_i],  and B
     loses the first sum and pays likewise. Outside the paper's form B loses `weights_b` times
     `valuations_b`, and a cost that depends on the opponent has their amount as a last axis.
+    On battlefield i, A may place from `min_a[i]` to `cap_a[i]`, and B likewise.
     """
 
     weights: Floats
@@ -36,7 +37,7 @@ class GameArrays(NamedTuple):
 
 
 def arrays_of(model: Model) -> GameArrays:
-    """Each array is the caller's own."""
+    """Copy the model's tables into new arrays, which the caller may change."""
     a, b = model.sides
     shape, fields = (a.budget + 1, b.budget + 1), model.fields
     cells, mend = len(fields) * math.prod(shape), "use to_dict(), which holds equal tables once"
@@ -58,6 +59,7 @@ def arrays_of(model: Model) -> GameArrays:
 
 
 def _stacked(tables: list[Table], shape: tuple[int, ...]) -> Floats:
+    """Stack tables along a new first axis, each padded with zeros to `shape`."""
     axes = max(len(table.shape) for table in tables)
     stacked = np.zeros((len(tables), *shape[:axes]))
     floats = {table: table.floats() for table in set(tables)}

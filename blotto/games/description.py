@@ -1,27 +1,30 @@
-"""From a game back to JSON-ready data, with every number exact."""
+"""A game is turned back into data for a file, with every number exact."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from blotto.core.errors import InputError
-from blotto.core.model import PLAYERS, A, B, Field, Model
+from blotto.core.model import PLAYERS, A, B, Field
 from blotto.core.rationals import to_fraction, to_text
 from blotto.core.table import Table
-from blotto.games.keys import FORMAT
-from blotto.games.tabulation import is_list
+from blotto.games.builder import Builder
+from blotto.games.formula import QUOTED
+from blotto.games.keys import MINIMUMS, WHOLE_GAME_KEYS, WHOLE_PLAYER_KEYS, format_needed
+from blotto.games.tabulation import Parameters, is_list, names_in
 
 
 class _HasFunction(Exception):
-    pass
+    """The description holds a Python function, which a file cannot."""
 
 
 def plain_number(value: Fraction) -> int | float | str:
-    """An integer, else a decimal of up to 15 digits, else "p/q". Each reads back as `value`."""
+    """Write an integer, else a decimal of up to 15 digits, else "p/q". Each reads back exactly."""
     if abs(value) < 2**53:
         if value.denominator == 1:
             return int(value)
@@ -32,21 +35,87 @@ def plain_number(value: Fraction) -> int | float | str:
 
 
 def plain_table(table: Table) -> list[Any]:
-    """The table as (nested) lists of plain numbers."""
+    """Write a table as a list, or a list of rows, of numbers that JSON can hold."""
     if table.denominator == 1 and max(map(abs, table.extremes)) < 2**53:
         return list(table.numerators.tolist())
     return list(np.asarray(np.frompyfunc(plain_number, 1, 1)(table.fractions())).tolist())
 
 
 def plain_description(description: Mapping[str, Any]) -> dict[str, Any] | None:
-    """The description with its formulas kept, or None if it holds a Python function."""
+    """Write a description for JSON with its formulas kept, or give None if it holds a function."""
     try:
-        return {"format": FORMAT, **_plain(description)}
+        return {"format": 1, **_plain(description)}
     except _HasFunction:
         return None
 
 
+def file_description(built: Builder, tabulated: bool) -> dict[str, Any]:
+    """Write the keys of a game file, in the oldest format that keeps the game's meaning."""
+    if any(map(callable, whole_values(built.description))):
+        raise InputError(
+            "a Python function of whole allocations cannot be written to a file; "
+            "give a formula, or save the full matrices with reference.save_nfg"
+        )
+    plain = None if tabulated else plain_description(built.description)
+    data = plain or tabulated_description(built)
+    data.pop("rounded", None)
+    if not built.model.score:
+        data.pop("score", None)
+    # Rounding can decide whether such a game is zero-sum, so its file must not hide it.
+    if not built.model.opposed and (built.given_rounded if plain else built.rounded):
+        data["rounded"] = True
+    data["format"] = 3 if built.whole.vectors else format_needed(data)
+    if data["format"] == 3:
+        for name in sorted(built.whole.as_released):
+            _rename_in_scores(data, name, taken={*built.parameters, *built.scope.vector_parameters})
+    return data
+
+
+def whole_values(description: Mapping[str, Any]) -> list[object]:
+    """List what a description has under the keys that read whole allocations."""
+    of_players = [description[name].get(key) for name in PLAYERS for key in WHOLE_PLAYER_KEYS]
+    return [*map(description.get, WHOLE_GAME_KEYS), *of_players]
+
+
+def tabulated_description(built: Builder) -> dict[str, Any]:
+    """Describe every battlefield by all its tables, with no default and no formula of amounts.
+
+    The keys that read whole allocations stay as they were given, with the parameters they name.
+    """
+    given, model = built.description, built.model
+    named = set().union(*map(names_in, whole_values(given)))
+
+    def kept(source: Mapping[str, Any], *keys: str) -> dict[str, Any]:
+        return {key: source[key] for key in keys if key in source}
+
+    def parameters(values: Parameters, names: set[str]) -> dict[str, Any]:
+        needed = {name: plain_number(values[name]) for name in sorted(names & values.keys())}
+        return {"parameters": needed} if needed else {}
+
+    data: dict[str, Any] = {"format": given.get("format", 1)}
+    data |= {"name": built.name} if built.name else {}
+    for player, name, side in zip(PLAYERS, built.player_names, model.sides, strict=True):
+        obtainment = plain_table(side.obtainment)
+        unreachable = side.budget - side.most  # filled, so that any total up to the budget indexes
+        data[player] = {
+            **({} if name == player else {"name": name}),
+            "budget": side.budget,
+            "spend_all": side.spend_all,
+            "obtainment_cost": obtainment + obtainment[-1:] * unreachable,
+            **kept(given[player], *WHOLE_PLAYER_KEYS),
+        }
+    data["battlefields"] = [
+        {"name": title, **_tabulated_field(field), **parameters(own, built.whole.vectors)}
+        for title, field, own in zip(
+            built.names, model.fields, built.scope.own_parameters, strict=True
+        )
+    ]
+    data |= {"lottery": model.lottery} if "lottery" in given else {}
+    return data | kept(given, *WHOLE_GAME_KEYS) | parameters(built.parameters, named)
+
+
 def _plain(value: Any) -> Any:
+    """Copy a value into the types that JSON has, or raise `_HasFunction`."""
     if callable(value):
         raise _HasFunction
     if isinstance(value, Mapping):
@@ -63,30 +132,26 @@ def _plain(value: Any) -> Any:
         return str(value)
 
 
-def tabulated_description(model: Model, name: str, names: Sequence[str]) -> dict[str, Any]:
-    """A game file without formulas or defaults: every battlefield stands with all its tables."""
-    data: dict[str, Any] = {"format": FORMAT, **({"name": name} if name else {})}
-    for player, side in zip(PLAYERS, model.sides, strict=True):
-        obtainment = plain_table(side.obtainment)
-        unreachable = side.budget - side.most  # filled, so that any total up to the budget indexes
-        data[player] = {
-            "budget": side.budget,
-            "spend_all": side.spend_all,
-            "obtainment_cost": obtainment + obtainment[-1:] * unreachable,
-        }
-    pairs = zip(names, model.fields, strict=True)
-    data["battlefields"] = [{"name": label, **_tabulated_field(field)} for label, field in pairs]
-    return data
-
-
 def _tabulated_field(field: Field) -> dict[str, Any]:
+    """Write the keys of one battlefield, without its name."""
     weight_a, weight_b = map(plain_number, field.weights)
     entry: dict[str, Any] = {"weight": weight_a}
     if weight_a != weight_b:
         entry = {"weight_a": weight_a, "weight_b": weight_b}
+    entry |= {key: least for key, least in zip(MINIMUMS, field.minimums, strict=True) if least}
     entry |= {"cap_a": field.cap(A), "cap_b": field.cap(B)}
     if field.loss is None:
         entry["valuation"] = plain_table(field.valuation)
     else:
         entry |= {"gain_a": plain_table(field.valuation), "gain_b": plain_table(field.loss.negated)}
     return entry | {"cost_a": plain_table(field.costs[A]), "cost_b": plain_table(field.costs[B])}
+
+
+def _rename_in_scores(data: dict[str, Any], name: str, taken: set[str]) -> None:
+    """Let the scores reach a game's parameter by a second name, which format 3 reads as a number."""
+    alias = f"game_{name}"
+    while alias in taken:
+        alias += "_"
+    data["parameters"][alias] = name
+    for key in data.keys() & WHOLE_GAME_KEYS:
+        data[key] = re.sub(rf"{QUOTED}|\b{name}\b", lambda found: found[1] or alias, data[key])

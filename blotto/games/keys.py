@@ -1,4 +1,4 @@
-"""The keys of a game file, and its format."""
+"""The keys of a game file, the reading of its plainest values, and its format."""
 
 from __future__ import annotations
 
@@ -7,24 +7,31 @@ from collections.abc import Collection, Mapping
 from os import PathLike
 from typing import Any
 
+import numpy as np
+
 from blotto.advice import suggest
 from blotto.core.errors import InputError, brief
 
-FORMAT = 1  # of a file that needs nothing newer
+FORMATS = (1, 2, 3)
 NEWEST_FORMAT = 2
 DEFAULT_VALUATION = "sign(a - b)"
+SUFFIXES = ("_a", "_b")
 GAINS = ("gain_a", "gain_b")
+OWN_SCORES = ("score_a", "score_b")
+MINIMUMS = ("min_a", "min_b")
+WHOLE_GAME_KEYS = ("score", *OWN_SCORES)  # these, and the next, read whole allocations
+WHOLE_PLAYER_KEYS = ("allocation_cost", "allowed")
 GAME_KEYS = (
     *("format", "name", "valuation", "battlefields", "parameters", "A", "B"),
-    *(*GAINS, "score", "rounded"),
+    *(*GAINS, *WHOLE_GAME_KEYS, "lottery", "rounded"),
 )
 PLAYER_KEYS = (
-    *("budget", "obtainment_cost", "assignment_cost", "spend_all", "allocation_cost"),
-    "name",
+    *("budget", "obtainment_cost", "assignment_cost", "spend_all", "name"),
+    *WHOLE_PLAYER_KEYS,
 )
 BATTLEFIELD_KEYS = (
     *("name", "weight", "count", "valuation", "cost_a", "cost_b", "cap_a", "cap_b"),
-    *("weight_a", "weight_b", "parameters", *GAINS),
+    *("weight_a", "weight_b", "parameters", *GAINS, *MINIMUMS),
 )
 TABLE_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -41,36 +48,69 @@ def require_keys(data: object, known: Collection[str], required: Collection[str]
             raise InputError(f"the key '{key}' is missing; add it")
 
 
-def require_format(data: object) -> None:
-    """Refuse a file that a later release wrote."""
-    version = data.get("format", FORMAT) if isinstance(data, Mapping) else FORMAT
+def paired_keys(data: Mapping[str, Any], shared: str, pair: tuple[str, str]) -> list[str]:
+    """List the keys that are given: one that both players share, a pair in its place, or none."""
+    given = [key for key in pair if key in data]
+    if given and shared in data:
+        raise InputError(f"{given[0]} stands beside {shared}; keep {shared}, or {' and '.join(pair)}")
+    if len(given) == 1:
+        (missing,) = set(pair) - set(given)
+        raise InputError(f"{given[0]} stands without {missing}; add it, or give a {shared}")
+    return [shared] if shared in data else given
+
+
+def flag_of(data: Mapping[str, Any], name: str, key: str) -> bool:
+    """Read `data[name]` as true or false, which is the default. A message starts with `key`."""
+    given = data.get(name, False)
+    if not isinstance(given, bool | np.bool_):
+        raise InputError(f"{key}: found {brief(given)}; write true or false")
+    return bool(given)
+
+
+def text_of(value: object, key: str) -> str:
+    """Read a name, which may also be written as a whole number. A message starts with `key`."""
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise InputError(f"{key}: expected text, found {brief(value)}; put it in quotes")
+    text = value if isinstance(value, str) else brief(value)
+    return text.encode(errors="replace").decode()  # JSON can spell half a surrogate pair
+
+
+def stated_format(data: object) -> int:
+    """Read a file's `format`, which is 1 by default, and refuse that of a later release."""
+    version = data.get("format", 1) if isinstance(data, Mapping) else 1
     if isinstance(version, str) and version.isascii() and version.isdigit() and len(version) < 9:
         version = int(version)
-    if type(version) is int and version > NEWEST_FORMAT:
+    if type(version) is int and version > FORMATS[-1]:
         raise InputError(
             f"format: {brief(version)} is newer than this release, which reads up to format "
-            f"{NEWEST_FORMAT}; upgrade blotto-costs"
+            f"{FORMATS[-1]}; upgrade blotto-costs"
         )
-    if isinstance(version, bool) or version not in (FORMAT, NEWEST_FORMAT):
-        raise InputError(f"format: {brief(version)} is no format; write format = {FORMAT}")
+    if isinstance(version, bool) or version not in FORMATS:
+        raise InputError(f"format: {brief(version)} is no format; write format = 1")
+    return int(version)
+
+
+require_format = stated_format
 
 
 def is_table_file(name: str | PathLike[str]) -> bool:
-    """Whether the name has the ending of a table file."""
+    """Say whether the name has the ending of a table file."""
     return str(name).strip().lower().endswith(TABLE_ENDINGS)
 
 
 def format_needed(description: Mapping[str, Any]) -> int:
-    """The oldest format that can hold a valid game."""
+    """Find the oldest format that has all the keys and functions of a valid game."""
     listed = description["battlefields"]
-    places = [description, description["A"], description["B"]]
-    places += listed if isinstance(listed, list) else []
-    if any(key in place for place in places for key in (*GAINS, "score", "rounded")):
-        return NEWEST_FORMAT
-    return NEWEST_FORMAT if _calls_binomial_tail(description) else FORMAT
+    places = [description, *(listed if isinstance(listed, list) else [])]
+    keys = {key for place in places for key in place}
+    of_players = {*description["A"], *description["B"]}
+    if keys & {*OWN_SCORES, *MINIMUMS, "lottery"} or of_players & {*WHOLE_PLAYER_KEYS, "name"}:
+        return 3
+    return 2 if keys & {*GAINS, "score", "rounded"} or _calls_binomial_tail(description) else 1
 
 
 def _calls_binomial_tail(value: object) -> bool:
+    """Say whether any formula in `value`, however deep, calls that function of format 2."""
     if isinstance(value, Mapping):
         return any(map(_calls_binomial_tail, value.values()))
     if isinstance(value, list):
@@ -79,5 +119,5 @@ def _calls_binomial_tail(value: object) -> bool:
 
 
 def game_keys_in(result: Mapping[str, Any]) -> dict[str, Any]:
-    """The game of a solution or bounds file. Its tables cannot show that they were rounded."""
+    """Take the game from a solution or bounds file. Its tables cannot show that they are rounded."""
     return {**result["game"], **({"rounded": True} if result.get("rounded") is True else {})}

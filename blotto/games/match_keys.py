@@ -1,8 +1,9 @@
-"""The totals of a match, packed into one integer.
+"""All that a score reads of a match, packed into one integer.
 
-`total`, `wins` and `losses` are each a sum over the battlefields. Scaled to whole numbers and
-counted from their least, they are the digits of one *key*. No digit can overflow into the next, so
-a match's key is the sum of one table entry per battlefield.
+Each variable of a score is a sum over the battlefields: `total`, `wins` and `losses` plainly, and
+an entry of a vector, such as `v[2]`, as a sum of one term. Scaled to whole numbers and counted from
+their least, the variables are the digits of one *key*. No digit can overflow into the next, so a
+match's key is the sum of one table entry per battlefield.
 """
 
 from __future__ import annotations
@@ -15,8 +16,16 @@ from typing import NamedTuple
 import numpy as np
 
 from blotto.core.table import MACHINE_LIMIT, Array, Table
+from blotto.games.whole_formula import TOTALS, Points, entry_name
 
-Contest = tuple[Fraction, Table]  # a battlefield's weight and valuation
+
+class Contest(NamedTuple):
+    """One battlefield. The valuation's rows are A's `amounts`, and its columns are B's."""
+
+    weight: Fraction
+    valuation: Table
+    amounts: tuple[Sequence[int], Sequence[int]]
+    place: int | None  # its index, or None if the score names no entry of a vector
 
 
 class _Digit(NamedTuple):
@@ -29,18 +38,18 @@ class _Digit(NamedTuple):
 
 
 class MatchKeys:
-    """For the named totals, on the given battlefields. The keys are 0 … count − 1."""
+    """The keys 0 … count − 1 that stand for the named variables, on the given battlefields."""
 
     def __init__(self, names: Sequence[str], contests: Sequence[Contest]) -> None:
         self.count = 1
         self._digits: list[_Digit] = []
-        keys = {x: np.zeros(x[1].shape, dtype=object) for x in contests}
+        keys = {x: np.zeros(x.valuation.shape, dtype=object) for x in contests}
         for name in names:
-            parts = {contest: _part(name, *contest) for contest in keys}
-            denominator = math.lcm(*(unit.denominator for _, unit in parts.values()))
-            whole = {x: cells * int(unit * denominator) for x, (cells, unit) in parts.items()}
+            terms = {contest: term for contest in keys if (term := _term(name, contest))}
+            denominator = math.lcm(*(unit.denominator for _, unit in terms.values()))
+            whole = {x: cells * int(unit * denominator) for x, (cells, unit) in terms.items()}
             ends = {x: (cells.min(), cells.max()) for x, cells in whole.items()}
-            least, most = (sum(ends[x][end] for x in contests) for end in (0, 1))
+            least, most = (sum(ends[x][end] for x in contests if x in ends) for end in (0, 1))
             for contest, cells in whole.items():
                 keys[contest] += (cells - ends[contest][0]) * self.count
             self._digits.append(_Digit(name, least, most - least + 1, denominator))
@@ -49,13 +58,13 @@ class MatchKeys:
         self._keys = [narrow[contest] for contest in contests]
 
     def of(self, first: Array, second: Array) -> Array:
-        """The key of each match, for A's rows against B's."""
+        """Find the key of each match, for A's rows against B's."""
         if len(first) > len(second):  # NumPy is quick along a long last axis
             return _summed([cells.T for cells in self._keys], second, first).T
         return _summed(self._keys, first, second)
 
-    def totals(self, keys: Array) -> dict[str, tuple[Array, int]]:
-        """By name: the numerator at each key, and the denominator."""
+    def totals(self, keys: Array) -> Points:
+        """Unpack keys: for each variable, give its numerator at each key, and its denominator."""
         is_narrow = self.count + sum(abs(digit.least) for digit in self._digits) < MACHINE_LIMIT
         rest, totals = keys.astype(np.int64 if is_narrow else object), {}
         for name, least, base, denominator in self._digits:
@@ -64,17 +73,27 @@ class MatchKeys:
         return totals
 
 
-def _part(name: str, weight: Fraction, valuation: Table) -> tuple[Array, Fraction]:
-    """What one battlefield adds to the named total: Python integers, and what 1 is worth."""
+def _term(name: str, contest: Contest) -> tuple[Array, Fraction] | None:
+    """Tabulate what a battlefield adds to a variable, or return None if it adds nothing.
+
+    The result is an array of Python integers, and what 1 is worth.
+    """
+    weight, valuation, (a, b), place = contest
     if name == "total":
         return valuation.numerators, weight / valuation.denominator
-    signs = valuation.sort_keys()
-    counted = signs > 0 if name == "wins" else signs < 0
-    return counted.astype(int).astype(object), weight
+    if name in TOTALS:
+        signs = valuation.sort_keys()
+        counted = signs > 0 if name == "wins" else signs < 0
+        return counted.astype(int).astype(object), weight
+    if place is None or name != entry_name(name[0], place):
+        return None
+    if name[0] == "v":
+        return valuation.numerators, Fraction(1, valuation.denominator)
+    return np.array(a, object)[:, None] if name[0] == "a" else np.array(b, object), Fraction(1)
 
 
 def _summed(tables: Sequence[Array], few: Array, many: Array) -> Array:
-    """Σ table[x, y] over the battlefields, for each row x of `few` and each row y of `many`."""
+    """Sum table[x, y] over the battlefields, for each row x of `few` and each row y of `many`."""
     total = np.zeros((len(few), len(many)), tables[0].dtype)
     for cells, x, y in zip(tables, few.T, many.T, strict=True):
         amounts, numbers = np.unique(x, return_inverse=True) if len(x) > 1 else (x, slice(None))

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Hashable, Mapping
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from blotto.core.table import KEPT_CELLS, Table
 from blotto.games import formula
 
 Parameters = Mapping[str, Fraction]
+Amounts = Mapping[str, range]  # the legal amounts of each variable
 
 
 def is_list(value: object) -> bool:
@@ -27,10 +28,14 @@ def is_list(value: object) -> bool:
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 
+def is_formula(value: object) -> TypeGuard[str]:
+    """Say whether `value` is text other than a plain number, such as "0.5" or "1/3"."""
+    return isinstance(value, str) and not is_plain_number(value)
+
+
 def names_in(value: object) -> frozenset[str]:
     """Collect the amounts and parameters that a formula names. Any other value names none."""
-    is_formula = isinstance(value, str) and not is_plain_number(value)
-    return formula.parse(value).names if is_formula else frozenset()
+    return formula.parse(value).names if is_formula(value) else frozenset()
 
 
 def is_rough(value: object) -> bool:
@@ -72,7 +77,7 @@ class Tabulator:
 
     def number(self, value: object, parameters: Parameters) -> Fraction:
         """Read a number, or evaluate a formula of the parameters."""
-        if not isinstance(value, str) or is_plain_number(value):
+        if not is_formula(value):
             self.rough |= is_rough(value)
             return to_fraction(value)
         result, rounded = formula.evaluate(formula.parse(value), parameters)
@@ -88,58 +93,66 @@ class Tabulator:
             raise InputError(f"{show(number)} {fault}; give a whole number, {least} or more")
         return int(number)
 
-    def reserve(self, source: Any, parameters: Parameters, lengths: Mapping[str, int]) -> Hashable:
-        """Count a table's cells against the limit, without making it."""
-        if (key := self._key(source, parameters, lengths)) not in self._reserved:
+    def reserve(self, source: Any, parameters: Parameters, amounts: Amounts) -> Hashable:
+        """Count a table's cells against the limit without making it, and return a key for it.
+
+        The key is equal for two requests only if they give the same table.
+        """
+        if is_formula(source):
+            used = [parameters.get(name) for name in sorted(names_in(source))]
+            key = source, *used, *amounts.items()
+        else:
+            key = id(source), id(parameters) if is_list(source) else None, *amounts.items()
+        if key not in self._reserved:
             self._reserved[key] = source  # which keeps its id, if that is in the key, from reuse
-            self._cells += math.prod(lengths.values())
+            self._cells += math.prod(legal.stop for legal in amounts.values())
             mend = "lower the budgets, or set caps"
             limits.require_within(self._cells, limits.TABLE_CELLS, "table cells", mend)
         return key
 
-    def table(self, source: Any, parameters: Parameters, lengths: Mapping[str, int]) -> Table:
-        """Tabulate a formula, function, list or number over the amounts of each variable.
+    def table(
+        self, source: Any, parameters: Parameters, ranges: Mapping[str, range | int]
+    ) -> Table:
+        """Tabulate a formula, function, list or number, with an axis for each variable.
 
-        `lengths` maps each variable to its number of amounts, which are 0 … length − 1.
+        `ranges` gives each variable's legal amounts, where n stands for `range(n)`. Every axis
+        starts at 0 all the same: the cells below the first legal amount repeat its cell.
         """
-        key = self.reserve(source, parameters, lengths)
+        amounts = {name: range(x) if isinstance(x, int) else x for name, x in ranges.items()}
+        key = self.reserve(source, parameters, amounts)
         if key not in self._by_source:
-            table = self._make(source, parameters, lengths)
+            table = self._make(source, parameters, amounts)
+            for axis, legal in enumerate(amounts.values()):
+                if legal.start:
+                    table = table.take(np.arange(-legal.start, len(legal)).clip(0), axis)
             self.rounded |= table.rounded
             self._by_source[key] = self._by_content.setdefault(table, table)
         return self._by_source[key]
 
-    @staticmethod
-    def _key(source: Any, parameters: Parameters, lengths: Mapping[str, int]) -> Hashable:
-        """Make a key that is equal for two requests only if they give the same table."""
-        if isinstance(source, str) and not is_plain_number(source):
-            used = [parameters.get(name) for name in sorted(formula.parse(source).names)]
-            return source, *used, *lengths.items()
-        return id(source), id(parameters) if is_list(source) else None, *lengths.items()
-
-    def _make(self, source: Any, parameters: Parameters, lengths: Mapping[str, int]) -> Table:
-        shape = tuple(lengths.values())
-        if isinstance(source, str) and not is_plain_number(source):
-            return _tabulated(formula.parse(source), parameters, lengths)
+    def _make(self, source: Any, parameters: Parameters, amounts: Amounts) -> Table:
+        """Evaluate what the user wrote at the legal amounts alone."""
+        if is_formula(source):
+            return _tabulated(formula.parse(source), parameters, amounts)
         if callable(source):
-            return self._called(source, lengths)
+            return self._called(source, amounts)
         if is_list(source):
-            return Table.of(self._listed(source, parameters, list(lengths.items())))
+            return Table.of(self._listed(source, parameters, list(amounts.items())))
+        shape = tuple(map(len, amounts.values()))
         top, bottom = (np.array(part) for part in self.number(source, {}).as_integer_ratio())
         return Table(np.broadcast_to(top, shape), np.broadcast_to(bottom, shape))
 
-    def _called(self, function: Callable[..., Any], lengths: Mapping[str, int]) -> Table:
+    def _called(self, function: Callable[..., Any], amounts: Amounts) -> Table:
         """Call a user's function at every cell, and name the cell at which it fails."""
-        shape = tuple(lengths.values())
+        shape = tuple(map(len, amounts.values()))
         mend = "give a formula, which is evaluated as an array"
         limits.require_within(math.prod(shape), limits.CELL_STEPS, "calls of a function", mend)
         cells = []
-        for point in itertools.product(*map(range, shape)):
+        for point in itertools.product(*amounts.values()):
             try:
                 result = function(*point)
                 cells.append(returned_number(result))
             except Exception as error:
-                where = ", ".join(f"{name} = {x}" for name, x in zip(lengths, point, strict=True))
+                where = ", ".join(f"{name} = {x}" for name, x in zip(amounts, point, strict=True))
                 raise InputError(
                     f"the function fails at {where} ({type(error).__name__}: {error}); "
                     "make it return a finite number for every amount"
@@ -147,45 +160,45 @@ class Tabulator:
             self.rough |= is_rough(result)
         return Table.of(np.array(cells, dtype=object).reshape(shape))
 
-    def _listed(self, items: Any, parameters: Parameters, axes: list[tuple[str, int]]) -> list[Any]:
-        """Read nested lists with one level for each axis. Entries past its length are ignored."""
-        (name, length), *inner = axes
+    def _listed(
+        self, items: Any, parameters: Parameters, axes: list[tuple[str, range]]
+    ) -> list[Any]:
+        """Read nested lists, with a level for each axis, at the legal amounts alone."""
+        (name, legal), *inner = axes
         if not is_list(items):
             raise InputError(f"expected a row indexed by {name}, found {brief(items)}")
-        if len(items) < length:
+        if len(items) < legal.stop:
             raise InputError(
                 f"the table has {len(items)} {'rows' if inner else 'entries'}; "
-                f"give {length}, one for each {name} = 0…{length - 1}"
+                f"give {legal.stop}, one for each {name} = 0…{legal[-1]}"
             )
         cells: list[Any] = []
         try:
-            for item in items[:length]:
+            for item in items[legal.start : legal.stop]:
                 if inner:
                     cells.append(self._listed(item, parameters, inner))
                 else:
                     small = type(item) is int and item.bit_length() < 64
                     cells.append(item if small else self.number(item, parameters))
         except InputError as error:
-            raise InputError(f"at {name} = {len(cells)}: {error}") from None
+            raise InputError(f"at {name} = {legal[len(cells)]}: {error}") from None
         return cells
 
 
-def _tabulated(
-    parsed: formula.Formula, parameters: Parameters, lengths: Mapping[str, int]
-) -> Table:
+def _tabulated(parsed: formula.Formula, parameters: Parameters, amounts: Amounts) -> Table:
     """Tabulate a formula. Small tables are kept, since the games of a sweep mostly share them."""
-    if math.prod(lengths.values()) > KEPT_CELLS or parsed.names - {*parameters, *lengths}:
-        return formula.tabulate(parsed, parameters, lengths)
+    if math.prod(map(len, amounts.values())) > KEPT_CELLS or parsed.names - {*parameters, *amounts}:
+        return formula.tabulate(parsed, parameters, amounts)
     used = frozenset((name, parameters[name]) for name in parsed.names & parameters.keys())
-    return kept_table(parsed.text, used, tuple(lengths.items()))
+    return kept_table(parsed.text, used, tuple(amounts.items()))
 
 
 @lru_cache(maxsize=64)
 def kept_table(
-    text: str, parameters: frozenset[tuple[str, Fraction]], lengths: tuple[tuple[str, int], ...]
+    text: str, parameters: frozenset[tuple[str, Fraction]], amounts: tuple[tuple[str, range], ...]
 ) -> Table:
     """Tabulate the formula `text`, and remember the table for later games."""
-    return formula.tabulate(formula.parse(text), dict(parameters), dict(lengths))
+    return formula.tabulate(formula.parse(text), dict(parameters), dict(amounts))
 
 
 def resolve_parameters(

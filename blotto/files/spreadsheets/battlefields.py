@@ -1,4 +1,4 @@
-"""A table with one row per battlefield, as the entries of `battlefields`."""
+"""A table with one row per battlefield is read as the entries of `battlefields`."""
 
 from __future__ import annotations
 
@@ -16,24 +16,35 @@ from blotto.files.spreadsheets.numerals import Numerals, is_cut_short
 from blotto.files.spreadsheets.sheet import read_table, split_text
 from blotto.files.spreadsheets.strays import likely_total, require_battlefield
 from blotto.games import formula
-from blotto.games.keys import BATTLEFIELD_KEYS
+from blotto.games.keys import BATTLEFIELD_KEYS, GAINS, MINIMUMS
 
 _KEYS = {key.replace("_", ""): key for key in BATTLEFIELD_KEYS if key != "parameters"}
-_PARAMETERS_FIRST = ("gain_a", "gain_b")  # a game of format 1 may have parameters of these names
 
 
-def read_battlefields(path: Path, formulas: Iterable[object]) -> dict[int, dict[str, Any]]:
-    """The entries by line. A further column is a parameter if one of the formulas names it."""
+def read_battlefields(
+    path: Path, formulas: Iterable[object], version: int = 1
+) -> dict[int, dict[str, Any]]:
+    """Read the entries, by line number, for a game file that states that `version` of the format.
+
+    A column that is no key of a battlefield is a parameter if one of the `formulas` names it.
+    """
     table = read_table(path)
     sheet = split_text(table, _KEYS) if isinstance(table, str) else table
     header, lines = _split(sheet.lines)
     limits.require_within(len(lines), limits.BATTLEFIELDS, "battlefields", "use fewer")
-    keys, parameters = _keys_and_parameters(header, lines, formulas)
+    keys, parameters = _keys_and_parameters(header, lines, formulas, version)
     used = keys | parameters
     untitled = [column for column, title in enumerate(header.cells) if title == "="]
     sheet.require_values(header.number, [*used, *untitled])
     for column, title in enumerate(header.cells):
-        if column not in used and any(line.cell(column) for line in lines):
+        if version < 3 and (key := _KEYS.get(squeezed(title))) in MINIMUMS:
+            message = (
+                f"{path}: the column {brief(title)} is "
+                f"{'a parameter' if column in used else 'unused'}, as in format 2; "
+                f"state format = 3 in the game file to make it the minimum {key}"
+            )
+            warnings.warn(message, InputWarning, stacklevel=2)
+        elif column not in used and any(line.cell(column) for line in lines):
             hint = suggest(heading(title), _KEYS.values())
             hint = f"; {hint}" if hint.startswith("did") else ""
             message = f"{path}: the column {brief(title or column + 1)} is unused{hint}"
@@ -64,23 +75,27 @@ def read_battlefields(path: Path, formulas: Iterable[object]) -> dict[int, dict[
 
 
 def is_rounded(entry: dict[str, Any]) -> bool:
-    """Whether the spreadsheet has cut one of the entry's numbers short."""
+    """Say whether the spreadsheet has cut one of the entry's numbers short."""
     cells = entry | entry.get("parameters", {})
     return any(is_cut_short(x) for key, x in cells.items() if key not in ("name", "parameters"))
 
 
 def _keys_and_parameters(
-    header: Line, lines: list[Line], formulas: Iterable[object]
+    header: Line, lines: list[Line], formulas: Iterable[object], version: int
 ) -> tuple[dict[int, str], dict[int, str]]:
-    """The columns that are keys of a battlefield, and those that are its parameters."""
-    keys = _columns(header, _KEYS)
+    """Find the columns that are keys of a battlefield, and those that are its parameters.
+
+    Keys that a later format added leave an older file's columns as they were: minimums need format
+    3, and gains give way to parameters of their names.
+    """
+    keys = _columns(header, {x: key for x, key in _KEYS.items() if version == 3 or key not in MINIMUMS})
     in_cells = {
         line.cell(column) for line in lines for column, key in keys.items() if key != "name"
     }
     named = _names([*formulas, *in_cells]) - {"a", "b", "x", "y"}
     parameters = {}
     for column, name in _columns(header, {squeezed(name): name for name in sorted(named)}).items():
-        if column not in keys or keys[column] in _PARAMETERS_FIRST:
+        if column not in keys or keys[column] in GAINS:
             keys.pop(column, None)
             parameters[column] = header.cells[column] if header.cells[column] in named else name
     return keys, parameters
@@ -100,7 +115,7 @@ def _warn_of_defaults(path: Path, entries: dict[int, dict[str, Any]]) -> None:
 
 
 def _split(lines: list[Line]) -> tuple[Line, list[Line]]:
-    """The header is the first line with the most known columns. Titles stand above it."""
+    """Find the header, which is the first line with the most known columns, and the rows below."""
     header = max(lines[:50], key=lambda line: len({*map(squeezed, line.cells)} & _KEYS.keys()))
     if not _columns(header, _KEYS):
         raise InputError(f"has no header; add a first row with any of: {', '.join(_KEYS.values())}")
@@ -111,6 +126,7 @@ def _split(lines: list[Line]) -> tuple[Line, list[Line]]:
 
 
 def _columns(header: Line, known: dict[str, str]) -> dict[int, str]:
+    """Map each column whose squeezed title is in `known` to what `known` has for it."""
     found: dict[int, str] = {}
     for column, title in enumerate(header.cells):
         if key := known.get(squeezed(title)):
@@ -123,6 +139,7 @@ def _columns(header: Line, known: dict[str, str]) -> dict[int, str]:
 
 
 def _names(formulas: Iterable[object]) -> set[str]:
+    """Collect the names in those of the values that are well-formed formulas."""
     names: set[str] = set()
     for text in formulas:
         if isinstance(text, str):

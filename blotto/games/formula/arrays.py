@@ -8,6 +8,7 @@ it cell by cell. The integers have 64 bits, unless an operand already holds Pyth
 from __future__ import annotations
 
 import itertools
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -127,7 +128,11 @@ def _binary(operation: str, left: Ratios, right: Ratios) -> Ratios:
         return _power(left, right)
     if operation == "*":
         return Ratios(_times(left.top, right.top), _times(left.bottom, right.bottom))
-    p, q = _times(left.top, right.bottom), _times(right.top, left.bottom)
+    # Fixed denominators lose their common factor, or a long sum of prices would overflow.
+    to_left, to_right = right.bottom, left.bottom
+    if to_left.ndim == to_right.ndim == 0 and (common := math.gcd(int(to_left), int(to_right))) > 1:
+        to_left, to_right = np.array(int(to_left) // common), np.array(int(to_right) // common)
+    p, q = _times(left.top, to_left), _times(right.top, to_right)
     if operation in COMPARE:
         return Ratios(COMPARE[operation](p, q).astype(np.int64))
     if operation == "/":
@@ -135,7 +140,7 @@ def _binary(operation: str, left: Ratios, right: Ratios) -> Ratios:
     if operation == "tullock":
         return _quotient(_small(p - q), _small(p + q) + ((p == 0) & (q == 0)))
     combine = {"+": np.add, "-": np.subtract, "min": np.minimum, "max": np.maximum}[operation]
-    return Ratios(_small(combine(p, q)), _times(left.bottom, right.bottom))
+    return Ratios(_small(combine(p, q)), _times(left.bottom, to_left))
 
 
 def _power(base: Ratios, exponent: Ratios) -> Ratios:

@@ -1,4 +1,4 @@
-"""Tree to numbers: one value, an exact table over whole amounts, or the values at many points."""
+"""A formula is evaluated exactly: to one value, to a table over amounts, or at many points."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ _ZERO, _ONE = Node("number", value=Fraction(0)), Node("number", value=Fraction(1
 
 
 def evaluate(formula: Formula, parameters: Mapping[str, Fraction]) -> tuple[Fraction, bool]:
-    """The formula's value, and whether an irrational result went into it."""
+    """Return the formula's value, and whether an irrational result went into it."""
     if formula.root.value in parameters:
         return parameters[str(formula.root.value)], False
     table = tabulate(formula, parameters, {})
@@ -35,25 +35,32 @@ def evaluate(formula: Formula, parameters: Mapping[str, Fraction]) -> tuple[Frac
 
 
 def tabulate(
-    formula: Formula, parameters: Mapping[str, Fraction], lengths: Mapping[str, int]
+    formula: Formula, parameters: Mapping[str, Fraction], amounts: Mapping[str, range]
 ) -> Table:
-    """The formula at each whole amount 0 … length − 1 of each variable, one axis per variable."""
-    for name in sorted(formula.names - parameters.keys() - lengths.keys()):
-        mend = suggest(name, [*lengths, *parameters])
+    """Evaluate the formula at each of the amounts of each variable, with an axis per variable."""
+    if any(node.needs_vector for node in formula.root.walk()):
+        raise InputError(
+            f"in {brief(formula.text)}: there are no vectors here, so [...], sum, and min or max "
+            "of one argument have no meaning; give min or max a second argument, or move the "
+            "formula to allocation_cost, allowed or score, which see all battlefields"
+        )
+    for name in sorted(formula.names - parameters.keys() - amounts.keys()):
+        mend = suggest(name, [*amounts, *parameters])
         raise InputError(
             f"in {brief(formula.text)}: unknown name '{name}' (define it as a parameter, "
             f"or mend it); {mend}"
         )
-    shape = tuple(lengths.values()) or (1,)
+    first, *others = amounts.values() or [range(1)]
+    shape = len(first), *map(len, others)
     steps = math.prod(shape) * formula.root.size
     limits.require_within(steps, limits.ARRAY_STEPS, "cells × operations", "simplify the formula")
     rows = max(1, _CHUNK // math.prod(shape[1:]))
     evaluator = _Evaluator(formula, parameters)
     parts = []
     for start in range(0, shape[0], rows):
-        axes = np.ix_(np.arange(start, min(start + rows, shape[0])), *map(np.arange, shape[1:]))
+        axes = np.ix_(first[start : start + rows], *others)
         evaluator.scale = shape[0] / len(axes[0])
-        values = evaluator.finished(formula.root, dict(zip(lengths, axes, strict=False)))
+        values = evaluator.finished(formula.root, dict(zip(amounts, axes, strict=False)))
         part = np.broadcast_arrays(*_integers(values), *axes)
         parts.append(part[:2])
     tops, bottoms = zip(*parts, strict=True)
@@ -63,21 +70,25 @@ def tabulate(
 def evaluate_at(
     formula: Formula, parameters: Mapping[str, Fraction], points: Mapping[str, tuple[Array, int]]
 ) -> Table:
-    """The formula at many points. Each variable has a row of numerators, and their denominator."""
+    """Evaluate the formula at many points. Each variable has numerators, and their denominator."""
     evaluator = _Evaluator(formula, parameters)
     evaluator.denominators = {name: denominator for name, (_, denominator) in points.items()}
     count = max((len(numerators) for numerators, _ in points.values()), default=1)
     tops, bottoms = [], []
-    for start in range(0, count, _CHUNK):
-        chunk = {name: x[start : start + _CHUNK] for name, (x, _) in points.items()}
-        values = evaluator.visit(formula.root, chunk)
-        top, bottom = _integers(values)
-        tops.append(np.broadcast_to(top, min(_CHUNK, count - start)))
+    size = min(_CHUNK, limits.CELL_STEPS // formula.root.size)
+    for start in range(0, count, size):
+        chunk = {
+            name: x[start : start + size].astype(np.result_type(x, np.int64))
+            for name, (x, _) in points.items()
+        }
+        top, bottom = _integers(evaluator.finished(formula.root, chunk))
+        tops.append(np.broadcast_to(top, min(size, count - start)))
         bottoms.append(np.broadcast_to(bottom, len(tops[-1])))
     return Table(np.concatenate(tops), np.concatenate(bottoms), rounded=evaluator.rounded)
 
 
 def _integers(values: _Values) -> tuple[Array, Array]:
+    """Round what is irrational, and return numerators and denominators in lowest terms."""
     if isinstance(values, Ratios):
         return values.lowest_terms()
     [cells], places = arrays.distinct_cells(values)
@@ -88,6 +99,7 @@ def _integers(values: _Values) -> tuple[Array, Array]:
 
 
 def _cells(values: _Values) -> Array:
+    """Turn the values into an array with one Python number in each cell."""
     return np.asarray(fractions_of(*values)) if isinstance(values, Ratios) else values
 
 
@@ -105,6 +117,7 @@ def _merged(holds: Array, first: _Values, second: _Values) -> _Values:
 
 
 def _constant(value: Fraction) -> _Values:
+    """Hold one number in machine integers if it fits them."""
     if max(abs(value.numerator), value.denominator) >= MACHINE_LIMIT:
         return np.array(value, dtype=object)
     bottom = arrays.ONE if value.denominator == 1 else np.array(value.denominator)
@@ -112,6 +125,8 @@ def _constant(value: Fraction) -> _Values:
 
 
 class _Evaluator:
+    """The evaluation of one formula. `amounts` always maps each variable to its numerators."""
+
     def __init__(self, formula: Formula, parameters: Mapping[str, Fraction]) -> None:
         self.formula = formula
         self.parameters = parameters
@@ -141,6 +156,7 @@ class _Evaluator:
         return _merged(is_open, Ratios(*_integers(rest)), Ratios(top[~is_open], bottom[~is_open]))
 
     def visit(self, node: Node, amounts: Mapping[str, Array]) -> _Values:
+        """Evaluate a node on whole arrays if that is exact, and else cell by cell."""
         if isinstance(node.value, Fraction):
             return _constant(node.value)
         if isinstance(node.value, str):
@@ -162,6 +178,7 @@ class _Evaluator:
         return self.cell_by_cell(node.operation, operands, amounts)
 
     def variable(self, name: str, numerators: Array) -> Ratios:
+        """Put a variable's numerators over its denominator."""
         denominator = self.denominators.get(name, 1)
         if denominator == 1:
             return Ratios(numerators)
@@ -192,6 +209,7 @@ class _Evaluator:
     def cell_by_cell(
         self, operation: str, operands: list[_Values], amounts: Mapping[str, Array]
     ) -> Array:
+        """Do one operation in Python numbers, once for each combination of its operands."""
         shapes = [a.shape for v in operands for a in (v if isinstance(v, Ratios) else [v])]
         self.require_few_cells(math.prod(np.broadcast_shapes(*shapes)))
         cells, places = arrays.distinct_cells(*operands)
@@ -211,12 +229,13 @@ class _Evaluator:
         limits.require_within(steps, limits.CELL_STEPS, what, "lower the budgets, or set caps")
 
     def require_few_trials(self, trials: Array) -> None:
-        """A binomial tail takes a step for each trial. A bad n is left for `scalars` to refuse."""
+        """Refuse binomial tails with too many trials in all. `scalars` refuses a bad n."""
         steps = sum(int(n) for n in trials.flat if 0 <= n <= limits.TRIALS)
         what, mend = "cells × trials of binomial_tail", "lower n or the budgets, or set caps"
         limits.require_within(int(steps * self.scale), limits.CELL_STEPS, what, mend)
 
     def apply(self, operation: str, *operands: scalars.Scalar) -> scalars.Scalar:
+        """Do one operation on single numbers, and note if the result is irrational."""
         result = scalars.apply(operation, *operands)
         self.rounded = self.rounded or isinstance(result, Decimal)
         return result

@@ -33,7 +33,7 @@ def _by_definition(text, size):
 def _as_a_table(text, size):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(evaluation, "_ESTIMATED_FROM", 0)
-        table = tabulate(parse(text), {}, {"a": size, "b": size})
+        table = tabulate(parse(text), {}, {"a": range(size), "b": range(size)})
     return list(table.fractions().flat), table.rounded
 
 

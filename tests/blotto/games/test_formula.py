@@ -105,7 +105,7 @@ _formulas = st.recursive(
 def test_machine_integers_agree_with_cell_by_cell_fractions(text):
     def table():
         with contextlib.suppress(InputError):
-            return tabulate(parse(text), {}, {"a": 4, "b": 3}).fractions().tolist()
+            return tabulate(parse(text), {}, {"a": range(4), "b": range(3)}).fractions().tolist()
 
     quick = table()
     with pytest.MonkeyPatch.context() as patch:
@@ -151,7 +151,7 @@ def test_a_binomial_tail_of_many_trials_at_an_irrational_chance():
 )
 def test_a_bad_or_too_dear_binomial_tail_is_refused(text, message):
     with pytest.raises(InputError, match=re.escape(message)):
-        tabulate(parse(text), {}, {"x": 3000})
+        tabulate(parse(text), {}, {"x": range(3000)})
 
 
 @given(_formulas, st.sampled_from([1, 6, 10**30]), st.sampled_from([int, object]))

@@ -78,7 +78,7 @@ def test_a_decreasing_cost_is_solved_with_a_warning():
             "the caps hold 1",
         ),
         ({"A": {"budget": 3, "spend_all": "no"}}, "write true or false"),
-        ({"format": 3, "novel": 1}, "upgrade"),
+        ({"format": 4, "novel": 1}, "upgrade"),
         ({"battlefields": 0}, "too small"),
         ({"parameters": {"p": "q", "q": "p"}}, "circle"),
         ({"A": {"budget": 10**9}}, "past the limit of 10,000"),

@@ -1,0 +1,116 @@
+"""The expected score of a match whose battlefields are drawn by lot.
+
+A wins each battlefield with chance (1 + v)/2, and otherwise B does, independently. The score is
+that of the drawn outcome, in which every valuation is +1 or −1.
+
+Outcomes that the score cannot tell apart are merged as the battlefields are drawn one by one. So a
+majority of n equal battlefields has n + 1 outcomes, and not 2ⁿ.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from blotto.core import limits
+from blotto.core.errors import located
+from blotto.core.model import Field
+from blotto.core.table import Array, Table
+from blotto.games.allocation_functions import all_pairs
+from blotto.games.whole_formula import TOTALS, entry_name
+from blotto.games.whole_match import FormulaScore
+
+_CHANCES_AT_ONCE = 2**18  # pairs of allocations × outcomes, which bounds memory
+
+
+class _Draw(NamedTuple):
+    """All that the score can see of the battlefields that have been drawn."""
+
+    wins: Fraction  # the weight that A has won
+    won: frozenset[int]  # the battlefields that A has won, among those whose v the score names
+
+
+class LotteryScore:
+    """An `AllocationFunction`: the expectation of `drawn`, which scores one drawn outcome."""
+
+    def __init__(self, drawn: FormulaScore, fields: Sequence[Field]) -> None:
+        self.drawn, self._fields, self._formula = drawn, fields, drawn.formula
+        self.anonymous, self.rounded = drawn.anonymous, drawn.rounded
+        variables = set(self._formula.variables)
+        # For each battlefield and each outcome so far, the next outcome if A wins or loses there.
+        self._steps: list[list[tuple[int, int]]] = []
+        self._outcomes = [_Draw(Fraction(0), frozenset())]
+        for place, field in enumerate(fields):
+            weight = field.weight if variables & set(TOTALS) else 0
+            seen = {place} if entry_name("v", place) in variables else set()
+            numbers: dict[_Draw, int] = {}
+            step = []
+            for lost in self._outcomes:
+                won = _Draw(lost.wins + weight, lost.won | seen)
+                step.append(tuple(numbers.setdefault(x, len(numbers)) for x in (won, lost)))
+            self._steps.append(step)  # type: ignore[arg-type]
+            self._outcomes = list(numbers)
+            mend = "use fewer battlefields, or weights with fewer different sums"
+            with located(self._formula.key):
+                what = "outcomes of the lottery that the score tells apart"
+                limits.require_within(len(numbers), limits.LOTTERY_OUTCOMES, what, mend)
+                what = "battlefields under a lottery"
+                limits.require_within(place + 1, limits.LISTED_BATTLEFIELDS, what, mend)
+        self.most_pairs = limits.LOTTERY_STEPS // sum(map(len, self._steps))
+
+    def table(self, first: Array, second: Array) -> tuple[Array, int]:
+        """Find the expected score for each of A's rows against each of B's."""
+        a, b = all_pairs(first, second)
+        size = max(1, _CHANCES_AT_ONCE // len(self._outcomes))
+        parts = [self._expected(a[i : i + size], b[i : i + size]) for i in range(0, len(a), size)]
+        common = math.lcm(*(denominator for _, denominator in parts))
+        numerators = np.concatenate([top * (common // bottom) for top, bottom in parts])
+        return numerators.reshape(len(first), len(second)), common
+
+    def _expected(self, a: Array, b: Array) -> tuple[Array, int]:
+        """Find the expected score of each row of `a` against the same row of `b`."""
+        chances: dict[int, Any] = {0: 1}  # of each outcome, times `denominator`
+        denominator = 1
+        for field, step, x, y in zip(self._fields, self._steps, a.T, b.T, strict=True):
+            unit = field.valuation.denominator
+            win = unit + field.valuation.numerators[x, y]
+            loss = 2 * unit - win
+            before, chances = chances, defaultdict(int)
+            for outcome, (won, lost) in enumerate(step):
+                chances[won] += before[outcome] * win
+                chances[lost] += before[outcome] * loss
+            denominator *= 2 * unit
+        amounts = self._formula.amounts("a", a) | self._formula.amounts("b", b)
+        scores = self._scores(amounts, len(a)) if amounts else self._fixed_scores
+        unit = math.lcm(*(score.denominator for score in scores))
+        expected = sum(
+            chances[outcome] * (score.numerators * (unit // score.denominator))
+            for outcome, score in enumerate(scores)
+        )
+        return np.asarray(expected), denominator * unit
+
+    @cached_property
+    def _fixed_scores(self) -> list[Table]:
+        """The score of each outcome, where the formula names no amounts."""
+        return self._scores({}, 1)
+
+    def _scores(self, amounts: dict[str, tuple[Array, int]], count: int) -> list[Table]:
+        """Score each outcome, beside each of `count` pairs of allocations with those amounts."""
+        whole, scores = sum(field.weight for field in self._fields), []
+        for wins, won in self._outcomes:
+            known = {"wins": wins, "losses": whole - wins, "total": 2 * wins - whole}
+            for place in range(len(self._fields)):
+                known[entry_name("v", place)] = Fraction(1 if place in won else -1)
+            points = {
+                name: (np.full(count, known[name].numerator, object), known[name].denominator)
+                for name in self._formula.variables
+                if name in known
+            }
+            scores.append(self.drawn.at(points | amounts))
+        return scores
