@@ -1,32 +1,39 @@
-"""Choose the route for a game, and let the checker decide.
+"""Choose the solver for a game, and let the checker decide.
 
-| the game                               | is solved as                | by              |
-| the paper's form                       | itself                      | `Attempt`       |
-| a score of the whole match             | itself                      | `MatchOracle`   |
-| strategically zero-sum in another form | its equivalent game         | one of those    |
-| not zero-sum                           | itself, or its two matrices | `LogitTracing`  |
+| the game                                 | is solved as                | by               |
+| the paper's form                         | itself                      | `AdditiveSolver` |
+| a cost or a rule of one's own allocation | itself                      | `LinkedSolver`   |
+| a score of the whole match, or a lottery | itself                      | `ScoreSolver`    |
+| strategically zero-sum in another form   | its equivalent game         | one of those     |
+| not zero-sum                             | itself, or its two matrices | `LogitTracing`   |
+
+Where payoffs add over the battlefields, minimums are taken off the amounts before a solver sees
+the game, and are put back afterwards.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from blotto.advice import suggest
 from blotto.core.errors import InputError, brief
+from blotto.core.minimums import shifted, without_minimums
 from blotto.core.model import A, B, Model
 from blotto.core.rationals import Number
 from blotto.core.tolerance import SOLVE_TOLERANCE, Tolerance
 from blotto.equivalence.encodings import Encoding
 from blotto.equivalence.zero_sum import listed, require_zero_sum, zero_sum_of
 from blotto.games.game import Game, require_game
+from blotto.games.symmetry import require_symmetric
 from blotto.monitor import Monitor, OutOfTime, Progress
 from blotto.results.solution import Solution, certify
 from blotto.results.stops import Interrupted, Uncertified
-from fast.attempt import Attempt
 from fast.proposer import Pair, Proposer
-from fast.zero_sum.oracle.memory import Memory
+from fast.zero_sum.solver import AdditiveSolver
+from fast.zero_sum.warm_start import WarmStart
 
 METHODS = ("auto", "flow")
 
@@ -36,45 +43,91 @@ def solve(
     *,
     method: str = "auto",
     exact: bool = False,
+    symmetric: bool = False,
     tolerance: Number = SOLVE_TOLERANCE,
     absolute_tolerance: Number = 0,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Solution:
-    """A certified equilibrium of `game`. If that is not zero-sum, it is one of possibly many.
+    """Find an equilibrium of a game, and certify it in exact arithmetic.
 
-    `method` is "auto" or "flow", the paper's linear program. With `exact` the gap is zero, and
-    otherwise at most `tolerance` times the game's scale, or `absolute_tolerance`. `progress` is
-    called often, with the stage and the relative gap so far.
+    Parameters
+    ----------
+    game : Game
+        The game. If it is not zero-sum, it may have other equilibria with other payoffs.
+    method : {"auto", "flow"}, default "auto"
+        "auto" picks the quickest method for the game. "flow" is the paper's linear program, which
+        needs a zero-sum game whose payoffs add over the battlefields.
+    exact : bool, default False
+        Whether the gap, which is the sum of the players' regrets, must be exactly 0.
+    symmetric : bool, default False
+        Whether both players must get one strategy. The game must then be symmetric.
+    tolerance : number, default 1e-9
+        The gap that is allowed, as a share of the game's scale.
+    absolute_tolerance : number, default 0
+        A gap that is allowed in any case, in the game's own payoffs.
+    time_limit : float, optional
+        The seconds after which to give up.
+    progress : callable, optional
+        A function that is called often, with the name of the stage and the relative gap so far.
 
-    Raises `Uncertified` after `time_limit` seconds or if no method converges, and `Interrupted` on
-    Ctrl-C. Both carry the best certified bounds so far.
+    Returns
+    -------
+    Solution
+        Both strategies, the value if the game has one, and the checker's certificate.
+
+    Raises
+    ------
+    InputError
+        If the game is past a limit, or does not suit `method` or `symmetric`.
+    Uncertified
+        If the time is up, or no method converges. It carries the best checked pair so far.
+    Interrupted
+        On Ctrl-C. It carries that pair too.
+
+    Examples
+    --------
+    >>> from blotto import Game, Player
+    >>> print(solve(Game(3, 6, 5), exact=True).value)
+    4/9
+    >>> peak = Player(6, allocation_cost="max(x) / 2")
+    >>> found = solve(Game(3, peak, peak), symmetric=True)
+    >>> found.a == found.b
+    True
     """
     monitor, accuracy = Monitor(time_limit, progress), Tolerance.of(tolerance, absolute_tolerance)
     require_game(game, warn=True)
-    return solve_within(
-        game, method, Fraction(0) if exact else accuracy.allowed_gap(game.model), monitor
-    )
+    if symmetric:
+        require_symmetric(game)
+    allowed_gap = Fraction(0) if exact else accuracy.allowed_gap(game.model)
+    return solve_within(game, method, allowed_gap, monitor, symmetric=symmetric)
 
 
 def solve_within(
-    game: Game, method: str, allowed_gap: Fraction, monitor: Monitor, memory: Memory | None = None
+    game: Game,
+    method: str,
+    allowed_gap: Fraction,
+    monitor: Monitor,
+    memory: WarmStart | None = None,
+    symmetric: bool = False,
 ) -> Solution:
-    """The first candidate that the checker accepts. A stop becomes a public exception."""
+    """Return the first candidate that the checker accepts, or raise as `solve` does."""
     best: Solution | None = None
     route: _Route | None = None
 
     def checked(route: _Route, pair: Pair) -> Solution:
-        a, b = (route.encoding.decode(player, pair[player]) for player in (A, B))
+        a = route.encoding.decode(A, pair[A])
+        b = a if symmetric else route.encoding.decode(B, pair[B])
         found = Solution(game, a, b, route.proposer.method, certify(game, a, b, allowed_gap))
         return found if best is None or found.gap < best.gap else best
 
     try:
-        for route in _routes(game, method, allowed_gap, monitor, memory):
-            for pair in route.proposer.candidates():
-                best = checked(route, pair)
-                if best.certificate.equilibrium:
-                    return best
+        with monitor.enforced():
+            for route in _routes(game, method, allowed_gap, monitor, memory, symmetric):
+                for pair in route.proposer.candidates():
+                    best = checked(route, pair)
+                    if best.certificate.equilibrium:
+                        return best
         reason = "no method converged to an equilibrium"
     except OutOfTime:
         reason = "no certified answer within the time limit"
@@ -95,46 +148,88 @@ def zero_sum_proposer(
     method: str,
     allowed_gap: Fraction,
     monitor: Monitor,
-    memory: Memory | None = None,
+    memory: WarmStart | None = None,
     scale: Fraction | None = None,
 ) -> Proposer:
-    """For an opposed model. Its last candidate is an exact equilibrium."""
-    if not model.score:
-        return Attempt(model, method, allowed_gap, monitor, memory=memory, scale=scale)
+    """Make the solver for an opposed model. Its last candidate is an exact equilibrium."""
+    if model.additive:
+        return _beyond_minimums(
+            model,
+            lambda x: AdditiveSolver(x, method, allowed_gap, monitor, memory=memory, scale=scale),
+        )
     if method == "flow":
         raise InputError(
-            "the flow LP needs payoffs that add over battlefields, which a score's do not; "
-            "use the default method"
+            "the flow LP sees only the amounts on each battlefield, and those do not fix a score, "
+            "an allocation_cost or the rule of allowed; use the default method"
         )
-    from fast.scores.method import MatchOracle
+    if model.score:
+        from fast.scores.method import ScoreSolver
 
-    return MatchOracle(model, allowed_gap, monitor)
+        return ScoreSolver(model, allowed_gap, monitor, memory.by_kind if memory else None)
+    from fast.linked.method import LinkedSolver
+
+    return LinkedSolver(model, allowed_gap, monitor)
 
 
 class _Route(NamedTuple):
+    """A solver, and the way from its strategies back to the game's."""
+
     proposer: Proposer
     encoding: Encoding
 
 
 def _routes(
-    game: Game, method: str, allowed_gap: Fraction, monitor: Monitor, memory: Memory | None
+    game: Game,
+    method: str,
+    allowed_gap: Fraction,
+    monitor: Monitor,
+    memory: WarmStart | None,
+    symmetric: bool,
 ) -> Iterator[_Route]:
+    """Yield the solvers to try, in order."""
     if method not in METHODS:
         raise InputError(f"there is no method {brief(method)}; {suggest(method, METHODS)}")
     if method == "flow":
         require_zero_sum(game, "flow LP", monitor.tick)
     if zero_sum := zero_sum_of(game, monitor.tick):
-        there = allowed_gap * min(
-            Fraction(1), zero_sum.rate
-        )  # its gap is A's regret plus λ times B's
-        proposer = zero_sum_proposer(zero_sum.model, method, there, monitor, memory)
+        # The equivalent game's gap is A's regret plus `rate` times B's. In a symmetric zero-sum
+        # game A's strategy serves B too, which at most doubles the gap.
+        needed = allowed_gap * min(Fraction(1), zero_sum.rate) / (2 if symmetric else 1)
+        proposer = zero_sum_proposer(zero_sum.model, method, needed, monitor, memory)
         yield _Route(proposer, zero_sum.encoding)
         if not zero_sum.rough:  # else the rounded game's own equilibrium may lie just beside
             return
     from fast.general_sum.method import LogitTracing
 
+    solver = partial(LogitTracing, allowed_gap=allowed_gap, monitor=monitor)
     if game.model.additive:
-        yield _Route(LogitTracing(game.model, allowed_gap, monitor), Encoding())
+        yield _Route(_beyond_minimums(game.model, solver), Encoding())
     else:
         matrices = listed(game, monitor.tick)
-        yield _Route(LogitTracing(matrices.model, allowed_gap, monitor), matrices)
+        yield _Route(solver(matrices.model), matrices)
+
+
+def _beyond_minimums(model: Model, solver: Callable[[Model], Proposer]) -> Proposer:
+    """Make a solver for an additive model from one that knows of no minimums."""
+    proposer = solver(without_minimums(model))
+    return _WithMinimums(proposer, model) if model.has_minimums else proposer
+
+
+class _WithMinimums:
+    """A `Proposer` that adds the minimums of `model` to the strategies of another."""
+
+    def __init__(self, proposer: Proposer, model: Model) -> None:
+        self._proposer, self._model, self.method = proposer, model, proposer.method
+
+    def candidates(self) -> Iterator[Pair]:
+        """Yield the other's candidates, in the game's own amounts."""
+        return map(self._restored, self._proposer.candidates())
+
+    def latest(self) -> Pair:
+        """Return the other's best pair so far, in the game's own amounts."""
+        return self._restored(self._proposer.latest())
+
+    def _restored(self, pair: Pair) -> Pair:
+        """Add the minimums to a pair, and note which method found it."""
+        self.method = self._proposer.method
+        return [shifted(pair[player], self._model.minimums(player)) for player in (A, B)]

@@ -34,7 +34,9 @@ class AllocationFormula:
         formula = self._formula
         what, mend = f"{formula.key}: allocations × operations", "simplify the formula"
         limits.require_within(len(rows) * formula.operations, limits.LISTED_STEPS, what, mend)
-        points = formula.amounts("x", rows) | ({} if others is None else formula.amounts("y", others))
+        points = formula.amounts("x", rows) | (
+            {} if others is None else formula.amounts("y", others)
+        )
         values = formula.at(points)
         return values if points else values.take(np.zeros(len(rows), int), 0)
 
@@ -87,7 +89,7 @@ class CalledFunction:
         return Table.of([self(tuple(row.tolist())) for row in rows])
 
     def table(self, first: Array, second: Array) -> tuple[Array, int]:
-        """Evaluate a function of two allocations for each row of `first` against each of `second`."""
+        """Evaluate a function of two allocations at each pair of rows."""
         rows, columns = (list(map(tuple, x.tolist())) for x in (first, second))
         return narrowed(Table.of([[self(x, y) for y in columns] for x in rows]))
 

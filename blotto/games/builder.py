@@ -51,7 +51,9 @@ class Builder:
         self.parameters = resolve_parameters(data.get("parameters", {}), {}, self._tabulator)
         self._budgets = self._budget("A"), self._budget("B")
         self.player_names = _player_names(data)
-        entries = read_entries(data["battlefields"], self.parameters, self._budgets, self._tabulator)
+        entries = read_entries(
+            data["battlefields"], self.parameters, self._budgets, self._tabulator
+        )
         self._varies = any("parameters" in entry.data for entry in entries)
         self.names = names_of(entries)
         tables = self._tabulate(entries)

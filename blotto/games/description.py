@@ -148,7 +148,7 @@ def _tabulated_field(field: Field) -> dict[str, Any]:
 
 
 def _rename_in_scores(data: dict[str, Any], name: str, taken: set[str]) -> None:
-    """Let the scores reach a game's parameter by a second name, which format 3 reads as a number."""
+    """Let the scores reach a game's parameter by a second name, which is never a vector."""
     alias = f"game_{name}"
     while alias in taken:
         alias += "_"

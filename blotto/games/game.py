@@ -309,6 +309,12 @@ def override_parameters(data: Mapping[str, Any], values: Mapping[str, Number]) -
     if not values or not isinstance(defined, Mapping):
         return dict(data)
     for name in values:
+        if not defined:
+            raise InputError(
+                f"there is no parameter {brief(name)}, since the game defines none; to make a "
+                "number one, write its name in the place of the number, in quotes, and give its "
+                "value under [parameters]"
+            )
         if name not in defined:
             raise InputError(f"there is no parameter {brief(name)}; {suggest(name, defined)}")
     return {**data, "parameters": {**defined, **values}}

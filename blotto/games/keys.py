@@ -52,7 +52,9 @@ def paired_keys(data: Mapping[str, Any], shared: str, pair: tuple[str, str]) -> 
     """List the keys that are given: one that both players share, a pair in its place, or none."""
     given = [key for key in pair if key in data]
     if given and shared in data:
-        raise InputError(f"{given[0]} stands beside {shared}; keep {shared}, or {' and '.join(pair)}")
+        raise InputError(
+            f"{given[0]} stands beside {shared}; keep {shared}, or {' and '.join(pair)}"
+        )
     if len(given) == 1:
         (missing,) = set(pair) - set(given)
         raise InputError(f"{given[0]} stands without {missing}; add it, or give a {shared}")
@@ -119,5 +121,5 @@ def _calls_binomial_tail(value: object) -> bool:
 
 
 def game_keys_in(result: Mapping[str, Any]) -> dict[str, Any]:
-    """Take the game from a solution or bounds file. Its tables cannot show that they are rounded."""
+    """Take the game from a solution or bounds file, with the file's word that it is rounded."""
     return {**result["game"], **({"rounded": True} if result.get("rounded") is True else {})}

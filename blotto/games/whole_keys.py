@@ -34,7 +34,9 @@ class WholeKeys:
         if self._lottery:
             self._require_chances()
         score, loss = self._scores()
-        self.model = Model(tables.fields, (self._side(A), self._side(B)), score, loss, self._lottery)
+        self.model = Model(
+            tables.fields, (self._side(A), self._side(B)), score, loss, self._lottery
+        )
 
     @property
     def rounded(self) -> bool:
@@ -100,14 +102,14 @@ class WholeKeys:
         """Warn if the valuations could be chances, since a score then has two readings."""
         tables = {field.valuation for field in self._tables.fields}
         reads_valuations = any(name[0] not in "ab" for name in score.variables)
-        if reads_valuations and not all(table.is_whole for table in tables):
-            if all(-1 <= table.extremes[0] and table.extremes[1] <= 1 for table in tables):
-                self.doubts.append(
-                    f"{score.key} is taken of the valuations as they stand, that is, of the "
-                    "expected results; write lottery = false to confirm that. If each battlefield "
-                    "is won by lot, with chance (1 + v)/2, write lottery = true for the expected "
-                    "score"
-                )
+        if not reads_valuations or all(table.is_whole for table in tables):
+            return
+        if all(abs(end) <= 1 for table in tables for end in table.extremes):
+            self.doubts.append(
+                f"{score.key} is taken of the battlefields' expected results, as the valuations "
+                "give them; write lottery = false to confirm that. For the expected score, where "
+                "each battlefield is won by lot with chance (1 + v)/2, write lottery = true"
+            )
 
     def _require_chances(self) -> None:
         """Refuse a lottery unless each valuation v gives a chance (1 + v)/2."""

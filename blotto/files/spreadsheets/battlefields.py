@@ -88,7 +88,9 @@ def _keys_and_parameters(
     Keys that a later format added leave an older file's columns as they were: minimums need format
     3, and gains give way to parameters of their names.
     """
-    keys = _columns(header, {x: key for x, key in _KEYS.items() if version == 3 or key not in MINIMUMS})
+    keys = _columns(
+        header, {x: key for x, key in _KEYS.items() if version == 3 or key not in MINIMUMS}
+    )
     in_cells = {
         line.cell(column) for line in lines for column, key in keys.items() if key != "name"
     }

@@ -37,7 +37,9 @@ def expand(formula: Formula, meanings: Mapping[str, Meaning], titles: Sequence[s
             return _entry_by_entry(node.operation, operands)
         vector = operands[0]
         if isinstance(vector, Node):
-            usage = "[...]" if node.operation == "index" else f"{node.operation}(...) of one argument"
+            usage = (
+                "[...]" if node.operation == "index" else f"{node.operation}(...) of one argument"
+            )
             raise InputError(f"{usage} needs a vector, but has a number; drop it, or give a vector")
         if node.operation == "index":
             return vector[_position(operands[1], titles)]
@@ -67,7 +69,9 @@ def _reduced(operation: str, entries: list[Node]) -> Node:
     if len(entries) == 1:
         return entries[0]
     half = len(entries) // 2
-    return _node(operation, _reduced(operation, entries[:half]), _reduced(operation, entries[half:]))
+    return _node(
+        operation, _reduced(operation, entries[:half]), _reduced(operation, entries[half:])
+    )
 
 
 def _position(index: Meaning, titles: Sequence[str]) -> int:
