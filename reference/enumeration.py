@@ -1,9 +1,8 @@
-"""A player's allocations: how many there are, and the list of them."""
+"""List a player's allocations, and refuse games whose full matrices would be too large."""
 
 from __future__ import annotations
 
-from itertools import accumulate
-
+from blotto.core.classes import count_classes
 from blotto.core.errors import InputError
 from blotto.core.model import A, Allocation, B, Model
 
@@ -12,52 +11,47 @@ MOST_TERMS = 50_000_000  # profiles × battlefields
 MOST_BATTLEFIELDS = 200
 
 
-def count(model: Model, player: int, most: int = MOST_PROFILES) -> int:
-    """How many allocations the player has, or `most` + 1 if there are more than `most`."""
+def allocations_of(model: Model, player: int) -> list[Allocation]:
+    """List the player's legal allocations, in lexicographic order.
+
+    They grow a battlefield at a time. Each amount leaves no more of the budget than the later
+    battlefields can take, where all must be spent.
+    """
     side, caps = model.sides[player], model.caps(player)
-    ways, room = [1] + [0] * side.budget, sum(caps)  # by resources used so far
-    for cap in caps:
-        below = list(accumulate(ways, initial=0))
-        ways = [below[used + 1] - below[max(0, used - cap)] for used in range(len(ways))]
-        room -= cap
-        found = sum(ways[max(0, side.budget - room) :] if side.spend_all else ways)
-        if found > most:  # each of these beginnings can be completed
-            return most + 1
+    least_total = side.budget if side.spend_all else 0
+    found: list[Allocation] = [()]
+    for i, cap in enumerate(caps):
+        least, most = least_total - sum(caps[i + 1 :]), side.budget
+        found = [
+            (*start, amount)
+            for start in found
+            for amount in range(max(0, least - sum(start)), min(cap, most - sum(start)) + 1)
+        ]
     return found
 
 
 def is_small(model: Model, most: int = MOST_PROFILES) -> bool:
-    """Whether the matrices are within the limits, and have at most `most` cells."""
-    n = len(model.fields)
-    most = min(most, MOST_PROFILES, MOST_TERMS // n)
-    return n <= MOST_BATTLEFIELDS and count(model, A, most) * count(model, B, most) <= most
+    """Say whether the matrices are within the limits, and have at most `most` cells."""
+    if len(model.fields) > MOST_BATTLEFIELDS:
+        return False
+    return _count(model, A) * _count(model, B) <= min(most, _most_profiles(model))
 
 
 def require_small(model: Model) -> None:
     """Refuse a game whose matrices are too large, before any is built."""
     if not is_small(model):
-        most = min(MOST_PROFILES, MOST_TERMS // len(model.fields))
         raise InputError(
-            f"the game is too large for the full matrices of `reference` (at most {most:,} cells "
-            f"and {MOST_BATTLEFIELDS} battlefields); use `fast` (--method auto), or a smaller game"
+            "the game is too large for the full matrices of `reference` (at most "
+            f"{_most_profiles(model):,} cells and {MOST_BATTLEFIELDS} battlefields); "
+            "use `fast` (--method auto), or a smaller game"
         )
 
 
-def allocations(caps: list[int], budget: int, spend_all: bool) -> list[Allocation]:
-    """Every way to place at most the budget, or exactly it, in lexicographic order."""
-    found: list[tuple[Allocation, int]] = [((), budget)]  # each with the resources left
-    room = sum(caps)
-    for cap in caps:
-        room -= cap
-        found = [
-            ((*start, amount), left - amount)
-            for start, left in found
-            for amount in range(max(0, left - room) if spend_all else 0, min(cap, left) + 1)
-        ]
-    return [allocation for allocation, _ in found]
+def _most_profiles(model: Model) -> int:
+    """Give the most cells that a matrix of this game may have."""
+    return min(MOST_PROFILES, MOST_TERMS // len(model.fields))
 
 
-def allocations_of(model: Model, player: int) -> list[Allocation]:
-    """The player's pure strategies."""
-    side = model.sides[player]
-    return allocations(model.caps(player), side.budget, side.spend_all)
+def _count(model: Model, player: int) -> int:
+    """Count the player's allocations without listing them."""
+    return count_classes(model, player, [(place,) for place in range(len(model.fields))])

@@ -1,5 +1,3 @@
-from fractions import Fraction as F
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -10,8 +8,7 @@ import blotto
 import reference
 from blotto import Game, Player
 from proofs_checks.strategies import games
-from reference import lemke_howson as module
-from reference.lemke_howson import follow_path, follow_symmetric_path, lemke_howson
+from reference.lemke_howson import lemke_howson, symmetric_lemke_howson
 from tests.support import earned, every_allocation
 
 TIES = {"gain_a": "a > b", "gain_b": "b > a"}
@@ -43,25 +40,27 @@ def test_the_judge_of_these_tests_rejects_a_wrong_answer():
     assert not is_equilibrium(pennies, -pennies, ([0, 0], [0, 0]))
 
 
-@pytest.mark.parametrize("scatter", [1, 10**6], ids=["lexicographic alone", "scattered"])
+def at_most(pivots):
+    """A tick that fails the test, in place of letting a path cycle for ever."""
+    return iter(range(pivots)).__next__
+
+
 @given(full_of_ties((2, 5, 4)))
-def test_every_path_of_a_degenerate_game_ends_at_an_equilibrium(scatter, payoffs):
+def test_every_path_of_a_degenerate_game_ends_at_an_equilibrium(payoffs):
     a, b = payoffs.astype(object)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(module, "_SCATTER", scatter)
-        for missing in range(9):
-            assert is_equilibrium(a, b, follow_path(a, b, missing, 100))
-        square = a[:4]
-        for missing in range(4):
-            assert is_equilibrium(square, square.T, follow_symmetric_path(square, missing, 100))
+    for missing in range(9):
+        assert is_equilibrium(a, b, lemke_howson(a, b, at_most(100), missing))
+    square = a[:4]
+    for missing in range(4):
+        found = symmetric_lemke_howson(square, at_most(100), missing)
+        assert is_equilibrium(square, square.T, (found, found))
 
 
-def test_a_long_path_is_given_up_for_a_longer_one(monkeypatch):
-    monkeypatch.setattr(module, "_FIRST_PIVOTS", 1)
-    a = np.array([[3, 0], [1, 2]], object)
-    assert follow_path(a, -a, 0, 1) is None
-    x, y = lemke_howson(a, -a)
-    assert (F(x[0], sum(x)), F(y[0], sum(y))) == (F(1, 4), F(1, 2))
+def test_different_labels_lead_to_different_equilibria():
+    a, b = np.array([[[3, 3], [2, 5], [0, 6]], [[3, 2], [2, 6], [3, 1]]], object)
+    for missing, expected in ((0, [1, 0, 0, 1, 0]), (1, [0, 1 / 3, 2 / 3, 1 / 3, 2 / 3])):
+        found = lemke_howson(a, b, at_most(10), missing)
+        assert [weight / sum(part) for part in found for weight in part] == expected
 
 
 @given(games(general_sum=True, decreasing=True))
@@ -74,8 +73,8 @@ def test_a_game_that_is_zero_sum_up_to_rounding_is_solved_exactly():
     assert_best_replies_by_brute_force(Game(3, 5, 4, **gains))
 
 
-def test_a_symmetric_game_of_hundreds_of_allocations():
-    found = reference.solve(Game(3, *[Player(19, spend_all=True)] * 2, **TIES), exact=True)
+def test_a_symmetric_game_gets_one_strategy_for_both():
+    found = reference.solve(Game(3, *[Player(11, spend_all=True)] * 2, **TIES), exact=True)
     assert found.exact and found.a == found.b
 
 

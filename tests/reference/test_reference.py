@@ -12,7 +12,8 @@ from proofs_checks.assertions import assert_equilibrium
 from proofs_checks.strategies import games
 from reference import backends
 from reference.bimatrix import Bimatrix
-from reference.enumeration import count
+from reference.enumeration import is_small
+from reference.simplex import simplex
 from tests.support import EXPECTED, alike, case, every_allocation, payoff
 
 
@@ -20,7 +21,7 @@ from tests.support import EXPECTED, alike, case, every_allocation, payoff
 def test_the_matrices_hold_every_profile_by_definition(game):
     form = reference.normal_form(game)
     assert [list(form.rows), list(form.columns)] == [every_allocation(game, p) for p in (0, 1)]
-    assert [count(game.model, p) for p in (0, 1)] == list(form.a.shape)
+    assert is_small(game.model, form.a.size) and not is_small(game.model, form.a.size - 1)
     for (i, a), (j, b) in product(enumerate(form.rows), enumerate(form.columns)):
         assert (form.a[i, j], form.b[i, j]) == (payoff(game, 0, a, b), payoff(game, 1, b, a))
 
@@ -50,6 +51,31 @@ def test_each_back_end_solves_a_matrix_by_itself(backend):
 def test_a_broken_back_end_cannot_give_a_wrong_answer(monkeypatch, broken):
     monkeypatch.setitem(backends.BACKENDS, "nashpy", broken)
     assert reference.solve(case("unequal-linear")).value == blotto.Interval(F(28, 45), F(28, 45))
+
+
+def test_the_simplex_method_ends_on_a_program_that_makes_the_plain_ratio_test_cycle():
+    """Chvátal's example, with its first two rows doubled."""
+    matrix = np.array([[1, -11, -5, 18], [1, -3, -1, 2], [1, 0, 0, 0]], object)
+    c, b = np.array([10, -57, -9, -24], object), np.array([0, 0, 1], object)
+    x, y, scale = simplex(c, matrix, b, iter(range(20)).__next__)
+    assert c.dot(x) == y.dot(b) == scale and x.tolist() == [scale, 0, scale, 0]
+
+
+@pytest.mark.parametrize(
+    ("keys", "is_zero_sum"),
+    [
+        ({}, True),
+        ({"gain_a": "sign(a - b) + b^2", "gain_b": "3 * sign(b - a) - a"}, True),
+        ({"gain_a": "a > b", "gain_b": "b > a"}, False),
+        ({"gain_a": "sign(a - b)", "gain_b": "sign(a - b)"}, False),
+        ({"gain_a": "a", "gain_b": "b > a"}, False),
+    ],
+)
+def test_the_matrices_alone_choose_the_method(keys, is_zero_sum):
+    stages, player = set(), blotto.Player(3, obtainment_cost="x^2 / 7")
+    game = blotto.Game(2, player, 4, **keys)
+    assert reference.solve(game, exact=True, progress=lambda stage, _: stages.add(stage)).exact
+    assert ("nashpy" in stages, "Lemke–Howson" in stages) == (is_zero_sum, not is_zero_sum)
 
 
 def test_a_large_game_is_refused_before_it_is_enumerated():
