@@ -1,4 +1,4 @@
-"""Random games from a stream of small choices, in which 0 is always the simplest.
+"""Draw random games from a stream of small choices, in which 0 is always the simplest.
 
 Hypothesis makes the choices in `strategies`, and a seeded generator makes them in `conform`.
 """
@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
+from operator import mul
 from typing import Any, TypeVar
 
 from blotto.core.errors import InputError
@@ -37,16 +38,90 @@ _GAINS = (
 )
 _SHARED_COSTS = ("x * y", "x * (x > y)", "x + x * y / 2", "min(x, y)")
 
+# Functions of a whole allocation that never fall as an amount rises, as formulas and in Python.
+_FEATURES: tuple[tuple[str, Callable[[Sequence[int], Sequence[int]], int]], ...] = (
+    ("max(x)", lambda x, _: max(x)),  # the peak load
+    ("sum(x > 0)", lambda x, _: sum(map(bool, x))),  # the battlefields entered
+    ("sum(price * x)", lambda x, price: sum(map(mul, price, x))),  # the money spent
+    ("x[1] + x[{n}] > 0", lambda x, _: int(x[0] + x[-1] > 0)),  # a fee that two battlefields share
+    ("x[1] * x[{n}]", lambda x, _: x[0] * x[-1]),
+)
+_POSITIONAL_SCORES = (
+    "sign(total + v[1])",  # the first battlefield counts more
+    "min(v[1], v[{n}]) + sign(total)",
+    "max(v) + min(v)",
+    "sign(total) + sign(max(a) - max(b)) / 2",
+    "sum(v * (a + b)) / 4",
+)
+_OWN_SCORES = (
+    ("wins > losses", "losses > wins"),  # a draw pays nobody
+    ("wins >= 1", "losses >= 2"),
+    ("sign(total)", "-2 * sign(total)"),  # strategically zero-sum
+    ("total", "v[1] < 0"),
+)
+_ODDS = (  # valuations within −1 to 1
+    "sign(a - b) / 2",
+    "sign(a - b)",
+    "max(-1, min(1, (a - b) / 2))",
+    "(a - b) / max(1, a + b)",
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Scope:
     """The games that a solver claims to handle.
 
-    `costs=False` leaves out both kinds of cost. `spend_all` is None for either kind of player.
-    `identical` leaves only equal battlefields of weight 1, and `sign_only` only the valuation
-    sign(a − b). `decreasing` adds costs that fall.
-    With `majority` every game has the score sign(total), and with `general_sum` every game has a
-    term that the players do not share. The two exclude each other.
+    Each option from `majority` on adds something to every game, and is off unless it is asked for.
+
+    Parameters
+    ----------
+    min_battlefields, max_battlefields : int
+        The range of the number of battlefields.
+    min_budget, max_budget : int
+        The range of each player's budget.
+    costs : bool
+        Whether there may be obtainment and assignment costs at all.
+    obtainment_costs, assignment_costs : bool
+        Whether there may be costs of that kind.
+    spend_all : bool or None
+        Whether the players must spend their whole budgets. With None, some must and some need not.
+    caps : bool
+        Whether a battlefield may limit what a player places there.
+    identical : bool
+        Whether all battlefields are equal, with a weight of 1.
+    sign_only : bool
+        Whether the only valuation is sign(a − b).
+    whole_weights, equal_budgets : bool
+        Whether the weights are whole numbers, and whether the two budgets are equal.
+    decreasing : bool
+        Whether a cost may fall as the amount rises.
+    majority : bool
+        Whether the games have the score sign(total).
+    general_sum : bool
+        Whether the games have a gain, a weight or a cost that the players do not share.
+    minimums : bool
+        Whether the battlefields have `min_a` and `min_b`.
+    allowed : bool
+        Whether one player or both have a rule, under the key `allowed`.
+    allocation_costs : bool
+        Whether one player or both have an `allocation_cost` of their own allocation.
+    positional : bool
+        Whether the games have a score that reads the vectors `v`, `a` or `b`.
+    own_scores : bool
+        Whether the games have `score_a` and `score_b`.
+    lottery : bool
+        Whether battlefields are drawn by lot. Unless another is asked for, the score is a majority.
+
+    Raises
+    ------
+    InputError
+        If a range is empty, if more than one of `majority`, `general_sum`, `positional` and
+        `own_scores` is set, or if `general_sum` is set beside `lottery`.
+
+    Examples
+    --------
+    >>> Scope(max_budget=20, minimums=True).max_battlefields
+    4
     """
 
     min_battlefields: int = 1
@@ -65,33 +140,48 @@ class Scope:
     decreasing: bool = False
     majority: bool = False
     general_sum: bool = False
+    minimums: bool = False
+    allowed: bool = False
+    allocation_costs: bool = False
+    positional: bool = False
+    own_scores: bool = False
+    lottery: bool = False
 
     def __post_init__(self) -> None:
+        """Refuse a scope that holds no game."""
         if not 1 <= self.min_battlefields <= self.max_battlefields:
             raise InputError("battlefields: the least must be 1 or more, and not above the most")
         if not 0 <= self.min_budget <= self.max_budget:
             raise InputError("budget: the least must be 0 or more, and not above the most")
-        if self.majority and self.general_sum:
-            raise InputError("a game has a majority score or is general-sum; choose one")
+        if self.general_sum and _has_score(self):
+            raise InputError("a game has a majority or other score, or is general-sum; choose one")
+        if self.majority + self.positional + self.own_scores > 1:
+            raise InputError("a game has a majority, a positional or own scores; choose one")
+
+
+def _has_score(scope: Scope) -> bool:
+    """Say whether the scope's games are decided by a score of the whole match."""
+    return scope.majority or scope.positional or scope.own_scores or scope.lottery
 
 
 def cost_keys(scope: Scope) -> list[str]:
-    """The keys of a player's costs that lie within the scope."""
+    """List the keys of a player's costs that lie within the scope."""
     wanted = {"obtainment_cost": scope.obtainment_costs, "assignment_cost": scope.assignment_costs}
     return [key for key in wanted if scope.costs and wanted[key]]
 
 
 class Generator:
-    """With `decimals`, every number in the game's tables is a short decimal.
+    """Draws games, costs and allocations, with `choose` making every choice.
 
-    The total of a majority game is then also exact in floats, since a tie must stay a tie.
+    With `decimals`, every number in a game's tables is a short decimal. The total of a game with a
+    score is then also exact in floats, since a tie must stay a tie.
     """
 
     def __init__(self, choose: Choose, *, decimals: bool = False) -> None:
         self._choose, self._decimals = choose, decimals
 
     def game(self, scope: Scope) -> Description:
-        """A valid game, with the keys of a game file."""
+        """Draw a valid game within the scope, as the keys of a game file."""
         n = self._choose(scope.min_battlefields, scope.max_battlefields)
         budgets = [self._choose(scope.min_budget, scope.max_budget) for _ in "AB"]
         if scope.equal_budgets:
@@ -111,11 +201,55 @@ class Generator:
             if game[name]["spend_all"] and sum(f.get(cap, budget) for f in fields) < budget:
                 for field in fields if scope.identical else fields[:1]:
                     del field[cap]
-        if scope.majority:
-            game["score"] = "sign(total)"
+        if _has_score(scope):
+            game |= self._score(fields, scope)
         if scope.general_sum:
             self._unshare(game, fields, scope)
+        if scope.minimums or scope.allowed or scope.allocation_costs:
+            self._restrict(game, fields, scope)
         return game | {"battlefields": fields}
+
+    def _score(self, fields: list[Description], scope: Scope) -> Description:
+        """Draw the game's keys for its score. A lottery also replaces the fields' valuations."""
+        if scope.lottery and not scope.sign_only:
+            odds = _ODDS[: -1 if self._decimals else None]
+            for field in fields:
+                field["valuation"] = self._pick(odds)
+                odds = (field["valuation"],) if scope.identical else odds
+        if scope.positional:
+            score = self._pick(_POSITIONAL_SCORES).format(n=len(fields))
+            return {"score": score, "lottery": scope.lottery}
+        if scope.own_scores:
+            score_a, score_b = self._pick(_OWN_SCORES)
+            return {"score_a": score_a, "score_b": score_b, "lottery": scope.lottery}
+        return {"score": "sign(total)"} | ({"lottery": True} if scope.lottery else {})
+
+    def _restrict(self, game: Description, fields: list[Description], scope: Scope) -> None:
+        """Add minimums, rules and allocation costs, such that each player has a legal allocation.
+
+        One allocation is drawn first. The minimums lie below it, and the rule is true of it.
+        """
+        prices = [1 if scope.identical else self._choose(1, 3) for _ in fields]
+        affected = self._pick(("A", "B", "AB"))  # the players who get a rule or a cost
+        for name, suffix in (("A", "_a"), ("B", "_b")):
+            player = game[name]
+            caps = [field.get("cap" + suffix, player["budget"]) for field in fields]
+            legal = self.allocation(caps, player["budget"], player["spend_all"])
+            if scope.minimums:
+                is_common = scope.identical or self._rarely(3)
+                for field, amount in zip(fields, legal, strict=True):
+                    field["min" + suffix] = min(legal) if is_common else self._choose(0, amount)
+            if scope.allowed and name in affected:
+                formula, function = self._pick(_FEATURES)
+                comparison = self._pick(("<=", ">=", "=="))
+                bound = function(legal, prices)
+                player["allowed"] = f"({formula.format(n=len(fields))}) {comparison} {bound}"
+            if scope.allocation_costs and name in affected:
+                formula = self._pick(_FEATURES)[0].format(n=len(fields))
+                player["allocation_cost"] = f"{self._number(_RATES)} * ({formula})"
+        if "price" in str(game):
+            for field, price in zip(fields, prices, strict=True):
+                field["parameters"] = {"price": price}
 
     def _unshare(self, game: Description, fields: list[Description], scope: Scope) -> None:
         """Give the players their own gains or weights, or costs that depend on each other."""
@@ -138,7 +272,7 @@ class Generator:
                 game["A"][key] = game["B"][key] = cost
 
     def cost(self, most: int, decreasing: bool = False) -> list[Fraction]:
-        """A table for the amounts 0 … most."""
+        """Draw a table of costs for the amounts 0 … most."""
         kind, rate = self._choose(0, 5 + decreasing), Fraction(self._number(_RATES))
         shapes: list[Callable[[int], Fraction | int]] = [
             lambda x: x,
@@ -153,7 +287,7 @@ class Generator:
         return [rate * total / 2 for total in accumulate(steps, initial=0)]
 
     def allocation(self, caps: list[int], budget: int, spend_all: bool) -> tuple[int, ...]:
-        """A legal allocation."""
+        """Draw an allocation within the caps and the budget."""
         amounts, left, room = [], budget, sum(caps)
         for cap in caps:
             room -= cap
@@ -162,9 +296,10 @@ class Generator:
         return tuple(amounts)
 
     def _battlefield(self, scope: Scope, budgets: list[int]) -> Description:
+        """Draw the keys of one battlefield."""
         field: Description = {}
         weights, contests = _weights(scope), _CONTESTS[: -1 if self._decimals else None]
-        if self._decimals and scope.majority:
+        if self._decimals and _has_score(scope):
             weights = [x for x in weights if float(Fraction(x)) == Fraction(x)]
             contests = tuple(x for x in contests if "tullock" not in x)
         if not scope.identical and self._rarely(2):
@@ -181,11 +316,13 @@ class Generator:
     def _valuation(
         self, contests: Sequence[str], most_a: int, most_b: int
     ) -> str | list[list[int]]:
+        """Draw one of the contests, or now and then an arbitrary table."""
         if self._rarely(3):
             return [[self._choose(-3, 3) for _ in range(most_b + 1)] for _ in range(most_a + 1)]
         return self._pick(contests)
 
     def _number(self, options: Sequence[str]) -> str:
+        """Pick one of the numbers, and with `decimals` only one that is a short decimal."""
         return self._pick(
             [x for x in options if not self._decimals or (Fraction(x) * 10**4).denominator == 1]
         )
@@ -194,8 +331,10 @@ class Generator:
         return options[self._choose(0, len(options) - 1)]
 
     def _rarely(self, one_in: int) -> bool:
+        """Return True once in so many times, and False for the simplest choice."""
         return self._choose(0, one_in - 1) == one_in - 1
 
 
 def _weights(scope: Scope) -> list[str]:
+    """List the weights that a battlefield of the scope may have."""
     return [x for x in _WEIGHTS if x.isdigit() or not scope.whole_weights]

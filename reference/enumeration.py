@@ -2,32 +2,37 @@
 
 from __future__ import annotations
 
-from blotto.core.classes import count_classes
+from itertools import compress
+
+import numpy as np
+
+from blotto.core.classes import count_classes, list_classes
 from blotto.core.errors import InputError
 from blotto.core.model import A, Allocation, B, Model
 
 MOST_PROFILES = 1_000_000  # pairs of allocations: the cells of one matrix
-MOST_TERMS = 50_000_000  # profiles × battlefields
+MOST_TERMS = 50_000_000  # profiles × battlefields, and × the 2ⁿ outcomes of a lottery
 MOST_BATTLEFIELDS = 200
 
 
 def allocations_of(model: Model, player: int) -> list[Allocation]:
     """List the player's legal allocations, in lexicographic order.
 
-    They grow a battlefield at a time. Each amount leaves no more of the budget than the later
-    battlefields can take, where all must be spent.
+    They grow a battlefield at a time. An amount leaves enough of the budget for the minimums of the
+    later battlefields, and no more than those can take if all must be spent.
     """
-    side, caps = model.sides[player], model.caps(player)
+    side, minimums, caps = model.sides[player], model.minimums(player), model.caps(player)
     least_total = side.budget if side.spend_all else 0
     found: list[Allocation] = [()]
-    for i, cap in enumerate(caps):
-        least, most = least_total - sum(caps[i + 1 :]), side.budget
+    for i, (minimum, cap) in enumerate(zip(minimums, caps, strict=True)):
+        least = least_total - sum(caps[i + 1 :])  # of the total up to this battlefield
+        most = side.budget - sum(minimums[i + 1 :])
         found = [
             (*start, amount)
             for start in found
-            for amount in range(max(0, least - sum(start)), min(cap, most - sum(start)) + 1)
+            for amount in range(max(minimum, least - sum(start)), min(cap, most - sum(start)) + 1)
         ]
-    return found
+    return list(compress(found, side.rule.allows(np.array(found)))) if side.rule else found
 
 
 def is_small(model: Model, most: int = MOST_PROFILES) -> bool:
@@ -49,9 +54,14 @@ def require_small(model: Model) -> None:
 
 def _most_profiles(model: Model) -> int:
     """Give the most cells that a matrix of this game may have."""
-    return min(MOST_PROFILES, MOST_TERMS // len(model.fields))
+    n = len(model.fields)
+    return min(MOST_PROFILES, MOST_TERMS // (n * 2**n if model.lottery else n))
 
 
 def _count(model: Model, player: int) -> int:
-    """Count the player's allocations without listing them."""
-    return count_classes(model, player, [(place,) for place in range(len(model.fields))])
+    """Count the player's allocations. A rule is applied only if they are few enough to list."""
+    singles = [(place,) for place in range(len(model.fields))]
+    count = count_classes(model, player, singles)
+    if model.sides[player].rule and count <= _most_profiles(model):
+        return len(list_classes(model, player, singles))
+    return count

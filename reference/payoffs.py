@@ -6,15 +6,19 @@ Every matrix here is indexed [A's allocation, B's allocation], for given lists o
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from blotto.core.model import A, Allocation, Model
+from blotto.core.model import A, Allocation, AllocationFunction, Model
 from blotto.core.table import Array, Table
+from blotto.games.lottery import LotteryScore
+from blotto.games.whole_formula import entry_name
 from blotto.games.whole_match import FormulaScore
 
 
@@ -51,8 +55,8 @@ class Profiles:
     def winnings(self, player: int) -> list[Term]:
         """List what the player wins: the score, or else each battlefield's weighted valuation."""
         sign = 1 if player == A else -1
-        if self._model.score:
-            return [Term(sign, self._scores(), self._every_cell)]
+        if score := self._model.scored_by(player):
+            return [Term(sign, self._scores(score), self._every_cell)]
         fields = zip(self._model.fields, *self._amounts, strict=True)
         return [Term(sign * f.weights[player], f.valued_by(player), (a, b)) for f, a, b in fields]
 
@@ -73,25 +77,50 @@ class Profiles:
         index = self._every_cell[player], self._every_cell[1 - player]
         if side.allocation_cost:
             terms.append(Term(sign, Table.over(*side.allocation_cost.table(own, other)), index))
+        if linked := side.linked_cost:
+            terms.append(Term(sign * linked.factor, linked.function.values(own), index[:1]))
         return terms
 
-    def _scores(self) -> Table:
-        """Score each profile, from the definitions of `total`, `wins` and `losses`."""
-        score = self._model.score
-        if not isinstance(score, FormulaScore):
-            assert score
-            return Table.over(*score.table(*self._allocations))
-        terms: dict[str, list[Term]] = {"total": [], "wins": [], "losses": []}
-        for field, a, b in zip(self._model.fields, *self._amounts, strict=True):
-            cells = field.valuation.numerators
-            terms["total"].append(Term(field.weight, field.valuation, (a, b)))
-            terms["wins"].append(Term(field.weight, Table.over((cells > 0).astype(int)), (a, b)))
-            terms["losses"].append(Term(field.weight, Table.over((cells < 0).astype(int)), (a, b)))
-        sums = [added(parts) for parts in terms.values()]
+    def _scores(self, score: AllocationFunction) -> Table:
+        """Score each profile, by a formula, its mean under a lottery, or a Python function."""
+        fields = zip(self._model.fields, *self._amounts, strict=True)
+        valuations = [Term(1, field.valuation, (a, b)) for field, a, b in fields]
+        if isinstance(score, FormulaScore):
+            return self._by_formula(score, valuations)
+        if isinstance(score, LotteryScore):
+            return self._expected(score.drawn, [added([term]) for term in valuations])
+        return Table.over(*score.table(*self._allocations))
+
+    def _expected(self, score: FormulaScore, valuations: list[Table]) -> Table:
+        """Average a score over all outcomes, where A wins a battlefield with chance (1 + v)/2."""
+        zero = np.zeros((1, 1), int)
+        denominator = math.prod(2 * v.denominator for v in valuations)
+        expected = Table.over(np.zeros(valuations[0].shape, int))
+        for outcome in product((1, -1), repeat=len(valuations)):
+            drawn = zip(outcome, valuations, strict=True)
+            chances = math.prod(v.denominator + side * v.numerators for side, v in drawn)
+            scores = self._by_formula(score, [Term(1, Table.of([x]), (zero,)) for x in outcome])
+            weighted = Table.over(chances * scores.numerators, denominator * scores.denominator)
+            expected = expected.plus(weighted, Fraction(1))
+        return expected
+
+    def _by_formula(self, score: FormulaScore, valuations: list[Term]) -> Table:
+        """Evaluate a score's formula at each profile, given each battlefield's valuation v."""
+        terms: dict[str, list[Term]] = defaultdict(list)  # those of each name in the formula
+        for i, (field, v) in enumerate(zip(self._model.fields, valuations, strict=True)):
+            won, lost = v.table.numerators > 0, v.table.numerators < 0
+            terms["total"].append(Term(field.weight, v.table, v.index))
+            terms["wins"].append(Term(field.weight, Table.over(won.astype(int)), v.index))
+            terms["losses"].append(Term(field.weight, Table.over(lost.astype(int)), v.index))
+            terms[entry_name("v", i)] = [v]
+            for vector, rows, index in zip("ab", self._allocations, self._every_cell, strict=True):
+                terms[entry_name(vector, i)] = [Term(1, Table.over(rows[:, i]), (index,))]
+        values = {name: added(terms[name]) for name in {"total", *score.formula.variables}}
 
         @cache
-        def of(*numerators: int) -> Fraction:
-            totals = (Fraction(x, t.denominator) for x, t in zip(numerators, sums, strict=True))
-            return score.of(dict(zip(terms, totals, strict=True)))
+        def score_at(*numerators: int) -> Fraction:
+            point = zip(values.items(), numerators, strict=True)
+            return score.of({name: Fraction(x, table.denominator) for (name, table), x in point})
 
-        return Table.of(np.asarray(np.frompyfunc(of, 3, 1)(*(t.numerators for t in sums))))
+        at_each = np.vectorize(score_at, otypes=[object])
+        return Table.of(at_each(*(table.numerators for table in values.values())))
