@@ -30,6 +30,7 @@ from fast.scores.matrix import ScoreMatrix
 from fast.scores.size import require_solvable
 
 if TYPE_CHECKING:
+    from fast.scores.exact import ExactScoreGame
     from fast.scores.interior import InteriorRestrictedGame
 
 _GROWTH = 0.3  # the new classes of a round, as a share of those in the restricted game
@@ -37,6 +38,7 @@ _SPREAD = 5  # the best responses are much alike, so only every fifth is taken
 _NOISE = 1e-11  # a response must be better by more than this share of the scale
 _SIMPLEX_CLASSES = 100  # of each player, up to which the simplex method is the quicker
 _NEARLY_SOLVED = 1e-8  # the gap from which the simplex method goes on, however large its game
+_LARGEST_PAYOFF = 100  # at which HiGHS still meets its tolerances
 
 _PROMPT_SECONDS = 0.4  # that the check of one strategy may take after a stop,
 _PROMPT_SHARE = 0.06  # or this share of the time spent before it
@@ -74,27 +76,22 @@ class ScoreSolver:
             matrix, pair = ScoreMatrix(self._model), None
         self._matrix: ScoreMatrix = matrix
         self._costs = [matrix.costs(self._model, player) for player in (A, B)]
-        start = pair = pair or [Support(x.argmin(keepdims=True), np.ones(1)) for x in self._costs]
+        pair = pair or [Support(costs.argmin(keepdims=True), np.ones(1)) for costs in self._costs]
 
-        self._monitor.tick("double oracle")
-        enough, basis = to_float(self._allowed_gap / matrix.unit) / 2, None
-        with suppress(Unsolved):
-            for pair in self._rounds(start):
-                self._warm_start["scores"] = matrix, pair
-                if enough and self._gap <= enough:
-                    yield from self._rounded(pair, simple_weights, decimal_weights)
-                    enough = max(0.0, self._gap / 100)
-            if not self._allowed_gap:
-                yield from self._rounded(pair, simple_weights)
-            basis = self._restricted.basis()
-
-        from fast.scores.exact import ExactScoreGame  # FLINT is slow to import
-
-        self._monitor.tick("exact arithmetic")
-        exact = ExactScoreGame(self._model, matrix, self._monitor)
-        if basis and (candidate := exact.solve_indifference(basis)):
-            yield candidate
-        yield exact.pivot_to_equilibrium(pair)
+        enough = to_float(self._allowed_gap / matrix.unit) / 2
+        for rounds in (self._rounds, self._rounds_to_a_vertex):
+            self._monitor.tick("double oracle")
+            with suppress(Unsolved):
+                for pair in rounds(pair):  # noqa: B020  (each attempt starts where the last ended)
+                    self._warm_start["scores"] = matrix, pair
+                    if enough and self._gap <= enough:
+                        yield from self._rounded(pair, simple_weights, decimal_weights)
+                        enough = max(0.0, self._gap / 100)
+                if not self._allowed_gap:
+                    yield from self._rounded(pair, simple_weights)
+                if candidate := self._exact_game().solve_indifference(self._restricted.basis()):
+                    yield candidate
+        yield self._exact_game().pivot_to_equilibrium(pair)
 
     def latest(self) -> list[Strategy]:
         """Return the best strategies so far, among those that are quick to check after a stop."""
@@ -110,18 +107,40 @@ class ScoreSolver:
         self._restricted: SimplexRestrictedGame | InteriorRestrictedGame
         if min(map(len, classes)) <= _SIMPLEX_CLASSES:
             self._restricted = SimplexRestrictedGame(self._payoffs, classes, self._monitor)
-            for pair in double_oracle(self._restricted, self._better_responses):
-                yield pair
-                classes = self._restricted.strategies
-                if min(map(len, classes)) > _SIMPLEX_CLASSES and self._gap > _NEARLY_SOLVED:
-                    break
-            else:
-                return
+            with suppress(Unsolved):  # HiGHS gives up where penalties dwarf the other payoffs
+                for pair in double_oracle(self._restricted, self._better_responses):
+                    yield pair
+                    classes = self._restricted.strategies
+                    if min(map(len, classes)) > _SIMPLEX_CLASSES and self._gap > _NEARLY_SOLVED:
+                        break
+                else:
+                    return
         from fast.scores.interior import InteriorRestrictedGame  # SciPy is slow to import
 
         self._restricted = InteriorRestrictedGame(self._payoffs, pair, self._monitor.tick)
         self._restricted.extend(classes)
         yield from double_oracle(self._restricted, self._better_responses)
+
+    def _rounds_to_a_vertex(self, pair: list[Support]) -> Iterator[list[Support]]:
+        """Run the double oracle by the simplex method alone, whose basis names a linear system.
+
+        This rescues games whose penalties cannot be avoided, so it measures payoffs against the
+        gap that pure strategies leave.
+        """
+        classes = [support.strategies for support in pair]
+        payoffs = self._payoffs(*classes)
+        pure_gap = payoffs.max(axis=0).min() - payoffs.min(axis=1).max()
+        unit = max(1.0, pure_gap / _LARGEST_PAYOFF)
+        self._restricted = SimplexRestrictedGame(
+            lambda a, b: self._payoffs(a, b) / unit, classes, self._monitor
+        )
+        return double_oracle(self._restricted, self._better_responses)
+
+    def _exact_game(self) -> ExactScoreGame:
+        from fast.scores.exact import ExactScoreGame  # FLINT is slow to import
+
+        self._monitor.tick("exact arithmetic")
+        return ExactScoreGame(self._model, self._matrix, self._monitor)
 
     def _payoffs(self, a: Array, b: Array) -> Floats:
         """Compute A's payoffs in the zero-sum game, between some classes of A and some of B."""
