@@ -1,13 +1,26 @@
-"""Numbers and small tables are shown here, for people and for notebooks."""
+"""Names, numbers and small tables are shown here, for people and for notebooks."""
 
 from __future__ import annotations
 
 import html
+import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
 from blotto.core.rationals import show, show_decimal, to_decimal, to_text
+
+_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def visible(text: object) -> str:
+    """Spell out each control character but the line break, so that no terminal obeys it."""
+    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), str(text))
+
+
+def one_line(text: object) -> str:
+    """Put a user's name for something on one line, so that it cannot pass for a line of ours."""
+    return visible(" ".join(str(text).split()))
 
 
 def table_html(caption: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -17,6 +17,7 @@ from blotto.core.errors import InputError, brief, located
 from blotto.core.tolerance import read_tolerance
 from blotto.files.documents import read_bytes
 from blotto.files.game_file import table_of
+from blotto.files.spreadsheets.records import KEYED_BY_ALLOCATION, RECORD_BREAK
 from blotto.games.game import Game, require_game
 from blotto.games.keys import is_table_file
 from blotto.monitor import Monitor
@@ -185,5 +186,8 @@ def holds_table(path: Path) -> bool:
     if path.suffix.lower() == ".toml" or not path.is_file():  # a pipe can be read only once
         return is_table_file(path)
     with located(path):
-        start = read_bytes(path).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1]
-    return start in (b"[", b"(") or (is_table_file(path) and start != b"{")
+        content = read_bytes(path)[:100_000].replace(b"\0", b"")  # as UTF-16 has between letters
+    start = content.decode("ascii", errors="ignore").lstrip()
+    if KEYED_BY_ALLOCATION.match(start) or RECORD_BREAK.search(start):
+        return True
+    return start.startswith(("[", "(")) or (is_table_file(path) and not start.startswith("{"))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 import sys
 import threading
 import time
@@ -13,12 +12,13 @@ from enum import IntEnum
 from typing import TYPE_CHECKING, Any
 
 from blotto.advice import AssumptionWarning, InputWarning
+from blotto.display import one_line as one_line
+from blotto.display import visible as visible
 from blotto.files.writing import to_json
 
 if TYPE_CHECKING:
     from rich.console import Console
 
-_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _QUIET_SECONDS = 0.5  # work shorter than this shows no progress
 _LOG_SECONDS = 5.0  # between lines of progress, where stderr is no terminal
 
@@ -30,16 +30,6 @@ class Exit(IntEnum):
     BAD_INPUT = 2
     UNCERTIFIED = 3
     INTERRUPTED = 130
-
-
-def visible(text: object) -> str:
-    """Spell out each control character but the line break, so that no terminal obeys it."""
-    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), str(text))
-
-
-def one_line(text: object) -> str:
-    """Put a user's name for something on one line, so that it cannot pass for a line of ours."""
-    return visible(" ".join(str(text).split()))
 
 
 def _console(stderr: bool = False) -> Console:

@@ -1,4 +1,4 @@
-"""A table with one allocation per row: observed play, or a mixed strategy."""
+"""A table with one allocation per row is read here, as observed play or a mixed strategy."""
 
 from __future__ import annotations
 
@@ -16,8 +16,8 @@ from blotto.core.errors import IllegalStrategy, InputError, brief, located
 from blotto.core.model import PLAYERS, A, Allocation, B, player_index
 from blotto.core.rationals import to_fraction
 from blotto.core.strategy import Strategy, to_allocation
-from blotto.files.spreadsheets.entries import Entry
-from blotto.files.spreadsheets.layout import read_entries
+from blotto.files.spreadsheets.entries import Entries, Entry
+from blotto.files.spreadsheets.forms import read_entries
 from blotto.files.spreadsheets.lines import squeezed
 from blotto.files.spreadsheets.numerals import Numerals
 from blotto.games.game import Game, require_game
@@ -30,12 +30,31 @@ class UnplayableRows(InputError):
 
 
 class _IllegalRows(UnplayableRows, IllegalStrategy):
+    """Every faulty row is well formed but breaks the game's rules, which fails a check of play."""
+
     pass
 
 
 @dataclass(frozen=True)
 class Observed:
-    """A table's `strategy`, how many `rows` make it, the `skipped` lines, and what was tidied."""
+    """The play in a table of allocations, as `load_allocations` returns it.
+
+    Attributes
+    ----------
+    strategy : Strategy
+        Each allocation, with its share of the rows, or of their counts or probabilities.
+    rows : int
+        The number of rows that were used.
+    skipped : tuple of int
+        The lines of the illegal rows that were left out. In JSON, records are counted from 1.
+    notes : tuple of str
+        What was changed, such as probabilities that were rescaled to a sum of 1.
+
+    Examples
+    --------
+    >>> Observed(Strategy({(2, 1): 1}), rows=3, skipped=(4,), notes=()).skipped
+    (4,)
+    """
 
     strategy: Strategy
     rows: int
@@ -44,27 +63,61 @@ class Observed:
 
 
 class Reading(NamedTuple):
-    """One player's part of a table, with its rows before any tidying."""
+    """A reading is one player's part of a table, with its rows before any were merged."""
 
     observed: Observed
-    weighted: Rows  # as they are written
-    chances: Rows  # the same, with counts made into chances
+    matches: Rows  # each row with its count, or with 1 where the table has no counts
+    chances: Rows  # each row with its probability as printed, or with its share of the counts
 
 
 def load_allocations(
     path: str | PathLike[str], game: Game, *, player: str, skip_invalid: bool = False
 ) -> Observed:
-    """Read `player`'s allocations from CSV, TSV, xlsx, or rows as a program prints them.
+    r"""Read one player's observed allocations, or mixed strategy, from a table.
 
-    Rows count equally, unless there is a `probability` or a `count` column. An illegal row raises
-    `IllegalStrategy`, or with `skip_invalid` is left out.
+    Parameters
+    ----------
+    path : str or path
+        A CSV, TSV or xlsx file, JSON records or tallies, or rows as a program prints them. Rows
+        count equally, unless there is a `probability` or a `count` column.
+    game : Game
+        The game in which the allocations are played.
+    player : {"A", "B"}
+        Who plays them. In a table with a `player` column, only that player's rows are read.
+    skip_invalid : bool
+        Whether to leave out the rows that cannot be played, and list their lines.
+
+    Returns
+    -------
+    Observed
+        The strategy, and which rows make it.
+
+    Raises
+    ------
+    IllegalStrategy
+        If a row breaks the game's rules, or the probabilities do not sum to 1.
+    InputError
+        If the file cannot be read, or could be read in two ways.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "entries.csv")
+    ...     _ = path.write_text("team,allocation,count\nRed,5-3-2,3\nBlue,0-5-5,1")
+    ...     load_allocations(path, Game(3, 10, 10), player="B").strategy
+    Strategy({(5, 3, 2): '3/4', (0, 5, 5): '1/4'})
     """
     with located(path):
         return AllocationTable(path, game).read(player_index(player), skip_invalid).observed
 
 
 class AllocationTable:
-    """The rows of a file. `players` are those whom it names, and `figures` what else it states."""
+    """An allocation table holds the rows of one file, for one or both players.
+
+    `players` are those whom it names. `figures` are the titles of any further numbers that state
+    something of the play, such as a payoff.
+    """
 
     def __init__(self, path: str | PathLike[str], game: Game) -> None:
         self._model = require_game(game).model
@@ -73,42 +126,52 @@ class AllocationTable:
         self.figures = list(filter(names_a_figure, read.passed_over))
         cells = (text for entry in self._entries for text in (*entry.amounts, entry.weight))
         self._numerals = Numerals(cells, read.delimiter)
-        self._owners = _owners(self._entries, path)
+        self._numbered_by = read.numbered_by
+        self._owners = _owners(read, path)
         self.players = sorted(set(self._owners.values()))
 
     def read(self, player: int, skip_invalid: bool = False) -> Reading:
-        """The player's rows as a strategy."""
+        """Read the player's rows as a strategy. A row of weight 0 is left out, legal or not."""
         entries = [x for x in self._entries if self._owners.get(x.player, player) == player]
         rows, faults = [], []
         for entry in entries:
             try:
-                rows.append(self._row(entry, player))
+                if weight := self._weight(entry):
+                    rows.append((self._allocation(entry, player), weight))
             except InputError as error:
                 faults.append((entry.line, error))
         if faults and not (skip_invalid and rows):
-            raise _unplayable(faults, len(entries))
+            raise _unplayable(faults, len(entries), self._numbered_by)
         if not (total := sum(weight for _, weight in rows)):
             raise InputError(f"has no allocation of {PLAYERS[player]} with any weight; add one")
-        are_probabilities, chances = self._weights == "probability", rows
+        are_probabilities, matches, chances = self._weights == "probability", rows, rows
+        if are_probabilities:
+            matches = [(allocation, Fraction(1)) for allocation, weight in rows if weight > 0]
         if faults or not are_probabilities:
             chances = [(allocation, weight / total) for allocation, weight in rows]
         strategy, notes = tidied(chances, merging=are_probabilities)
-        observed = Observed(strategy, len(rows), tuple(line for line, _ in faults), tuple(notes))
-        return Reading(observed, rows, chances)
+        skipped = tuple(line for line, _ in faults)
+        observed = Observed(strategy, len(entries) - len(skipped), skipped, tuple(notes))
+        return Reading(observed, matches, chances)
 
-    def _row(self, entry: Entry, player: int) -> tuple[Allocation, Fraction]:
+    def _weight(self, entry: Entry) -> Fraction:
+        """Read a row's probability or count, after refusing a row whose shape is faulty."""
         if entry.fault:
             raise InputError(entry.fault)
-        allocation = to_allocation(list(map(self._number, entry.amounts, self._columns)))
-        self._model.require_legal(player, [allocation])
         if not self._weights:
-            return allocation, Fraction(1)
+            return Fraction(1)
         if not entry.weight:
             raise InputError(f"has no {self._weights}")
         weight = Fraction(self._number(entry.weight, self._columns[-1]))
         if weight < 0 and self._weights == "count":
             raise InputError("has a negative count")
-        return allocation, weight
+        return weight
+
+    def _allocation(self, entry: Entry, player: int) -> Allocation:
+        """Read a row's amounts, and refuse them if the player may not play them."""
+        allocation = to_allocation(list(map(self._number, entry.amounts, self._columns)))
+        self._model.require_legal(player, [allocation])
+        return allocation
 
     def _number(self, cell: str, column: int) -> Fraction | int:
         with located(f"column {column + 1}"):
@@ -118,8 +181,9 @@ class AllocationTable:
             return int(text) if short else to_fraction(text, limits.ANSWER_DIGITS)
 
 
-def _owners(entries: list[Entry], source: object) -> dict[str, int]:
-    """The player that each label stands for. A column of people's names stands for none."""
+def _owners(table: Entries, source: object) -> dict[str, int]:
+    """Map each label in the column `player` to A or B. A column of people's names maps none."""
+    entries = table.rows
     labels = {entry.player for entry in entries}
     owners = {label: _OWNERS[squeezed(label)] for label in labels if squeezed(label) in _OWNERS}
     unassigned = [entry for entry in entries if entry.player not in owners]
@@ -132,14 +196,17 @@ def _owners(entries: list[Entry], source: object) -> dict[str, int]:
         return {}
     if owners and unassigned:
         found = f"the player {brief(unassigned[0].player)}" if unassigned[0].player else "no player"
-        raise InputError(f"line {unassigned[0].line}: has {found}; write A or B in every row")
+        raise InputError(
+            f"{table.numbered_by} {unassigned[0].line}: has {found}; write A or B in every row"
+        )
     return owners
 
 
-def _unplayable(faults: list[tuple[int, InputError]], rows: int) -> UnplayableRows:
-    shown = "; ".join(f"line {line}: {error}" for line, error in faults[:5])
+def _unplayable(faults: list[tuple[int, InputError]], rows: int, unit: str) -> UnplayableRows:
+    """Build one error for all faulty rows, each of which comes with its line or entry."""
+    shown = "; ".join(f"{unit} {line}: {error}" for line, error in faults[:5])
     if more := [str(line) for line, _ in faults[5:]]:
-        shown += f"; also line {', '.join(more[:20])}{', …' * (len(more) > 20)}"
+        shown += f"; also {unit} {', '.join(more[:20])}{', …' * (len(more) > 20)}"
     are_illegal = all(isinstance(error, IllegalStrategy) for _, error in faults)
     kind = _IllegalRows if are_illegal else UnplayableRows
     return kind(f"{len(faults)} of {rows} rows cannot be played ({shown}); mend them")

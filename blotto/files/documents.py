@@ -13,6 +13,18 @@ from typing import Any
 from blotto.core import limits
 from blotto.core.errors import InputError, brief
 from blotto.files.encodings import decode
+from blotto.games.keys import is_table_file
+
+_OTHER_KINDS = {  # by how the file starts
+    rb"\s*NFG \d": "a Gambit game in strategic form (.nfg)",
+    rb"\s*EFG \d": "a Gambit game in extensive form (.efg)",
+    rb"(?:\*.*\n|\s)*(?:NAME\b[^=\n]*|ROWS\s*)\n": "a linear program (.mps)",
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a workbook or an archive",
+}
+_WHAT_IS_READ = (
+    "a game is a TOML or JSON file with the battlefields and the budgets, "
+    'which may name a table as in battlefields = "table.csv"'
+)
 
 
 def read_bytes(path: str | PathLike[str], most: int = limits.FILE_BYTES) -> bytes:
@@ -30,8 +42,16 @@ def read_bytes(path: str | PathLike[str], most: int = limits.FILE_BYTES) -> byte
 
 def read_document(path: str | PathLike[str]) -> dict[str, Any]:
     """Read the keys of a TOML or JSON file."""
-    text = decode(read_bytes(path), path)
-    return parse_document(text, json_only=Path(path).suffix.lower() == ".json")
+    content = read_bytes(path)
+    try:
+        return parse_document(decode(content, path), json_only=Path(path).suffix.lower() == ".json")
+    except InputError:
+        for start, kind in _OTHER_KINDS.items():
+            if re.match(start, content):
+                raise InputError(f"is {kind}, which is not read here; {_WHAT_IS_READ}") from None
+        if is_table_file(path) and not content.lstrip().startswith(b"{") and b"=" not in content:
+            raise InputError(f"is a table, which is not read here; {_WHAT_IS_READ}") from None
+        raise
 
 
 def parse_document(text: str, *, json_only: bool = False) -> dict[str, Any]:
@@ -39,7 +59,7 @@ def parse_document(text: str, *, json_only: bool = False) -> dict[str, Any]:
     is_json = json_only or text.lstrip().startswith("{")
     try:
         if is_json:
-            data = json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
+            data = json.loads(text, parse_float=Decimal, object_pairs_hook=without_repeats)
         else:
             limits.require_within(len(text), limits.TOML_BYTES, "characters of TOML", "use JSON")
             data = tomllib.loads(text, parse_float=Decimal)
@@ -60,7 +80,7 @@ def parse_document(text: str, *, json_only: bool = False) -> dict[str, Any]:
     return data
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     """Build a JSON object, and refuse a key that stands twice."""
     data: dict[str, Any] = {}
     for key, value in pairs:

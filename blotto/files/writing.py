@@ -38,6 +38,12 @@ def naming_write_errors(path: str | PathLike[str]) -> Iterator[None]:
     except OSError as error:
         reason = error.strerror or error
         raise InputError(f"{path}: cannot be written ({reason}); choose another path") from None
+    except UnicodeEncodeError as error:
+        half = ascii(error.object[error.start])
+        raise InputError(
+            f"{path}: cannot be written, since a name holds {half}, which is half a character; "
+            "remove that from the name"
+        ) from None
 
 
 def is_stream(path: Path) -> bool:

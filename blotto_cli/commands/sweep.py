@@ -71,7 +71,8 @@ def command(
         complain("stopped", f"the rows so far are in {output}; run the same command to resume")
         sys.exit(Exit.INTERRUPTED)
     if plot:
-        from blotto_cli.figures import canvas, sweeps
+        from blotto.plots import canvas
+        from blotto_cli.figures import sweeps
 
         canvas.save(sweeps.ranges(read_sweep(output), game.name), plot)
     if as_json:

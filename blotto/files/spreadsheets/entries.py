@@ -7,10 +7,13 @@ from collections.abc import Container
 from typing import NamedTuple
 
 ROLES = {  # what a column's title, or a word beside a printed allocation, stands for
-    **dict.fromkeys(["probability", "probabilities", "prob", "p", "chance"], "probability"),
-    **dict.fromkeys(["count", "frequency", "times", "weight"], "count"),
+    **dict.fromkeys(
+        ["probability", "probabilities", "prob", "probs", "p", "chance"], "probability"
+    ),
+    **dict.fromkeys(["count", "counts", "frequency", "times", "weight"], "count"),
     "player": "player",
 }
+LABELS = ("round", "year", "rank", "team", "seed")  # titles of numbers that weigh no row
 
 
 class Entry(NamedTuple):
@@ -31,6 +34,7 @@ class Entries(NamedTuple):
     delimiter: str
     columns: list[int]  # for messages: where the amounts stand, and then the weight
     passed_over: list[str]  # the words beside numbers that are no part of the play
+    numbered_by: str = "line"  # or "entry", where a row's number is its place in JSON
 
 
 def weights_among(roles: Container[str]) -> str:

@@ -1,14 +1,12 @@
-"""Which form a table of allocations has, and where its header and its amounts are."""
+"""The header of a table of allocations is found here, and the columns that hold its amounts."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from itertools import groupby
-from os import PathLike
 
 from blotto.advice import warn_of_input
 from blotto.core.errors import InputError, brief
+from blotto.display import one_line
 from blotto.files.spreadsheets.entries import (
     ROLES,
     Entries,
@@ -16,71 +14,52 @@ from blotto.files.spreadsheets.entries import (
     labels_of_numbers,
     weights_among,
 )
-from blotto.files.spreadsheets.lines import Line, Sheet, heading
-from blotto.files.spreadsheets.numerals import is_numeral
-from blotto.files.spreadsheets.printed import bracketed_entries, is_bracketed
-from blotto.files.spreadsheets.sheet import read_table, split_text
+from blotto.files.spreadsheets.lines import Line, Sheet, heading, tidy
+from blotto.files.spreadsheets.numerals import is_numeral, other_meaning
+from blotto.files.spreadsheets.one_cell import (
+    is_unmistakable,
+    titled_column,
+    unpacked,
+    untitled_columns,
+)
 from blotto.games.game import Game
 
 _NO_AMOUNTS = ("", "id", "index", "no", "no.", "row", "draw", "entry", "total", "sum", "unspent")
 _FAILED_AMOUNT = re.compile(r"nan|inf|null|none|#?n/a|#.*!|[\[(]\d.*", re.IGNORECASE)
-_SPACED_CELL = re.compile(r'"([^"]*)"|((?:[^\s,;:|]|,(?=\d))+)')
 
 
 def column_titles(game: Game) -> list[str]:
-    """A header that cannot be taken for an allocation, nor for the columns beside one."""
+    """Give each battlefield the title that heads its column in a table of allocations.
+
+    A title is one line of visible text. It cannot be taken for an amount, nor for the title of
+    the player or the probability.
+    """
     return [
-        f"Battlefield {name}"
-        if is_numeral(name) or heading(name) in ("player", "probability")
+        f"Battlefield {name}".strip()
+        if is_numeral(name)
+        or not any(map(str.isalpha, name))
+        or heading(name) in ("player", "probability")
         else name
-        for name in game.battlefields
+        for name in map(one_line, map(tidy, game.battlefields))
     ]
 
 
-def read_entries(path: str | PathLike[str], game: Game) -> Entries:
-    """The rows of a workbook, of delimited or spaced text, or of printed lists."""
-    table, n = read_table(path), len(game.battlefields)
-    if isinstance(table, Sheet):
-        return _in_columns(table, game, path)
-    if is_bracketed(table, game.battlefields):
-        return bracketed_entries(table, game.battlefields)
-    titles = column_titles(game)
-    if _is_spaced(table, n):
-        return _in_columns(Sheet.of(_spaced_rows(table, titles), "\t"), game, path)
-    return _in_columns(split_text(table, [*titles, *ROLES]), game, path)
+def entries_in_columns(sheet: Sheet, game: Game, own_titles: list[str], source: object) -> Entries:
+    """Read a sheet's rows. `own_titles` are those of the battlefields, and `source` is the file.
 
-
-def _is_spaced(text: str, n: int) -> bool:
-    """Whether n numbers in a row are parted by spaces, and no delimiter gives a row as many."""
-    has_run = False
-    for line in text[:1_000_000].splitlines()[:200]:
-        cells = [cell.strip(' "') for cell in re.split(r"[\t,;|]", line)]
-        if sum(is_numeral(cell) and " " not in cell for cell in cells) >= n:
-            return False
-        runs = groupby(re.split(r'[\s,;:|"]+', line), key=is_numeral)
-        has_run |= any(are_numbers and len(list(run)) >= n for are_numbers, run in runs)
-    return has_run
-
-
-def _spaced_rows(text: str, titles: list[str]) -> Iterator[tuple[int, list[str]]]:
-    """A title with a space in it stays one cell."""
-    phrases = sorted((title for title in set(titles) if " " in title), key=len, reverse=True)
-    phrase = re.compile(rf"(?<!\S)(?:{'|'.join(map(re.escape, phrases))})(?!\S)", re.IGNORECASE)
-    for number, line in enumerate(text.splitlines(), 1):
-        if phrases and number <= 50:
-            line = phrase.sub(r'"\g<0>"', line)
-        yield number, [quoted or bare for quoted, bare in _SPACED_CELL.findall(line)]
-
-
-def _in_columns(sheet: Sheet, game: Game, source: object) -> Entries:
-    """Columns go by the battlefields' names, else by numbers in their titles, else by position."""
-    header, lines = _split(sheet.lines, game, source)
+    A column headed "allocation" or the like holds all amounts of a row. Otherwise the columns go by
+    the battlefields' names, else by numbers in their titles, else by position.
+    """
     n = len(game.battlefields)
+    if titled := titled_column(sheet, n):
+        return _in_one_column(sheet, *titled, n, source)
+    if all(_numerals(line) < n for line in sheet.lines[:50]):
+        return _in_one_column(sheet, *_guess_one_column(sheet, n), n, source)
+    header, lines = _split(sheet.lines, game, source)
     titles = list(map(heading, header.cells)) if header else _implied_titles(lines, n)
-    amounts = _by_name(titles, game) if header else []
-    roles = _roles(titles, amounts)
+    amounts = _by_name(titles, own_titles, game) if header else []
     if not amounts:
-        amounts = _by_number(titles, n) or _by_position(titles, lines, game)
+        amounts = _by_number(titles, n) or _by_position(sheet, titles, lines, game)
         has_names = not all(map(is_numeral, game.battlefields))
         if header and (has_names or _may_be_play(header, n)):
             warn_of_input(
@@ -89,9 +68,49 @@ def _in_columns(sheet: Sheet, game: Game, source: object) -> Entries:
             )
     if not header and lines[0] != sheet.lines[0] and _may_be_play(sheet.lines[0], n):
         warn_of_input(f"{source}: line {sheet.lines[0].number} was passed over as a title")
-    used = [*amounts, *roles.values()]
-    sheet.require_values((header or lines[0]).number, used)
+    return _entries(sheet, header, lines, titles, amounts)
 
+
+def _in_one_column(
+    sheet: Sheet, header: Line | None, column: int, n: int, source: object
+) -> Entries:
+    """Read the rows of a sheet in which `column` holds all `n` amounts of each."""
+    lines = _below(header, sheet.lines) if header else sheet.lines
+    if header:
+        titles = list(map(heading, header.cells))
+    else:
+        others = [Line(x.number, [*x.cells[:column], "", *x.cells[column + 1 :]]) for x in lines]
+        titles = _implied_titles(others, 0)
+    return unpacked(_entries(sheet, header, lines, titles, [column]), n, source)
+
+
+def _guess_one_column(sheet: Sheet, n: int) -> tuple[Line | None, int]:
+    """Find the header, if any, and the only column whose cells can be nothing but `n` amounts."""
+    columns = untitled_columns(sheet, n)
+    if not columns:
+        raise InputError(f"has no row of {n} numbers; give an amount for each battlefield")
+    sure = [column for column in columns if is_unmistakable(sheet, column, n)]
+    column = (sure or columns)[0]
+    first = next(line for line in sheet.lines if re.match(r"\W*\d", line.cell(column)))
+    if len(sure) != 1:
+        cell = first.cell(column)
+        doubt = "is one of two allocations" if sure else f"could be {other_meaning(cell)}"
+        raise InputError(
+            f"line {first.number}: {brief(cell)} {doubt}; "
+            "head the column that holds the allocations 'allocation'"
+        )
+    above = (x for x in sheet.lines if x.number < first.number and x.cell(column))
+    return next(above, None), column
+
+
+def _entries(
+    sheet: Sheet, header: Line | None, lines: list[Line], titles: list[str], amounts: list[int]
+) -> Entries:
+    """Take from each of the `lines` its columns `amounts`, its weight and its player."""
+    roles = _roles(titles, amounts)
+    used = [*amounts, *roles.values()]
+    start = (header or lines[0]).number
+    sheet.require_values(start, used)
     weights = weights_among(roles)
     width = len(titles) if header else max(used) + 1
 
@@ -103,19 +122,22 @@ def _in_columns(sheet: Sheet, game: Game, source: object) -> Entries:
         return Entry(line.number, list(map(line.cell, amounts)), weight, player, fault)
 
     columns = [*amounts, roles[weights]] if weights else amounts
-    above = [line for line in sheet.lines if line.number < (header or lines[0]).number]
+    above = [line for line in sheet.lines if line.number < start]
     passed_over = labels_of_numbers(" ".join(cell for line in above for cell in line.cells))
     passed_over += [titles[c] for c in _numeric_columns(titles, lines) if c not in used]
     return Entries(list(map(entry, lines)), weights, sheet.delimiter, columns, passed_over)
 
 
 def _may_be_play(line: Line, n: int) -> bool:
-    """Whether a line above the rows could be one of them, with amounts that went wrong."""
+    """Tell whether a line above the rows could be one of them, with amounts that went wrong."""
     return 0 < _numerals(line) < n or any(map(_FAILED_AMOUNT.fullmatch, line.cells))
 
 
 def _implied_titles(lines: list[Line], n: int) -> list[str]:
-    """Without a header: A and B name players, and fractions after the amounts are probabilities."""
+    """Make up titles for a table with `n` columns of amounts and no header.
+
+    A column of A and B is the player, and fractions after the amounts are the probabilities.
+    """
     titles = ["?"] * max(len(line.cells) for line in lines)
     for column in range(len(titles)):
         if {line.cell(column).upper() for line in lines} - {""} == {"A", "B"}:
@@ -131,6 +153,7 @@ def _implied_titles(lines: list[Line], n: int) -> list[str]:
 
 
 def _roles(titles: list[str], amounts: list[int]) -> dict[str, int]:
+    """Find the columns of the player, the probability and the count, outside the `amounts`."""
     roles: dict[str, int] = {}
     for column, title in enumerate(titles):
         if title in ROLES and column not in amounts:
@@ -141,7 +164,7 @@ def _roles(titles: list[str], amounts: list[int]) -> dict[str, int]:
 
 
 def _numeric_columns(titles: list[str], lines: list[Line]) -> list[int]:
-    """Those without a role in which at least half of the cells are numbers."""
+    """List the columns without a known title in which at least half of the cells are numbers."""
     sample = lines[:200]
     return [
         column
@@ -152,8 +175,15 @@ def _numeric_columns(titles: list[str], lines: list[Line]) -> list[int]:
     ]
 
 
-def _by_position(titles: list[str], lines: list[Line], game: Game) -> list[int]:
+def _by_position(sheet: Sheet, titles: list[str], lines: list[Line], game: Game) -> list[int]:
+    """Take the columns of numbers in their order, if there is one for each battlefield."""
     amounts, n = _numeric_columns(titles, lines), len(game.battlefields)
+    for column in untitled_columns(sheet, n):
+        if is_unmistakable(sheet, column, n):
+            raise InputError(
+                f"column {column + 1} holds whole allocations, beside other numbers; "
+                "head it 'allocation', or head the amounts with the battlefields' names"
+            )
     if len(amounts) != n:
         raise InputError(
             f"has {len(amounts)} columns of numbers for {n} battlefields; head the amounts "
@@ -164,37 +194,40 @@ def _by_position(titles: list[str], lines: list[Line], game: Game) -> list[int]:
 
 
 def _split(lines: list[Line], game: Game, source: object) -> tuple[Line | None, list[Line]]:
-    """The header, if there is one, and the rows. Titles stand above both."""
+    """Find the header, if there is one, and the rows. Lines of titles may stand above both."""
     n = len(game.battlefields)
-    start = next((k for k, line in enumerate(lines[:50]) if _numerals(line) >= n), None)
-    if start is None:
-        raise InputError(f"has no row of {n} numbers; give an amount for each battlefield")
+    start = next(k for k, line in enumerate(lines) if _numerals(line) >= n)
     names = {*map(heading, game.battlefields), *ROLES}
     above = [line for line in lines[:start] if len(line.cells) >= n and 2 * _numerals(line) < n]
     header = max(above[::-1], key=lambda x: len(names & {*map(heading, x.cells)}), default=None)
     if not header and _is_numbering(lines[start], game, source):
         header = lines[start]
     if header:
-        rows = [x for x in lines if x.number > header.number]
-        rows = [x for x in rows if x.cells != header.cells or _numerals(header) == len(x.cells)]
-    else:
-        rows = [x for k, x in enumerate(lines) if k >= start or 2 * _numerals(x) >= n]
+        return header, _below(header, lines)
+    return None, [x for k, x in enumerate(lines) if k >= start or 2 * _numerals(x) >= n]
+
+
+def _below(header: Line, lines: list[Line]) -> list[Line]:
+    """List the lines below the header, without repeats of it unless those could be play."""
+    rows = [x for x in lines if x.number > header.number]
+    rows = [x for x in rows if x.cells != header.cells or _numerals(header) == len(x.cells)]
     if not rows:
         raise InputError("has no row below its header; add one for each allocation")
-    return header, rows
+    return rows
 
 
 def _numerals(line: Line) -> int:
+    """Count the numbers in a line."""
     return sum(map(_is_number, line.cells))
 
 
 def _is_number(cell: str) -> bool:
-    """A formula without a value counts, so that its row is refused and not taken for a title."""
+    """Tell whether a cell is a number, or a formula without a value, which is no title either."""
     return is_numeral(cell) or cell.startswith("=")
 
 
 def _is_numbering(line: Line, game: Game, source: object) -> bool:
-    """Whether a first row such as 1, 2, 3 is a header. Alone, it may just as well be play."""
+    """Tell whether a first row such as 1, 2, 3 is a header. Alone, it may as well be play."""
     n, numbers = len(game.battlefields), [cell for cell in line.cells if is_numeral(cell)]
     counting = [[str(i + first) for i in range(n)] for first in (0, 1)]
     if numbers not in (*counting, list(game.battlefields)):
@@ -211,8 +244,9 @@ def _is_numbering(line: Line, game: Game, source: object) -> bool:
     return False
 
 
-def _by_name(titles: list[str], game: Game) -> list[int]:
-    for names in (column_titles(game), game.battlefields):
+def _by_name(titles: list[str], own_titles: list[str], game: Game) -> list[int]:
+    """Find each battlefield's column by its title or its name. Naming only some is refused."""
+    for names in (own_titles, game.battlefields):
         wanted = list(map(heading, names))
         distinct = set(wanted)
         found = [column for column, title in enumerate(titles) if title in distinct]
@@ -227,7 +261,7 @@ def _by_name(titles: list[str], game: Game) -> list[int]:
 
 
 def _by_number(titles: list[str], n: int) -> list[int]:
-    """Columns such as Castle 1 … Castle 10, in any order."""
+    """Find columns such as Castle 1 to Castle 10, in any order. Without them the list is empty."""
     series: dict[str, list[tuple[int, int]]] = {}
     for column, title in enumerate(titles):
         if match := re.fullmatch(r"(\D*)([0-9]{1,5})", title):

@@ -84,7 +84,7 @@ def tidy(text: str) -> str:
 
 def heading(text: str) -> str:
     """Normalise a column's title in its letter case and spacing: "Cost A" becomes "cost_a"."""
-    plain = unicodedata.normalize("NFKC", text).casefold().lstrip("'#")
+    plain = unicodedata.normalize("NFKC", tidy(text)).casefold().lstrip("'#")
     return re.sub(r"[\s_\-]+", "_", plain).strip("_:")
 
 

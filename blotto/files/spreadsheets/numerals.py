@@ -26,6 +26,13 @@ def is_numeral(text: str) -> bool:
     return is_plain_number(text) or _match(text) is not None
 
 
+def other_meaning(text: str) -> str:
+    """Say what else several numbers in one cell could be: "a date", "a decimal number" or ""."""
+    if _DATE.fullmatch(text):
+        return "a date"
+    return "a decimal number" if _readings(text) or is_plain_number(text) else ""
+
+
 def spelled(number: float) -> str:
     """Spell a stored number as a spreadsheet shows it, but so that no locale can misread it."""
     text = f"{number:.15g}"

@@ -20,6 +20,7 @@ from blotto.files.spreadsheets.entries import (
 )
 from blotto.files.spreadsheets.lines import heading, require_few, tidy
 from blotto.files.spreadsheets.numerals import is_numeral
+from blotto.files.spreadsheets.records import KEYED_BY_ALLOCATION
 
 _GROUP = re.compile(r"[\[(]([^\[\]()]*)[\])]")
 _WORD = re.compile(r"""(?:(?!->)[^\s,;:|="'\[\](){}>→]|(?<=\d),(?=\d))+""")  # 0,5 is one word
@@ -64,6 +65,8 @@ def bracketed_entries(text: str, names: Sequence[str]) -> Entries:
             header = words
             passed_over += labels_of_numbers(record)
     roles.update(ROLES[word] for word in header[-1:] if word in ROLES)
+    if KEYED_BY_ALLOCATION.match(text) and all(row.weight.isdigit() for row in rows):
+        roles.add("count")
     _require_order(header, names)
     columns = list(range(len(names) + 1))
     return Entries(rows, _kind_of_weights(rows, roles), ",", columns, passed_over)
@@ -75,7 +78,8 @@ def _may_stand_beside(word: str) -> bool:
 
 
 def _without_types(text: str) -> str:
-    """Remove `np.int64(…)` and `Fraction(…)` from numbers, as their brackets hold no allocation."""
+    """Remove `np.int64(…)`, `Fraction(…)` and `Counter(…)`, whose brackets hold no allocation."""
+    text = re.sub(r"(?s)^\s*Counter\((.*)\)\s*$", r"\1", text)
     text = re.sub(r"\b(?:np|numpy)\.[a-z]+\d*\(([^()\[\]]*)\)", r"\1", text)
     return re.sub(r"\bFraction\((-?\d+), (\d+)\)", r"\1/\2", text)
 

@@ -30,6 +30,8 @@ from blotto.files.spreadsheets.numerals import is_numeral, spelled
 # openpyxl's reader of large files shows no merged ranges, and no request to recalculate.
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z0-9:]+)""")
 _STALE = re.compile(rb"""\s(?:fullCalcOnLoad=["'][1t]|calc(?:OnSave|Completed)=["'][0f])""")
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
+_TRANSITIONAL = rb"http://schemas.openxmlformats.org/\1/2006/"
 
 
 def read_workbook(content: bytes, source: object) -> Sheet:
@@ -47,11 +49,14 @@ def _first_sheet(content: bytes, source: object) -> Sheet:
     unpacked = sum(entry.file_size for entry in archive.infolist())
     limits.require_within(unpacked, limits.FILE_BYTES, "unpacked bytes", "save it as CSV")
     with warnings.catch_warnings(action="ignore"):  # of styles and extensions
+        content = _transitional(archive) if _is_strict(archive) else content
         stored = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
         typed = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
     names = [s.title for s in typed.worksheets if s.sheet_state == "visible" and _has_cells(s)]
     if not names:
-        return Sheet.of([], "")
+        raise InputError(
+            "has no visible sheet with a cell in its first 1,000 rows; unhide or fill one"
+        )
     if len(names) > 1:
         warn_of_input(
             f"{source}: has {len(names)} sheets, and only the first ({names[0]!r}) was read"
@@ -65,6 +70,20 @@ def _first_sheet(content: bytes, source: object) -> Sheet:
         if first in uncalculated:
             uncalculated[covered] = uncalculated[first]
     return Sheet.of(_as_rows(cells), "", uncalculated)
+
+
+def _is_strict(archive: zipfile.ZipFile) -> bool:
+    """Tell whether the workbook was saved as Strict Open XML, in which openpyxl finds no sheet."""
+    return b"purl.oclc.org" in archive.read("_rels/.rels")
+
+
+def _transitional(archive: zipfile.ZipFile) -> bytes:
+    """Rewrite a strict workbook with the usual namespaces, which is all that differs for us."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as copy:
+        for name in archive.namelist():
+            copy.writestr(name, _STRICT.sub(_TRANSITIONAL, archive.read(name)))
+    return content.getvalue()
 
 
 def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:

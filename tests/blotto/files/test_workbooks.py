@@ -144,3 +144,14 @@ def test_a_fraction_cut_short_makes_the_game_rounded(book, write):
     assert blotto.load(game).rounded and fast.solve(blotto.load(game)).value is not None
     book([["weight_a", "weight_b"], [1, 0.1 * 3], [2, 0.6]])
     assert not blotto.load(game).rounded
+
+
+def test_a_strict_workbook_reads_as_the_usual_one(fields):
+    usual = r"http://schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006/"
+    strict = (usual, r"http://purl.oclc.org/ooxml/\1/")
+    assert fields([HEADER, ["N", 3, 1, 2]], edits=[strict]) == [["N", 3, 1, 2]]
+
+
+def test_a_workbook_whose_cells_are_hidden_is_not_called_empty(fields):
+    with pytest.raises(InputError, match="no visible sheet"):
+        fields([HEADER, ["N", 3]], edits=[('state="visible"', 'state="hidden"')])

@@ -1,0 +1,106 @@
+"""A table may hold each allocation in one cell, as `5,3,2`, `5-3-2` or `[5, 3, 2]`.
+
+Such a cell can look like a date or a decimal number, and a spreadsheet may have turned it into one.
+A column in which every cell looks so is read only if its title says that it holds allocations.
+"""
+
+from __future__ import annotations
+
+import re
+
+from blotto.advice import warn_of_input
+from blotto.core.errors import InputError, brief
+from blotto.files.spreadsheets.entries import LABELS, Entries, Entry
+from blotto.files.spreadsheets.lines import Line, Sheet, heading
+from blotto.files.spreadsheets.numerals import is_numeral, other_meaning
+
+ALLOCATION_TITLES = ("allocation", "allocations", "strategy", "deployment", "entry", "submission")
+
+_SEPARATORS = ";|,/-– ."  # the first of these that a cell holds divides it
+
+
+def titled_column(sheet: Sheet, n: int) -> tuple[Line, int] | None:
+    """Find a header with a title such as "allocation", and the column of `n` amounts below it.
+
+    A column of full dates counts only in a table that is too narrow to hold the amounts elsewhere.
+    """
+    for header in sheet.lines[:50]:
+        is_narrow = len(header.cells) <= n
+        columns = [
+            column
+            for column, title in enumerate(header.cells)
+            if heading(title) in ALLOCATION_TITLES
+            and any(
+                is_narrow if _has_year(cell) else _is_allocation(cell, n)
+                for cell in _sample(sheet, column)
+            )
+        ]
+        if len(columns) > 1:
+            raise InputError("has two columns of allocations; remove or rename one")
+        if columns:
+            return header, columns[0]
+    return None
+
+
+def untitled_columns(sheet: Sheet, n: int) -> list[int]:
+    """List the columns in which at least half of the cells with a digit could be `n` amounts."""
+    columns = []
+    for column in range(max(len(line.cells) for line in sheet.lines[:200])):
+        cells = [cell for cell in _sample(sheet, column) if re.search(r"\d", cell)]
+        if cells and 2 * sum(_is_allocation(cell, n) for cell in cells) >= len(cells):
+            columns.append(column)
+    return columns
+
+
+def is_unmistakable(sheet: Sheet, column: int, n: int) -> bool:
+    """Tell whether the column has a cell of `n` amounts that can be nothing else."""
+    return any(_is_allocation(x, n) and not other_meaning(x) for x in _sample(sheet, column))
+
+
+def unpacked(entries: Entries, n: int, source: object) -> Entries:
+    """Split the single cell of each entry into its `n` amounts, and warn of what is in doubt."""
+    rows = [_unpacked(entry, n) for entry in entries.rows]
+    cells = (x.amounts[0] for x, row in zip(entries.rows, rows, strict=True) if not row.fault)
+    if cell := next(filter(other_meaning, cells), ""):
+        warn_of_input(
+            f"{source}: {brief(cell)} could be {other_meaning(cell)}, and is read as {n} amounts; "
+            "check that no spreadsheet has changed such cells"
+        )
+    unknown = [title for title in entries.passed_over if title not in LABELS]
+    if unknown and not entries.weights:
+        warn_of_input(
+            f"{source}: {brief(unknown[0])} is unused, so the rows count equally; "
+            "to weigh them, head a column 'count' or 'probability'"
+        )
+    return entries._replace(rows=rows, columns=entries.columns[:1] * n + entries.columns[1:])
+
+
+def _unpacked(entry: Entry, n: int) -> Entry:
+    (cell,) = entry.amounts
+    amounts, fault = _amounts(cell), entry.fault
+    if _has_year(cell):
+        fault = f"{brief(cell)} is a date, as a spreadsheet makes of 5-3-2; write [5, 3, 2]"
+    elif len(amounts) != n:
+        fault = f"has {len(amounts)} amounts for {n} battlefields"
+    return entry._replace(amounts=amounts, fault=fault)
+
+
+def _sample(sheet: Sheet, column: int) -> list[str]:
+    return [line.cell(column) for line in sheet.lines[:200]]
+
+
+def _amounts(cell: str) -> list[str]:
+    """Split a cell at its separator, without any brackets around it."""
+    inside = " ".join(cell.strip("[](){}', ").split())
+    separator = next((mark for mark in _SEPARATORS if mark in inside), None)
+    return [amount.strip() for amount in inside.split(separator)]
+
+
+def _is_allocation(cell: str, n: int) -> bool:
+    amounts = _amounts(cell)
+    return len(amounts) == n and amounts != [cell] and all(map(is_numeral, amounts))
+
+
+def _has_year(cell: str) -> bool:
+    """Tell whether a cell is a date with all four digits of its year."""
+    return other_meaning(cell) == "a date" and re.search(r"\d{4}", cell) is not None
