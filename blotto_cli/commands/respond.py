@@ -1,31 +1,29 @@
-"""`blotto respond`."""
+"""The command `blotto respond` finds the best reply to a strategy or to observed play."""
 
 from __future__ import annotations
 
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
 import click
 
-from blotto.answers.allocation_table import AllocationTable, Observed, UnplayableRows
+from blotto.answers.allocation_table import AllocationTable, Reading, UnplayableRows
 from blotto.answers.reading import to_answer
-from blotto.core import checker
-from blotto.core.certificate import Response
 from blotto.core.errors import InputError, located
-from blotto.core.match_checker import Matches
-from blotto.core.model import PLAYERS, Allocation, Model, player_index, show_allocation
+from blotto.core.model import PLAYERS, A, player_index, show_allocation
 from blotto.core.rationals import to_text
 from blotto.core.strategy import Strategy
-from blotto.display import show_both
+from blotto.display import one_line, show_both
 from blotto.files.documents import read_document
 from blotto.games.game import Game
-from blotto.games.whole_match import outcomes
-from blotto.monitor import Monitor
 from blotto_cli import options
+from blotto_cli.matches import count_matches
 from blotto_cli.options import holds_table
 from blotto_cli.terminal import Progress, complain, say, say_json, say_table
 from blotto_cli.views import say_game
+from fast.responding import respond
+
+_MOST_SCORES = 6  # that are listed in a sentence
 
 
 @click.command("respond")
@@ -52,32 +50,32 @@ def command(
 ) -> None:
     """Find the best reply to a strategy, or to observed allocations.
 
-    It maximises the expected payoff. Where a score leaves too many allocations to try, it is the
+    It maximises the expected payoff. Where there are too many allocations to try, it is the
     best that a search finds, and is not proved.
     """
     game, own = options.load_game(game_file, settings), player_index(player)
+    name, opponent = (one_line(game.player_names[p]) for p in (own, 1 - own))
     table: dict[str, Any] = {}
-    if holds_table(against):
-        observed, played = _table_in(against, game, 1 - own, skip_invalid)
-        strategy, notes, source = observed.strategy, list(observed.notes), f"{observed.rows:,} rows"
-        table = {
-            "rows": observed.rows,
-            "skipped": len(observed.skipped),
-            "skipped_lines": observed.skipped,
-        }
-        if skipped := observed.skipped:
-            lines = ", ".join(map(str, skipped[:20])) + ", …" * (len(skipped) > 20)
-            notes.append(
-                f"skipped {len(skipped):,} invalid row{'s' * (len(skipped) > 1)}: line {lines}"
-            )
-            source += f" ({len(skipped):,} more skipped)"
-    else:
-        strategy, notes = _strategy_in(against, 1 - own)
-        source = f"{PLAYERS[1 - own]}'s strategy"
-    with located(against):
-        reply, obstacle = _reply(game.model, own, strategy)
-    if table:
-        table |= _record(game.model, own, reply.allocation, played)
+    is_table = holds_table(against)
+    with Progress("reading the opponent's play") as progress, located(against):
+        if is_table:
+            observed, matches, _ = _table_in(against, game, 1 - own, skip_invalid)
+            strategy, notes, skipped = observed.strategy, list(observed.notes), observed.skipped
+            table = {"rows": observed.rows, "skipped": len(skipped), "skipped_lines": skipped}
+            source = f"{observed.rows:,} rows"
+            if skipped:
+                lines = ", ".join(map(str, skipped[:20])) + ", …" * (len(skipped) > 20)
+                notes.append(
+                    f"skipped {len(skipped):,} invalid row{'s' * (len(skipped) > 1)}: line {lines}"
+                )
+                source += f" ({len(skipped):,} more skipped)"
+        else:
+            strategy, notes = _strategy_in(against, 1 - own)
+            source = f"{opponent}'s strategy"
+        progress.text("finding the best reply")
+        reply = respond(game, strategy, player=player, progress=progress.gap)
+        if table:
+            table |= count_matches(game.model, own, reply.allocation, matches)
     for note in notes:
         complain("note", note)
     if as_json:
@@ -85,84 +83,58 @@ def command(
             "player": player,
             "allocation": list(reply.allocation),
             "payoff": to_text(reply.payoff),
-            "proved": not obstacle,
+            "proved": reply.proved,
         }
         say_json({**found, "maximises": "expected payoff", "rounded": game.rounded, **table})
         return
     say_game(game)
     shown = show_allocation(reply.allocation, len(reply.allocation))
-    if obstacle:
-        say(f"{player}'s best found reply to {source}: {shown}", "yellow")
-        say(f"It comes from a search, and is not proved to be the best ({obstacle}).")
+    if reply.proved:
+        say(f"{name}'s best reply to {source}: {shown}", "green")
     else:
-        say(f"{player}'s best reply to {source}: {shown}", "green")
+        say(f"{name}'s best found reply to {source}: {shown}", "yellow")
+        say(f"It comes from a search, and is not proved to be the best ({reply.obstacle}).")
     say(f"Expected payoff, net of costs: {show_both(reply.payoff)}")
     if table:
-        say("Matches, before costs: {won:,} won, {tied:,} tied, {lost:,} lost".format(**table))
-    say(_aim(game.model, player))
+        _say_matches(game, table)
+    if game.model.score and not game.model.loss:
+        say(
+            f"{name} {'gains' if own == A else 'loses'} the score of each match, and pays any costs."
+        )
+    else:
+        say("It maximises the expected payoff, not the number of matches won.")
     if len(game.battlefields) <= 15 and not all(map(str.isdigit, game.battlefields)):
         say_table(["battlefield", "amount"], zip(game.battlefields, reply.allocation, strict=True))
 
 
-def _reply(model: Model, player: int, against: Strategy) -> tuple[Response, str]:
-    """The reply, and if it is not proved, the limit that stands in the way."""
-    checker.require_playable(model, 1 - player, against)
-    if model.score:
-        try:
-            Matches(model, player, against).require_best_affordable()
-        except InputError as error:
-            from fast.scores.climbing import best_found
-
-            obstacle, _, _ = str(error).partition(";")
-            with Progress() as progress:
-                return best_found(model, player, against, Monitor(None, progress.gap)), obstacle
-    return checker.best_response(model, player, against), ""
-
-
-def _record(
-    model: Model, player: int, own: Allocation, played: Counter[Allocation]
-) -> dict[str, int]:
-    record = {"won": 0, "tied": 0, "lost": 0}
-    for outcome, count in zip(
-        outcomes(model, player, own, list(played)), played.values(), strict=True
-    ):
-        record["won" if outcome > 0 else "lost" if outcome < 0 else "tied"] += count
-    return record
+def _say_matches(game: Game, counted: dict[str, Any]) -> None:
+    """Print the counts of matches, and what decides a match where that is not plain."""
+    say("Matches, before costs: {won} won, {tied} tied, {lost} lost".format(**counted))
+    if scores := counted.get("scores"):
+        say(
+            "These go by the weighted battlefields, as the sign of this score names no winner."
+        )
+        if len(scores) <= _MOST_SCORES:
+            say("The score is " + ", ".join(f"{x} in {count}" for x, count in scores.items()) + ".")
+    elif not game.model.opposed:
+        say("A match is won by gaining more than the opponent.")
+    if game.model.lottery:
+        say("Under the lottery, each match is counted by its expected result.")
 
 
-def _aim(model: Model, player: str) -> str:
-    if model.score:
-        verb = "gains" if player == "A" else "loses"
-        return f"{player} {verb} the score of each match, and pays any costs."
-    aim = "It maximises the expected payoff, not the number of matches won."
-    return aim if model.opposed else aim + " A match is won by gaining more than the opponent."
-
-
-def _table_in(
-    path: Path, game: Game, player: int, skip_invalid: bool
-) -> tuple[Observed, Counter[Allocation]]:
-    """Also how many matches each allocation stands for. A row with a probability is one."""
+def _table_in(path: Path, game: Game, player: int, skip_invalid: bool) -> Reading:
+    """Read the player's rows of a table. A refusal of some rows points to `--skip-invalid`."""
     try:
-        with located(path):
-            observed, weighted, _ = AllocationTable(path, game).read(player, skip_invalid)
+        return AllocationTable(path, game).read(player, skip_invalid)
     except UnplayableRows as error:
         hint = ", or leave them out with --skip-invalid" * (not skip_invalid)
         raise InputError(f"{error}{hint}") from None
-    are_counts = all(weight.denominator == 1 for _, weight in weighted)
-    played: Counter[Allocation] = Counter()
-    for allocation, weight in weighted:
-        played[allocation] += int(weight if are_counts else weight > 0)
-    return observed, played
 
 
 def _strategy_in(path: Path, player: int) -> tuple[Strategy, list[str]]:
-    with located(path):
-        data, name = read_document(path), PLAYERS[player]
-        answer = to_answer(data, owner=player)
-        if player not in answer.strategies:
-            raise InputError(
-                answer.faults[0]
-                if answer.faults
-                else f"has no {name}.strategy; add it, or change --player"
-            )
+    """Read the player's strategy from a solution or answer file, with the notes on it."""
+    name, answer = PLAYERS[player], to_answer(read_document(path), owner=player)
+    if player not in answer.strategies:
+        missing = f"has no {name}.strategy; add it, or change --player"
+        raise InputError(answer.faults[0] if answer.faults else missing)
     return answer.strategies[player], [note for note in answer.notes if note.startswith(name)]
