@@ -99,8 +99,9 @@ def solve(
     require_game(game, warn=True)
     if symmetric:
         require_symmetric(game)
-    allowed_gap = Fraction(0) if exact else accuracy.allowed_gap(game.model)
-    return solve_within(game, method, allowed_gap, monitor, symmetric=symmetric)
+    accuracy = Tolerance() if exact else accuracy
+    allowed_gap, doubt = accuracy.allowed_gap(game.model), accuracy.relative
+    return solve_within(game, method, allowed_gap, monitor, symmetric=symmetric, doubt=doubt)
 
 
 def solve_within(
@@ -110,16 +111,20 @@ def solve_within(
     monitor: Monitor,
     memory: WarmStart | None = None,
     symmetric: bool = False,
+    doubt: Fraction = Fraction(0),
 ) -> Solution:
-    """Return the first candidate that the checker accepts, or raise as `solve` does."""
+    """Return the first candidate that the checker accepts, or raise as `solve` does.
+
+    With a `doubt`, which is the relative tolerance, a candidate may also pass by its sure gap.
+    """
     best: Solution | None = None
     route: _Route | None = None
 
     def checked(route: _Route, pair: Pair) -> Solution:
         a = route.encoding.decode(A, pair[A])
         b = a if symmetric else route.encoding.decode(B, pair[B])
-        found = Solution(game, a, b, route.proposer.method, certify(game, a, b, allowed_gap))
-        return found if best is None or found.gap < best.gap else best
+        found = Solution(game, a, b, route.proposer.method, certify(game, a, b, allowed_gap, doubt))
+        return found if best is None or found.certificate or found.gap < best.gap else best
 
     try:
         with monitor.enforced():

@@ -11,7 +11,7 @@ from blotto.core.strategy import Strategy
 
 Marginals = list[list[Fraction]]  # per battlefield, the chance of each amount
 Rows = list[tuple[Allocation, Fraction]]  # allocations, each with its chance
-Amounts = list[list[tuple[int, Fraction]]]  # per battlefield, amounts with chances, which add up
+Arc = tuple[int, int, Fraction]  # of a flow: the resources used before, the amount, and its chance
 
 
 @dataclass
@@ -19,11 +19,11 @@ class Answer:
     """A solution file, or another solver's play, figures or value. Dictionaries are by player."""
 
     strategies: dict[int, Strategy] = field(default_factory=dict)
-    marginals: dict[int, Marginals] = field(default_factory=dict)
-    by_flows: set[int] = field(default_factory=set)  # whose strategy was cut from a flow
-    leeway: dict[int, Fraction] = field(default_factory=dict)  # of each printed chance
-    printed: dict[int, Rows] = field(default_factory=dict)  # a strategy before any tidying
-    printed_amounts: dict[int, Amounts] = field(default_factory=dict)  # a flow or lone marginals
+    marginals: dict[int, Marginals] = field(default_factory=dict)  # each row rescaled to sum to 1
+    # The play as it was printed, before any tidying, in the one form by which it is judged.
+    printed: dict[int, Rows] = field(default_factory=dict)
+    printed_marginals: dict[int, Marginals] = field(default_factory=dict)
+    flows: dict[int, list[list[Arc]]] = field(default_factory=dict)
     figures: dict[tuple[int, str], Fraction] = field(default_factory=dict)
     value: Interval | None = None
     value_as: str = "sum"

@@ -11,21 +11,20 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from blotto.answers.answer import Amounts
-from blotto.answers.probabilities import NOISE, allowed_noise, tidy_weights
+from blotto.answers.answer import Arc
+from blotto.answers.probabilities import SIXTH_DECIMAL, allowed_noise, tidy_weights
 from blotto.core.errors import IllegalStrategy, located
 from blotto.core.model import Allocation
 from blotto.core.rationals import show_decimal
 from blotto.core.strategy import Strategy
 
-Arc = tuple[int, int, Fraction]
 _Paths = list[tuple[Allocation, int]]  # beginnings of allocations, each with its weight
 
 _FINEST = 10**18  # the parts into which a flow with noise is cut
 
 
 def strategy_of_flows(steps: Sequence[Sequence[Arc]]) -> tuple[Strategy, list[str]]:
-    """The strategy, and what was changed. Raises `IllegalStrategy` for what is no unit flow."""
+    """Cut a flow into a strategy, and note what was mended. Raise `IllegalStrategy` for no flow."""
     tidied_steps, notes = [], []
     for number, arcs in enumerate(steps, 1):
         with located(f"battlefield {number}"):
@@ -51,14 +50,8 @@ def strategy_of_flows(steps: Sequence[Sequence[Arc]]) -> tuple[Strategy, list[st
     return Strategy.from_weights(paths), notes
 
 
-def amounts_of_flows(steps: Sequence[Sequence[Arc]]) -> Amounts:
-    """What it states of each battlefield's amount, and in one more row of their total."""
-    totals = [(used + amount, chance) for used, amount, chance in steps[-1]]
-    return [*([(amount, chance) for _, amount, chance in arcs] for arcs in steps), totals]
-
-
 class _Balance:
-    """By count of resources, the `surplus` that arrives over what leaves."""
+    """The nodes between two battlefields, each with the `surplus` that arrives over what leaves."""
 
     def __init__(self, entering: Sequence[Arc], leaving: Sequence[Arc]) -> None:
         self.surplus: dict[int, Fraction] = defaultdict(Fraction)
@@ -70,14 +63,17 @@ class _Balance:
         self._arcs.update(used for used, _ in {arc[:2] for arc in leaving})
 
     def leak(self, per_arc: Fraction = Fraction(0)) -> Fraction:
-        """The chance that arrives at one count but leaves from another, beyond so much per arc."""
+        """Return the chance that arrives at one node but leaves another, beyond `per_arc` an arc."""
         misses = (abs(x) - per_arc * self._arcs[used] for used, x in self.surplus.items())
         return sum((miss for miss in misses if miss > 0), Fraction(0)) / 2
 
 
 def _leak(rescaled: _Balance, printed: _Balance) -> Fraction:
-    """A row's rounding excuses a leak only at its own two ends, so padding excuses none."""
-    if min(rescaled.leak(NOISE / 2), printed.leak(NOISE / 2)) > allowed_noise(1):
+    """Return the leak between two battlefields, and refuse one that rounding does not explain.
+
+    An arc's rounding excuses a leak only at its own two ends, so padding excuses none.
+    """
+    if min(rescaled.leak(SIXTH_DECIMAL / 2), printed.leak(SIXTH_DECIMAL / 2)) > allowed_noise(1):
         worst = max(sorted(rescaled.surplus), key=rescaled.surplus.__getitem__)
         raise IllegalStrategy(
             f"the flow is not conserved: with {worst} used before, "
@@ -89,7 +85,7 @@ def _leak(rescaled: _Balance, printed: _Balance) -> Fraction:
 def _extended(
     arrived: Mapping[int, _Paths], leaving: Mapping[int, list[tuple[int, int]]]
 ) -> dict[int, _Paths]:
-    """At each count of resources, deal the paths out to the arcs in turn."""
+    """Extend the paths by one battlefield: at each node, deal them out to the arcs in turn."""
     extended: dict[int, _Paths] = defaultdict(list)
     for used in sorted(arrived.keys() & leaving.keys()):
         paths = list(arrived[used])

@@ -2,120 +2,106 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 
-from blotto.answers.answer import Answer, Marginals
-from blotto.answers.probabilities import NOISE, allowed_noise
-from blotto.answers.statements import Statements, would_pass_at
-from blotto.answers.verdict import Verdict, guarantee_in
+from blotto.answers.answer import Answer
+from blotto.answers.marginal_forms import distance
+from blotto.answers.noise import play_of
+from blotto.answers.probabilities import SIXTH_DECIMAL, allowed_noise
+from blotto.answers.statements import Statements
+from blotto.answers.verdict import Verdict, guarantee_in, show_sure, would_pass_at
+from blotto.core import checker
 from blotto.core.certificate import Certificate
-from blotto.core.errors import IllegalStrategy, InputError
+from blotto.core.errors import IllegalStrategy
 from blotto.core.model import PLAYERS, A, B, Model, show_allocation
 from blotto.core.rationals import show
-from blotto.core.strategy import Strategy, Tally
+from blotto.core.strategy import Strategy
+from blotto.core.sure_gap import Play, with_sure_gap
 from blotto.core.tolerance import Tolerance, scale_of
 from blotto.games.game import Game
-from blotto.results.solution import Solution, certify
+from blotto.results.solution import Solution, certify, sure_gap_note
 
 
 def judge(
-    game: Game,
-    answer: Answer,
-    tolerance: Tolerance,
-    known: Solution | None = None,
-    as_given: Certificate | None = None,
+    game: Game, answer: Answer, tolerance: Tolerance, known: Solution | None = None
 ) -> Verdict:
-    """`known` is an equilibrium, which stands in for any player whom the answer leaves out.
+    """Check an answer's play, and then all that it states.
 
-    Where the answer's chances have been adjusted, `as_given` is the certificate from before.
+    `known` is an equilibrium, which stands in for any player whom the answer leaves out.
     """
-    model, players = game.model, tuple(PLAYERS[p] for p in sorted(answer.strategies))
-    verdict = partial(Verdict, notes=tuple(answer.notes), rounded=game.rounded)
+    model, notes = game.model, list(answer.notes)
+    players = tuple(PLAYERS[player] for player in sorted(answer.strategies))
+    verdict = partial(Verdict, rounded=game.rounded)
     if answer.faults:
-        return verdict(tuple(answer.faults))
-    pair = ({A: known.a, B: known.b} if known else {}) | answer.strategies
+        return verdict(tuple(answer.faults), tuple(notes))
+    stand_ins = {A: known.a, B: known.b} if known else {}
     try:
-        found = certify(game, pair[A], pair[B], tolerance.allowed_gap(model))
+        a, b = plays = [
+            play_of(model, answer, player, tolerance)
+            if player in answer.strategies
+            else Play.unprinted(stand_ins[player], Fraction(0))
+            for player in (A, B)
+        ]
     except IllegalStrategy as error:
-        return verdict((str(error),))
-    value, scale = known.value if known else found.value, scale_of(model)
-    statements = Statements(
-        model, answer, tolerance, found, found if as_given is None else as_given
-    )
-    faults = [*_deviations(found, players, scale), *statements.faults(value)]
-    adjusted = as_given is not None
-    for player, marginals in answer.marginals.items():
-        miss = distance(model, player, marginals, pair[player])
-        if miss > marginal_noise(marginals):
+        return verdict((str(error),), tuple(notes))
+    adjusted = a.is_approximate or b.is_approximate
+    found = certify(game, a.strategy, b.strategy, tolerance.allowed_gap(model))
+    if adjusted or not found.equilibrium:
+        found = with_sure_gap(model, found, a, b)
+    notes += filter(None, [sure_gap_note(found)])
+    value = known.value if known else found.value
+    faults = [
+        *(() if found or not players else _deviations(model, found, plays, players)),
+        *Statements(game, answer, tolerance, found, plays).faults(value),
+    ]
+    for player, strategy in answer.strategies.items():
+        if plays[player].strategy is not strategy:
+            notes.append(f"left out noise on allocations that {PLAYERS[player]} may not play")
+            adjusted = True
+    for player in answer.marginals.keys() - answer.printed_marginals.keys():
+        rows = answer.marginals[player]
+        miss = distance(model, player, rows, plays[player].strategy)
+        if miss > allowed_noise(max(sum(q > SIXTH_DECIMAL for q in row) for row in rows)):
             faults.append(
                 f"{PLAYERS[player]}'s marginals are not those of the strategy "
                 f"(a chance is off by {show(miss, 2)})"
             )
         adjusted = adjusted or miss > 0
     return verdict(
-        tuple(faults),
-        certificate=found,
-        players=players,
-        value=value,
-        adjusted=adjusted,
-        scale=scale,
+        tuple(faults), tuple(notes), found, players, value, adjusted=adjusted, scale=scale_of(model)
     )
 
 
-def marginal_noise(marginals: Marginals) -> Fraction:
-    """How far a chance may be off: by what its row's sum may be. Padding does not raise it."""
-    return allowed_noise(max(sum(chance > NOISE for chance in row) for row in marginals))
-
-
-def require_rows(model: Model, player: int, marginals: Marginals) -> None:
-    """A row per battlefield, and perhaps one more of the resources left unspent."""
-    n = len(model.fields)
-    if len(marginals) not in (n, n + 1):
-        raise InputError(
-            f"{PLAYERS[player]}.marginals: has {len(marginals)} rows; give one for each of the "
-            f"{n} battlefields"
-        )
-
-
-def tallies_with_unspent(model: Model, player: int, strategy: Strategy) -> list[Tally]:
-    """The weights of each battlefield's amounts, and then those of the resources left unspent."""
-    budget = model.sides[player].budget
-    unspent = tuple((budget - total, weight) for total, weight in strategy.total_weights())
-    return [*strategy.amount_weights(), unspent]
-
-
-def distance(model: Model, player: int, marginals: Marginals, strategy: Strategy) -> Fraction:
-    """The largest difference between a stated chance and the strategy's, over every row."""
-    require_rows(model, player, marginals)
-    largest = Fraction(0)
-    for row, tally in zip(marginals, tallies_with_unspent(model, player, strategy), strict=False):
-        differences = dict(enumerate(row))
-        for amount, weight in tally:
-            differences[amount] = differences.get(amount, 0) - Fraction(
-                weight, strategy.denominator
-            )
-        largest = max(largest, *map(abs, differences.values()))
-    return largest
-
-
-def _deviations(found: Certificate, players: tuple[str, ...], scale: Fraction) -> Iterator[str]:
-    if found.equilibrium or not players:
-        return
-    for player, outcome in enumerate((found.a, found.b)):
-        name, other = PLAYERS[player], PLAYERS[1 - player]
-        reply = show_allocation(outcome.best_response.allocation)
-        if players == PLAYERS and outcome.regret:
-            yield (
-                f"{name} gains {show(outcome.regret)} by deviating to {reply}: a payoff of "
-                f"{show(outcome.best_response.payoff)} in place of {show(outcome.payoff)}"
-            )
-        elif players == (other,):
-            bounds = found.known_value
+def _deviations(
+    model: Model, found: Certificate, plays: Sequence[Play], players: tuple[str, ...]
+) -> Iterator[str]:
+    """Say why play failed: each deviation, what it gains for sure, and what is allowed."""
+    assert found.deviations and found.sure_gap
+    is_approximate = any(play.is_approximate for play in plays)
+    for player, deviation in enumerate(found.deviations):
+        name, other, outcome = PLAYERS[player], PLAYERS[1 - player], (found.a, found.b)[player]
+        if name not in players and not is_approximate:
             yield (
                 f"{other}'s strategy guarantees {show(guarantee_in(found, 1 - player))}, which is "
-                f"{show(bounds.upper - bounds.lower)} less than an equilibrium strategy does: "
-                f"{name} replies {reply}"
+                f"{show(found.known_value.upper - found.known_value.lower)} less than an "
+                f"equilibrium strategy does: {name} replies "
+                f"{show_allocation(outcome.best_response.allocation)}"
             )
-    yield f"the gap is {show(found.gap)}, and {would_pass_at(found.gap, found.allowed_gap, scale)}"
+        if not deviation.gain:
+            continue
+        pure, reply = Strategy({deviation.allocation: 1}), show_allocation(deviation.allocation)
+        payoff = checker.expected_payoff(model, player, pure, plays[1 - player].strategy)
+        sure = f"at least {show_sure(deviation.gain)} for sure"
+        if is_approximate:
+            yield f"as the chances are stated, {name} gains {sure} by deviating to {reply}"
+        else:
+            against = f" against an equilibrium strategy of {other}" * (other not in players)
+            yield (
+                f"{name} gains {show(payoff - outcome.payoff)} by deviating to {reply}{against}: "
+                f"a payoff of {show(payoff)} in place of {show(outcome.payoff)}, and {sure}"
+            )
+    true_gap = f"the gap is {show(found.gap)}, " * (found.gap >= found.sure_gap)
+    allowance = would_pass_at(found.sure_gap, found.allowed_gap, scale_of(model))
+    yield f"{true_gap}the sure gap is {show_sure(found.sure_gap)}, and {allowance}"

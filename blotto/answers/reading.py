@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from blotto.advice import suggest
-from blotto.answers.answer import Answer, Marginals, Rows
-from blotto.answers.flows import Arc, amounts_of_flows, strategy_of_flows
-from blotto.answers.probabilities import leeway, tidied, tidy_weights
-from blotto.answers.unread_keys import notes_on
+from blotto.answers.answer import Answer, Arc, Marginals, Rows
+from blotto.answers.flows import strategy_of_flows
+from blotto.answers.probabilities import tidied, tidy_weights
+from blotto.answers.unread_keys import UNCHECKED, notes_on
 from blotto.core import limits
 from blotto.core.errors import IllegalStrategy, InputError, brief, located
 from blotto.core.interval import Interval
@@ -27,6 +27,8 @@ from blotto.games.tabulation import is_list
 from blotto.results.solution import FIGURES, Solution
 
 Row = TypeVar("Row")
+
+UNLABELLED = "the play names no player, and was read as"
 
 _CHANCES = ("probabilities", "probs", "probability", "chances", "weights")  # beside `allocations`
 _PLAY_KEYS = ("strategy", "allocations", "allocation", "marginals", "flows")
@@ -45,10 +47,10 @@ def game_in(data: Mapping[str, Any]) -> Game:
         return Game.from_dict(game_keys_in(data))
 
 
-def to_answer(given: object, owner: int | None = None) -> Answer:
-    """From the keys of a file, a `Solution`, a pair of strategies, or a value alone.
+def to_answer(given: object, owner: int = A) -> Answer:
+    """Read the keys of a file, a `Solution`, a pair of strategies, or a value alone.
 
-    Play that names no player is the `owner`'s, and is refused without one.
+    Play that names no player is the `owner`'s.
     """
     if isinstance(given, Answer):
         return given
@@ -56,11 +58,11 @@ def to_answer(given: object, owner: int | None = None) -> Answer:
         return Answer({A: given.a, B: given.b}, value=given.value)
     keys = _as_keys(given)
     require_format(keys)
-    parts = _take_players(keys, owner)
+    parts, notes = _take_players(keys, owner)
     exact = keys.pop("exact", None)
     if not isinstance(exact, bool | np.bool_ | None):
         raise InputError(f"exact: found {brief(exact)}; write true or false")
-    answer = Answer(exact=bool(exact))
+    answer = Answer(exact=bool(exact), notes=notes)
     answer.strict = isinstance(keys.get("game"), Mapping) and all(map(_is_in_text, parts.values()))
     if (value := keys.pop("value", None)) is not None:
         with located("value"):
@@ -71,6 +73,8 @@ def to_answer(given: object, owner: int | None = None) -> Answer:
     for player, part in parts.items():
         _read_player(answer, player, part)
     answer.notes += unread_notes(keys)
+    if "game" in keys and "battlefields" in keys:  # the figures of `solve --by-battlefield`
+        answer.notes.append(f"the key 'battlefields' {UNCHECKED}")
     if not parts and answer.value is None:
         raise InputError("has nothing to check; give A.strategy, B.strategy, marginals or a value")
     return answer
@@ -94,9 +98,9 @@ def _as_keys(given: object) -> dict[str, Any]:
     return {"value": given}
 
 
-def _take_players(keys: dict[str, Any], owner: int | None) -> dict[int, dict[str, Any]]:
-    """Remove each player's keys from the answer's."""
-    parts = {}
+def _take_players(keys: dict[str, Any], owner: int) -> tuple[dict[int, dict[str, Any]], list[str]]:
+    """Remove each player's keys from the answer's, with a note if the play names no player."""
+    parts, notes = {}, []
     for player, name in enumerate(PLAYERS):
         part = keys.pop(name if name in keys else name.lower(), None)
         if part is not None:
@@ -104,12 +108,13 @@ def _take_players(keys: dict[str, Any], owner: int | None) -> dict[int, dict[str
     if not parts and any(key in keys for key in _PLAY_KEYS):
         if "player" in keys:
             owner = player_index(keys.pop("player"))
-        if "maximises" in keys:  # a best reply, whose payoff is against play that is not here
+        else:
+            notes.append(f"{UNLABELLED} {PLAYERS[owner]}'s")
+        if "maximises" in keys:  # a best response, whose payoff is against play that is not here
             keys.pop("payoff", None)
-        if owner is not None:
-            own = (*_PLAY_KEYS, *_CHANCES, "shuffle", *FIGURES)
-            parts[owner] = {key: keys.pop(key) for key in own if key in keys}
-    return parts
+        own = (*_PLAY_KEYS, *_CHANCES, "shuffle", *FIGURES)
+        parts[owner] = {key: keys.pop(key) for key in own if key in keys}
+    return parts, notes
 
 
 def pairs_in(entries: Any) -> Rows:
@@ -205,24 +210,19 @@ def _read_play(answer: Answer, player: int, key: str, part: dict[str, Any]) -> l
             given, "the chance of every amount", lambda row: list(map(read_number, row))
         )
         answer.marginals[player], notes = _marginals(rows)
-        answer.leeway.setdefault(player, leeway(chance for row in rows for chance in row))
         if player not in answer.strategies:
-            answer.printed_amounts[player] = [list(enumerate(row)) for row in rows]
+            answer.printed_marginals[player] = rows
         return notes
     if key == "flows":
         steps = _rows_of(given, "rows of [used before, amount, chance]", _arcs)
         strategy, notes = strategy_of_flows(steps)
-        answer.by_flows.add(player)
-        answer.printed_amounts[player] = amounts_of_flows(steps)
-        answer.leeway[player] = leeway(chance for arcs in steps for _, _, chance in arcs)
+        answer.flows[player] = steps
     elif isinstance(given, Strategy):
         strategy, notes = given, []
-        answer.leeway[player] = leeway(given.drawn.probabilities)
     else:
         pairs = pairs_in(given if key == "strategy" else _beside_chances(key, given, part))
         strategy, notes = (Strategy(pairs), []) if answer.strict else tidied(pairs)
         answer.printed[player] = pairs
-        answer.leeway[player] = leeway(chance for _, chance in pairs)
     answer.strategies[player] = with_shuffle(strategy, part.pop("shuffle", None))
     return notes
 

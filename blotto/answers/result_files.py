@@ -9,6 +9,7 @@ from os import PathLike
 from typing import Any
 
 from blotto.answers.answer import Answer
+from blotto.answers.battlefield_ranges import false_battlefield_ranges
 from blotto.answers.judging import judge
 from blotto.answers.reading import (
     game_in,
@@ -48,7 +49,7 @@ def load_solution(
         if is_bounds(data):
             return _accepted(data, accuracy).solution
         game, answer = game_in(data), to_answer(data)
-        if not answer.faults and (len(answer.strategies) < 2 or answer.by_flows):
+        if not answer.faults and (len(answer.strategies) < 2 or answer.flows):
             raise InputError("lacks a player's strategy; give a file that `blotto solve -o` wrote")
         verdict = judge(game, answer, accuracy)
         if not verdict or verdict.certificate is None:
@@ -109,10 +110,10 @@ def judge_bounds(
             return verdict, None
         method = str(data.get("method", ""))
         ranging = Ranging(Solution(game, pair[A], pair[B], method, verdict.certificate))
-        bounds = ranging.bounds(prove)
+        bounds = ranging.bounds(prove, "battlefields" in data)
     except IllegalStrategy as error:
         return Verdict((str(error),), rounded=game.rounded), None
-    faults += _false_statements(data, bounds)
+    faults += [*_false_statements(data, bounds), *false_battlefield_ranges(data, bounds)]
     return dataclasses.replace(verdict, faults=tuple(faults)), bounds
 
 

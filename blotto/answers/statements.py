@@ -1,7 +1,7 @@
 """Everything that an answer states beside its play, held against the checker's certificate.
 
-A solution file must be right to the last digit. Any other answer has the slack of the tolerance,
-or of what six printed decimals cannot hold.
+A solution file must be right to the last digit. In any other answer a figure may be off by the
+allowed gap, by its own printed precision, and by what the doubt in the chances can move it by.
 """
 
 from __future__ import annotations
@@ -9,57 +9,49 @@ from __future__ import annotations
 import decimal
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 
 from blotto.answers.answer import Answer
-from blotto.answers.blurred_figures import blurred_range
 from blotto.answers.conventions import CONVENTIONS, as_sum
-from blotto.answers.probabilities import DUST, MOST_ROUNDED_ROWS, NOISE, last_digit
+from blotto.answers.probabilities import FLOAT_NOISE, SIXTH_DECIMAL
+from blotto.answers.verdict import would_pass_at
 from blotto.core.certificate import Certificate
+from blotto.core.checker import expected_payoff
 from blotto.core.interval import Interval
-from blotto.core.model import PLAYERS, Model
+from blotto.core.model import PLAYERS, A, B
 from blotto.core.rationals import show, show_decimal
 from blotto.core.strategy import Strategy
+from blotto.core.sure_gap import Play, with_sure_gap
 from blotto.core.tolerance import Tolerance, scale_of
+from blotto.display import show_apart
+from blotto.games.game import Game
+from blotto.results.solution import certify
 
-_FLOAT = Fraction(1, 10**14)  # of a number, what a float cannot hold
-_MOST_PRINTED = Fraction(1, 10**3)  # of the scale, what printing may take from a figure
-_MOST_DUST = Fraction(1, 10**4)  # of the scale, how far dust may have moved a stated value
-
-
-def forgives_noise(tolerance: Tolerance) -> bool:
-    """Whoever asks for less than the default tolerance gets the numbers judged as they stand."""
-    return tolerance.relative >= NOISE
-
-
-def would_pass_at(miss: Fraction, allowed: Fraction, scale: Fraction) -> str:
-    """The end of a failure's message."""
-    relative, absolute = (show_decimal(x, 2, decimal.ROUND_CEILING) for x in (miss / scale, miss))
-    return (
-        f"the tolerance allows {show_decimal(allowed, 2, decimal.ROUND_FLOOR)}; it would pass at "
-        f"--tolerance {relative}, or --absolute-tolerance {absolute}"
-    )
+_FLOAT_PRECISION = Fraction(1, 10**14)  # of a number
+_MOST_PRINTING = Fraction(1, 10**3)  # of the scale: the most that printing may take from a figure
+_MOST_NOISE = Fraction(1, 10**4)  # of the scale: the most that noise may move a stated value
 
 
 class Statements:
-    """`found` is for the play that is judged, and `as_given` for that before any adjustment."""
+    """The check of an answer's value and figures. `found` is the certificate of its `plays`."""
 
     def __init__(
         self,
-        model: Model,
+        game: Game,
         answer: Answer,
         tolerance: Tolerance,
         found: Certificate,
-        as_given: Certificate,
+        plays: Sequence[Play],
     ) -> None:
-        self._model, self._answer, self._tolerance = model, answer, tolerance
-        self._found, self._as_given = found, as_given
+        self._game, self._model, self._answer = game, game.model, answer
+        self._tolerance, self._found, self._plays = tolerance, found, plays
         self._both = len(answer.strategies) == 2
         self._strict = answer.strict and self._both
-        self._scale = scale_of(model)
+        self._scale = scale_of(game.model)
 
     def faults(self, value: Interval | None) -> Iterator[str]:
-        """`value` bounds the game's own."""
-        answer, gap = self._answer, self._as_given.gap
+        """Describe each false statement. `value` holds proved bounds on the game's value."""
+        answer = self._answer
         if answer.value is not None:
             yield from self._of_value(answer.value, value)
         for (player, key), stated in answer.figures.items():
@@ -67,37 +59,39 @@ class Statements:
         if answer.gap is not None and not answer.strategies:
             yield "a gap is stated, but no play that could have it; give the strategies, or drop it"
         elif answer.gap is not None:
-            gaps = gap, self._found.gap
-            yield from self._unless_near("the gap", answer.gap, gaps, self._slack(answer.gap))
+            yield from self._of_regret("the gap", answer.gap, A, B)
         if answer.exact:
             yield from self._of_exactness(value)
 
     def _of_exactness(self, value: Interval | None) -> Iterator[str]:
-        """It is said of the play, or else of the value."""
-        answer, gap = self._answer, self._as_given.gap
-        dust = Fraction(0) if answer.strict else self._scale * DUST
+        """Check a claim to be exact, which is made of the play, or else of the value.
+
+        Floats cannot hold an exact equilibrium, so their noise is allowed.
+        """
+        answer, gap = self._answer, self._found.gap
+        noise = Fraction(0) if answer.strict else self._scale * FLOAT_NOISE
         if answer.strategies:
-            if gap > dust:
+            if gap > noise:
                 yield f"it is stated to be exact, but the gap is {show(gap)}"
         elif answer.value is not None and value is not None:
             miss = _miss(as_sum(answer.value, answer.value_as, self._model), value)
-            if miss > dust:
+            if miss > noise:
                 yield f"it is stated to be exact, but the value is off by {show(miss, 2)}"
 
     def _of_value(self, stated: Interval, value: Interval | None) -> Iterator[str]:
+        """Check a stated value against the proved bounds."""
+        convention = self._answer.value_as
         if value is None:
             yield f"the stated value is {stated}, but the game is not zero-sum and has none"
-        elif self._strict and self._answer.value_as == "sum":
+        elif self._strict and convention == "sum":
             if stated != value:
                 miss = max(abs(stated.lower - value.lower), abs(stated.upper - value.upper))
                 yield (
                     f"the stated value is {stated}, but the proof gives {value} "
                     f"(off by {show(miss, 2)})"
                 )
-        elif not self._fits(stated, self._answer.value_as, value) and not self._is_moved_by_dust(
-            stated, value
-        ):
-            claim = as_sum(stated, self._answer.value_as, self._model)
+        elif not self._fits(stated, convention, value := self._without_noise(value)):
+            claim = as_sum(stated, convention, self._model)
             converted = f", which is {claim} as a sum" * (claim != stated)
             miss = _miss(claim, value)
             yield (
@@ -106,27 +100,28 @@ class Statements:
                 + self._likely_slip(stated, value)
             )
 
-    def _fits(self, stated: Interval, convention: str, value: Interval) -> bool:
-        """Both ends must lie at the value: a wide interval states none."""
-        claim = as_sum(stated, convention, self._model)
-        printed = self._printed([stated.lower, stated.upper])
-        float_error = max(abs(claim.lower), abs(claim.upper)) * min(
-            self._tolerance.relative, _FLOAT
-        )
-        return _miss(claim, value) <= max(self._found.allowed_gap + float_error, printed)
+    def _without_noise(self, value: Interval) -> Interval:
+        """Narrow the bounds on the value that noise on a penalty has made wide.
 
-    def _is_moved_by_dust(self, stated: Interval, value: Interval) -> bool:
-        """Whether it is the zero-sum payoff of play that has passed without its dust."""
-        given = self._as_given
-        if given is self._found or not self._both or not self._model.opposed:
-            return False
-        payoff = given.a.payoff + given.b.cost
-        own = Interval(payoff, payoff)
-        return _miss(own, value) <= self._scale * _MOST_DUST and self._fits(
-            stated, self._answer.value_as, own
+        A solver may have computed its value from the noisy play, so a little of the width stays.
+        """
+        a, b = self._plays
+        if not self._found.deviations or (a.kept, b.kept) == (a.strategy, b.strategy):
+            return value
+        narrow = certify(self._game, a.kept, b.kept, Fraction(0)).known_value
+        noise = self._scale * _MOST_NOISE
+        return Interval(
+            max(value.lower, narrow.lower - noise), min(value.upper, narrow.upper + noise)
         )
+
+    def _fits(self, stated: Interval, convention: str, value: Interval) -> bool:
+        """Say whether both ends of a stated value lie at the value. A wide interval states none."""
+        claim = as_sum(stated, convention, self._model)
+        slack = max(self._slack(end) for end in (stated.lower, stated.upper))
+        return _miss(claim, value) <= slack
 
     def _likely_slip(self, stated: Interval, value: Interval) -> str:
+        """Say, as the end of a message, what else a wrong value is the right figure of."""
         chosen, of_b = self._answer.value_as, Interval(-value.upper, -value.lower)
         if self._fits(stated, chosen, of_b):
             return ". That is B's value; state A's"
@@ -139,87 +134,94 @@ class Statements:
         return ""
 
     def _of_figure(self, player: int, key: str, stated: Fraction) -> Iterator[str]:
-        what, other = f"{PLAYERS[player]}'s {key}", 1 - player
+        """Check a player's stated "payoff", "regret", "resources" or "cost"."""
+        what = f"{PLAYERS[player]}'s {key}"
         if not self._both and not self._is_known_alone(player, key):
             yield (
-                f"{what} is stated, but cannot be checked without {PLAYERS[other]}'s strategy; "
-                "give that, or drop the figure"
+                f"{what} is stated, but cannot be checked without {PLAYERS[1 - player]}'s "
+                "strategy; give that, or drop the figure"
             )
-            return
-        actual = [getattr((x.a, x.b)[player], key) for x in (self._as_given, self._found)]
-        if key != "resources":
-            slack = self._slack(stated)
-            if min(abs(stated - x) for x in actual) > slack:
-                actual += self._as_meant(player, key, stated)
-            yield from self._unless_near(what, stated, actual, slack)
-            return
-        share = max(self._tolerance.relative, self._drift)  # of the budget, as it is no payoff
-        budget = max(1, self._model.sides[player].most)
-        slack = max(share * budget, self._printed([stated], Fraction(1)))
-        yield from self._unless_near(what, stated, actual, Fraction(0) if self._strict else slack)
+        elif key == "regret":
+            yield from self._of_regret(what, stated, player)
+        else:
+            actual = getattr((self._found.a, self._found.b)[player], key)
+            budget = Fraction(max(1, self._model.sides[player].most))
+            slack = self._slack(stated, budget if key == "resources" else None)
+            if abs(stated - actual) > slack and not (self._strict or self._answer.exact):
+                slack += self._doubt_in(player, key, actual, stated)
+            yield from _unless_near(what, stated, actual, slack)
 
-    def _as_meant(self, player: int, key: str, stated: Fraction) -> list[Fraction]:
-        """The figure nearest to the stated one that noise and rounding in the play explain."""
-        answer, other = self._answer, 1 - player
-        is_linear = key == "cost" or (key == "payoff" and self._both)
-        if not is_linear or answer.strict or answer.exact or not forgives_noise(self._tolerance):
-            return []
-        reply = (self._found.a, self._found.b)[other].best_response.allocation
-        pair = {other: Strategy({reply: 1})} | answer.strategies  # a lone cost ignores the reply
-        meant = blurred_range(self._model, answer, pair, player, key)
-        return [min(max(stated, meant.lower), meant.upper)]
+    def _of_regret(self, what: str, stated: Fraction, *players: int) -> Iterator[str]:
+        """Check a stated sum of regrets. Doubt can move it by as much as is not sure of it."""
+        actual = sum(((self._found.a, self._found.b)[p].regret for p in players), Fraction(0))
+        slack = self._slack(stated)
+        if abs(stated - actual) > slack and not self._strict:
+            slack += abs(actual - sum(self._sure_gains[player] for player in players))
+        yield from _unless_near(what, stated, actual, slack)
+
+    @cached_property
+    def _sure_gains(self) -> list[Fraction]:
+        """What each player gains for sure by deviating."""
+        found = self._found
+        found = found if found.deviations else with_sure_gap(self._model, found, *self._plays)
+        return [deviation.gain for deviation in found.deviations or ()]
+
+    def _doubt_in(self, player: int, key: str, actual: Fraction, stated: Fraction) -> Fraction:
+        """Return how far doubt can move a player's "payoff", "cost" or "resources".
+
+        Each is linear in each player's chances. The sum stops once it reaches the stated figure.
+        """
+        model = self._model.without_winnings() if key == "cost" else self._model
+
+        def figure(pair: dict[int, Strategy]) -> Fraction:
+            if key == "resources":
+                return sum(pair[player].expected_amounts(), Fraction(0))
+            payoff = expected_payoff(model, player, pair[player], pair[1 - player])
+            return -payoff if key == "cost" else payoff
+
+        pair, doubt = {p: self._plays[p].strategy for p in (A, B)}, Fraction(0)
+        for mover, play in enumerate(self._plays):
+            for row, weight in zip(play.pure(), play.rows.doubts, strict=True):
+                if doubt >= abs(stated - actual):
+                    return doubt
+                effect = abs(figure(pair | {mover: row}) - actual)
+                doubt += effect * Fraction(weight, play.rows.weights.sum())
+        return doubt
 
     def _is_known_alone(self, player: int, key: str) -> bool:
-        """Whether the figure is the same against every equilibrium strategy of the opponent."""
+        """Say whether a figure is the same against every equilibrium strategy of the opponent."""
+        model = self._model
         if key == "payoff":
-            tables = self._model.cost_tables(1 - player)
-            return self._model.opposed and not any(table.span for table in tables)
-        return key != "cost" or self._model.pays_alone(player)
+            costs_vary = any(table.span for table in model.cost_tables(1 - player))
+            return model.opposed and not costs_vary and not model.sides[1 - player].linked_cost
+        return key != "cost" or model.pays_alone(player)
 
-    @staticmethod
-    def _unless_near(
-        what: str, stated: Fraction, actual: Sequence[Fraction], slack: Fraction
-    ) -> Iterator[str]:
-        if (miss := min(abs(stated - x) for x in actual)) > slack:
-            yield (
-                f"{what} is stated as {show(stated)}, but is {show(actual[0])} "
-                f"(off by {show(miss, 2)}, "
-                f"where {show_decimal(slack, 2, decimal.ROUND_FLOOR)} is allowed)"
-            )
+    def _slack(self, stated: Fraction, budget: Fraction | None = None) -> Fraction:
+        """Return the allowed gap plus the printed precision of a stated figure.
 
-    def _slack(self, stated: Fraction) -> Fraction:
-        if self._strict:
+        An amount of resources is no payoff, so for that the tolerance is relative to the `budget`.
+        """
+        relative = self._tolerance.relative
+        if self._strict and self._answer.value_as == "sum":
             return Fraction(0)
-        float_error = abs(stated) * min(self._tolerance.relative, _FLOAT)
-        return max(
-            self._found.allowed_gap + float_error,
-            self._printed([stated]),
-            self._drift * self._scale,
+        slack = relative * budget if budget else self._found.allowed_gap
+        slack += abs(stated) * min(relative, _FLOAT_PRECISION)
+        if relative >= SIXTH_DECIMAL and (stated / SIXTH_DECIMAL).denominator == 1:
+            return max(slack, min(SIXTH_DECIMAL / 2, (budget or self._scale) * _MOST_PRINTING))
+        return slack
+
+
+def _unless_near(what: str, stated: Fraction, actual: Fraction, slack: Fraction) -> Iterator[str]:
+    """Describe the fault, if a stated figure is further from the actual one than the slack."""
+    if (miss := abs(stated - actual)) > slack:
+        yield (
+            f"{what} is stated as {show_apart(stated, actual)}, but is {show(actual)} (off by "
+            f"{show(miss, 2)}, where {show_decimal(slack, 2, decimal.ROUND_FLOOR)} is allowed)"
         )
-
-    @property
-    def _drift(self) -> Fraction:
-        """The chance that printing may have moved between allocations."""
-        if not forgives_noise(self._tolerance):
-            return Fraction(0)
-        rows = {p: len(strategy.drawn) - 1 for p, strategy in self._answer.strategies.items()}
-        return sum(
-            (
-                min(rows[p], MOST_ROUNDED_ROWS) * self._answer.leeway.get(p, Fraction(0))
-                for p in rows
-            ),
-            Fraction(0),
-        )
-
-    def _printed(self, numbers: list[Fraction], scale: Fraction | None = None) -> Fraction:
-        """Half of a sixth decimal, for numbers that have no more."""
-        if not forgives_noise(self._tolerance) or last_digit(numbers) < NOISE:
-            return Fraction(0)
-        return min(NOISE / 2, (scale or self._scale) * _MOST_PRINTED)
 
 
 def _miss(claim: Interval, value: Interval) -> Fraction:
-    """How far an end of the claim lies outside the value's bounds, or past the other end."""
+    """Return how far an end of the claim lies outside the value's bounds, or past its other end."""
     return max(
         value.lower - claim.lower, claim.upper - value.upper, claim.lower - claim.upper, Fraction(0)
     )

@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from blotto.answers.probabilities import NOISE
+from blotto.answers.probabilities import SIXTH_DECIMAL
 from blotto.core.errors import InputError, brief
 from blotto.core.interval import Interval
 from blotto.core.rationals import is_plain_number, to_fraction
@@ -96,4 +96,4 @@ def _is_distribution(items: Iterable[object]) -> bool:
         chances = [to_fraction(item) for item in items]
     except InputError:
         return False
-    return len(chances) > 1 and min(chances) >= -NOISE and 0.99 <= sum(chances) <= 1.01
+    return len(chances) > 1 and min(chances) >= -SIXTH_DECIMAL and 0.99 <= sum(chances) <= 1.01

@@ -56,7 +56,7 @@ def best_response(model: Model, player: int, against: Strategy) -> Response:
     """The player's best allocation against the opponent's strategy, and its expected payoff."""
     require_playable(model, 1 - player, against)
     if model.additive:
-        return _best(model, player, gains_against(model, player, against))
+        return best_for(model, player, gains_against(model, player, against))
     return Matches(model, player, against).best()
 
 
@@ -124,7 +124,7 @@ def _own_cost(model: Model, player: int, strategy: Strategy) -> Fraction:
 def _outcome(model: Model, player: int, own: Strategy, against: Strategy) -> Outcome:
     if model.additive:
         gains = gains_against(model, player, against)
-        payoff, best = gains.mean(own), _best(model, player, gains)
+        payoff, best = gains.mean(own), best_for(model, player, gains)
     else:
         matches = Matches(model, player, against)
         best = matches.best()
@@ -145,9 +145,10 @@ class _Plan:
     parts: tuple[_Plan, _Plan] | None = None
 
 
-def _best(model: Model, player: int, gains: Gains) -> Response:
+def best_for(model: Model, player: int, gains: Gains) -> Response:
+    """Find the legal allocation with the greatest summed gains, by dynamic programming."""
     side, minimums = model.sides[player], model.minimums(player)
-    may_drop = not side.spend_all and side.obtainment.first_decrease is None
+    may_drop = not side.spend_all and gains.totals == sorted(gains.totals, reverse=True)
 
     def plan(options: list[tuple[int, int]], parts: tuple[_Plan, _Plan] | None) -> _Plan:
         kept = options[:1]

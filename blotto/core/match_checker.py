@@ -46,10 +46,14 @@ class Matches:
         """Refuse at once what `best` would refuse."""
         self._require_affordable(count_classes(self._model, self._player, self._groups))
 
+    def allocations(self) -> Array:
+        """List the player's allocations, but only one of each class that must earn the same."""
+        self.require_best_affordable()
+        return list_classes(self._model, self._player, self._groups)
+
     def best(self) -> Response:
         """The best of all the player's allocations."""
-        self.require_best_affordable()
-        rows = list_classes(self._model, self._player, self._groups)
+        rows = self.allocations()
         candidates = []
         for start in range(0, len(rows), _PAIRS_AT_ONCE):
             part = rows[start : start + _PAIRS_AT_ONCE]

@@ -13,7 +13,6 @@ import click
 from blotto.answers.allocation_table import AllocationTable
 from blotto.answers.answer import Answer
 from blotto.answers.judging import judge
-from blotto.answers.probabilities import leeway_of_table
 from blotto.answers.reading import game_in, to_answer
 from blotto.answers.result_files import is_bounds, judge_bounds
 from blotto.answers.verdict import Verdict, guarantee_in
@@ -132,7 +131,6 @@ def _from_tables(paths: list[Path], game: Game, first: int) -> Answer:
                         raise InputError(f"is a second table for {PLAYERS[player]}; give one each")
                     observed, _, answer.printed[player] = table.read(player)
                     answer.strategies[player] = observed.strategy
-                    answer.leeway[player] = leeway_of_table(observed.strategy)
                     answer.notes += [f"{path}: {note}" for note in observed.notes]
         except IllegalStrategy as error:
             answer.faults.append(str(error))

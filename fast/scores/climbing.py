@@ -17,10 +17,10 @@ from blotto.core import checker
 from blotto.core.certificate import Response
 from blotto.core.match_checker import Matches, require_affordable
 from blotto.core.model import Model
+from blotto.core.sample import varied_allocations
 from blotto.core.shuffling import count_allocations
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array
-from blotto.core.tolerance import varied_allocations
 from blotto.monitor import Monitor
 
 _WORK = 10**10  # battlefields fought, under a score that is quick to evaluate

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import dataclasses
+from dataclasses import replace
 from fractions import Fraction
 
-from blotto.answers.answer import Answer
+from blotto.answers.answer import Answer, Marginals
 from blotto.answers.conventions import require_convention
 from blotto.answers.judging import judge
-from blotto.answers.probabilities import without_dust
+from blotto.answers.marginal_forms import require_decisive, without_unspent
+from blotto.answers.noise import forgives_printing
+from blotto.answers.probabilities import FLOAT_NOISE, allowed_noise, last_digit
 from blotto.answers.reading import to_answer
-from blotto.answers.statements import forgives_noise
 from blotto.answers.verdict import Verdict
-from blotto.core.errors import InputError
-from blotto.core.model import PLAYERS, A, B, Model
-from blotto.core.rationals import Number, show
+from blotto.core.model import PLAYERS
+from blotto.core.rationals import Number
 from blotto.core.strategy import Strategy
 from blotto.core.tolerance import SOLVE_TOLERANCE, VERIFY_TOLERANCE, Tolerance
 from blotto.equivalence.zero_sum import require_zero_sum
@@ -23,9 +23,6 @@ from blotto.monitor import Monitor, OutOfTime
 from blotto.results.solution import Solution
 from blotto.results.stops import Uncertified
 from fast.solving import solve_within
-from proofs_checks.answers.as_stated import with_flows_as_stated
-from proofs_checks.answers.judging_marginals import judge_marginals
-from proofs_checks.answers.noise import WITHOUT_DUST, nearby_play
 
 
 def verify_answer(
@@ -37,120 +34,108 @@ def verify_answer(
     value_as: str = "sum",
     time_limit: float | None = None,
 ) -> Verdict:
-    """Check another solver's answer to `game`.
+    """Check another solver's answer, allowing for the noise and the rounding in its numbers.
 
-    `answer` has the keys of an answer file, or is a `Solution`, a pair of strategies (either may
-    be None), or a number: the claimed value, as a "sum", a "mean", "wins" or a "share". Noise in
-    floats is tidied, and the notes say how.
+    Parameters
+    ----------
+    game : Game
+        The game that the answer is for.
+    answer : object
+        A mapping with the keys of an answer file, a `Solution`, a pair of strategies of which
+        either may be None, or a number, which is the claimed value.
+    tolerance : number
+        The gap that passes, as a share of the game's scale.
+    absolute_tolerance : number
+        A gap that passes whatever the scale is, in the game's payoffs.
+    value_as : {"sum", "mean", "wins", "share"}
+        The convention in which the answer states its value.
+    time_limit : float, optional
+        The most seconds for solving the game, or for finding a mixture with given marginals.
+
+    Returns
+    -------
+    Verdict
+        It is true if the answer has no fault, and lists the faults otherwise.
+
+    Raises
+    ------
+    InputError
+        If the answer cannot be read, or does not determine the payoffs.
+    Uncertified
+        If the answer could be neither passed nor failed, as when the time limit is reached.
+
+    Examples
+    --------
+    >>> import blotto
+    >>> game = blotto.Game(3, blotto.Player(6, spend_all=True), blotto.Player(5, spend_all=True))
+    >>> verify_answer(game, 0.444444).passed
+    True
+    >>> verify_answer(game, ({(6, 0, 0): 1.0}, None)).passed
+    False
     """
     accuracy, monitor = Tolerance.of(tolerance, absolute_tolerance), Monitor(time_limit)
-    model = require_game(game).model
-    said = to_answer(answer, owner=A if model.symmetric else None)
+    stated = read_answer(require_game(game), answer)
     if not isinstance(answer, Solution):
-        said = dataclasses.replace(said, value_as=require_convention(value_as))
-    if said.faults:
-        return judge(game, said, accuracy)
-    verdict = _judged(game, said, accuracy, monitor)
-    if verdict.certificate is None and forgives_noise(accuracy) and not said.strict:
-        return _without_illegal_dust(game, said, accuracy, monitor) or verdict
-    return verdict
+        stated = replace(stated, value_as=require_convention(value_as))
+    return check_answer(game, stated, accuracy, monitor)
 
 
-def _without_illegal_dust(
-    game: Game, said: Answer, accuracy: Tolerance, monitor: Monitor
-) -> Verdict | None:
-    """A linear program leaves dust on every arc, also on those that miss the budget."""
-    swept = {p: without_dust(x) for p, x in said.strategies.items()}
-    if swept == said.strategies:
-        return None
-    notes = [*said.notes, f"the play was judged {WITHOUT_DUST}"]
-    clean = dataclasses.replace(said, strategies=swept, notes=notes)
-    return dataclasses.replace(_judged(game, clean, accuracy, monitor), adjusted=True)
+def read_answer(game: Game, given: object) -> Answer:
+    """Read an answer, and raise `InputError` if it is in a form that cannot be judged."""
+    answer = to_answer(given)
+    if not answer.faults:
+        require_decisive(game.model, answer)
+        players = answer.strategies.keys() | answer.marginals.keys()
+        if len(players) < 2:
+            reason = "value, and one strategy cannot be judged without the other"
+            require_zero_sum(game, reason if players else "value")
+    return answer
 
 
-def _judged(game: Game, said: Answer, accuracy: Tolerance, monitor: Monitor) -> Verdict:
-    model, said = game.model, dataclasses.replace(said, strategies=dict(said.strategies))
-    for player in said.by_flows:
-        said.strategies[player] = _without_unspent(model, player, said.strategies[player])
-    if said.marginals.keys() - said.strategies.keys():
-        return _realise_marginals(game, said, accuracy, monitor)
-    known = None
-    if len(said.strategies) < 2:
-        what = "value, and one strategy cannot be judged without the other"
-        require_zero_sum(game, what if said.strategies else "value")
-        known = solve_within(game, "auto", _own_gap(model, accuracy), monitor)
-    verdict = judge(game, said, accuracy, known)
-    found = verdict.certificate
-    if known and found is not None and 0 < found.gap - found.allowed_gap <= known.gap:
-        known = solve_within(game, "auto", Fraction(0), monitor)  # our own slack decided
-        verdict = judge(game, said, accuracy, known)
-    verdict = _forgiven(game, said, accuracy, known, verdict, monitor)
-    return with_flows_as_stated(game, said, verdict, monitor)
+def check_answer(game: Game, answer: Answer, tolerance: Tolerance, monitor: Monitor) -> Verdict:
+    """Find a mixture for marginals, and an equilibrium strategy for missing play. Then judge."""
+    if answer.faults:
+        return judge(game, answer, tolerance)
+    model, strategies, notes = game.model, dict(answer.strategies), list(answer.notes)
+    for player in answer.flows:
+        noise = FLOAT_NOISE * forgives_printing(answer, tolerance)
+        strategies[player] = without_unspent(model, player, strategies[player], noise)
+    for player, printed in answer.printed_marginals.items():
+        from fast.decompose.marginals import realise  # FLINT is slow to import
 
-
-def _own_gap(model: Model, tolerance: Tolerance) -> Fraction:
-    """How far the equilibrium that stands in for missing play may be from an exact one."""
-    return min(
+        try:
+            radii = _radii(printed, tolerance)
+            found = realise(model, player, answer.marginals[player], monitor, radii)
+        except OutOfTime:
+            raise Uncertified("the marginals were not decided within the time limit") from None
+        if not isinstance(found, Strategy):
+            witness = found.to_dict()
+            return Verdict((str(found),), tuple(notes), witness=witness, rounded=game.rounded)
+        strategies[player] = found
+        notes.append(f"a mixture of {len(found)} allocations has {PLAYERS[player]}'s marginals")
+    answer = replace(answer, strategies=strategies, notes=notes)
+    if len(strategies) == 2:
+        return judge(game, answer, tolerance)
+    own_gap = min(
         tolerance.allowed_gap(model) / 1000, Tolerance.of(SOLVE_TOLERANCE).allowed_gap(model)
     )
-
-
-def _without_unspent(model: Model, player: int, strategy: Strategy) -> Strategy:
-    """A flow may have the paper's further battlefield, which takes all that is left."""
-    n, budget = len(model.fields), model.sides[player].budget
-    if not model.additive:
-        raise InputError(
-            f"{PLAYERS[player]}.flows: do not determine the payoffs here, which depend on whole "
-            f"allocations; give {PLAYERS[player]}.strategy"
-        )
-    if all(len(x) == n + 1 and sum(x) == budget and x[n] >= 0 for x in strategy.allocations):
-        return Strategy.from_weights(
-            (x[:n], w) for x, w in zip(strategy.allocations, strategy.weights, strict=True)
-        )
-    return strategy
-
-
-def _realise_marginals(game: Game, said: Answer, tolerance: Tolerance, monitor: Monitor) -> Verdict:
-    """Give each player who has only marginals a mixture with them, and judge that."""
-
-    def verify(with_mixtures: Answer) -> Verdict:
-        return verify_answer(
-            game,
-            with_mixtures,
-            tolerance=tolerance.relative,
-            absolute_tolerance=tolerance.absolute,
-            value_as=said.value_as,
-            time_limit=monitor.seconds_left,
-        )
-
-    return judge_marginals(game, said, verify, monitor, forgives_noise(tolerance))
-
-
-def _forgiven(
-    game: Game,
-    said: Answer,
-    tolerance: Tolerance,
-    known: Solution | None,
-    verdict: Verdict,
-    monitor: Monitor,
-) -> Verdict:
-    """The verdict on play that differs from the answer's only by noise, if such play passes."""
-    as_given = verdict.certificate
-    if as_given is None or as_given.equilibrium or said.strict or not forgives_noise(tolerance):
-        return verdict
-    pair = ({A: known.a, B: known.b} if known else {}) | said.strategies
-    candidates = nearby_play(game.model, pair, said, as_given.allowed_gap, monitor)
-    note = f"as given the gap is {show(as_given.gap, 2)}"
-    try:
-        for nearby, how in candidates:
-            strategies = {player: nearby[player] for player in said.strategies}
-            notes = [*said.notes, f"{note}; the play was judged {how}"]
-            adjusted = dataclasses.replace(said, strategies=strategies, notes=notes)
-            second = judge(game, adjusted, tolerance, known, as_given)
-            if second.certificate:
-                return second
-    except OutOfTime:
-        raise Uncertified(
-            f"{note}; whether rounding explains that was not decided within the time limit"
-        ) from None
+    known = solve_within(game, "auto", own_gap, monitor)
+    verdict = judge(game, answer, tolerance, known)
+    checked = verdict.certificate
+    if checked is not None and 0 < (checked.sure_gap or 0) - checked.allowed_gap <= known.gap:
+        # The stand-in's own gap would decide, so an exact one takes its place.
+        return judge(game, answer, tolerance, solve_within(game, "auto", Fraction(0), monitor))
     return verdict
+
+
+def _radii(printed: Marginals, tolerance: Tolerance) -> Marginals:
+    """Say how far each chance may lie from marginals that some mixture has.
+
+    That is its share of a row's noise, or half its last decimal if the tolerance is as loose.
+    """
+    rounding = min(tolerance.relative, last_digit(chance for row in printed for chance in row) / 2)
+    radii = []
+    for row in printed:
+        cells = sum(chance > 0 for chance in row)
+        radii.append([max(rounding, allowed_noise(cells) / cells) * (chance > 0) for chance in row])
+    return radii

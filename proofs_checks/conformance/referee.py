@@ -9,22 +9,20 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from blotto.answers.answer import Answer
-from blotto.answers.judging import require_rows
-from blotto.answers.reading import to_answer
+from blotto.answers.reading import UNLABELLED
 from blotto.answers.unread_keys import UNCHECKED
 from blotto.answers.verdict import Verdict
 from blotto.core import limits
 from blotto.core.classes import count_classes
 from blotto.core.errors import InputError
-from blotto.core.model import PLAYERS, A, B, identical_places
+from blotto.core.model import A, B, identical_places
 from blotto.core.rationals import to_float
 from blotto.core.tolerance import Tolerance, scale_of
 from blotto.equivalence.zero_sum import zero_sum_of
 from blotto.games.game import Game
 from blotto.results.solution import Solution
 from blotto.results.stops import Uncertified
-from proofs_checks.answers.judging_marginals import require_decisive
-from proofs_checks.answers.verifying import verify_answer
+from proofs_checks.answers.verifying import read_answer, verify_answer
 from proofs_checks.conformance.coverage import Coverage
 from proofs_checks.conformance.protocol import Failed
 from proofs_checks.conformance.report import Failure, Result
@@ -45,7 +43,7 @@ class Case:
 
 @dataclass(frozen=True)
 class Referee:
-    """With `generated`, the games are ours, and a tiny scale does not tighten the tolerance."""
+    """The judge of a run. With `generated`, a tiny weight does not tighten the tolerance."""
 
     tolerance: Tolerance
     value_as: str
@@ -54,24 +52,29 @@ class Referee:
     def judge(
         self, case: Case, answer: object, last_words: str = "", rounded: Game | None = None
     ) -> Result:
-        """`rounded` is the game as it was sent. An answer to either of the two will do."""
+        """Read and judge one answer. `last_words` ends the message if it cannot be read.
+
+        `rounded` is the game as it was sent in floats. An answer to either of the two will do.
+        """
         if isinstance(answer, Mapping) and "unsupported" in answer:
             answer = dict(answer)
             if (why := answer.pop("unsupported")) is not None and why is not False:
                 return Result(case.name, unsupported=str(why))
         with _ONE_AT_A_TIME:
             try:
-                said = _read(case.game, answer)
+                stated = read_answer(case.game, answer)
             except InputError as error:
-                reason = f"the answer cannot be read: {error}{last_words}"
+                reason = f"the answer was not judged, since it cannot be read: {error}{last_words}"
                 return self.blame(case, Failed("unreadable", reason))
             with _as_our_own_fault(case):
-                return self._judged(case, answer if isinstance(answer, Solution) else said, rounded)
+                return self._judged(
+                    case, answer if isinstance(answer, Solution) else stated, rounded
+                )
 
     def blame(
         self, case: Case, failed: Failed, *, alone: bool = True, after_answer: bool = False
     ) -> Result:
-        """For a fault that needs no judging."""
+        """Make the result of a fault that needs no judging, such as a crash."""
         failure = Failure(
             case.game,
             failed.cause,
@@ -84,6 +87,7 @@ class Referee:
         return Result(case.name, Coverage.of(case.game.model), failure=failure)
 
     def _judged(self, case: Case, answer: Answer | Solution, rounded: Game | None) -> Result:
+        """Judge an answer that has been read, as `verify` does."""
         relative = max(self.tolerance.relative, _ROUNDING) if rounded else self.tolerance.relative
         absolute = self._absolute(case.game)
 
@@ -100,7 +104,9 @@ class Referee:
         if not verdict and rounded and (len(verdict.players) == 2 or zero_sum_of(rounded)):
             verdict = verdict_in(rounded) or verdict
         unchecked = tuple(note for note in verdict.notes if note.endswith(UNCHECKED))
-        failure = Failure(case.game, "wrong", str(verdict), case.name, verdict)
+        unlabelled = [note for note in verdict.notes if note.startswith(UNLABELLED)]
+        reason = "\n".join([*unlabelled, str(verdict)])
+        failure = Failure(case.game, "wrong", reason, case.name, verdict)
         return Result(
             case.name,
             Coverage.of(case.game.model),
@@ -111,12 +117,21 @@ class Referee:
         )
 
     def _absolute(self, game: Game) -> Fraction:
+        """Return the absolute tolerance with which `verify` judges the game as this run does."""
         if self._scale(game) > scale_of(game.model):
             return max(self.tolerance.absolute, self.tolerance.relative * self._scale(game))
         return self.tolerance.absolute
 
     def _scale(self, game: Game) -> Fraction:
-        return max(scale_of(game.model), _LEAST_SCALE * self.generated)
+        """Return the game's scale. A generated game has no penalties, so all its spans count."""
+        model = game.model
+        if not self.generated:
+            return scale_of(model)
+        spans = [
+            sum(abs(field.weights[player]) * field.valued_by(player).span for field in model.fields)
+            for player in (() if model.score else (A, B))
+        ]
+        return max(scale_of(model), _LEAST_SCALE, Fraction(min(filter(None, spans), default=0)))
 
 
 def require_checkable(case: Case) -> Case:
@@ -133,24 +148,9 @@ def require_checkable(case: Case) -> Case:
 
 @contextmanager
 def _as_our_own_fault(case: Case) -> Iterator[None]:
+    """Reword a limit of the checker that is met inside the block, so that it blames no solver."""
     try:
         yield
     except (InputError, Uncertified) as error:
         kind = Uncertified if isinstance(error, Uncertified) else InputError
         raise kind(f"{case.name}: cannot be checked, by no fault of the solver: {error}") from None
-
-
-def _read(game: Game, answer: object) -> Answer:
-    """Raises for all that is wrong with the answer's form, so that judging raises for no such."""
-    model = game.model
-    said = to_answer(answer, owner=A if model.symmetric else None)
-    for player, marginals in said.marginals.items():
-        require = require_rows if player in said.strategies else require_decisive
-        require(model, player, marginals)
-    if said.by_flows and not model.additive:
-        name = PLAYERS[min(said.by_flows)]
-        raise InputError(f"{name}.flows: do not determine the payoffs here; give {name}.strategy")
-    is_partial = len(said.strategies.keys() | said.marginals.keys()) < 2 and not said.faults
-    if is_partial and model.additive and not zero_sum_of(game):
-        raise InputError("the game is not zero-sum and has no value; give both players' play")
-    return said

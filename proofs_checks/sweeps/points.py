@@ -79,7 +79,9 @@ def _row(description: Mapping[str, Any], settings: Settings, start: WarmStart, p
                     point, RangeFinder(game, "auto", tolerance, monitor, start).bounds()
                 )
             allowed = tolerance.allowed_gap(game.model)
-            return _of_one_equilibrium(point, solve_within(game, "auto", allowed, monitor))
+            return _of_one_equilibrium(
+                point, solve_within(game, "auto", allowed, monitor, doubt=tolerance.relative)
+            )
     except OutOfTime:
         return Row(point, error="no certified range within the time limit")
     except BlottoError as error:

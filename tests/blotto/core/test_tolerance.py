@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 import blotto
 from blotto import Game, Player
 from blotto.core import tolerance
-from blotto.core.tolerance import Tolerance, scale_of, varied_allocations
+from blotto.core.sample import varied_allocations
+from blotto.core.tolerance import Tolerance, scale_of
 from proofs_checks.strategies import games
 from tests.support import alike, rescaled
 
@@ -16,7 +17,7 @@ from tests.support import alike, rescaled
 def nothing_remembered():
     """Or a mutant would be given what the true code worked out."""
     tolerance._scales.clear()
-    tolerance._kept_levels.cache_clear()
+    tolerance._step.cache_clear()
 
 
 def scale(game):
@@ -34,15 +35,12 @@ def summed_spans(game):
         "a > b",
         "tullock(a, b)",
         "b + 1 if a > b else -a - 1 if a < b else 0",
-        "(a - b)^3",
         "a * b",
         "a",
-        "exp(a - b)",
         "1 / (1 + exp(10 * (b - a)))",
         "sign(a - b) + a / 1e9",
         "sign(a - b) - a / 1e9",
         "sign(a - b) + tullock(a, b) / 1000",
-        "100 if a > b else -1 if a < b else 0",
     ],
 )
 @pytest.mark.parametrize("budgets", [(6, 6), (9, 5), (4, 7)])
@@ -52,9 +50,32 @@ def test_an_ordinary_game_has_its_summed_spans(valuation, budgets):
     assert scale(game) == summed_spans(game)
 
 
-def test_battlefields_of_very_different_weights_all_count():
-    assert scale(Game([{"weight": w} for w in (1000, 1, "1/1000", 0)], 4, 3)) == F("2002.002")
-    assert scale(Game([{"weight": 1000}, {}], 4, 0)) == 1001
+@pytest.mark.parametrize(
+    ("game", "expected"),
+    [
+        # A jump of over 40 of a table's own steps ends its stake.
+        (Game(1, 6, 6, valuation="sign(a - b) - 41 * (a > 4) * (b < 1)"), 41),
+        (Game(1, 6, 6, valuation="sign(a - b) - 42 * (a > 4) * (b < 1)"), 42),
+        (Game(1, 6, 6, valuation="sign(a - b) - 43 * (a > 4) * (b < 1)"), 2),
+        (Game(1, 6, 6, valuation="100 if a > b else -1 if a < b else 0"), 1),
+        (Game(2, 3, 3, valuation="sign(a - b) - 1e6 * (a == b)"), 4),
+        (Game(1, 6, 6, valuation="(a - b)^3"), 128),
+        # No stake spans over 1,000 of the game's least step.
+        (Game([{"weight": 500}, {}], 4, 4), 1002),
+        (Game([{"weight": 1000}, {}], 4, 4), 1002),
+        (Game([{"weight": 1001}, {}], 4, 4), 2),
+        (Game([{"weight": 1000}, {}], 4, 0), 1001),
+        (Game([{"valuation": "1e7 * sign(a - b)"}, {}, {}], 4, 4), 4),
+        (Game([{"weight": w} for w in (1000, 1, "1/1000", 0)], 4, 3), F("1.002")),
+        (Game(1, 40, 0, valuation="2^a"), 63),
+        (Game([{"valuation": "1e400 * ((b == 0) - (a == 0))"}, {}], 6, 6), 2),
+        (Game(2, 200, 200, valuation="sign(a - b) - 1e9 * (a > 150)"), 4),
+        # A score's step is the lower median of the gaps between its sampled values.
+        (Game(3, 6, 5, score="1e7 * sign(total) + total"), 2),
+    ],
+)
+def test_the_two_bounds_on_a_stake(game, expected):
+    assert scale(game) == expected
 
 
 PENALTIES = [
@@ -83,7 +104,14 @@ def test_a_penalty_in_a_valuation_does_not_raise_it(valuation, size, weight):
 def test_nor_does_a_battlefield_that_is_only_a_penalty(penalty):
     only = {"valuation": f"-1e7 * ({penalty})"}
     assert scale(Game([{}, {}, only], 6, 6)) == 4
-    assert scale(Game([only], Player(6, obtainment_cost="x/2"), 6)) == 3
+
+
+@pytest.mark.parametrize("penalty", ["a > 2", "max(0, a - 2)", "-(b < 1)", "a == 1 and b == 1"])
+def test_a_penalty_that_is_the_only_valuation_sets_it_and_needs_an_absolute_tolerance(penalty):
+    game = Game(1, Player(6, obtainment_cost="x/2"), 6, valuation=f"-1e7 * ({penalty})")
+    wasteful = {(2,): 1}, {(2,): 1}
+    assert scale(game) >= 10**7 and blotto.verify(game, *wasteful).gap == 1
+    assert not blotto.verify(game, *wasteful, tolerance=0, absolute_tolerance="1e-6")
 
 
 @pytest.mark.parametrize("size", ["1e4", "1e13"])
@@ -98,7 +126,6 @@ def test_nor_does_a_battlefield_that_is_only_a_penalty(penalty):
         {"valuation": "-P * max(0, b - a)"},
         {"valuation": "P * (b == 0) - P * (a == 0)"},
         {"valuation": "P * (b == 0) - P * (a == 0) + 5 * P"},
-        {"valuation": "-500 * (a == 0)"},
     ],
     ids=str,
 )
@@ -113,18 +140,9 @@ def test_nor_penalties_of_two_sizes_that_pin_both_players(of_a, budgets):
     assert 0 < scale(game) <= 6
 
 
-def test_the_last_digits_of_floats_are_no_margin():
-    game = Game(1, 6, 6, valuation=lambda a, b: 0.1 * a * 3 - 0.3 * b)
-    assert scale(game) == summed_spans(game)
-    for size in ("1e9", "1e30"):
-        assert scale(Game(1, 1, 1, valuation=f"a * b + {size} * (b - a)")) == 1
-    assert scale(Game(1, 2, 1, valuation="(a == 2) + 1e14 * (b - (a > 0))")) == 1
-    assert scale(Game(1, 1, 2, valuation="(b == 2) + 1e14 * ((b > 0) - a)")) == 1
-
-
 @pytest.mark.parametrize("shift", [0, -9, 9])
 @pytest.mark.parametrize("size", ["1e-20", 1, "1e20"])
-def test_nor_are_they_where_more_plainly_wins(size, shift):
+def test_the_last_digits_of_floats_are_no_step(size, shift):
     table = [[0, -1], [1, 0], [1, 1], [1, 1], [0.9999999999999999, 1]]
     game = rescaled(Game(2, 4, 1, valuation=table), size, shift * F(size))
     assert scale(game) == summed_spans(game)
@@ -145,16 +163,6 @@ def test_a_penalty_as_large_beside_a_contest_is_still_one(penalty):
     assert scale(game) in (1, 2)
 
 
-@pytest.mark.parametrize("factor", ["1e-5", 1, "1e5"])
-@pytest.mark.parametrize(
-    ("step", "is_rounding"),
-    [(10**12, False), (10**12 + 1, True), (10**18 - 1, True), (10**18, False)],
-)
-def test_which_steps_a_floats_last_digits_can_be_beside(step, is_rounding, factor):
-    game = rescaled(Game(1, 1, 1, valuation=[[0, step + 1], [-step, 1]]), factor, 7)
-    assert scale(game) == (summed_spans(game) if is_rounding else F(factor))
-
-
 @pytest.mark.parametrize(
     ("fields", "a", "b", "expected"),
     [
@@ -163,7 +171,7 @@ def test_which_steps_a_floats_last_digits_can_be_beside(step, is_rounding, facto
             [{"valuation": "-b - 1e9 * (a < b) + 1e13 * (a == 2 and b == 2)"}, {"cap_b": 0}],
             4,
             Player(6, assignment_cost="x/1e6"),
-            1,
+            6,
         ),
         (
             [
@@ -178,7 +186,7 @@ def test_which_steps_a_floats_last_digits_can_be_beside(step, is_rounding, facto
             [{"valuation": "a + 2001 * (b == 1)"}, {"valuation": "-b - 1e30 * (b == 1)"}],
             Player(0, spend_all=True),
             6,
-            1,
+            2007,
         ),
     ],
 )
@@ -186,29 +194,9 @@ def test_penalties_beside_tables_that_are_no_plain_contest(fields, a, b, expecte
     assert scale(Game(fields, a, b)) == expected
 
 
-@pytest.mark.parametrize(("size", "expected"), [(1000, 2002), (1001, 2)])
-def test_from_which_size_a_table_dwarfs_the_others(size, expected):
-    closed = {"valuation": f"{size} * ((b > 0) - (a > 0))"}
-    assert scale(Game([closed, {}], 4, 4)) == expected
-
-
-def test_a_table_that_only_marks_cells_is_held_against_the_others():
-    assert scale(Game([{"valuation": "100 * (a < b)"}, {}], 4, 3)) == 2
-
-
-def test_a_huge_prize_that_is_fought_over_counts():
-    assert scale(Game([{"valuation": "1e7 * sign(a - b)"}, {}, {}], 4, 4)) == 2 * 10**7 + 4
-    assert scale(Game([{"weight": 1e7}, {}], 9, 2)) == 2 * 10**7 + 2
-
-
 def test_nor_one_that_must_be_paid_once():
     forced = Player(7, spend_all=True)
     assert scale(Game(3, forced, 6, valuation="sign(a - b) - 1e7 * (a > 2)")) == 6
-
-
-def test_a_jump_that_neither_player_can_keep_clear_of_is_at_stake():
-    game = Game(2, 3, 3, valuation="sign(a - b) - 1e6 * (a == b)")
-    assert scale(game) == summed_spans(game)
 
 
 @given(games(min_budget=1), st.sampled_from(["1e3", "1e12"]), st.integers(1, 4))
@@ -296,21 +284,13 @@ def test_either_tolerance_lets_a_gap_pass():
 
 @pytest.mark.parametrize("weight", ["1/1000", 1000])
 @pytest.mark.parametrize(
-    "penalty", ["-100 * (a > 2)", "sign(a - b) - 1000 * (a == 0 and b == 6)", "-1e4 * (a == 0 < b)"]
+    "penalty", ["-1e4 * (a > 2)", "sign(a - b) - 1000 * (a == 0 and b == 6)", "-1e4 * (a == 0 < b)"]
 )
 def test_weights_scale_it_beside_a_penalty_too(penalty, weight):
     def weighted(weight):
         return scale(Game([{"weight": weight, "valuation": penalty}, {"weight": weight}], 6, 6))
 
     assert weighted(weight) == weighted(1) * F(weight) <= 4 * F(weight)
-
-
-def test_a_table_is_held_against_the_heaviest_contest_wherever_it_stands():
-    bonus, closed = {"valuation": "500 * (a > 2)"}, {"valuation": "1e9 * ((b > 0) - (a > 0))"}
-    assert scale(Game([{"weight": 100}, {}, bonus, closed], 6, 6)) == 702
-    assert scale(Game([{"weight": 1e6, "cap_b": 0}, {}], 6, 6)) == 10**6 + 2
-    assert scale(Game([{"valuation": "1e400 * ((b == 0) - (a == 0))"}, {}], 6, 6)) == 2
-    assert scale(Game(2, 200, 200, valuation="sign(a - b) - 1e9 * (a > 150)")) == 4
 
 
 @pytest.mark.parametrize("table", [[[0, 1], [2, 3]], [[3, 2], [1, 0]], [[0, -1], [2, 0], [1, 1]]])
@@ -336,8 +316,8 @@ def test_the_fixed_allocations_never_change():
     model = Game([{}, {"cap_a": 90}, {}], 250, Player(7, spend_all=True)).model
     shown = [" ".join("{},{},{}".format(*x) for x in varied_allocations(model, p)) for p in (0, 1)]
     assert shown == [
-        "0,0,0 71,70,70 83,83,84 3,3,5 84,84,82 9,5,0 81,81,88 1,19,19 95,79,76 53,68,68 "
-        "102,80,68 52,29,52 94,52,104 75,24,75 100,75,75 0,79,0 58,90,102 0,0,6 133,90,27 "
-        "0,4,168 168,82,0 12,0,207 0,43,207 25,90,0 0,90,160",
-        "7,0,0 2,2,3 2,3,2 3,2,2 1,3,3 3,1,3 4,3,0 3,4,0 5,0,2 0,2,5 0,1,6",
+        "0,0,0 70,71,70 83,83,84 3,3,5 84,84,82 5,9,0 81,81,88 19,1,19 84,90,76 68,53,68 "
+        "92,90,68 29,52,52 56,90,104 24,75,75 85,90,75 79,0,0 102,46,102 0,0,6 133,90,27 "
+        "4,0,168 160,90,0 0,12,207 43,0,207 115,0,0 250,0,0",
+        "0,7,0 2,2,3 3,2,2 2,3,2 3,1,3 1,3,3 3,4,0 4,3,0 0,5,2 2,0,5 1,0,6",
     ]

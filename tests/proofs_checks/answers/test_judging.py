@@ -139,11 +139,11 @@ def test_an_equilibrium_printed_to_six_decimals_passes(game, form):
     assert verdict, str(verdict)
 
 
-def test_adjusted_play_is_never_called_exact():
+def test_a_pass_by_the_sure_gap_is_never_called_exact():
     game, dusty = Game(1, Player(2, obtainment_cost="1e9 * (x > 1)"), 0), {(1,): 1, (2,): 1e-9}
     verdict = verify_answer(game, (dusty, {(0,): 1}))
-    assert verdict and verdict.gap == 0 and verdict.exact is False
-    assert "as given the gap is ≈1" in verdict.notes[-1]
+    assert verdict and verdict.gap == pytest.approx(1) and verdict.exact is False
+    assert verdict.certificate.sure_gap == 0 and "the sure gap is 0" in verdict.notes[-1]
     assert not verify_answer(game, (dusty, {(0,): 1}), tolerance=1e-7)
     assert not verify_answer(game, (dusty | {(2,): 2e-8}, {(0,): 1}))
 
@@ -190,7 +190,7 @@ def test_a_value_may_be_that_of_the_dusty_play_but_dust_cannot_excuse_any_value(
             game, {"A": {"strategy": dusty}, "B": [((0,), 1)], "value": value}
         ).passed
 
-    assert passes(5000, 1) and passes(5000, 0.99995) and not passes(5000, 0.99997)
+    assert passes(5000, 1) and passes(5000, 0.99995) and not passes(5000, 0.99993)
     assert passes(10**8, 1) and not passes(10**8, 0) and not passes(20000, 0.9998)
 
 
@@ -232,21 +232,6 @@ def test_the_slack_of_a_figure(name, key):
         answer = {"A": {"strategy": found.a}, "B": {"strategy": found.b}}
         answer[name][key] = true + miss
         assert verify_answer(pure, answer).passed == passes
-
-
-def test_rounded_chances_widen_the_slack_of_a_figure_only_so_far():
-    game = Game(2, 30, 20)
-    for miss, passes in [(7e-5, True), (9e-5, False)]:
-        answer = true_answer(game, "strategy", lambda p: round(float(p), 6))
-        answer["A"]["strategy"] += [{"allocation": [x, 0], "probability": 0} for x in range(30)]
-        drift = sum(
-            min(20, len(answer[name]["strategy"]) - 1 - 30 * (name == "A")) for name in "AB"
-        )
-        answer["A"]["cost"] = miss * drift / 40
-        assert verify_answer(game, answer).passed == passes
-        assert not verify_answer(
-            game, answer | {"value": None}, tolerance=9e-7, absolute_tolerance=5e-6
-        )
 
 
 def test_figures_beside_one_strategy_are_checked_or_fail():
@@ -332,11 +317,12 @@ def test_other_keys_get_a_note():
     )
 
 
-def test_play_that_names_no_player_needs_a_symmetric_game():
+def test_play_that_names_no_player_is_read_as_that_of_a():
     lists = {"allocations": [[2, 2, 0], [2, 0, 2], [0, 2, 2]], "probabilities": [0.33] * 3}
     assert verify_answer(alike(3, 4, 4, spend_all=True), lists).exact
-    with pytest.raises(blotto.InputError, match="looks like play"):
-        verify_answer(alike(3, 4, 5), lists | {"value": 0})
+    verdict = verify_answer(alike(3, 3, 4), lists)
+    assert "over the budget" in str(verdict) and "was read as A's" in verdict.notes[0]
+    assert verify_answer(alike(3, 4, 4, spend_all=True), lists | {"player": "B"}).players == ("B",)
 
 
 @pytest.mark.parametrize(

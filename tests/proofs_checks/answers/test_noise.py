@@ -40,7 +40,7 @@ def printed(game, pair, form):
 @pytest.mark.parametrize("game", [Game(6, 59, 18), alike(7, 39, 25, assignment_cost=FEE)])
 def test_rows_that_all_round_one_way_pass(game):
     answer = printed(game, even_pair(game), "marginals")
-    assert verify_answer(game, answer) and not verify_answer(game, answer, tolerance=9e-7)
+    assert verify_answer(game, answer) and not verify_answer(game, answer, tolerance=1e-7)
 
 
 def test_marginals_pass_where_their_own_mixture_cannot_reach_the_equilibrium():
@@ -58,23 +58,32 @@ MATCHING = Game(
 )
 
 
-def spread(chance, each):
-    """A places 1 with that chance, of which 255 rows hold `each`. The equilibrium's is 1/4."""
+def spread(chance, each, count=190):
+    """A places 1 with that chance, of which `count` rows hold `each`. The equilibrium's is 1/4."""
     rest = list(np.ndindex(4, 4, 4, 4))
-    rows = [((1, *x), each) for x in rest[1:]]
-    return [*rows, ((1, *rest[0]), chance - 255 * each), ((0, *rest[0]), 1 - chance)]
+    rows = [((1, *x), each) for x in rest[1 : count + 1]]
+    return [*rows, ((1, *rest[0]), chance - count * each), ((0, *rest[0]), 1 - chance)]
 
 
-@pytest.mark.parametrize("each", [F("0.00000049"), F("0.00010049"), F("0.00009951")])
-def test_a_strategy_passes_if_it_is_the_print_of_an_equilibrium_and_only_then(each):
+@pytest.mark.parametrize("each", [F("0.00010049"), F("0.00009951")])
+def test_a_strategy_passes_if_it_is_the_print_of_an_equilibrium(each):
     def verdict(chance):
         return verify_answer(MATCHING, printed(MATCHING, [spread(chance, each)], "strategy"))
 
     assert verdict(F(1, 4)) and not verdict(F(1, 4)).exact
-    assert not verdict(F(1, 4) + F(2, 10**5)) and not verdict(F(1, 4) - F(2, 10**5))
+    assert not verdict(F(1, 4) + F(3, 10**4)) and not verdict(F(1, 4) - F(3, 10**4))
 
 
-def test_so_does_a_table(cli, tmp_path):
+@pytest.mark.parametrize(("each", "count"), [(F("0.00000049"), 190), (F("0.00010049"), 255)])
+def test_an_equilibrium_that_six_decimals_cannot_hold_needs_more(each, count):
+    """Its chances round to 0, or so many round one way that they lose over 1e-4 together."""
+    rows = spread(F(1, 4), each, count)
+    for digits, passes in ((6, False), (9, True)):
+        keys = play(MATCHING, 0, rows, "strategy", lambda p, d=digits: round(float(p), d))
+        assert verify_answer(MATCHING, {"A": keys}).passed == passes
+
+
+def test_a_table_passes_if_it_is_the_print_of_an_equilibrium(cli, tmp_path):
     blotto.save(MATCHING, tmp_path / "game.json")
     rows = spread(F(1, 4), F("0.00010049"))
     lines = [",".join([*map(str, x), f"{float(p):.6f}"]) for x, p in rows]
@@ -85,13 +94,6 @@ def test_so_does_a_table(cli, tmp_path):
 def test_an_illegal_row_that_is_printed_as_zero_gets_no_chance():
     rows = [*spread(F(1, 4), F("0.00010049")), ((9, 0, 0, 0, 0), 0), ((0, 0), 0)]
     assert verify_answer(MATCHING, printed(MATCHING, [rows], "strategy"))
-
-
-def test_a_search_that_runs_out_of_time_blames_nobody():
-    rows = spread(F(1, 4), F("0.00010049"))
-    pair = [rows, list(fast.solve(MATCHING, exact=True).b)]
-    with pytest.raises(blotto.Uncertified, match="whether rounding explains"):
-        verify_answer(MATCHING, printed(MATCHING, pair, "strategy"), time_limit=0)
 
 
 @pytest.mark.parametrize(("leak", "passes"), [(8e-6, True), (2e-5, False)])
@@ -122,7 +124,7 @@ def test_dust_on_every_amount_adds_up_to_no_penalty(seed):
     game = Game(6, 19, Player(20, obtainment_cost="1e9 * (x > 19)"))
     answer = {"B": dusted(fast.solve(game, exact=True).b, 20, np.random.default_rng(seed))}
     verdict = verify_answer(game, answer)
-    assert verdict and not verdict.exact and "which are noise" in " ".join(verdict.notes)
+    assert verdict and not verdict.exact and "the sure gap is" in " ".join(verdict.notes)
     assert not verify_answer(game, answer, tolerance=9e-7)
     answer["B"]["marginals"][0, 20] = 2e-8
     assert not verify_answer(game, answer)
@@ -178,7 +180,7 @@ def test_a_penalty_is_not_dropped_along_with_a_leak(keys):
         game = Game(2, Player(4, assignment_cost=f"{penalty} * (x > 2)"), 0)
         return verify_answer(game, {"A": keys})
 
-    assert not verdict(10**6) and "as they are stated" in str(verdict(10**6))
+    assert not verdict(10**6) and "as the chances are stated" in str(verdict(10**6))
     assert verdict(0) and not verdict(0).exact
 
 
@@ -207,7 +209,7 @@ def test_nor_is_a_penalty_on_the_total_of_a_flow(flows):
         game = Game(2, Player(20, obtainment_cost=f"{penalty} * (x > 2)"), 0)
         return verify_answer(game, {"A": {"flows": flows}})
 
-    assert not verdict(10**4) and "as they are stated" in str(verdict(10**4))
+    assert not verdict(10**4) and "as the chances are stated" in str(verdict(10**4))
     assert verdict(0) and not verdict(0).exact
 
 

@@ -107,14 +107,14 @@ def harmed(game, player, key, figure, chance, exact=False, form="strategy", **op
     [
         ("0.333333", "4.9e-7", True),
         ("0.33333", "-4.9e-7", True),
-        ("0.333333", "6e-7", False),
-        ("0.333333", "-6e-7", False),
+        ("0.333333", "1.2e-6", False),
+        ("0.333333", "-1.2e-6", False),
         ("0.3333333343", "1e-9", True),
-        ("0.3333333343", "2e-8", False),
-        ("0.0625", "1e-9", False),
-        ("1/100003", "1e-9", False),
+        ("0.3333333343", "5e-7", False),
+        ("0.0625", "2e-6", False),
+        ("1/100003", "2e-8", False),
         ("1e-9", "-1e-9", True),
-        ("1e-9", "1e-9", False),
+        ("1e-9", "2e-9", False),
     ],
 )
 def test_a_penalty_magnifies_the_rounding_of_a_chance(
@@ -124,7 +124,7 @@ def test_a_penalty_magnifies_the_rounding_of_a_chance(
     given, meant = figure(F(chance)), figure(F(chance) + F(error))
     assert verdict(given, tolerance=1e-7) and verdict(given, exact=True)
     assert verdict(meant).passed == passes
-    assert not verdict(meant, tolerance=1e-7) and not verdict(meant, exact=True)
+    assert not verdict(meant, tolerance=1e-10) and not verdict(meant, exact=True)
 
 
 @pytest.mark.parametrize("form", ["strategy", "marginals"])

@@ -1,0 +1,154 @@
+"""Play that is given as marginals or as a flow, and so is no list of allocations.
+
+A mixture with those marginals shows that the play is legal, but may have them only nearly. So the
+sure gap is taken of the marginals as they are stated, which is enough where payoffs add.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+from blotto.answers.answer import Answer, Marginals
+from blotto.core.errors import InputError
+from blotto.core.model import PLAYERS, Model
+from blotto.core.shuffling import shuffled
+from blotto.core.strategy import Strategy, Tally
+from blotto.core.sure_gap import Distribution, Play
+from blotto.core.table import Table
+
+Chances = list[tuple[int, Fraction]]  # amounts with chances, which add up where an amount repeats
+
+
+def require_decisive(model: Model, answer: Answer) -> None:
+    """Refuse marginals or a flow that have the wrong shape, or that leave the payoffs open."""
+    for player, name in enumerate(PLAYERS):
+        rows, n = answer.marginals.get(player), len(model.fields)
+        are_alone = rows is not None and player not in answer.strategies
+        if not model.additive and (are_alone or player in answer.flows):
+            raise InputError(
+                f"{name}.{'marginals' if are_alone else 'flows'}: do not determine the payoffs "
+                "here, since a score, a cost or a rule depends on how the battlefields' amounts go "
+                f"together; give {name}.strategy"
+            )
+        if rows is not None and len(rows) not in (n, n + 1):
+            raise InputError(
+                f"{name}.marginals: has {len(rows)} rows; give one for each of the {n} battlefields"
+            )
+        totals_matter = any(len(side.obtainment.shape) > 1 for side in model.sides)
+        if (
+            are_alone
+            and totals_matter
+            and len(rows or ()) == n
+            and not model.sides[player].spend_all
+        ):
+            raise InputError(
+                f"{name}.marginals: do not fix the chances of the total, on which the costs of both "
+                f"players depend here; add a row for the unspent resources, or give {name}.strategy"
+            )
+
+
+def without_unspent(model: Model, player: int, paths: Strategy, noise: Fraction) -> Strategy:
+    """Remove from a flow's paths the paper's further battlefield, which takes all that is left.
+
+    Paths that do not place the whole budget are dropped if each has no more chance than `noise`.
+    """
+    n, budget = len(model.fields), model.sides[player].budget
+    fitting = {x: q for x, q in paths.drawn if len(x) == n + 1 and sum(x) == budget and x[n] >= 0}
+    shuffles_it = any(n in group for group in paths.shuffle)
+    if shuffles_it or any(q > noise for x, q in paths.drawn if x not in fitting):
+        return paths  # as they are, for the checker to accept or to refuse
+    total = sum(fitting.values())
+    return shuffled(Strategy((x[:n], q / total) for x, q in fitting.items()), paths.shuffle)
+
+
+def stated_marginals(model: Model, answer: Answer, player: int) -> list[Chances]:
+    """List the printed chances of each battlefield's amounts, and of the totals if those are given.
+
+    The list is empty if the player's play is a list of allocations.
+    """
+    side, n = model.sides[player], len(model.fields)
+    if steps := answer.flows.get(player):
+        rows = [[(amount, chance) for _, amount, chance in arcs] for arcs in steps[:n]]
+        has_unspent = len(steps) > n
+        rows.append([(side.budget - x if has_unspent else used + x, q) for used, x, q in steps[-1]])
+        for group in answer.strategies[player].shuffle:
+            pooled = [entry for place in group for entry in rows[place]]
+            for place in group:
+                rows[place] = pooled
+    else:
+        rows = [list(enumerate(row)) for row in answer.printed_marginals.get(player, ())]
+        rows[n:] = [[(side.budget - unspent, q) for unspent, q in row] for row in rows[n:]]
+    return rows
+
+
+def with_marginals(model: Model, player: int, mixture: Play, printed: list[Distribution]) -> Play:
+    """Make the play of printed marginals and their mixture, which supplies any missing totals.
+
+    Illegal amounts are left out, since the mixture shows that they have no more chance than noise.
+    """
+    strategy, side = mixture.strategy, model.sides[player]
+    tallies = [*strategy.amount_weights(), strategy.total_weights()]
+    miss = sum(
+        sum(map(abs, _differences(dict(zip(x.outcomes, x.weights, strict=True)), tally)))
+        for x, tally in zip(printed, tallies, strict=False)
+    )
+    stated, least = [], [*model.minimums(player), side.budget * side.spend_all]
+    for row, low, high in zip(printed, least, [*model.caps(player), side.most], strict=False):
+        stated.append(row.where((low <= row.outcomes) & (row.outcomes <= high)))
+    rows = mixture.rows
+    rows = rows._replace(doubts=rows.doubts + math.ceil(miss * rows.weights.sum()))
+    if len(stated) < len(tallies):
+        doubt_of_mean = miss * side.most + sum(
+            Fraction((x.kept_doubts + x.weights - x.kept).dot(x.outcomes), x.weights.sum())
+            for x in stated
+        )
+        largest = max(x.outcomes[x.kept > 0].max() for x in stated)
+        moved = _explained_totals(side.obtainment, strategy, Fraction(doubt_of_mean), largest)
+        chances = [(moved.get(t, t), Fraction(w, strategy.denominator)) for t, w in tallies[-1]]
+        totals = Distribution.of(chances, [Fraction(0)] * len(chances), Fraction(0))
+        totals = totals._replace(kept_doubts=totals.doubts + math.ceil(miss * totals.weights.sum()))
+        stated.append(totals.summed_by(totals.outcomes))
+        rows = rows._replace(kept=rows.kept * [sum(x) not in moved for x in rows.outcomes.tolist()])
+    return Play(strategy, rows, stated, is_approximate=bool(miss))
+
+
+def _explained_totals(
+    cost: Table, mixture: Strategy, doubt_of_mean: Fraction, largest_amount: int
+) -> dict[int, int]:
+    """Map the dearest totals to a cheaper one, where that moves the mean total within its doubt.
+
+    Marginals whose mean total was rounded up can force a small chance of a prohibitive total. Some
+    total must remain that is no less than the largest amount that is surely played.
+    """
+    weights = dict(mixture.total_weights())
+    costs = cost.numerators.reshape(len(cost), -1)[:, 0]  # if it reads both totals, there is one
+    for cheaper in sorted(weights, key=costs.__getitem__):
+        dearer = [total for total in weights if costs[total] > costs[cheaper]]
+        shift = sum(weights[total] * abs(total - cheaper) for total in dearer)
+        is_possible = max(weights.keys() - dearer) >= largest_amount
+        if is_possible and shift <= doubt_of_mean * mixture.denominator:
+            break
+    return dict.fromkeys(dearer, cheaper)
+
+
+def distance(model: Model, player: int, marginals: Marginals, strategy: Strategy) -> Fraction:
+    """Return the largest difference between a chance in the marginals and the strategy's.
+
+    A row beyond the battlefields' is that of the resources left unspent.
+    """
+    budget = model.sides[player].budget
+    unspent = tuple((budget - total, weight) for total, weight in strategy.total_weights())
+    pairs = zip(marginals, [*strategy.amount_weights(), unspent], strict=False)
+    return max(max(map(abs, _differences(dict(enumerate(row)), tally))) for row, tally in pairs)
+
+
+def _differences(weights: dict[int, Fraction], tally: Tally) -> Sequence[Fraction]:
+    """Subtract a tally from another distribution of amounts, once each is scaled to sum to 1."""
+    others = dict(tally)
+    total, other_total = sum(weights.values()), sum(others.values())
+    return [
+        Fraction(weights.get(amount, 0), total) - Fraction(others.get(amount, 0), other_total)
+        for amount in weights.keys() | others.keys()
+    ]

@@ -1,0 +1,60 @@
+"""The doubt that printing and floats leave in an answer's chances. The sure gap allows for it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import TypeVar
+
+from blotto.answers.answer import Answer
+from blotto.answers.marginal_forms import stated_marginals, with_marginals
+from blotto.answers.probabilities import FLOAT_NOISE, SIXTH_DECIMAL
+from blotto.core import checker
+from blotto.core.errors import IllegalStrategy
+from blotto.core.model import Model
+from blotto.core.sure_gap import Distribution, Play
+from blotto.core.tolerance import Tolerance
+
+Outcome = TypeVar("Outcome")
+
+
+def forgives_printing(answer: Answer, tolerance: Tolerance) -> bool:
+    """Say whether the answer's numbers may have lost digits.
+
+    Those of a solution file have not, and a tolerance below the default takes them as they stand.
+    """
+    return tolerance.relative >= SIXTH_DECIMAL and not answer.strict
+
+
+def precision_of(chance: Fraction) -> Fraction:
+    """Return half the last decimal of a chance, but at least 1e-8 and at most 5e-7."""
+    for places in (6, 7):
+        if 10**places % chance.denominator == 0:
+            return Fraction(1, 2 * 10**places)
+    return FLOAT_NOISE
+
+
+def play_of(model: Model, answer: Answer, player: int, tolerance: Tolerance) -> Play:
+    """Attach its doubt to a player's play. Raise `IllegalStrategy` if more than noise is illegal."""
+    strategy, forgives = answer.strategies[player], forgives_printing(answer, tolerance)
+
+    def distribution(chances: Iterable[tuple[Outcome, Fraction]]) -> Distribution:
+        listed = [(outcome, chance) for outcome, chance in chances if chance > 0]
+        precisions = [precision_of(chance) if forgives else Fraction(0) for _, chance in listed]
+        return Distribution.of(listed, precisions, tolerance.relative)
+
+    merged: dict[object, Fraction] = defaultdict(Fraction)
+    for allocation, chance in answer.printed.get(player, strategy.drawn):
+        merged[allocation] += max(chance, 0)
+    play = Play(strategy, distribution(merged.items()))
+    try:
+        checker.require_playable(model, player, strategy)
+    except IllegalStrategy:
+        # A linear program leaves noise on every variable, also on those that break a rule.
+        checker.require_playable(model, player, play.kept)
+        play = Play(play.kept, play.rows.where(play.rows.kept > 0))
+    if printed := stated_marginals(model, answer, player):
+        stated = [row.summed_by(row.outcomes) for row in map(distribution, printed)]
+        return with_marginals(model, player, play, stated)
+    return play

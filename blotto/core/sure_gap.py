@@ -1,0 +1,216 @@
+"""The sure gap: what the two players gain by deviating, however the printed chances are read.
+
+Each of the opponent's chances has a *doubt*, by which it may be off. Let d(y) be what a deviation
+earns over the player's own strategy against the opponent's choice y, and m its mean. The deviation
+then gains for sure at least
+
+    m − Σ doubt(y)·|d(y) − m|.
+
+In an additive game this is taken for each battlefield and for the totals, so the best deviation is
+one more dynamic programme. In any other game y is a whole allocation, and every deviation is tried.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from blotto.core import checker
+from blotto.core.certificate import Certificate, Deviation
+from blotto.core.gains import Gains
+from blotto.core.match_checker import Matches
+from blotto.core.model import A, B, Model
+from blotto.core.shuffling import shuffled
+from blotto.core.strategy import Strategy
+from blotto.core.table import Array, Table
+
+_MOST_PRECISION = Fraction(1, 10**4)  # of all the chances of one distribution together
+_FINENESS = 10**6  # so that rounding a doubt to a whole number changes little
+_DEVIATIONS_AT_ONCE = 500
+
+
+class Distribution(NamedTuple):
+    """Amounts or allocations, each with whole numbers that are in proportion to its chances.
+
+    The opponent faces `weights`, give or take `doubts`. The player's own payoff is taken at `kept`,
+    give or take `kept_doubts`: a chance that is no greater than its precision is left out there.
+    """
+
+    outcomes: Array
+    weights: Array
+    doubts: Array
+    kept: Array
+    kept_doubts: Array
+
+    @classmethod
+    def of(
+        cls,
+        chances: Sequence[tuple[object, Fraction]],
+        precisions: Sequence[Fraction],
+        tolerance: Fraction,
+    ) -> Distribution:
+        """Give each chance q the doubt `tolerance`·q plus its precision, but no more than q."""
+        numbers = [*(chance for _, chance in chances), *precisions]
+        unit = math.lcm(*{x.denominator for x in numbers}) * tolerance.denominator * _FINENESS
+        integers = np.array([x.numerator * (unit // x.denominator) for x in numbers], object)
+        weights, precision = integers.reshape(2, -1)
+        precision = precision.clip(max=int(_MOST_PRECISION * weights.sum()) // len(chances))
+        doubts = precision + weights // tolerance.denominator * tolerance.numerator
+        is_kept = weights > precision
+        outcomes = np.array([outcome for outcome, _ in chances])
+        doubts = np.minimum(doubts, weights)
+        return cls(outcomes, weights, doubts, weights * is_kept, precision * is_kept)
+
+    def where(self, mask: Array) -> Distribution:
+        """Keep only the outcomes at which the mask is true."""
+        return Distribution(*(numbers[mask] for numbers in self))
+
+    def summed_by(self, amounts: Array) -> Distribution:
+        """Add up the numbers by amount. `amounts` has a row of one or more for each outcome."""
+        outcomes, positions = np.unique(amounts, return_inverse=True)
+        sums = np.zeros((len(outcomes), 4), object)
+        np.add.at(sums, positions.reshape(len(amounts), -1), np.array(self[1:]).T[:, None])
+        return Distribution(outcomes, *sums.T)
+
+
+@dataclass(frozen=True, eq=False)
+class Play:
+    """A legal strategy, with the doubt in the chances of its `rows`, before any shuffle.
+
+    Marginals or a flow are judged as they were `stated`: by a distribution of the amount on each
+    battlefield, and one of the total. `strategy` is then a mixture that has them, or nearly.
+    """
+
+    strategy: Strategy
+    rows: Distribution
+    stated: Sequence[Distribution] = ()
+    is_approximate: bool = False  # whether the mixture differs from what was stated
+
+    @classmethod
+    def unprinted(cls, strategy: Strategy, tolerance: Fraction) -> Play:
+        """Take a strategy whose chances have lost no digits, so that their precision is 0."""
+        rows = list(strategy.drawn)
+        return cls(strategy, Distribution.of(rows, [Fraction(0)] * len(rows), tolerance))
+
+    @cached_property
+    def kept(self) -> Strategy:
+        """The strategy without the chances that are no greater than their precision."""
+        rows = zip(self.rows.outcomes.tolist(), self.rows.kept, strict=True)
+        return shuffled(Strategy.from_weights(rows), self.strategy.shuffle)
+
+    @cached_property
+    def marginals(self) -> Sequence[Distribution]:
+        """The distribution of the amount on each battlefield, and then that of the total."""
+        if self.stated:
+            return self.stated
+        # Each row of an equilibrium is a best response, so rounding costs the player nothing.
+        rows, allocations = self.rows._replace(kept_doubts=0 * self.rows.kept), self.rows.outcomes
+        groups = {place: (place,) for place in range(allocations.shape[1])}
+        groups |= {place: group for group in self.strategy.shuffle for place in group}
+        summed = {group: rows.summed_by(allocations[:, group]) for group in set(groups.values())}
+        return [*map(summed.__getitem__, groups.values()), rows.summed_by(allocations.sum(axis=1))]
+
+    def pure(self) -> list[Strategy]:
+        """List each row as a strategy of its own, with the shuffle."""
+        rows = (Strategy.from_weights([(row, 1)]) for row in self.rows.outcomes.tolist())
+        return [shuffled(row, self.strategy.shuffle) for row in rows]
+
+
+def with_sure_gap(model: Model, certificate: Certificate, a: Play, b: Play) -> Certificate:
+    """Add each player's best sure deviation to a certificate, whose verdict then rests on those."""
+    deviations = sure_deviation(model, A, a, b), sure_deviation(model, B, b, a)
+    return replace(certificate, deviations=deviations)
+
+
+def sure_deviation(model: Model, player: int, own: Play, other: Play) -> Deviation:
+    """Find the allocation that gains the player most for sure. The gain is never below 0."""
+    found = (_by_marginals if model.additive else _by_listing)(model, player, own, other)
+    return Deviation(found.allocation, max(found.gain, Fraction(0)))
+
+
+def _sure_means(values: Array, weights: Array, doubts: Array) -> Array:
+    """Return each row's mean, less what the doubts can take from it, times (Σ weights)²."""
+    total = weights.sum()
+    means = values.dot(weights)
+    distances = abs(values * total - means[:, None])
+    return np.asarray(means * total - distances.dot(doubts))
+
+
+def _by_marginals(model: Model, player: int, own: Play, other: Play) -> Deviation:
+    """Find the best sure gain in an additive game, in which it is a sum over the battlefields."""
+    places: dict[object, list[int]] = defaultdict(list)  # that are alike, and are played alike
+    for place, field in enumerate(model.fields):
+        places[field, *map(tuple, own.marginals[place] + other.marginals[place])].append(place)
+    terms = []
+    for place, *_ in [*places.values(), [len(model.fields)]]:
+        mine, theirs = own.marginals[place], other.marginals[place]
+        payoffs, denominator = _payoffs(model, player, place, theirs.outcomes)
+        own_total, other_total = mine.kept.sum(), theirs.weights.sum()
+        played = payoffs[mine.outcomes]
+        advantages = payoffs * own_total - mine.kept.dot(played)
+        gains = _sure_means(advantages, theirs.weights, theirs.doubts)
+        # Doubt in the player's own marginals can raise what the player already earns.
+        earned = played.dot(theirs.weights)
+        distances = abs(earned * own_total - mine.kept.dot(earned))
+        gains = gains * own_total - distances.dot(mine.kept_doubts) * other_total
+        terms.append((gains, denominator * (own_total * other_total) ** 2))
+    common = math.lcm(*(denominator for _, denominator in terms))
+    *rows, totals = [(gains * (common // denominator)).tolist() for gains, denominator in terms]
+    by_field = list(zip(places.values(), rows, strict=True))
+    best = checker.best_for(model, player, Gains(by_field, totals, common))
+    return Deviation(best.allocation, best.payoff)
+
+
+def _payoffs(model: Model, player: int, place: int, amounts: Array) -> tuple[Array, int]:
+    """Return a battlefield's payoffs by the player's amount and the opponent's given `amounts`.
+
+    They are whole numbers over a denominator. The place after the last one stands for the totals.
+    """
+
+    def against(cost: Table) -> Table:
+        return cost.take(amounts, 1) if len(cost.shape) == 2 else cost
+
+    field = model.fields[place] if place < len(model.fields) else None
+    cost = against(field.costs[player] if field else model.sides[player].obtainment)
+    paid = np.broadcast_to(cost.numerators.reshape(len(cost), -1), (len(cost), len(amounts)))
+    if not field:
+        return -paid, cost.denominator
+    valuation = field.valued_by(player).take(amounts, 1 - player)
+    won = valuation.numerators if player == A else -valuation.numerators.T
+    weight = field.weights[player] / valuation.denominator
+    payoffs = won * (weight.numerator * cost.denominator) - paid * weight.denominator
+    return payoffs, weight.denominator * cost.denominator
+
+
+def _by_listing(model: Model, player: int, own: Play, other: Play) -> Deviation:
+    """Try the allocations in falling order of their true gain, which bounds their sure gain."""
+    matches = Matches(model, player, other.strategy)
+    allocations = matches.allocations()
+    payoffs, denominator = matches.payoffs(allocations)
+    usual = matches.mean(own.kept)
+    columns = [Matches(model, player, row) for row in other.pure()]
+    usual_by_column = [column.mean(own.kept) for column in columns]
+    order = np.argsort(-payoffs, kind="stable")
+    best = Deviation(tuple(allocations[order[0]].tolist()), Fraction(0))
+    for start in range(0, len(order), _DEVIATIONS_AT_ONCE):
+        if Fraction(payoffs[order[start]], denominator) - usual <= best.gain:
+            break
+        tried = allocations[order[start : start + _DEVIATIONS_AT_ONCE]]
+        earned = [column.payoffs(tried) for column in columns]
+        common = math.lcm(*(x for _, x in earned), *(x.denominator for x in usual_by_column))
+        advantages = [
+            integers * (common // below) - int(mean * common)
+            for (integers, below), mean in zip(earned, usual_by_column, strict=True)
+        ]
+        gains = _sure_means(np.array(advantages).T, other.rows.weights, other.rows.doubts)
+        gain = Fraction(gains.max(), common * other.rows.weights.sum() ** 2)
+        if gain > best.gain:
+            best = Deviation(tuple(tried[gains.argmax()].tolist()), gain)
+    return best
