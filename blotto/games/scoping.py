@@ -12,7 +12,8 @@ from typing import Any
 
 from blotto.core.errors import InputError
 from blotto.core.model import PLAYERS
-from blotto.games.keys import GAINS
+from blotto.games.description import whole_values
+from blotto.games.keys import GAINS, stated_format
 from blotto.games.tabulation import is_list, names_in
 
 Description = Mapping[str, Any]
@@ -28,7 +29,7 @@ def doubts_of(data: Description) -> list[str]:
     if not owned:
         return []
     needs = {name: names_in(x) for name, x in data.get("parameters", {}).items()}
-    named = _names([_shared_formulas(data), data["battlefields"]])
+    named = _names([_shared_formulas(data), whole_values(data), data["battlefields"]])
     doubts: dict[str, str] = {}
     for key, own in owned.items():
         for name in sorted(needs.keys() - own.keys()):
@@ -54,7 +55,8 @@ def is_hidden(data: Description, name: str) -> bool:
     if not entries or not all(name in entry.get("parameters", {}) for entry in entries):
         return False
     of_sides = [data[player].get(k) for player in PLAYERS for k in ("budget", "obtainment_cost")]
-    return name not in _names([of_sides, data.get("score"), data.get("parameters")])
+    score = data.get("score") if stated_format(data) < 3 else None  # format 3 reads a vector
+    return name not in _names([of_sides, score, data.get("parameters")])
 
 
 def _entries(data: Description) -> Iterator[tuple[str, Description]]:

@@ -109,11 +109,10 @@ def command(
 
 def _say_matches(game: Game, counted: dict[str, Any]) -> None:
     """Print the counts of matches, and what decides a match where that is not plain."""
-    say("Matches, before costs: {won} won, {tied} tied, {lost} lost".format(**counted))
+    shown = {key: f"{x:,}" if isinstance(x, int) else x for key, x in counted.items()}
+    say("Matches, before costs: {won} won, {tied} tied, {lost} lost".format(**shown))
     if scores := counted.get("scores"):
-        say(
-            "These go by the weighted battlefields, as the sign of this score names no winner."
-        )
+        say("These go by the weighted battlefields, as this score's sign names no winner.")
         if len(scores) <= _MOST_SCORES:
             say("The score is " + ", ".join(f"{x} in {count}" for x, count in scores.items()) + ".")
     elif not game.model.opposed:

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import click
 
-import blotto
 from blotto.core.errors import InputError
 from blotto_cli import options
 from blotto_cli.terminal import Exit, Progress, complain, say, say_json
@@ -53,9 +52,9 @@ def command(
         raise InputError("there is no grid; add --vary NAME=start:stop:step")
     options.require_writable(output, plot, keep=game_file)
     options.require_writable(plot, endings=options.PICTURES)
-    game = blotto.load(game_file, parameters=settings)
+    game = options.load_game(game_file, settings)
     try:
-        with Progress() as progress:
+        with Progress("solving the first points") as progress:
             done = sweep(
                 game,
                 vary,

@@ -18,7 +18,6 @@ from blotto.core.errors import InputError, brief, located
 from blotto.core.rationals import to_float, to_fraction
 from blotto.display import to_plain_text
 from blotto.files.spreadsheets.writing import csv_line
-from blotto.games.keys import require_format
 from proofs_checks.sweeps.points import FIGURES, Row
 
 ELSEWHERE = "choose another output file, or delete this one"
@@ -34,6 +33,15 @@ def format_for(row: Row) -> int:
     """Choose the oldest format that can hold the row."""
     is_plain = not row.rounded and not row.one_equilibrium and row.figures.keys() >= set(FIGURES)
     return 1 if row.error or is_plain else 2
+
+
+def require_known_format(stated: str) -> None:
+    """Refuse the cell `format` of a row that a later release wrote."""
+    if stated not in map(str, COLUMNS):
+        raise InputError(
+            f"format: {brief(stated)} is not read by this release, which reads sweeps up to format "
+            f"{max(COLUMNS)}; upgrade blotto-costs"
+        )
 
 
 @dataclass(frozen=True)
@@ -81,7 +89,7 @@ class Header:
         if len(cells) != (width := start + len(columns)):
             raise InputError(f"has {len(cells)} cells for {width} columns; {ELSEWHERE}")
         cell = {"rounded": "false", "covers": _ALL} | dict(zip(columns, cells[start:], strict=True))
-        require_format(cell)
+        require_known_format(cell["format"])
         if not re.fullmatch("g[0-9a-f]{12}", cell["game"]):
             raise InputError(f"game: {brief(cell['game'])} is no fingerprint; {ELSEWHERE}")
         point = {name: _number(name, text) for name, text in zip(self.names, cells, strict=False)}

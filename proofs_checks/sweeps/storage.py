@@ -14,10 +14,16 @@ from typing import BinaryIO, NamedTuple
 from blotto.advice import warn_of_input
 from blotto.core.errors import InputError, located
 from blotto.files.writing import is_stream, naming_write_errors, replacing
-from blotto.games.keys import require_format
 from proofs_checks.sweeps.grid import Grid
 from proofs_checks.sweeps.points import Row
-from proofs_checks.sweeps.row_format import COLUMNS, ELSEWHERE, Header, cells_of, format_for
+from proofs_checks.sweeps.row_format import (
+    COLUMNS,
+    ELSEWHERE,
+    Header,
+    cells_of,
+    format_for,
+    require_known_format,
+)
 
 _LONGEST_HEADER = 2**20
 
@@ -39,7 +45,7 @@ def read_header(file: BinaryIO) -> Header:
     except InputError:
         cell = dict(zip(cells_of(first), cells_of(file.readline(_LONGEST_HEADER)), strict=False))
         if cell.get("format", "").isdigit():
-            require_format(cell)
+            require_known_format(cell["format"])
         raise
 
 

@@ -66,3 +66,10 @@ def test_changing_a_parameter_that_every_battlefield_hides(load, tmp_path):
     with pytest.warns(InputWarning, match="changing c has no effect"):
         sweep(game, {"c": [1, 2]}, tmp_path / "s.csv", jobs=1)
     assert load("weight,c|1,2|1,", keys, c=5).payoffs((0, 1), (0, 1))[0] == -5
+
+
+def test_a_parameter_that_only_a_rule_names_is_used(load):
+    keys = 'A.allowed = "sum(c * x) <= 4"\nparameters.c = 1'
+    assert load("weight,c|1,2|1,3", keys).payoffs((2, 0), (0, 0))[0] == 1
+    with pytest.warns(InputWarning, match="changing c has no effect"):
+        load("weight,c|1,2|1,3", keys, c=5)

@@ -173,6 +173,7 @@ def test_a_last_line_is_read_if_it_is_whole_and_reported_if_not(write):
         ({"true,all": "yes,all"}, "line 4: rounded: found 'yes'"),
         ({"one equilibrium": "one"}, "line 5: covers"),
         ({"\n4,0,": "\n4,,"}, "line 2: value"),
+        ({",2,g": ",3,g"}, "upgrade blotto-costs"),
         ({"covers": "covers,more", ",2,g": ",3,g"}, "upgrade blotto-costs"),
     ],
 )
