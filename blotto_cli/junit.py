@@ -13,7 +13,7 @@ from proofs_checks import Conformance
 
 
 def write_junit(report: Conformance, details: Mapping[str, str], path: Path) -> None:
-    """Write the report with a test case for each game.
+    """Write the report with a test case for each game, and for each rung of the ladder.
 
     The first failure of each cause holds the text that `details` has for that cause.
     A run in which every game was skipped gets one more case, which fails.
@@ -26,13 +26,16 @@ def write_junit(report: Conformance, details: Mapping[str, str], path: Path) -> 
         if value is not None:
             ElementTree.SubElement(properties, "property", name=name, value=str(value))
     unshown = dict(details)
-    for result in report.results:
+    attempts = [(result, result.failure) for result in report.results]
+    attempts += [(rung.result, rung.failure) for rung in report.ladder]
+    for result, failure in attempts:
         case = _add_case(suite, result.case, result.seconds)
-        if failure := result.failure:
+        if failure:
             text = unshown.pop(failure.cause, failure.explanation)
             _add_failure(case, failure.cause, failure.reason, text)
-        elif result.unsupported is not None:
-            ElementTree.SubElement(case, "skipped", message=_legal(result.unsupported))
+        elif result.outcome != "solved":
+            message = _legal(result.unsupported or result.outcome)
+            ElementTree.SubElement(case, "skipped", message=message)
         elif not result.players:
             ElementTree.SubElement(case, "system-out").text = "values only: no play was given"
     if not report.tested:

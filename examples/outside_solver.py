@@ -16,10 +16,15 @@ from scipy.optimize import linprog
 
 def allocations_and_costs(game: dict[str, Any], player: str) -> tuple[Any, Any]:
     side, fields, suffix = game[player], game["battlefields"], player.lower()
-    least = side["budget"] if side["spend_all"] else 0
-    every = itertools.product(*(range(field[f"cap_{suffix}"] + 1) for field in fields))
-    legal = np.array([x for x in every if least <= sum(x) <= side["budget"]])
-    costs = np.take(side["obtainment_cost"], legal.sum(axis=1))
+    if "allocations" in side:  # the player has a rule, or a cost that links the battlefields
+        legal = np.array(side["allocations"])
+    else:
+        least = side["budget"] if side["spend_all"] else 0
+        ranges = [range(f.get(f"min_{suffix}", 0), f[f"cap_{suffix}"] + 1) for f in fields]
+        legal = np.array(
+            [x for x in itertools.product(*ranges) if least <= sum(x) <= side["budget"]]
+        )
+    costs = np.take(side["obtainment_cost"], legal.sum(axis=1)) + side.get("allocation_costs", 0)
     for field, amounts in zip(fields, legal.T, strict=True):
         costs = costs + np.take(field[f"cost_{suffix}"], amounts)
     return legal, costs

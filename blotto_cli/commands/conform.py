@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
-import hashlib
-import shlex
 import sys
 from collections.abc import Collection
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 import blotto
-from blotto.core.rationals import to_fraction
 from blotto.core.tolerance import VERIFY_TOLERANCE
-from blotto.display import to_plain_text
-from blotto.files.writing import to_json
 from blotto.games.game import Game
 from blotto_cli import options
 from blotto_cli.junit import write_junit
-from blotto_cli.terminal import Exit, Progress, one_line, say, say_json
+from blotto_cli.replay import replay_command
+from blotto_cli.terminal import Exit, Progress, complain, one_line, say, say_json, say_table
 from proofs_checks import Conformance, Scope, check_solver
-from proofs_checks.conformance.report import Failure
+from proofs_checks.conformance.arguments import idle_arguments
+from proofs_checks.conformance.corpus import corpus_files, file_name
+from proofs_checks.conformance.coverage import counted
+from proofs_checks.conformance.ladder import TOP_BATTLEFIELDS, TOP_BUDGET
+from proofs_checks.conformance.report import Failure, sizes_reached
 
 _SCOPE_FLAGS = {
     "--no-costs": "Only games without costs.",
@@ -35,27 +35,28 @@ _SCOPE_FLAGS = {
     "--equal-budgets": "Only games in which both have the same budget.",
     "--majority": "Games with the score sign(total), in place of the usual ones.",
     "--general-sum": "Games that are not zero-sum, in place of the usual ones.",
+    "--positional": "Games whose score reads single battlefields, in place of the usual ones.",
+    "--own-scores": "Games with score_a and score_b, in place of the usual ones.",
+    "--lottery": "Games in which battlefields are won by chance, in place of the usual ones.",
+    "--minimums": "Add a least amount on battlefields.",
+    "--allowed": "Add a rule on which allocations are allowed.",
+    "--allocation-costs": "Add a cost of a player's whole allocation.",
 }
 _SIZES = {
     **dict.fromkeys(["min-battlefields", "max-battlefields"], click.IntRange(1, 100)),
     **dict.fromkeys(["min-budget", "max-budget"], click.IntRange(0, 200)),
 }
-_OF_ONE_GAME: tuple[str, ...] = ("stream", "timeout", "tolerance", "absolute_tolerance", "value_as")
-_OF_THE_REPORT = ("output", "junit", "as_json")
 
 
 def _scope_options(function: options.Command) -> options.Command:
-    """Add the options that set the fields of `Scope`. A flag "--no-caps" sets `caps` to false."""
+    """Add the options that set the fields of `Scope`."""
     for name, kind in reversed(_SIZES.items()):
         default = getattr(Scope, name.replace("-", "_"))
         function = click.option(f"--{name}", type=kind, default=default, show_default=True)(
             function
         )
     for flag, text in reversed(_SCOPE_FLAGS.items()):
-        name = flag.removeprefix("--").removeprefix("no-").replace("-", "_")
-        default = getattr(Scope, name)
-        option = click.option(flag, name, flag_value=not default, default=default, help=text)
-        function = option(function)
+        function = click.option(flag, is_flag=True, help=text)(function)
     return function
 
 
@@ -75,6 +76,27 @@ def _scope_options(function: options.Command) -> options.Command:
     help="Solvers at once.",
 )
 @click.option("--keep-going", is_flag=True, help="Run every game, and group the failures.")
+@click.option(
+    "--corpus",
+    type=options.FILE,
+    metavar="DIR",
+    help="Replay the games in this folder first, and save each new failure there.",
+)
+@click.option("--ladder", is_flag=True, help="Go on to games of growing size, and time each.")
+@click.option(
+    "--ladder-battlefields",
+    type=click.IntRange(1, 1000),
+    default=TOP_BATTLEFIELDS,
+    show_default=True,
+    help="The most battlefields on the ladder.",
+)
+@click.option(
+    "--ladder-budget",
+    type=click.IntRange(1, 5000),
+    default=TOP_BUDGET,
+    show_default=True,
+    help="The largest budget on the ladder.",
+)
 @options.seconds("--timeout", "For each game.", 10.0)
 @options.tolerance(VERIFY_TOLERANCE)
 @options.value_as
@@ -112,12 +134,14 @@ def command(
 
     COMMAND gets a tabulated game as JSON on its stdin, and prints its answer as JSON.
     """
-    for kept in game_files or [None]:
+    in_corpus = corpus_files(arguments["corpus"]) if arguments["corpus"] else []
+    for kept in (None, *game_files, *in_corpus):
         options.require_writable(output, junit, keep=kept)
     if settings and not game_files:
         raise blotto.InputError("--set needs a game; add --game, or drop it")
     files = _by_name(game_files)
     games = {name: options.load_game(path, settings) for name, path in files.items()}
+    _drop_idle(arguments, has_games=bool(games))
     scope = _take_scope(arguments)
     with Progress() as progress:
         report = check_solver(
@@ -125,11 +149,11 @@ def command(
         )
     data, details = report.to_dict(), {}
     for position, failure in enumerate(report.failures):
-        file = files.get(failure.case)
-        if output or settings or not file:
+        file = failure.file or (None if settings else files.get(failure.case))
+        if output or not file:
             file = _place_for(failure, output, position)
             blotto.save(failure.game, file, tabulated=True)
-        replay = _replay(failure, file)
+        replay = replay_command(failure, file)
         data["failures"][position] |= {"file": str(file), "replay": replay}
         details[failure.cause] = _described(report, failure, file, replay, arguments["keep_going"])
     if junit:
@@ -142,10 +166,33 @@ def command(
         sys.exit(Exit.CHECK_FAILED)
 
 
-def _take_scope(arguments: dict[str, Any]) -> Scope:
-    """Take the flags that describe the scope out of the command's arguments."""
-    fields = {name: arguments.pop(name) for name in vars(Scope()) if name in arguments}
-    return Scope(**fields)
+def _drop_idle(arguments: dict[str, Any], has_games: bool) -> None:
+    """Take the options that have no effect out of the arguments, and warn of those given."""
+    context = click.get_current_context()
+    has_corpus = arguments["corpus"] is not None
+    idle = idle_arguments(games=has_games, ladder=arguments["ladder"], corpus=has_corpus)
+    for option in context.command.params:
+        name, flag = option.name or "", "/".join(option.opts + option.secondary_opts)
+        group = "sizes" if flag[2:] in _SIZES else "scope" if _is_of_scope(name) else name
+        if group in idle:
+            del arguments[name]
+            if context.get_parameter_source(name) is not ParameterSource.DEFAULT:
+                reason = idle[group].format(games="--game", ladder="--ladder")
+                complain("warning", f"{flag} has no effect {reason}")
+
+
+def _is_of_scope(name: str) -> bool:
+    """Tell whether the option of that name sets a field of `Scope`."""
+    return hasattr(Scope, name.removeprefix("no_"))
+
+
+def _take_scope(arguments: dict[str, Any]) -> Scope | None:
+    """Take the scope's options out of the arguments. A flag such as --no-caps turns a field off."""
+    fields = {}
+    for name in list(filter(_is_of_scope, arguments)):
+        value = arguments.pop(name)
+        fields[name.removeprefix("no_")] = not value if name.startswith("no_") else value
+    return Scope(**fields) if fields else None
 
 
 def _by_name(paths: Collection[Path]) -> dict[str, Path]:
@@ -160,49 +207,18 @@ def _place_for(failure: Failure, output: Path | None, position: int) -> Path:
     """Choose the file for a failure. The first goes to `output`, and any other beside that."""
     if output and not position:
         return output
-    digest = hashlib.sha256(to_json(failure.game.to_dict(tabulated=True)).encode()).hexdigest()
+    path = Path(file_name(failure.game))
     if output and output.is_file():
-        return output.with_stem(f"{output.stem}-{digest[:8]}")
-    return Path(f"counterexample-{digest[:8]}.json")
-
-
-def _replay(failure: Failure, file: Path) -> str:
-    """Write the command that runs the failing game, or the whole run if it does not fail alone."""
-    context = click.get_current_context()
-    given = dict(context.params)
-    if failure.alone:
-        names = _OF_ONE_GAME
-        given["absolute_tolerance"] = failure.absolute_tolerance
-        words = ["--game", str(file)]
-    else:
-        names = tuple(name for name in given if name not in ("solver", *_OF_THE_REPORT))
-        words = []
-    for option in context.command.params:
-        if option.name in names:
-            words += _words_for(option, given[option.name])
-    return shlex.join(["blotto", "conform", *words, "--", *given["solver"]])
-
-
-def _words_for(option: click.Parameter, value: Any) -> list[str]:
-    """Return the words that give the option this value. Its default needs none."""
-    flag = option.opts[-1]
-    if isinstance(value, bool) and value != option.default:
-        return option.secondary_opts if option.secondary_opts and not value else [flag]
-    if isinstance(value, dict):
-        return [word for name, x in value.items() for word in (flag, f"{name}={x}")]
-    if isinstance(value, tuple):
-        return [word for item in value for word in (flag, str(item))]
-    if isinstance(value, Fraction | float):
-        number = to_fraction(value)
-        return [] if number == to_fraction(option.default) else [flag, to_plain_text(number)]
-    return [] if value in (None, option.default) else [flag, str(value)]
+        return output.with_stem(output.stem + path.stem.removeprefix("counterexample"))
+    return path
 
 
 def _described(
     report: Conformance, failure: Failure, file: Path, replay: str, keep_going: bool
 ) -> str:
     """Write the lines that report one failure."""
-    share = f"; {failure.cause} in {failure.count:,} of {report.tested:,} games" * keep_going
+    tested = report.tested + len(report.ladder)
+    share = f"; {failure.cause} in {failure.count:,} of {tested:,} games" * keep_going
     origin = f"from: {one_line(failure.case)}; seed {report.seed}"
     return "\n".join(
         [
@@ -216,8 +232,8 @@ def _described(
 
 def _size(game: Game) -> str:
     """Write the number of battlefields and the budgets of the game."""
-    n, (a, b) = len(game.battlefields), game.budgets
-    return f"{n} battlefield{'s' * (n > 1)}, budgets {a} v {b}"
+    a, b = game.budgets
+    return f"{counted(len(game.battlefields), 'battlefield')}, budgets {a} v {b}"
 
 
 def _say_report(report: Conformance, failures: Collection[str]) -> None:
@@ -236,3 +252,8 @@ def _say_report(report: Conformance, failures: Collection[str]) -> None:
         say(f"Relative gap: median {report.median_gap:.2g}, worst {worst}")
     for note in report.notes:
         say(f"Note: {note}")
+    if report.ladder:
+        rows = [(x.battlefields, x.budget, f"{x.seconds:.3f}", x.outcome) for x in report.ladder]
+        say_table(["battlefields", "budget", "seconds", "outcome"], rows)
+    if report or report.ladder:
+        say(sizes_reached(report, "--ladder"))

@@ -15,13 +15,15 @@ from blotto.core.rationals import to_fraction
 from blotto.games.game import Game
 from proofs_checks.random_games import Description, Generator, Scope, cost_keys
 
+MAJORITY = "sign(total)"
+
 # The descriptions of the hard games, by kind of game and then by name.
 HARD_GAMES = tomllib.loads(Path(__file__).with_name("hard_games.toml").read_text("utf-8"))
 
 
 def cases(scope: Scope, seed: int) -> Iterator[tuple[str, Description]]:
     """Yield the names and descriptions of games within the scope, without end."""
-    kind = "majority" if scope.majority else "general_sum" if scope.general_sum else "usual"
+    kind = "majority" if score_keys(scope) else "general_sum" if scope.general_sum else "usual"
     seen = []
     for name, hard_game in HARD_GAMES[kind].items():
         description = narrowed(hard_game, scope)
@@ -77,7 +79,17 @@ def narrowed(game: Description, scope: Scope) -> Description:
             game[name].get("spend_all", False) if scope.spend_all is None else scope.spend_all
         )
         fitted[name] = without(game[name], *unwanted) | {"budget": budget, "spend_all": spend_all}
-    return fitted | {"score": "sign(total)"} if scope.majority else fitted
+    return fitted | score_keys(scope)
+
+
+def score_keys(scope: Scope) -> Description:
+    """Return the keys that give a hard game, or one of the ladder, the scope's kind of score."""
+    keys: Description = {"lottery": True} if scope.lottery else {}
+    if scope.own_scores:
+        return keys | {"score_a": "wins > losses", "score_b": "losses > wins"}
+    if scope.positional:
+        return keys | {"score": "sign(total + v[1])"}
+    return keys | {"score": MAJORITY} if scope.majority or scope.lottery else {}
 
 
 def _made_whole(fields: list[Description]) -> list[Description]:

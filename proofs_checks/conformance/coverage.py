@@ -11,12 +11,18 @@ import numpy as np
 
 from blotto.core.model import A, B, Field, Model
 from blotto.core.table import Table
+from blotto.games.game import Game
+from proofs_checks.conformance.cases import MAJORITY, score_keys
+from proofs_checks.random_games import Scope, cost_keys
 
 
 def _is_sign(battlefield: Field) -> bool:
-    """Tell whether the battlefield's valuation is sign(a − b)."""
+    """Tell whether the valuation is sign(a − b), or if each has their own, 1 for a win alone."""
     a, b = np.indices(battlefield.valuation.shape)
-    return battlefield.valuation == Table.over(np.sign(a - b))
+    if battlefield.loss is None:
+        return battlefield.valuation == Table.over(np.sign(a - b))
+    wins, losses = Table.over((a > b) * 1), Table.over((a < b) * -1)
+    return (battlefield.valuation, battlefield.loss) == (wins, losses)
 
 
 def _has_cost(tables: Iterable[Table]) -> bool:
@@ -36,6 +42,11 @@ _FEATURES: dict[str, Callable[[Model], bool]] = {
     "optional spending": lambda m: not all(side.spend_all for side in m.sides),
     "whole-match scores": lambda m: m.score is not None,
     "general-sum payoffs": lambda m: not m.opposed,
+    "minimums": lambda m: m.has_minimums,
+    "rules on allocations": lambda m: any(side.rule for side in m.sides),
+    "allocation costs": lambda m: any(x.linked_cost or x.allocation_cost for x in m.sides),
+    "own scores": lambda m: m.loss is not None,
+    "lotteries": lambda m: m.lottery,
 }
 
 
@@ -78,6 +89,46 @@ class Coverage:
         sizes = {"battlefields": self.battlefields, "budgets": self.budgets}
         ranges = {key: [min(found), max(found)] if found else None for key, found in sizes.items()}
         return {**ranges, "games_with": {name: self.features[name] for name in _FEATURES}}
+
+
+def outside_scope(game: Game, scope: Scope) -> str | None:
+    """Name a feature of the game that the scope leaves out, or return None. Size is no feature."""
+    model, costs = game.model, cost_keys(scope)
+    has_score = bool(score_keys(scope))
+    allowed = {
+        "obtainment costs": "obtainment_cost" in costs,
+        "assignment costs": "assignment_cost" in costs,
+        "caps": scope.caps,
+        "weights": not scope.identical,
+        "fractional weights": not scope.whole_weights,
+        "other valuations than the sign": not scope.sign_only,
+        "unequal budgets": not scope.equal_budgets,
+        "spend-all": scope.spend_all is not False,
+        "optional spending": not scope.spend_all,
+        "whole-match scores": has_score,
+        "general-sum payoffs": scope.general_sum or scope.own_scores,
+        "minimums": scope.minimums,
+        "rules on allocations": scope.allowed,
+        "allocation costs": scope.allocation_costs,
+        "own scores": scope.own_scores,
+        "lotteries": scope.lottery,
+    }
+    left_out = [name for name in Coverage.of(model).features if not allowed[name]]
+    if scope.identical and len(set(model.fields)) > 1:
+        left_out.append("battlefields that differ")
+    # A solver for one kind of score need not know any other kind, nor games without a score.
+    score = game.built.description.get("score")
+    if has_score and not (
+        (model.loss if scope.own_scores else score if scope.positional else score == MAJORITY)
+        and model.lottery == scope.lottery
+    ):
+        left_out.append("another score than the scope's")
+    return next(iter(left_out), None)
+
+
+def counted(number: int, noun: str) -> str:
+    """Write the number with the noun, which gets an "s" unless the number is 1."""
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def _span(numbers: frozenset[int]) -> str:

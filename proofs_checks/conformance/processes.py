@@ -16,11 +16,13 @@ from contextlib import suppress
 from typing import IO, Any
 
 from blotto.core.errors import InputError, brief
-from proofs_checks.conformance.protocol import Failed
+from proofs_checks.conformance.protocol import Failed, crashed, says_out_of_memory
 
 _MOST_OUTPUT = 16 * 2**20  # for one game
 _LAST_BYTES = 600  # of stderr, that a message may show
 _POLL_SECONDS = 0.005
+_CENSUS_SECONDS = 0.1  # between looks at which descendants a solver has
+_KILLED = (-9, 137)  # the exit code after SIGKILL, and as a shell passes it on
 _DRAIN_SECONDS = 2.0  # for the output to end, which a child that got away may hold open
 _ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
@@ -29,6 +31,8 @@ class Process:
     """A running command. The attributes `stdout` and `stderr` grow as it writes."""
 
     def __init__(self, command: Sequence[str], stdin: IO[bytes]) -> None:
+        import psutil
+
         pipe = subprocess.PIPE
         try:
             self._child = subprocess.Popen(
@@ -41,6 +45,10 @@ class Process:
             ) from None
         self.stdout, self.stderr = bytearray(), bytearray()
         self.killed = False
+        self._family = set()  # the process and all its descendants that have been seen
+        with suppress(psutil.Error):
+            self._family.add(psutil.Process(self._child.pid))
+        self._next_census = time.monotonic() + _CENSUS_SECONDS
         self._written = threading.Event()
         self._readers = [
             threading.Thread(target=self._read, args=pair, daemon=True)
@@ -81,6 +89,8 @@ class Process:
                 return True
             if is_late:
                 return False
+            if time.monotonic() > self._next_census:
+                self._note_descendants()
             self._written.wait(_POLL_SECONDS)
 
     def close(self) -> None:
@@ -91,32 +101,44 @@ class Process:
         while self._readers:
             self._readers.pop().join(deadline - time.monotonic())
 
+    def _note_descendants(self) -> None:
+        """Remember the command's descendants, since one whose parent has exited cannot be found.
+
+        Windows has no process groups to kill, so there this is all that leads to them.
+        """
+        import psutil
+
+        found: set[psutil.Process] = set()
+        for member in self._family:
+            with suppress(psutil.Error):
+                if member not in found and member.is_running():
+                    found |= {member, *member.children(recursive=True)}
+        self._family = found
+        self._next_census = time.monotonic() + _CENSUS_SECONDS
+
     def kill(self) -> None:
-        """Kill the command, its process group, and its descendants that have left the group."""
+        """Kill the command, its process group, and every descendant that has been seen."""
         import psutil
 
         if self.killed:
             return
-        descendants = []
-        if self.exit_code is None:
-            with suppress(psutil.Error):
-                descendants = psutil.Process(self._child.pid).children(recursive=True)
+        self._note_descendants()
         if sys.platform != "win32":
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._child.pid, signal.SIGKILL)
         self._child.kill()
-        for descendant in descendants:
+        for member in self._family:
             with suppress(psutil.Error):
-                descendant.kill()
+                member.kill()
         self.killed = True
 
     def crash(self) -> Failed:
         """Make the error for a command that has exited, with an error or without an answer."""
         code = self.exit_code or 0
         how = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
-        return Failed(
-            "crash", f"the solver {how}{' and no answer' * (not code)}{self.stderr_tail()}"
-        )
+        how += " and no answer" * (not code)
+        no_memory = code in _KILLED or says_out_of_memory(self.stderr.decode(errors="replace"))
+        return crashed(how + self.stderr_tail(), no_memory)
 
     def forget_old_stderr(self) -> None:
         """Drop all but the end of stderr, so that a long run's log is not taken for a flood."""

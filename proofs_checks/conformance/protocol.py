@@ -3,15 +3,32 @@
 from __future__ import annotations
 
 import json
+import re
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from blotto.core.classes import legal_allocations
 from blotto.core.errors import InputError, brief
+from blotto.core.model import PLAYERS
 from blotto.core.rationals import to_fraction
 from blotto.files.documents import parse_document
+from blotto.games.description import plain_table
 from blotto.games.game import Game
+from proofs_checks.conformance.cases import without
 
-_TEXT_KEYS = ("name", "score")
+OUT_OF_MEMORY = (
+    "the solver seems to have run out of memory"  # how the reason for such a crash begins
+)
+
+# What Python, NumPy, C, C++, Java, Julia, Node.js, Go, Rust and R say when memory runs out.
+_NO_MEMORY = re.compile(
+    r"MemoryError|bad_alloc|out of memory|(not enough|insufficient) memory|memory exhausted"
+    r"|(cannot|unable to|failed to) allocate|memory allocation.* failed",
+    re.IGNORECASE,
+)
+_ERROR = re.compile("error|exception|fatal|panic", re.IGNORECASE)
+_STACK_FRAME = re.compile(r"\s|\d+: ")
+_TEXT_KEYS = ("name", "score", "score_a", "score_b", "allowed", "allocation_cost")
 
 
 class Failed(Exception):
@@ -25,6 +42,19 @@ class Failed(Exception):
 def timed_out(timeout: float, more: str = "") -> Failed:
     """Make the error for a solver that took too long. The text `more` ends its message."""
     return Failed("timeout", f"the solver timed out: it gave no answer within {timeout:g} s{more}")
+
+
+def crashed(how: str, out_of_memory: bool) -> Failed:
+    """Make the error for a solver that crashed. `how` says what it did, as in "exited"."""
+    return Failed("crash", f"{OUT_OF_MEMORY}: it {how}" if out_of_memory else f"the solver {how}")
+
+
+def says_out_of_memory(log: str) -> bool:
+    """Tell whether the last error in the log is a lack of memory. Stack traces are passed over."""
+    for line in reversed(log.splitlines()):
+        if not _STACK_FRAME.match(line) and (_NO_MEMORY.search(line) or _ERROR.search(line)):
+            return bool(_NO_MEMORY.search(line))
+    return False
 
 
 class Reply(NamedTuple):
@@ -57,7 +87,11 @@ class Message(NamedTuple):
 
 
 def message_of(game: Game) -> Message:
-    """Write the tabulated game as JSON, with the nearest float for each fraction such as 1/3."""
+    """Write the tabulated game as JSON, with the nearest float for each fraction such as 1/3.
+
+    A player's rule, and the cost of their own allocation, are replaced by a list of their legal
+    allocations and a list of what each costs. So a solver need not read those formulas.
+    """
     is_rounded = False
 
     def in_numbers(value: Any, has_text: bool = True) -> Any:
@@ -79,7 +113,14 @@ def message_of(game: Game) -> Message:
         return nearest
 
     data = in_numbers(game.to_dict(tabulated=True))
-    return Message(json.dumps(data).encode() + b"\n", Game.from_dict(data) if is_rounded else None)
+    sent = dict(data)
+    for player, (name, side) in enumerate(zip(PLAYERS, game.model.sides, strict=True)):
+        if side.linked:
+            rows, cost = legal_allocations(game.model, player), side.linked_cost
+            costs = plain_table(cost.function.values(rows)) if cost else [0] * len(rows)
+            lists = {"allocations": rows.tolist(), "allocation_costs": in_numbers(costs)}
+            sent[name] = without(data[name], "allowed", "allocation_cost" if cost else "") | lists
+    return Message(json.dumps(sent).encode() + b"\n", Game.from_dict(data) if is_rounded else None)
 
 
 def _nearest_float(number: Fraction) -> float:

@@ -7,12 +7,15 @@ import statistics
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 from blotto.answers.verdict import Verdict
 from blotto.core.errors import InputError
 from blotto.games.game import Game
-from proofs_checks.conformance.coverage import Coverage
+from proofs_checks.conformance.coverage import Coverage, counted
+from proofs_checks.conformance.protocol import OUT_OF_MEMORY
+from proofs_checks.random_games import Description
 
 _NOT_ALONE = (
     "\nIn a fresh process this game did not fail so. The fault depends on the games before it, "
@@ -26,7 +29,8 @@ class Failure:
 
     The `cause` is "wrong", "crash", "timeout", "flood" or "unreadable", and `count` games failed
     from it. `case` names the game from which this one was shrunk. If `alone` is false, the game
-    did not fail in a process of its own, so it is no counterexample by itself.
+    did not fail in a process of its own, so it is no counterexample by itself. `file` is
+    the game's file in the corpus, if it has one.
     """
 
     game: Game
@@ -38,6 +42,13 @@ class Failure:
     alone: bool = True
     after_answer: bool = field(default=False, repr=False)  # whether the answer itself passed
     absolute_tolerance: Fraction = field(default=Fraction(0), repr=False)  # as it was judged
+    description: Description | None = field(default=None, repr=False)  # if the game was generated
+    file: Path | None = None
+
+    @property
+    def outcome(self) -> str:
+        """The cause, or "memory" for a crash that came from a lack of memory."""
+        return "memory" if self.reason.startswith(OUT_OF_MEMORY) else self.cause
 
     @property
     def explanation(self) -> str:
@@ -75,10 +86,39 @@ class Result:
 
     @property
     def outcome(self) -> str:
-        """The word for this result: "solved", "unsupported", or the cause of the failure."""
+        """The word for this result: "solved", "unsupported", or the outcome of its failure."""
         if self.failure:
-            return self.failure.cause
+            return self.failure.outcome
         return "solved" if self.unsupported is None else "unsupported"
+
+
+@dataclass(frozen=True)
+class Rung:
+    """One game of the ladder: its size, what became of it, and its description."""
+
+    battlefields: int
+    budget: int
+    result: Result
+    description: Description = field(repr=False)
+
+    @property
+    def seconds(self) -> float:
+        """The time that the solver took, without the time that judging took."""
+        return self.result.seconds
+
+    @property
+    def outcome(self) -> str:
+        """The word for the result: "solved", "unsupported", "memory", or the cause of a failure."""
+        return self.result.outcome
+
+    @property
+    def failure(self) -> Failure | None:
+        """The solver's failure here. To run out of time or memory on a rung is none."""
+        return None if self.outcome in ("timeout", "memory") else self.result.failure
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the rung's size, seconds and outcome as JSON-ready data."""
+        return {key: getattr(self, key) for key in ("battlefields", "budget", "seconds", "outcome")}
 
 
 @dataclass(frozen=True)
@@ -101,6 +141,9 @@ class Conformance:
         What became of each game, before any shrinking.
     worst_game : Game or None
         The game that had the `worst_gap`.
+    ladder : tuple of Rung
+        The `battlefields`, `budget`, `seconds` and `outcome` of each rung that was tried. The
+        counts, the coverage and the gaps are those of the other games.
 
     Examples
     --------
@@ -117,6 +160,7 @@ class Conformance:
     failures: tuple[Failure, ...] = field(default=(), repr=False)
     results: tuple[Result, ...] = field(default=(), repr=False)  # before any shrinking
     worst_game: Game | None = field(default=None, repr=False)  # the one of `worst_gap`
+    ladder: tuple[Rung, ...] = field(default=(), repr=False)
 
     @property
     def passed(self) -> bool:
@@ -142,6 +186,16 @@ class Conformance:
     def coverage(self) -> Coverage:
         """The sizes and the features of the games that were tested."""
         return sum((result.coverage for result in self.results), Coverage())
+
+    @property
+    def largest_solved(self) -> list[tuple[int, int]]:
+        """The battlefields and the budget of each solved rung that no other solved rung exceeds."""
+        solved = [(x.battlefields, x.budget) for x in self.ladder if x.outcome == "solved"]
+        largest: list[tuple[int, int]] = []
+        for battlefields, budget in sorted(solved, reverse=True):
+            if not largest or budget > largest[-1][1]:
+                largest.append((battlefields, budget))
+        return largest
 
     @property
     def worst_gap(self) -> float | None:
@@ -174,11 +228,11 @@ class Conformance:
     def __str__(self) -> str:
         """Say what the pass covers, or give the reason and the game of each failure."""
         if self.passed:
-            return f"passed {self.extent()}"
+            return f"passed {self.extent()}\n{sizes_reached(self, 'ladder=True')}"
         if not self.failure:
             return f"the solver skipped every game of {self.skipped:,}, so nothing was tested"
         return "\n\n".join(
-            f"{failure.explanation}\nin the game {_shown(failure.game)}\n"
+            f"{failure.explanation}\nin the game {_shown(failure)}\n"
             f"(from: {failure.case}; seed {self.seed})"
             for failure in self.failures or [self.failure]
         )
@@ -197,7 +251,7 @@ class Conformance:
         >>> proofs_checks.check_solver(fast.solve, cases=2).extent()
         '2 games (seed 0)'
         """
-        parts = [f"{self.tested:,} game{'s' * (self.tested != 1)} (seed {self.seed})"]
+        parts = [f"{counted(self.tested, 'game')} (seed {self.seed})"]
         if lacking := self._passed_with(0):
             parts.append(f"values only in {lacking:,} of them, whose answers gave no play")
         if one_sided := self._passed_with(1):
@@ -232,10 +286,24 @@ class Conformance:
             "worst_case": self.worst_case,
             "worst_game": self.worst_game and _keys(self.worst_game),
             "median_gap": self.median_gap,
+            "ladder": [rung.to_dict() for rung in self.ladder],
+            "largest_solved": [{"battlefields": n, "budget": x} for n, x in self.largest_solved],
             "notes": list(self.notes),
             **(self.failure.to_dict() if self.failure else {"counterexample": None}),
             "failures": [failure.to_dict() for failure in self.failures],
         }
+
+
+def sizes_reached(report: Conformance, flag: str) -> str:
+    """Say how large the solved games were. `flag` is how the reader asks for the ladder."""
+    if report.ladder:
+        sizes = [f"{counted(n, 'battlefield')}, budget {x}" for n, x in report.largest_solved]
+        return f"Largest solved on the ladder: {'; '.join(sizes) or 'no rung'}"
+    n, budget = max(report.coverage.battlefields), max(report.coverage.budgets)
+    return (
+        f"The games had at most {counted(n, 'battlefield')} and budgets of {budget}. "
+        f"Some faults show only at size: add {flag}."
+    )
 
 
 def _keys(game: Game) -> dict[str, Any] | None:
@@ -245,8 +313,11 @@ def _keys(game: Game) -> dict[str, Any] | None:
     return None
 
 
-def _shown(game: Game) -> str:
-    """Write the game as JSON if it can be, and otherwise give its size."""
+def _shown(failure: Failure) -> str:
+    """Name the failing game's file in the corpus, or else write the game as JSON if it can be."""
+    if failure.file:
+        return str(failure.file)
+    game = Game.from_dict(failure.description) if failure.description else failure.game
     with suppress(InputError):
         return json.dumps(game.to_dict())
     return repr(game)

@@ -1,34 +1,33 @@
-"""Give a solver one game after another, judge each answer, and shrink a failure of each cause."""
+"""Give a solver the corpus, the usual games and the ladder, and shrink a failure of each cause."""
 
 from __future__ import annotations
 
 import numbers
-from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import replace
 from itertools import islice
+from os import PathLike
 
+from blotto.advice import InputWarning
 from blotto.answers.conventions import require_convention
-from blotto.core.errors import InputError, brief, located
+from blotto.core.errors import InputError, brief
 from blotto.core.rationals import Number
 from blotto.core.tolerance import VERIFY_TOLERANCE, Tolerance
 from blotto.games.game import Game, require_game
+from proofs_checks.conformance.arguments import idle_arguments
 from proofs_checks.conformance.cases import cases as all_cases
-from proofs_checks.conformance.cases import require_tabulated
-from proofs_checks.conformance.referee import Case, Referee, require_checkable
-from proofs_checks.conformance.report import Conformance, Failure, Result
-from proofs_checks.conformance.shrinking import smallest
+from proofs_checks.conformance.ladder import TOP_BATTLEFIELDS, TOP_BUDGET, climbs_to
+from proofs_checks.conformance.referee import Referee
+from proofs_checks.conformance.report import Conformance
 from proofs_checks.conformance.solvers import CommandSolver, FunctionSolver, SolverUnderTest
 from proofs_checks.conformance.streams import StreamingSolver
-from proofs_checks.random_games import Description, Scope
+from proofs_checks.conformance.suite import NamedGame, Suite
+from proofs_checks.random_games import Scope
 
 __all__ = ["Conformance", "check_solver"]
 
 Solver = Callable[[Game], object] | Sequence[str]
-Listed = tuple[str, Game | Description]  # a description is made into a game when its turn comes
-
-_REASONS_SHOWN = 3  # for skipping
 
 
 def check_solver(
@@ -38,6 +37,10 @@ def check_solver(
     seed: int = 0,
     scope: Scope | None = None,
     games: Iterable[Game] | Mapping[str, Game] | None = None,
+    corpus: str | PathLike[str] | None = None,
+    ladder: bool = False,
+    ladder_battlefields: int = TOP_BATTLEFIELDS,
+    ladder_budget: int = TOP_BUDGET,
     tolerance: Number = VERIFY_TOLERANCE,
     absolute_tolerance: Number = 0,
     value_as: str = "sum",
@@ -47,52 +50,112 @@ def check_solver(
     keep_going: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> Conformance:
-    """Test a function of a `Game`, or a command given as a list, on `cases` games within `scope`.
+    """Test a solver on many games, and shrink the game that it gets wrong.
 
-    A function returns anything that `verify_answer` takes, or {"unsupported": why} to skip a game.
-    `timeout` is for each game. With `stream` a command stays running, and gets a game per line.
-    With `games`, which may be given by name, those alone are run, and none is shrunk.
+    Parameters
+    ----------
+    solver : callable or list of str
+        A function of a `Game`, or a command that reads a game as JSON and prints its answer. The
+        answer is anything that `verify_answer` takes, or {"unsupported": why} to skip the game.
+    cases : int
+        The number of games: known hard ones first, and then generated ones.
+    seed : int
+        Fixes the generated games and those of the ladder.
+    scope : Scope, optional
+        The sizes and the features of the games that the solver claims to handle.
+    games : list of Game, or dict of them by name, optional
+        Games to run in place of the hard and the generated ones. They are not shrunk.
+    corpus : path, optional
+        A folder, which is made if it is missing. Its games are run first, and each new shrunk
+        failure is saved in it.
+    ladder : bool
+        Whether to go on to games of growing size. A time-out, an unsupported game or a lack of
+        memory ends a climb, and is no failure.
+    ladder_battlefields, ladder_budget : int
+        The size of the ladder's top rung.
+    tolerance : number
+        The largest gap that passes, as a share of what the battlefields have at stake.
+    absolute_tolerance : number
+        A gap of this much, in the game's own payoffs, passes too.
+    value_as : {"sum", "mean", "wins", "share"}
+        The convention in which the solver states a value.
+    timeout : float
+        The seconds allowed for each game, or `math.inf`.
+    stream : bool
+        Whether one process of the command reads a game per line, and answers each with a line.
+    jobs : int
+        The number of solvers that run at once. The ladder always runs one.
+    keep_going : bool
+        Whether to go on after a failure, and report one game for each cause.
+    progress : callable, optional
+        Called after each game with the number of games done and the number planned.
+
+    Returns
+    -------
+    Conformance
+        The report, which is true if the solver passed.
+
+    Raises
+    ------
+    InputError
+        If an argument or a file of the corpus is bad, or a game is too large to check.
+    Uncertified
+        If an answer can be proved neither right nor wrong.
+
+    Warns
+    -----
+    InputWarning
+        If an argument has no effect, such as `cases` beside `games`.
+
+    Examples
+    --------
+    >>> import fast
+    >>> top = {"ladder_battlefields": 4, "ladder_budget": 16}
+    >>> report = check_solver(fast.solve, cases=5, ladder=True, **top)
+    >>> report.passed, report.largest_solved
+    (True, [(4, 16)])
     """
+    tops = {"ladder_battlefields": ladder_battlefields, "ladder_budget": ladder_budget}
+    for name, number in {"cases": cases if games is None else 1, "jobs": jobs, **tops}.items():
+        if not isinstance(number, numbers.Integral) or number < 1:
+            raise InputError(f"{name}: found {brief(number)}; give a whole number, 1 or more")
+    given = {"cases": cases, "seed": seed, "scope": scope, **tops}
+    idle = idle_arguments(games=games is not None, ladder=ladder, corpus=corpus is not None)
+    for name, value in given.items():
+        if name in idle and value != _DEFAULTS[name]:
+            reason = idle[name].format(games="games", ladder="ladder=True")
+            warnings.warn(f"{name} has no effect {reason}", InputWarning, stacklevel=2)
+
     accuracy, scope = Tolerance.of(tolerance, absolute_tolerance), scope or Scope()
-    referee = Referee(accuracy, require_convention(value_as), generated=games is None)
-    tested = _tested(solver, referee, timeout, stream, keep_going)
-    if not isinstance(jobs, numbers.Integral) or jobs < 1:
-        raise InputError(f"jobs: found {brief(jobs)}; give a whole number, 1 or more")
-    listed = list(islice(all_cases(scope, seed), max(cases, 0)) if games is None else _named(games))
-    if not listed:
-        raise InputError("cases: there is no game to run; ask for 1 or more")
 
-    results = []
-    with tested, closing(_results(tested, listed, jobs)) as coming:
-        for result in coming:
-            results.append(result)
+    def under_test(generated: bool) -> SolverUnderTest:
+        referee = Referee(accuracy, require_convention(value_as), generated=generated)
+        return _under_test(solver, referee, timeout, stream, keep_going)
+
+    suite = Suite(under_test(True), under_test(False), scope, seed, corpus)
+    if games is None:
+        suite.add_generated(list(islice(all_cases(scope, seed), cases)))
+    else:
+        suite.add_given(_named(games))
+    if ladder:
+        suite.climbs = climbs_to(ladder_battlefields, ladder_budget, scope)
+
+    with closing(suite.run(jobs)) as failures:
+        for done, failure in enumerate(failures, 1):
             if progress:
-                progress(len(results), len(listed))
-            if result.failure and not keep_going:
+                progress(done, suite.size)
+            if failure and not keep_going:
                 break
-
-    failures = []
-    failed = [(x.failure, game) for x, (_, game) in zip(results, listed, strict=False) if x.failure]
-    for cause, count in Counter(failure.cause for failure, _ in failed).items():
-        first, given = next(pair for pair in failed if pair[0].cause == cause)
-        with tested:
-            failures.append(replace(_explained(tested, first, given, scope, seed), count=count))
-
-    gaps = {position: x.gap for position, x in enumerate(results) if x.gap is not None}
-    return Conformance(
-        tuple((result.case, result.seconds) for result in results),
-        seed,
-        failure=failures[0] if failures else None,
-        notes=_notes(results),
-        failures=tuple(failures),
-        results=tuple(results),
-        worst_game=_case(listed[max(gaps, key=gaps.__getitem__)]).game if gaps else None,
-    )
+    return suite.report()
 
 
-def _tested(
+_DEFAULTS = check_solver.__kwdefaults__ or {}
+
+
+def _under_test(
     solver: Solver, referee: Referee, timeout: float, stream: bool, keep_going: bool
 ) -> SolverUnderTest:
+    """Wrap the function or the command in the class that runs that kind of solver."""
     if not isinstance(timeout, numbers.Real) or not timeout >= 0:
         raise InputError(
             f"timeout: {brief(timeout)} is no number of seconds; give one, or math.inf"
@@ -108,55 +171,13 @@ def _tested(
     return CommandSolver(list(solver), referee, float(timeout))
 
 
-def _named(games: Iterable[Game] | Mapping[str, Game]) -> list[Listed]:
-    """Each is checked now, so that none is refused after a long run."""
-    named: list[Listed]
+def _named(games: Iterable[Game] | Mapping[str, Game]) -> list[NamedGame]:
+    """Pair each of the user's games with a name, and refuse anything that is no game."""
+    named: list[NamedGame]
     if isinstance(games, Mapping):
         named = [(name, require_game(game)) for name, game in games.items()]
     else:
         named = [(require_game(x).name or f"game {k}", x) for k, x in enumerate(games, 1)]
-    return [(case.name, case.game) for case in map(_case, named)]
-
-
-def _case(listed: Listed) -> Case:
-    name, given = listed
-    with located(name):
-        game = given if isinstance(given, Game) else require_tabulated(given)
-    return require_checkable(Case(name, game))
-
-
-def _results(tested: SolverUnderTest, listed: Sequence[Listed], jobs: int) -> Generator[Result]:
-    def share(start: int, step: int) -> Iterator[Case]:
-        return map(_case, listed[start::step])
-
-    if (jobs := min(jobs, len(listed))) > 1:
-        yield from tested.run_in_parallel(share, jobs)
-    else:
-        yield from tested.run_in_turn(share(0, 1))
-
-
-def _explained(
-    tested: SolverUnderTest, failure: Failure, given: Game | Description, scope: Scope, seed: int
-) -> Failure:
-    """Return the failure on the smallest game that shows it alone, if any game does."""
-    if not failure.alone:
-        return failure
-    if not isinstance(given, Game):
-        trial = tested.run_alone if failure.after_answer else tested.run_quickly
-        shrunk = smallest(trial, given, failure, scope, seed)
-        if shrunk is not failure and (confirmed := tested.confirm(shrunk)):
-            return confirmed
-    if failure.cause != "wrong":  # any other has been seen alone already
-        return failure
-    return tested.confirm(failure) or replace(failure, alone=False)
-
-
-def _notes(results: Sequence[Result]) -> tuple[str, ...]:
-    reasons = Counter(x.unsupported for x in results if x.unsupported is not None)
-    notes = [
-        f"{count:,} skipped as unsupported: {brief(why)}"
-        for why, count in reasons.most_common(_REASONS_SHOWN)
-    ]
-    if lacking := sum(x.outcome == "solved" and x.players < 2 for x in results):
-        notes.append(f"{lacking:,} answers lacked a strategy, and only what they gave was checked")
-    return (*notes, *dict.fromkeys(note for result in results for note in result.notes))
+    if not named:
+        raise InputError("games: there is no game to run; give 1 or more")
+    return named

@@ -18,7 +18,14 @@ from blotto.core.errors import InputError
 from blotto.games.game import Game
 from blotto.monitor import Alarm, alarm
 from proofs_checks.conformance.processes import Launcher
-from proofs_checks.conformance.protocol import Failed, Reply, message_of, timed_out
+from proofs_checks.conformance.protocol import (
+    Failed,
+    Reply,
+    crashed,
+    message_of,
+    says_out_of_memory,
+    timed_out,
+)
 from proofs_checks.conformance.referee import Case, Referee
 from proofs_checks.conformance.report import Failure, Result
 from proofs_checks.sweeps.workers import ordered_map
@@ -105,12 +112,14 @@ class FunctionSolver(SolverUnderTest):
                 return Reply(self._function(game))
         except Alarm:
             raise timed_out(self._timeout) from None
+        except MemoryError:  # the memory is freed only when this block has ended
+            pass
         except (Exception, SystemExit) as error:
             place = traceback.extract_tb(error.__traceback__)[-1]
             where = f"{place.filename}, line {place.lineno}"
-            raise Failed(
-                "crash", f"the solver raised {type(error).__name__}: {error} ({where})"
-            ) from None
+            raised = f"raised {type(error).__name__}: {error}"
+            raise crashed(f"{raised} ({where})", says_out_of_memory(raised)) from None
+        raise crashed("raised MemoryError", out_of_memory=True)
 
 
 class CommandSolver(SolverUnderTest):

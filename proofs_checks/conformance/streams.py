@@ -74,7 +74,9 @@ class StreamingSolver(CommandSolver):
     def confirm(self, failure: Failure) -> Failure | None:
         """Run the failure's game alone, and return the new failure if its cause is the same."""
         again = self.run_alone(Case(failure.case, failure.game)).failure
-        return again if again and again.cause == failure.cause else None
+        if again and again.outcome == failure.outcome:
+            return replace(again, description=failure.description)
+        return None
 
     def run_in_turn(self, cases: Iterable[Case]) -> Iterator[Result]:
         """Run the games in one process, which is replaced whenever it gives no answer."""

@@ -1,14 +1,18 @@
 import json
+import re
 import shlex
 import signal
 import subprocess
 import sys
+from pathlib import Path
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import psutil
 import pytest
 
 import blotto
+from blotto_cli import replay
 from proofs_checks.conformance import cases
 from tests.proofs_checks.conformance.scripts import solver
 from tests.support import ROOT, wait_until
@@ -119,4 +123,60 @@ def test_a_signal_ends_the_solver_too(tmp_path, name, flags):
             p.pid not in solvers or p.info["status"] == "zombie"
             for p in psutil.process_iter(["status"])
         )
+    )
+
+
+def test_a_failure_is_kept_in_the_corpus_and_replayed_from_it(cli):
+    command = solver("if (a, b) == (7, 4): answer['value'] = 7")
+    arguments = "conform", *ONE_FIELD, "--stream", "--corpus", "kept", "--json"
+    found = json.loads(cli(*arguments, "--", *command, code=1).stdout)
+    again = json.loads(cli(*arguments, "--seed", 9, "--cases", 1, "--", *command, code=1).stdout)
+    assert found["file"] == again["file"] == again["case"]
+    assert [str(path) for path in Path().rglob("*.json")] == [found["file"]]
+    assert found["reason"] in replayed(cli, again)
+    cli(*arguments, "-o", found["file"], "--", *command, code=2)
+
+
+def test_each_rung_has_its_seconds_in_the_table_the_json_and_the_junit_file(cli):
+    command = solver("if a > 8: raise MemoryError")
+    top = "--ladder-battlefields", 1, "--ladder-budget", 16
+    arguments = "conform", *ONE_FIELD, "--cases", 1, "--stream", "--ladder", *top
+    found = json.loads(cli(*arguments, "--json", "--junit", "r.xml", "--", *command).stdout)
+    assert [rung["outcome"] for rung in found["ladder"]] == ["solved"] * 4 + ["memory"]
+    assert found["largest_solved"] == [{"battlefields": 1, "budget": 8}]
+    rungs = ElementTree.parse("r.xml").findall("*/testcase")[1:]
+    assert [x.get("time") for x in rungs] == [f"{x['seconds']:.3f}" for x in found["ladder"]]
+    assert rungs[-1].find("skipped").get("message") == "memory"
+    text = cli(*arguments, "--", *command).stdout
+    assert text.startswith("PASSED") and re.search(r"1 +16 +\d+\.\d{3} +memory", text)
+    assert text.endswith("Largest solved on the ladder: 1 battlefield, budget 8\n")
+
+
+def test_a_pass_without_the_ladder_says_how_small_its_games_were(cli):
+    text = cli("conform", *ONE_FIELD, "--cases", 1, "--", *solver()).stdout
+    assert "at most 1 battlefield and budgets of 2" in text and "--ladder" in text
+
+
+@pytest.mark.parametrize(
+    ("flags", "idle"),
+    [
+        ("--game g.toml --cases 100 --seed 1 --no-caps", ["--cases", "--seed", "--no-caps"]),
+        ("--game g.toml --corpus kept --no-caps --max-budget 3", ["--max-budget"]),
+        ("--game g.toml --ladder-budget 9", ["--ladder-budget"]),
+        ("--game g.toml --timeout 50", []),
+    ],
+)
+def test_a_flag_without_effect_gets_one_warning(cli, flags, idle):
+    blotto.save(blotto.Game(1, 2, 1), "g.toml")
+    messages = cli("conform", *flags.split(), "--", *solver()).stderr
+    assert re.findall(r"warning: (\S+) has no effect", messages) == idle
+
+
+def test_on_windows_the_replay_is_quoted_for_its_shell(monkeypatch):
+    words = [r"C:\bin\solve.exe", "C:\\My Games\\", "a&b", "it's", 'say \\"x"', ""]
+    assert shlex.split(replay.quoted(words)) == words
+    monkeypatch.setattr(replay, "sys", SimpleNamespace(platform="win32"))
+    assert (
+        replay.quoted(words)
+        == r'''C:\bin\solve.exe "C:\My Games\\" "a&b" "it's" "say \\""x""" ""'''
     )

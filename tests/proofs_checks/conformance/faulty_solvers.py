@@ -1,7 +1,13 @@
-"""Solvers with one realistic fault each. Run as a module, it tries them on 20 seeds."""
+"""Solvers with one realistic fault each.
+
+Run as a module, it tries those of small games on 20 seeds. With the argument `ladder`, it tries
+those whose faults show only at size on 10 seeds.
+"""
 
 import copy
+import math
 import sys
+import warnings
 from fractions import Fraction
 
 import numpy as np
@@ -12,7 +18,8 @@ import reference
 from blotto.monitor import Monitor
 from fast.reduction import SunkCostGame
 from fast.zero_sum.relaxation.lotto import relax
-from proofs_checks import check_solver
+from proofs_checks import check_solver, verify_answer
+from proofs_checks.conformance import suite
 
 
 def strategies(game):
@@ -155,6 +162,69 @@ def noisy_linear_program(game):
     return answer
 
 
+def amounts_in_8_bits(game):
+    return [[(np.array(x).astype(np.uint8).tolist(), p) for x, p in s] for s in strategies(game)]
+
+
+def at_most_60_iterations(game):
+    """A double oracle that returns what it has when its iterations run out."""
+    tables, model = game.arrays(), game.model
+    supports = [[model.first_allocation(0)], [model.first_allocation(1)]]
+    for _ in range(60):
+        rows, columns = map(np.array, supports)
+        places = np.arange(rows.shape[1])
+        cost_a = tables.cost_a[places, rows].sum(1) + tables.obtainment_a[rows.sum(1)]
+        cost_b = tables.cost_b[places, columns].sum(1) + tables.obtainment_b[columns.sum(1)]
+        won = tables.valuations[places, rows[:, None], columns[None]] @ tables.weights
+        chances = reference.backends.propose("nashpy", won - cost_a[:, None] + cost_b)
+        play = [in_fractions(*pair) for pair in zip(supports, chances, strict=True)]
+        responses = [
+            blotto.best_response(game, play[1 - p], player="AB"[p]).allocation for p in (0, 1)
+        ]
+        new = [p for p in (0, 1) if responses[p] not in supports[p]]
+        if not new:
+            break
+        for p in new:
+            supports[p].append(responses[p])
+    return play
+
+
+def in_fractions(allocations, chances):
+    weights = [max(0, round(chance * 10**12)) for chance in chances]
+    return {x: Fraction(w, sum(weights)) for x, w in zip(allocations, weights, strict=True) if w}
+
+
+def array_of_10_battlefields(game):
+    """It reads no more than 10 battlefields, and places nothing on the rest."""
+    data = game.to_dict(tabulated=True)
+    rest = (0,) * len(data["battlefields"][10:])
+    play = strategies(blotto.Game.from_dict(data | {"battlefields": data["battlefields"][:10]}))
+    return [[(x + rest, p) for x, p in strategy] for strategy in play]
+
+
+def sums_in_float32(game):
+    """Its play is right. For the value it shifts the payoffs above 0, and sums them in float32."""
+    tables, (a, b) = game.arrays(), strategies(game)
+    (rows, p), (columns, q) = (map(np.array, zip(*s, strict=True)) for s in (a, b))
+    places, q, value = np.arange(rows.shape[1]), q.astype(float), np.float32(0)
+    shift = np.abs(tables.valuations).max(axis=(1, 2)) @ tables.weights
+    cost_b = tables.cost_b[places, columns].sum(1) + tables.obtainment_b[columns.sum(1)]
+    for row, chance in zip(rows, p.astype(float), strict=True):
+        cost_a = tables.cost_a[places, row].sum() + tables.obtainment_a[row.sum()]
+        payoffs = tables.valuations[places, row, columns] @ tables.weights - cost_a + cost_b
+        value = np.cumsum([value, *(chance * q * (payoffs + shift))], dtype=np.float32)[-1]
+    return {"value": float(value) - shift, "A": {"strategy": a}, "B": {"strategy": b}}
+
+
+FAULTY_AT_SIZE = {
+    solver.__name__: solver
+    for solver in (
+        amounts_in_8_bits,
+        at_most_60_iterations,
+        array_of_10_battlefields,
+        sums_in_float32,
+    )
+}
 FAULTY = {
     name: globals()[name]
     for name in (
@@ -186,16 +256,41 @@ def is_small(game):
     return len(game.battlefields) <= 3 and max(game.budgets) <= 4
 
 
-if __name__ == "__main__":
-    import warnings
-
-    warnings.simplefilter("ignore", blotto.AssumptionWarning)
-    wrong = 0
+def try_on_small_games():
+    mistakes = 0
     for name, solver in (FAULTY | CORRECT).items():
         found = [x for seed in range(20) if (x := check_solver(solver, seed=seed).counterexample)]
-        print(
-            f"{name}: failed on {len(found)} of 20 seeds, {sum(map(is_small, found))} small",
-            flush=True,
+        small = sum(map(is_small, found))
+        print(f"{name}: failed on {len(found)} of 20 seeds, {small} small", flush=True)
+        mistakes += len(found) != (20 if name in FAULTY else 0)
+    return mistakes
+
+
+def try_on_the_ladder(solver, seed):
+    """Return the failing rung or None, and whether each verdict agrees with `verify_answer`."""
+    right = []
+
+    def recorded(game):
+        answer = solver(game)
+        right.append(bool(verify_answer(game, answer)))
+        return answer
+
+    report = check_solver(recorded, cases=1, seed=seed, ladder=True, timeout=math.inf)
+    agrees = right[1:] == [rung.outcome == "solved" for rung in report.ladder]
+    return report.ladder[-1] if report.failure else None, agrees
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", blotto.AssumptionWarning)
+    if sys.argv[1:2] != ["ladder"]:
+        sys.exit(try_on_small_games())
+    suite._SHRINKING_SECONDS, missed = 0, 0
+    for name in sys.argv[2:] or FAULTY_AT_SIZE:
+        rungs, agreed = zip(
+            *(try_on_the_ladder(FAULTY_AT_SIZE[name], x) for x in range(10)), strict=True
         )
-        wrong += len(found) != (20 if name in FAULTY else 0)
-    sys.exit(wrong)
+        sizes = [rung and (rung.battlefields, rung.budget) for rung in rungs]
+        print(f"{name}: failed at {sizes}; verdicts agree on {sum(agreed)} of 10 seeds", flush=True)
+        print(f"  100 small games: {check_solver(FAULTY_AT_SIZE[name])}".splitlines()[0])
+        missed += not all(agreed)
+    sys.exit(missed)

@@ -2,6 +2,7 @@ import json
 import re
 import sys
 from itertools import islice
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -9,8 +10,9 @@ import pytest
 import blotto
 from blotto.files.writing import to_json
 from proofs_checks import Scope, check_solver, verify_answer
-from proofs_checks.conformance import cases
+from proofs_checks.conformance import cases, processes
 from tests.proofs_checks.conformance.faulty_solvers import CORRECT, FAULTY, is_small
+from tests.proofs_checks.conformance.scripts import python
 from tests.support import wait_until
 
 
@@ -97,11 +99,7 @@ def test_a_hang_is_ended_with_its_children(tmp_path, detached):
     )
     assert report.failure.cause == "timeout"
     pid = int((tmp_path / "pid").read_text())
-    wait_until(
-        lambda: all(
-            p.pid != pid or p.info["status"] == "zombie" for p in psutil.process_iter(["status"])
-        )
-    )
+    wait_until(lambda: not is_alive(pid))
 
 
 def test_a_function_that_hangs_or_raises_fails():
@@ -112,3 +110,25 @@ def test_a_function_that_hangs_or_raises_fails():
     assert check_solver(hangs, timeout=0.05).failure.cause == "timeout"
     assert "ZeroDivisionError" in check_solver(lambda game: 1 / 0).failure.reason
     assert check_solver(lambda game: None).failure.cause == "unreadable"
+
+
+@pytest.mark.parametrize("platform", [sys.platform, "win32"])
+def test_a_time_out_ends_a_child_whose_parent_has_exited(tmp_path, monkeypatch, platform):
+    """Windows is simulated by doing without process groups."""
+    monkeypatch.setattr(processes, "sys", SimpleNamespace(platform=platform))
+    parent = (
+        "import subprocess, time; child = subprocess.Popen(['sleep', '60'], start_new_session=True)"
+        f"; open({str(tmp_path / 'pid')!r}, 'w').write(str(child.pid)); time.sleep(0.7)"
+    )
+    code = f"import subprocess, time; subprocess.run({python(parent)!r}); time.sleep(60)"
+    report = check_solver(python(code), games=[blotto.Game(1, 1, 1)], timeout=2)
+    assert report.failure.cause == "timeout"
+    pid = int((tmp_path / "pid").read_text())
+    wait_until(lambda: not is_alive(pid), seconds=10)
+
+
+def is_alive(pid):
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False

@@ -66,7 +66,7 @@ def test_a_death_after_the_last_answer_fails_but_an_error_at_the_end_of_input_do
     *command, code = solver()
     report = check_solver([*command, code + "input()"], games=GAMES, stream=True)
     assert report.passed and "exited with code 1 once its input had ended" in report.notes[-1]
-    assert "exited" not in str(check_solver(solver(), games=GAMES, stream=True))
+    assert "exited" not in str(check_solver(solver(), games=GAMES, stream=True).notes)
 
 
 def test_a_solver_that_leaves_after_each_answer_is_restarted_with_a_note():
