@@ -3,74 +3,76 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from fractions import Fraction
 
 import numpy as np
 
 from blotto.core import limits
-from blotto.core.classes import count_classes, list_classes
+from blotto.core.classes import count_classes
 from blotto.core.measure import Measure
 from blotto.core.model import A, Allocation, AllocationFunction, B, Field, Model, Side
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array, Table, multiples
-from blotto.equivalence.separation import backwards
+from blotto.equivalence.separation import by_unspent
 from blotto.monitor import Tick
 
 
 class Encoding:
-    """The plainest one: both models have the same allocations."""
+    """A translation from a game into an equivalent model. This base class changes nothing."""
 
     def allocation(self, player: int, allocation: Allocation) -> Allocation:
-        """A legal allocation of the game, in the other model."""
+        """Translate a legal allocation of the game into the equivalent model."""
         return allocation
 
     def encode(self, player: int, strategy: Strategy) -> Strategy:
-        """A legal strategy, likewise."""
+        """Translate a legal strategy of the game into the equivalent model."""
         if type(self) is Encoding:
             return strategy
         return Strategy((self.allocation(player, x), p) for x, p in strategy)
 
     def decode(self, player: int, strategy: Strategy) -> Strategy:
-        """The inverse."""
+        """Translate a strategy of the equivalent model back into the game."""
         return strategy
 
     def measure(self, measure: Measure) -> Measure:
-        """The statistic that has the same mean at each encoded strategy."""
+        """Translate a statistic, so that each strategy keeps its mean when it is encoded."""
         return measure
 
 
 class WithUnspent(Encoding):
-    """One more battlefield holds what is not obtained."""
+    """The encoding in which one more battlefield holds the resources that are not obtained."""
 
     def __init__(self, model: Model) -> None:
         self._most = [side.most for side in model.sides]
 
     def allocation(self, player: int, allocation: Allocation) -> Allocation:
+        """Append the resources that are left unspent."""
         return (*allocation, self._most[player] - sum(allocation))
 
     def decode(self, player: int, strategy: Strategy) -> Strategy:
+        """Drop the last amount of each allocation."""
         return Strategy((x[:-1], p) for x, p in strategy)
 
     def measure(self, measure: Measure) -> Measure:
-        per_field = (*measure.per_field, backwards(measure.of_total))
+        """Move the table of the total onto the battlefield of unspent resources."""
+        per_field = (*measure.per_field, by_unspent(measure.of_total))
         return Measure(measure.player, per_field, multiples(len(measure.of_total), 0))
 
 
-class Listed(Encoding):
-    """Any small game is one of a single battlefield, whose amounts number the allocations.
+class NumberedAllocations(Encoding):
+    """The encoding of a small game as one battlefield, whose amounts number the allocations.
 
-    `model` is that game. Its valuations and costs are the whole matrices.
+    `model` is that game of one battlefield. Its valuations and costs are the whole payoff matrices.
+    It has the given `allocations` of A and of B, and each player's first allocation as number 0.
     """
 
-    def __init__(self, model: Model, tick: Tick) -> None:
-        require_listable(model)
-        singles = [(place,) for place in range(len(model.fields))]
-        self.rows = []
-        for player in (A, B):
-            rows = list_classes(model, player, singles)
-            is_first = (rows == model.first_allocation(player)).all(axis=1)
-            self.rows.append(np.concatenate([rows[is_first], rows[~is_first]]))
-        self._numbers = [{tuple(x): k for k, x in enumerate(r.tolist())} for r in self.rows]
+    def __init__(self, model: Model, allocations: Iterable[Array], tick: Tick) -> None:
+        self._numbers: list[dict[Allocation, int]] = []
+        for player, rows in enumerate(allocations):
+            distinct = dict.fromkeys([model.first_allocation(player), *map(tuple, rows.tolist())])
+            self._numbers.append({x: number for number, x in enumerate(distinct)})
+        self.rows = [np.array(list(numbers)) for numbers in self._numbers]
         gain = self._winnings(model, A, tick)
         loss = gain if model.score else self._winnings(model, B, tick)
         costs = self._costs(model, A, tick), self._costs(model, B, tick)
@@ -79,19 +81,23 @@ class Listed(Encoding):
         self.model = Model((field,), (a, b))
 
     def allocation(self, player: int, allocation: Allocation) -> Allocation:
+        """Return the allocation's number, as the amount on the one battlefield."""
         return (self._numbers[player][allocation],)
 
     def decode(self, player: int, strategy: Strategy) -> Strategy:
+        """Look up the allocation that each number stands for."""
         return Strategy((self.rows[player][number].tolist(), p) for (number,), p in strategy)
 
     def measure(self, measure: Measure) -> Measure:
+        """Tabulate the statistic by the numbers of the allocations."""
         rows = self.rows[measure.player]
         return Measure(measure.player, (measure.values(rows),), multiples(len(rows), 0))
 
     def _winnings(self, model: Model, player: int, tick: Tick) -> Table:
+        """Return the matrix of what A gains, or of what B loses, with a row per allocation of A."""
         a, b = self.rows
         if model.score:
-            return _whole(model.score, a, b, tick)
+            return _matrix(model.score, a, b, tick)
         total = Table.over(np.zeros((len(a), len(b)), int))
         for field, x, y in zip(model.fields, a.T, b.T, strict=True):
             tick()
@@ -100,10 +106,11 @@ class Listed(Encoding):
         return total
 
     def _costs(self, model: Model, player: int, tick: Tick) -> Table:
+        """Return the matrix of the player's costs, with a row per allocation of that player."""
         side, own, other = model.sides[player], self.rows[player], self.rows[1 - player]
         total = Table.over(np.zeros((len(own), len(other)), int))
         if side.allocation_cost:
-            total = _whole(side.allocation_cost, own, other, tick)
+            total = _matrix(side.allocation_cost, own, other, tick)
         tables = [*(field.costs[player] for field in model.fields), side.obtainment]
         amounts = ([*rows.T, rows.sum(axis=1)] for rows in (own, other))
         for table, x, y in zip(tables, *amounts, strict=True):
@@ -123,7 +130,8 @@ def require_listable(model: Model) -> None:
     limits.require_within(max(a, b), limits.BUDGET, "allocations of such a game", mend)
 
 
-def _whole(function: AllocationFunction, first: Array, second: Array, tick: Tick) -> Table:
+def _matrix(function: AllocationFunction, first: Array, second: Array, tick: Tick) -> Table:
+    """Evaluate a function at all pairs of rows, in batches so that the work can be stopped."""
     parts = []
     for rows in np.array_split(first, min(len(first), 1 + len(first) * len(second) // 10_000)):
         tick()

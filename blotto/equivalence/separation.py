@@ -1,12 +1,19 @@
-"""The zero-sum game of a strategically zero-sum model, as valuations and costs.
+"""The zero-sum game of a strategically zero-sum model, written as valuations and costs.
 
-With a₀ a fixed allocation of A, that game is  Z(a, b) = A(a, b) − A(a₀, b) − λ·B(a₀, b), up to a
-constant. On each place, what depends on one amount alone becomes that player's cost, and the
-remainder joins A's valuation. Every cost starts at 0, which fixes the constant.
+Let a₀ be a fixed allocation of A, and λ the rate at which B's payoff offsets A's. Up to a constant,
+the zero-sum game pays A
+
+    Z(a, b) = A(a, b) − A(a₀, b) − λ·B(a₀, b).
+
+Z is a sum of one table per battlefield and one of the two totals. The *residual* of such a table is
+what it holds beyond A's weighted valuation. Whatever in a residual depends on one amount alone
+becomes that player's cost, and the remainder joins the valuation. Every cost starts at 0, which
+fixes the constant.
 """
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
@@ -14,84 +21,86 @@ import numpy as np
 
 from blotto.core.model import A, B, Field, Model, Side
 from blotto.core.table import Table, multiples
-from blotto.equivalence.places import Places
+from blotto.equivalence.payoff_tables import PayoffTables
 
-# Per place, the part of Z beyond A's weighted valuation, by both amounts or both totals.
-Rests = list[Table]
+# A residual for each battlefield, indexed by both amounts, and a last one indexed by both totals.
+Residuals = list[Table]
 
 _ONE = Fraction(1)
 
 
-def rests_of(places: Places, rate: Fraction) -> Rests:
-    """A cross term that is only rounding is left out."""
-    model = places.model
+def residuals_of(tables: PayoffTables, rate: Fraction) -> Residuals:
+    """Work out the residuals of a model's tables. A cross term that is only rounding is dropped."""
+    model = tables.model
 
     @cache
-    def rest(place: int, amount: int) -> Table:
-        at_first = slice(amount, amount + 1)
-        paid = np.broadcast_to(places.cost(A, place), places.winnings(A, place).shape)
-        if not places.cost_is_coupled(A, place).any():
+    def residual(place: int, first_amount: int) -> Table:
+        at_first = slice(first_amount, first_amount + 1)
+        paid = np.broadcast_to(tables.cost(A, place), tables.winnings(A, place).shape)
+        if not tables.cost_is_coupled(A, place):
             paid = paid[:, :1] + paid[:1] - paid[0, 0]
-        of_a = -paid - places.payoff(A, place, at_first)
-        of_b = places.payoff(B, place, at_first)
+        of_a = -paid - tables.payoff(A, place, at_first)
+        of_b = tables.payoff(B, place, at_first)
         cells = of_a * rate.denominator - of_b * rate.numerator
-        return Table.over(cells, places.scale * rate.denominator)
+        return Table.over(cells, tables.denominator * rate.denominator)
 
     first, place_of = model.first_allocation(A), {f: k for k, f in enumerate(model.fields)}
-    rests = [rest(place_of[field], x) for field, x in zip(model.fields, first, strict=True)]
-    totals = rest(places.totals, sum(first))
+    residuals = [residual(place_of[f], x) for f, x in zip(model.fields, first, strict=True)]
+    totals = residual(tables.totals, sum(first))
     in_play = [[k for k, cap in enumerate(model.caps(p)) if cap] for p in (A, B)]
     if in_play[A] == in_play[B] and len(in_play[A]) == 1 and couples_totals(model, totals):
         (only,) = in_play[A]  # the totals are the amounts there
-        rests[only], totals = rests[only].plus(totals, _ONE), totals.plus(totals, -_ONE)
-    return [*rests, totals]
+        residuals[only], totals = residuals[only].plus(totals, _ONE), totals.plus(totals, -_ONE)
+    return [*residuals, totals]
 
 
-def cross_term(rest: Table) -> Table:
-    """What is left of a table without its terms of one amount alone."""
-    cells = rest.numerators
-    return Table.over(cells - cells[:, :1] - cells[:1] + cells[0, 0], rest.denominator)
+def cross_term(residual: Table) -> Table:
+    """Return what is left of a table without its terms of one amount alone."""
+    cells = residual.numerators
+    return Table.over(cells - cells[:, :1] - cells[:1] + cells[0, 0], residual.denominator)
 
 
 def couples_totals(model: Model, totals: Table) -> bool:
-    """Whether the two totals interact, which in the paper's form they cannot."""
+    """Say whether the totals interact in their residual, which the paper's form does not allow."""
     return not any(side.spend_all for side in model.sides) and bool(cross_term(totals).span)
 
 
-def separated(model: Model, rests: Rests) -> Model:
-    """The opposed model with those rests. Totals that interact become one more battlefield.
+def separated(model: Model, residuals: Residuals) -> Model:
+    """Make the opposed model that has `model`'s weighted valuations and the given residuals.
 
-    As in the paper's reduction, that one holds the resources that a player does not obtain.
+    Totals that interact become one more battlefield. As in the paper's reduction, it holds the
+    resources that a player does not obtain.
     """
     kinds: dict[object, Field] = {}
 
     @cache
-    def field_of(field: Field, rest: Table) -> Field:
-        valuation, weight, between = field.valuation, field.weight, cross_term(rest)
+    def field_of(field: Field, residual: Table) -> Field:
+        valuation, weight, between = field.valuation, field.weight, cross_term(residual)
         if between.span:
             valuation, weight = between.plus(valuation, weight), _ONE
-        parts = valuation, (weight, weight), (_own_cost(rest, A, 0), _own_cost(rest, B, 0))
+        parts = valuation, (weight, weight), (_own_cost(residual, A, 0), _own_cost(residual, B, 0))
         return kinds.setdefault(parts, Field(*parts))
 
-    fields, totals = tuple(map(field_of, model.fields, rests)), rests[-1]
+    fields, totals = tuple(map(field_of, model.fields, residuals)), residuals[-1]
     fixed = [side.most if side.spend_all else 0 for side in model.sides]
     cost_a, cost_b = _own_cost(totals, A, fixed[B]), _own_cost(totals, B, fixed[A])
     a, b = model.sides
     if not couples_totals(model, totals):
         sides = Side(a.budget, a.spend_all, cost_a), Side(b.budget, b.spend_all, cost_b)
-        return Model(fields, sides, model.score)
+        return replace(model, fields=fields, sides=sides)
     unspent = Field(
-        backwards(cross_term(totals)), (_ONE, _ONE), (backwards(cost_a), backwards(cost_b))
+        by_unspent(cross_term(totals)), (_ONE, _ONE), (by_unspent(cost_a), by_unspent(cost_b))
     )
     first, second = (Side(side.most, True, multiples(side.most + 1, 0)) for side in model.sides)
     return Model((*fields, unspent), (first, second))
 
 
-def backwards(of_totals: Table) -> Table:
-    """A table of the totals, indexed by what is left unspent."""
+def by_unspent(of_totals: Table) -> Table:
+    """Index a table of the totals by the resources that are left unspent."""
     return Table.over(np.flip(of_totals.numerators), of_totals.denominator)
 
 
-def _own_cost(rest: Table, player: int, against: int) -> Table:
-    line = -rest.numerators[:, against] if player == A else rest.numerators[against]
-    return Table.over(line - line[0], rest.denominator)
+def _own_cost(residual: Table, player: int, against: int) -> Table:
+    """Read the player's cost off a residual, at the opponent's amount `against`, starting at 0."""
+    line = -residual.numerators[:, against] if player == A else residual.numerators[against]
+    return Table.over(line - line[0], residual.denominator)

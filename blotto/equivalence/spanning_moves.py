@@ -1,10 +1,12 @@
 """A few moves between allocations that stand for all of them.
 
-Count the unspent resources as one more place. Any allocation leads to any other by moves of one
-resource between two places. Call the rise from t to t + 1 on a place a *step*. A move takes one
-step up and another down, so it changes a sum over places by the difference of two steps' rises.
-The moves of a spanning forest of the steps therefore span all moves: an identity between such sums
-holds everywhere if it holds on those few.
+A *place* is a battlefield, and the unspent resources count as one more. Any allocation leads to
+any other by moves of one resource between two places.
+
+Call the rise from t to t + 1 on a place a *step*. A move takes one step up and another down, so it
+changes a sum over places by the difference of two steps' rises. The moves of a spanning forest of
+the steps therefore span all moves: an identity between such sums holds everywhere if it holds on
+those few.
 """
 
 from __future__ import annotations
@@ -19,8 +21,8 @@ Step = tuple[int, int]  # a place, and the amount from which it rises by one
 Move = tuple[Step, Step]  # up, and down
 
 
-class Moves:
-    """One player's. Place n holds the unspent resources."""
+class SpanningMoves:
+    """One player's moves. With n battlefields, place n holds the unspent resources."""
 
     def __init__(self, model: Model, player: int) -> None:
         side = model.sides[player]
@@ -28,14 +30,14 @@ class Moves:
         self.caps = [*model.caps(player), 0 if side.spend_all else side.most]
         self._room = sum(self.caps)
 
-    def partners(self, step: Step, place: int) -> range:
-        """The amounts on another place whose steps make a legal move with this one."""
+    def _partners(self, step: Step, place: int) -> range:
+        """Return the amounts on another place whose steps make a legal move with `step`."""
         left = self.budget - 1 - step[1]
         elsewhere = self._room - self.caps[step[0]] - self.caps[place]
         return range(max(0, left - elsewhere), min(self.caps[place], left + 1))
 
     def ends(self, move: Move) -> tuple[Allocation, Allocation]:
-        """The allocations before and after, with as much left unspent as can be."""
+        """Return allocations before and after a move, leaving as much unspent as is possible."""
         (up, t), (down, u) = move
         free = [0 if place in (up, down) else cap for place, cap in enumerate(self.caps)]
         unspent, *amounts = filled([free[-1], *free[:-1]], self.budget - 1 - t - u)
@@ -45,7 +47,7 @@ class Moves:
 
     @cached_property
     def forest(self) -> list[Move]:
-        """Each move's second step is a root, or the first step of an earlier move."""
+        """The moves of a spanning forest of the steps, found by breadth-first search."""
         unseen = [list(range(cap)) for cap in self.caps]
         moves: list[Move] = []
         for first in [len(unseen) - 1, *range(len(unseen) - 1)]:
@@ -54,7 +56,7 @@ class Moves:
                 while queue:
                     step = queue.popleft()
                     for place, amounts in enumerate(unseen):
-                        if amounts and place != step[0] and (legal := self.partners(step, place)):
+                        if amounts and place != step[0] and (legal := self._partners(step, place)):
                             found = slice(
                                 *(bisect_left(amounts, x) for x in (legal.start, legal.stop))
                             )

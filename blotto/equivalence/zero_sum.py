@@ -1,7 +1,8 @@
-"""The equivalent zero-sum game of any game that has one. "Value" always means that game's.
+"""The one classifier that says whether a game is strategically zero-sum, and to which game.
 
-With u for a player's payoff in it, the real payoff is  u / rate + h(opponent's allocation),
-where A's rate is 1 and B's is λ. So it has the same equilibria, and h says what they pay.
+"Value" always means the value of that equivalent zero-sum game. With u for a player's payoff in it,
+the real payoff is  u / rate + h(opponent's allocation), where A's rate is 1 and B's is some λ > 0.
+So the two games have the same equilibria, and h says what those pay.
 """
 
 from __future__ import annotations
@@ -14,59 +15,71 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from blotto.core import checker
+from blotto.core.classes import legal_allocations
 from blotto.core.errors import InputError
 from blotto.core.measure import Measure, cost_measure
 from blotto.core.model import A, B, Model
 from blotto.core.strategy import Strategy
 from blotto.core.table import Table, multiples
 from blotto.core.tolerance import scale_of
-from blotto.equivalence.encodings import Encoding, Listed, WithUnspent, require_listable
-from blotto.equivalence.places import Places
-from blotto.equivalence.rate import rate_of
-from blotto.equivalence.separation import rests_of, separated
+from blotto.equivalence.encodings import (
+    Encoding,
+    NumberedAllocations,
+    WithUnspent,
+    require_listable,
+)
+from blotto.equivalence.payoff_tables import PayoffTables
+from blotto.equivalence.rate import Square, rate_of
+from blotto.equivalence.separation import residuals_of, separated
 from blotto.games.game import Game
 from blotto.monitor import Tick
 
-_MOST_DOUBT = Fraction(1, 10**10)  # of the scale: more would change play, whatever its cause
+ROUNDING = Fraction(1, 10**12)  # how far a sum of a few rounded numbers is trusted, by their size
+_MOST_ROUNDING = Fraction(1, 10**10)  # of the scale: more would change play, whatever its cause
 
-_found: WeakKeyDictionary[Game, ZeroSum | None] = WeakKeyDictionary()
-_listed: WeakKeyDictionary[Game, Listed] = WeakKeyDictionary()
+_classified: WeakKeyDictionary[Game, Classification] = WeakKeyDictionary()
+_listed: WeakKeyDictionary[Game, NumberedAllocations] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
 class ZeroSum:
-    """`model` is opposed. It is equivalent only up to rounding if `rough`."""
+    """The zero-sum game that is equivalent to a game, as an opposed `model`.
+
+    `rate` is what one unit of B's payoff is worth to A. `encoding` translates the game's strategies
+    into `model`. If `rough` is set, the two games are equivalent only up to rounding.
+    """
 
     model: Model
     rate: Fraction = Fraction(1)
     encoding: Encoding = field(default_factory=Encoding)
     rough: bool = False
-    source: Places | None = None  # the tables from which `model` was made, unless it is the game's
+    source: PayoffTables | None = None  # what `model` was made from, unless it is the game's own
 
     def encoded(self, a: Strategy, b: Strategy) -> tuple[Strategy, Strategy]:
-        """A pair of the game's strategies, in `model`."""
+        """Translate a pair of the game's strategies into `model`."""
         return self.encoding.encode(A, a), self.encoding.encode(B, b)
 
     def rate_of(self, player: int) -> Fraction:
-        """What one of the player's own payoff is worth in the zero-sum game."""
+        """Return what one unit of the player's own payoff is worth in the zero-sum game."""
         return Fraction(1) if player == A else self.rate
 
     def opponents_term(self, player: int) -> Measure:
-        """h, as a statistic of the opponent's strategy in `model`. It needs a `source`.
+        """Return the part h of the player's real payoff that the opponent alone decides.
 
-        A + λ·B has only terms of one player each, so any allocation of the player reveals h, up to
-        a constant. That is set by one profile.
+        It is a statistic of the opponent's strategy in `model`, and it needs a `source`. The sum
+        A + λ·B has only terms of one player each, so any allocation of the player reveals h up to a
+        constant. One pair of allocations then sets the constant.
         """
         assert self.source
-        places, real = self.source, self.source.model
+        source, real = self.source, self.source.model
         own, tables = real.first_allocation(player), []
         for place, amount in enumerate([*own, sum(own)]):
             rows = slice(amount, amount + 1) if player == A else slice(None)
-            a, b = (places.payoff(p, place, rows) for p in (A, B))
+            a, b = (source.payoff(p, place, rows) for p in (A, B))
             summed = a * self.rate.denominator + b * self.rate.numerator
             line = Table.over(
                 summed[0] if player == A else summed[:, amount],
-                places.scale * self.rate.denominator,
+                source.denominator * self.rate.denominator,
             )
             tables.append(multiples(len(line), 0).plus(line, 1 / self.rate_of(player)))
         term = Measure(1 - player, tuple(tables[:-1]), tables[-1])
@@ -81,24 +94,42 @@ class ZeroSum:
         return replace(term, of_total=term.of_total.plus(ones, constant))
 
     def payoff(self, player: int, pair: Sequence[Strategy]) -> Fraction:
-        """u, for two strategies in `model`."""
+        """Return the player's payoff in the zero-sum game, for two strategies in `model`."""
         own, other = pair[player], pair[1 - player]
         opponents_cost = cost_measure(self.model, 1 - player).mean(other)
         return checker.expected_payoff(self.model, player, own, other) + opponents_cost
 
 
+@dataclass(frozen=True)
+class Classification:
+    """A game's equivalent `zero_sum` game, or a `witness` that there is none.
+
+    The witness is one or two squares of allocations whose cross differences rule out every rate. A
+    game that only matrices beyond the limits could decide has neither.
+    """
+
+    zero_sum: ZeroSum | None = None
+    witness: Sequence[Square] = ()
+
+
+def classify(game: Game, tick: Tick = lambda: None) -> Classification:
+    """Decide whether a game is strategically zero-sum. Each game is decided once."""
+    if game not in _classified:
+        _classified[game] = _classification(game, tick)
+    return _classified[game]
+
+
 def zero_sum_of(game: Game, tick: Tick = lambda: None) -> ZeroSum | None:
-    """None if there is none, or if only matrices that are too large could tell."""
-    if game not in _found:
-        _found[game] = ZeroSum(game.model) if game.model.opposed else _search(game, tick)
-    return _found[game]
+    """Return the equivalent zero-sum game, or None if there is none or that cannot be decided."""
+    return classify(game, tick).zero_sum
 
 
 def require_zero_sum(game: Game, what: str, tick: Tick = lambda: None) -> ZeroSum:
-    """The same, or a refusal that says why `what` cannot be had."""
-    if found := zero_sum_of(game, tick):
-        return found
-    if not game.model.additive:
+    """Return the equivalent zero-sum game, or refuse with the reason why `what` cannot be had."""
+    found = classify(game, tick)
+    if found.zero_sum:
+        return found.zero_sum
+    if not found.witness:
         require_listable(game.model)
     raise InputError(
         f"the game is not strategically zero-sum, so it has no {what}; `blotto solve` finds one "
@@ -106,38 +137,71 @@ def require_zero_sum(game: Game, what: str, tick: Tick = lambda: None) -> ZeroSu
     )
 
 
-def listed(game: Game, tick: Tick) -> Listed:
-    """The game's whole matrices, which are made once."""
+def listed(game: Game, tick: Tick) -> NumberedAllocations:
+    """Return the game's whole payoff matrices, which are made once. Too large a game is refused."""
     if game not in _listed:
-        _listed[game] = Listed(game.model, tick)
+        require_listable(game.model)
+        allocations = (legal_allocations(game.model, player) for player in (A, B))
+        _listed[game] = NumberedAllocations(game.model, allocations, tick)
     return _listed[game]
 
 
-def _search(game: Game, tick: Tick) -> ZeroSum | None:
+def classify_matrices(game: Game, matrices: NumberedAllocations, tick: Tick) -> Classification:
+    """Classify the game in which the players have only the allocations of `matrices`."""
+    found = _classify_tables(matrices.model, rounding_error(game, matrices.model), tick)
+    if found.zero_sum:
+        return Classification(replace(found.zero_sum, encoding=matrices))
+    a, b = ([tuple(row) for row in rows.tolist()] for rows in matrices.rows)
+    squares = [((a[i], a[j]), (b[k], b[m])) for ((i,), (j,)), ((k,), (m,)) in found.witness]
+    return Classification(witness=squares)
+
+
+def rounding_error(game: Game, model: Model) -> Fraction:
+    """Return the largest cross difference that is put down to rounding, in a model of `game`.
+
+    It is 0 in an exact game. Otherwise it is 1e-12 of the model's largest number, or of the game's
+    scale if that is larger, but never more than 1e-10 of the scale.
+    """
+    if not game.rounded:
+        return Fraction(0)
+    scale = scale_of(game.model)
+    numbers = [scale]
+    for player in (A, B):
+        numbers += [x for cost in model.cost_tables(player) for x in cost.extremes]
+        for kind in set(model.fields):
+            numbers += [x * kind.weights[player] for x in kind.valued_by(player).extremes]
+    return min(ROUNDING * max(map(abs, numbers)), _MOST_ROUNDING * scale)
+
+
+def _classification(game: Game, tick: Tick) -> Classification:
+    """Classify a game by its tables where they decide it, and else by its whole matrices."""
     model = game.model
-    doubt = scale_of(model) * _MOST_DOUBT if game.rounded else None
+    if model.opposed:
+        return Classification(ZeroSum(model))
+    error = rounding_error(game, model)
     if model.additive:
-        return _of_tables(model, doubt, tick)
-    if not any(side.allocation_cost for side in model.sides):
-        places = Places(model, game.rounded, doubt)
-        if not any(places.cost_is_coupled(p, k).any() for p in (A, B) for k in places.kinds()):
-            opposed = separated(model, rests_of(places, Fraction(1)))
-            return ZeroSum(opposed, rough=game.rounded, source=places)
+        return _classify_tables(model, error, tick)
+    if not any(side.allocation_cost for side in model.sides):  # so B loses the score that A gains
+        tables = PayoffTables(model, error)
+        if not any(tables.cost_is_coupled(p, k) for p in (A, B) for k in tables.distinct_places()):
+            opposed = separated(model, residuals_of(tables, Fraction(1)))
+            return Classification(ZeroSum(opposed, rough=game.rounded, source=tables))
     try:
         require_listable(model)
     except InputError:
-        return None
-    encoding = listed(game, tick)
-    found = _of_tables(encoding.model, doubt, tick)
-    return found and replace(found, encoding=encoding)
+        return Classification()
+    return classify_matrices(game, listed(game, tick), tick)
 
 
-def _of_tables(model: Model, doubt: Fraction | None, tick: Tick) -> ZeroSum | None:
-    """Exactly if that can be, and else up to the game's rounding."""
-    for rough in (False, True) if doubt else (False,):
-        places = Places(model, rough, doubt)
-        if isinstance(rate := rate_of(places, tick), Fraction):
-            opposed = separated(model, rests_of(places, rate))
-            encoding = WithUnspent(model) if len(opposed.fields) > len(model.fields) else Encoding()
-            return ZeroSum(opposed, rate, encoding, rough, places)
-    return None
+def _classify_tables(model: Model, error: Fraction, tick: Tick) -> Classification:
+    """Classify a sum of tables: exactly if that finds a rate, and else up to the given error."""
+    tables = PayoffTables(model)
+    found = rate_of(tables, tick)
+    if error and not isinstance(found, Fraction):
+        tables = PayoffTables(model, error)
+        found = rate_of(tables, tick)
+    if not isinstance(found, Fraction):
+        return Classification(witness=found)
+    opposed = separated(model, residuals_of(tables, found))
+    encoding = WithUnspent(model) if len(opposed.fields) > len(model.fields) else Encoding()
+    return Classification(ZeroSum(opposed, found, encoding, bool(tables.error), tables))

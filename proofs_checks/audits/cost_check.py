@@ -2,27 +2,32 @@
 
 from __future__ import annotations
 
+from itertools import product
+
 import numpy as np
 
 from blotto.core.model import PLAYERS, A, B, Model
+from blotto.core.table import Table
 from blotto.games.game import Game
 from proofs_checks.audits.result import FAILED, PROVED, SAMPLED, Check, Witness
-from reference.normal_form import NormalForm, whole_costs
+from proofs_checks.audits.sampling import Profiles
 
 
-def cost_check(game: Game, forms: list[NormalForm], count: int | None) -> Check:
-    """That every cost is defined has been seen already: the game could be tabulated."""
-    if witness := _falling_table(game) or _falling_whole_cost(game.model, forms):
+def cost_check(game: Game, profiles: Profiles) -> Check:
+    """Check every table of costs, and any cost of whole allocations on the given profiles."""
+    if witness := _falling_table(game) or _falling_allocation_cost(game.model, profiles):
         detail = (
             "A cost decreases. That is outside the paper's assumptions, but the reduction does not "
             "need this one, so the verdict stands."
         )
         return Check("costs", FAILED, detail, witness)
     detail = "Every cost is defined, and none falls as the player's own amount rises."
+    count = profiles.count if any(side.allocation_cost for side in game.model.sides) else None
     return Check("costs", SAMPLED if count else PROVED, detail, count=count)
 
 
 def _falling_table(game: Game) -> Witness:
+    """Find two adjacent amounts between which a table of costs falls, if there are any."""
     for table, key in game.built.decreasing.items():
         x, *y = np.argwhere(np.diff(table.numerators, axis=0) < 0)[0].tolist()
         return [
@@ -32,22 +37,21 @@ def _falling_table(game: Game) -> Witness:
     return ()
 
 
-def _falling_whole_cost(model: Model, forms: list[NormalForm]) -> Witness:
-    for form, player in ((f, p) for f in forms for p in (A, B) if model.sides[p].allocation_cost):
-        lines = form.rows, form.columns
-        costs = whole_costs(model, player, *lines)
-        costs = costs if player == A else costs.transposed()
-        index = {x: i for i, x in enumerate(lines[player])}
-        for x, i in index.items():
-            for more in ((*x[:k], x[k] + 1, *x[k + 1 :]) for k in range(len(x))):
-                if (
-                    more in index
-                    and (falls := costs.numerators[index[more]] < costs.numerators[i]).any()
-                ):
-                    j, key = int(falls.argmax()), f"{PLAYERS[player]}.allocation_cost"
-                    other = lines[1 - player][j]
-                    return [
-                        {"key": key, "own": y, "other": other, "cost": costs[index[y], j]}
-                        for y in (x, more)
-                    ]
+def _falling_allocation_cost(model: Model, profiles: Profiles) -> Witness:
+    """Find two allocations, one resource apart, between which an `allocation_cost` falls."""
+    for block, player in product(profiles.blocks, (A, B)):
+        if not (function := model.sides[player].allocation_cost):
+            continue
+        own, others = (block.rows, block.columns) if player == A else (block.columns, block.rows)
+        costs = Table.over(*function.table(np.array(own), np.array(others)))
+        index = {x: i for i, x in enumerate(own)}
+        for x, place in product(own, range(len(model.fields))):
+            more = (*x[:place], x[place] + 1, *x[place + 1 :])
+            falls = costs.numerators[index.get(more, index[x])] < costs.numerators[index[x]]
+            if falls.any():
+                j, key = int(falls.argmax()), f"{PLAYERS[player]}.allocation_cost"
+                return [
+                    {"key": key, "own": y, "other": others[j], "cost": costs[index[y], j]}
+                    for y in (x, more)
+                ]
     return ()

@@ -11,11 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from blotto.core import checker
 from blotto.core.model import PLAYERS, A, B, Field, Model
 from blotto.core.strategy import Strategy
 from blotto.core.table import Table
-from blotto.equivalence.zero_sum import ZeroSum, zero_sum_of
+from blotto.equivalence.zero_sum import ZeroSum
 from blotto.games.description import plain_number, plain_table
 from blotto.games.game import Game
 from blotto.games.keys import DEFAULT_VALUATION
@@ -27,7 +26,7 @@ _ONE = Fraction(1)
 
 
 def equivalent_game(game: Game, model: Model) -> Game:
-    """The game of an opposed, additive model that has `game`'s budgets and battlefields."""
+    """Write an opposed, additive model as a game, with `game`'s budgets and names."""
     name, costs = (
         f"{game.name or 'The game'}, in the paper's form",
         [x.obtainment for x in model.sides],
@@ -35,13 +34,10 @@ def equivalent_game(game: Game, model: Model) -> Game:
     return _game(game, name, model.fields, costs)
 
 
-def levelled(game: Game, model: Model) -> Model:
-    """The same equilibria, with the constant in B's cost that gives it `game`'s own value."""
-    first = [Strategy({game.model.first_allocation(player): 1}) for player in (A, B)]
-    if zero_sum := zero_sum_of(game):
-        level = zero_sum.payoff(A, zero_sum.encoded(*first))
-    else:  # as it would be if the matrices could be listed
-        level = checker.expected_payoff(game.model.without_costs(), A, *first)
+def with_value_of(zero_sum: ZeroSum, model: Model) -> Model:
+    """Add a constant to B's cost, so that `model` has the value of an equivalent `zero_sum`."""
+    first = [Strategy({model.first_allocation(player): 1}) for player in (A, B)]
+    level = zero_sum.payoff(A, zero_sum.encoded(*first))
     a, b = model.sides
     ones = Table.over(np.ones(len(b.obtainment), int))
     cost = b.obtainment.plus(ones, level - ZeroSum(model).payoff(A, first))
@@ -49,9 +45,10 @@ def levelled(game: Game, model: Model) -> Model:
 
 
 def naive_game(game: Game) -> Game:
-    """Ignoring the extras: y is 0, B has A's weights, and only the battlefields count.
+    """Make the game of one who ignores all that lies outside the paper's form.
 
-    Where the gains differ, the valuation is half of A's gain less B's.
+    The opponent's amount y is 0 in every cost, and B has A's weights. Scores and costs of whole
+    allocations are dropped. Where the gains differ, the valuation is half of A's gain less B's.
     """
 
     def alone(cost: Table) -> Table:
@@ -67,15 +64,17 @@ def naive_game(game: Game) -> Game:
 
 
 def shrunken_games(game: Game, count: int) -> Iterator[Game]:
-    """With up to three of the battlefields, and budgets up to five."""
-    model, noise = game.model, random.Random(0)
+    """Make `count` small games, each with up to three of the battlefields and budgets up to 5."""
+    model, generator = game.model, random.Random(0)
     for _ in range(count):
-        fields = noise.sample(model.fields, min(len(model.fields), noise.randint(2, 3)))
+        fields = generator.sample(model.fields, min(len(model.fields), generator.randint(2, 3)))
         data: Keys = {
             "battlefields": [_entry(field, game.budgets, Tabulator()) for field in fields]
         }
         for player, side in enumerate(model.sides):
-            budget = min(noise.randint(2, 5), side.most, sum(field.cap(player) for field in fields))
+            budget = min(
+                generator.randint(2, 5), side.most, sum(field.cap(player) for field in fields)
+            )
             cost = plain_table(side.obtainment)
             data[PLAYERS[player]] = {
                 "budget": budget,
@@ -86,6 +85,7 @@ def shrunken_games(game: Game, count: int) -> Iterator[Game]:
 
 
 def _game(like: Game, name: str, fields: Sequence[Field], obtainments: Sequence[Table]) -> Game:
+    """Make the game with the budgets and names of `like`, and the given tables."""
     data: Keys = {"name": name}
     for player, side, cost in zip(PLAYERS, like.model.sides, obtainments, strict=True):
         data[player] = {
@@ -102,7 +102,7 @@ def _game(like: Game, name: str, fields: Sequence[Field], obtainments: Sequence[
 
 
 def _entry(field: Field, budgets: tuple[int, int], tabulator: Tabulator) -> Keys:
-    """Without the keys that have their default."""
+    """Write a battlefield as in a game file, without the keys that have their default."""
     entry: Keys = {"weight": plain_number(field.weight)}
     lengths = dict(zip("ab", field.valuation.shape, strict=True))
     if field.valuation != tabulator.table(DEFAULT_VALUATION, {}, lengths):
@@ -115,4 +115,5 @@ def _entry(field: Field, budgets: tuple[int, int], tabulator: Tabulator) -> Keys
 
 
 def _cost(key: str, cost: Table) -> Keys:
+    """Write a cost under its key, or nothing if it is 0 throughout."""
     return {key: plain_table(cost)} if any(cost.extremes) else {}

@@ -15,8 +15,7 @@ from blotto.core.errors import InputError
 from blotto.core.rationals import show
 from blotto.core.strategy import Strategy
 from blotto.core.tolerance import SOLVE_TOLERANCE, Tolerance, scale_of
-from blotto.equivalence.places import DOUBT
-from blotto.equivalence.zero_sum import zero_sum_of
+from blotto.equivalence.zero_sum import ROUNDING, zero_sum_of
 from blotto.games.game import Game
 from blotto.monitor import Alarm, Monitor, OutOfTime, alarm
 from blotto.results.bounds import Bounds, Range
@@ -181,7 +180,7 @@ def _spread(name: str, quantity: str, bounds: Bounds, rounded: bool) -> Check:
     figures += ", for the rounded game" * rounded
     unit = scale_of(bounds.solution.game.model) if quantity == "payoff" else 1
     for player, found in ranges.items():
-        if found.max - found.min > rounded * (unit + abs(found.max)) / DOUBT:
+        if found.max - found.min > rounded * (unit + abs(found.max)) * ROUNDING:
             key, ends = f"{quantity}_{player.lower()}", (found.at_min, found.at_max)
             witness = [{"a": end.a, "b": end.b, key: end.value} for end in ends]
             return Check(name, FAILED, f"Not unique, which the theory allows: {figures}.", witness)

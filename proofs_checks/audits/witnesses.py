@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -9,15 +10,22 @@ import numpy as np
 from blotto.core.model import A, Allocation, B, Model, filled
 from blotto.core.rationals import show
 from blotto.core.table import Table
+from blotto.equivalence.payoff_tables import cross_differences
 from blotto.equivalence.rate import Square
+from blotto.equivalence.zero_sum import ROUNDING
 from proofs_checks.audits.result import FAILED, Check
 from reference.normal_form import with_costs
 
 EQUIVALENCE, SEPARABILITY = "strategic-equivalence", "separability"
 
+_SIGNS = np.array([[1, -1], [-1, 1]])  # of the four profiles of a square, in a cross difference
 
-def no_rate(model: Model, squares: list[Square]) -> Check:
-    """One square whose cross differences are not opposed, or two with different ratios."""
+
+def no_rate(model: Model, squares: Sequence[Square]) -> Check:
+    """Lay out the classifier's witness that a game is not strategically zero-sum.
+
+    It is one square whose cross differences are not opposed, or two that have different ratios.
+    """
     found = [_signed_profiles(model, square) for square in squares]
     sums = [f"{show(a, 12)} for A and {show(b, 12)} for B" for _, (a, b) in found]
     rule = "Terms of one player's allocation alone cancel in such a sum, so a zero-sum game needs"
@@ -33,11 +41,25 @@ def no_rate(model: Model, squares: list[Square]) -> Check:
     return Check(EQUIVALENCE, FAILED, detail, [row for rows, _ in found for row in rows])
 
 
+def may_be_rounding(check: Check) -> bool:
+    """Say whether rounding errors in its payoffs could have made a witness of `no_rate`."""
+    payoffs = np.array([(row["payoff_a"], row["payoff_b"]) for row in check.witness])
+    error = ROUNDING * abs(payoffs).max()
+    sums = _SIGNS.ravel() @ payoffs.reshape(-1, 4, 2)  # a row per square, and a column per player
+    if len(sums) == 1:
+        return bool(abs(sums).max() <= error)
+    determinant = sums[0, A] * sums[1, B] - sums[0, B] * sums[1, A]
+    return bool(abs(determinant) <= error * abs(sums).sum())
+
+
 def coupled_totals(model: Model, totals: Table) -> Check:
-    """Each player adds a resource on a battlefield of their own, and the two interact."""
+    """Show that the two totals interact, given their table in the zero-sum game.
+
+    In the witness, the players each add a resource, on two different battlefields.
+    """
     open_a, open_b = ([i for i, cap in enumerate(model.caps(p)) if cap] for p in (A, B))
     place_a, place_b = next((i, k) for i in open_a for k in open_b if i != k)
-    steps = np.diff(np.diff(totals.numerators, axis=0), axis=1)
+    steps = cross_differences(totals.numerators)
     x, y = map(int, min(np.argwhere(steps != 0), key=sum))
     square = _rising(model, A, place_a, x), _rising(model, B, place_b, y)
     rows, (total, _) = _signed_profiles(model, square)
@@ -52,11 +74,11 @@ def coupled_totals(model: Model, totals: Table) -> Check:
 def _signed_profiles(
     model: Model, square: Square
 ) -> tuple[list[dict[str, object]], list[Fraction]]:
-    """Its four profiles with their signs, and both players' cross differences."""
-    form, signs = with_costs(model, *square), np.array([[1, -1], [-1, 1]])
+    """Return a square's four profiles with their signs, and both players' cross differences."""
+    form = with_costs(model, *square)
     rows = [
         {
-            "sign": int(signs[i, j]),
+            "sign": int(_SIGNS[i, j]),
             "a": square[A][i],
             "b": square[B][j],
             "payoff_a": form.a[i, j],
@@ -64,11 +86,11 @@ def _signed_profiles(
         }
         for i, j in np.ndindex(2, 2)
     ]
-    return rows, [(payoffs * signs).sum() for payoffs in (form.a, form.b)]
+    return rows, [(payoffs * _SIGNS).sum() for payoffs in (form.a, form.b)]
 
 
 def _rising(model: Model, player: int, place: int, total: int) -> tuple[Allocation, Allocation]:
-    """An allocation of `total`, and the same with one more on `place`."""
+    """Return an allocation of `total` resources, and that allocation with one more on `place`."""
     caps = model.caps(player)
     caps[place] -= 1
     before = filled(caps, total)

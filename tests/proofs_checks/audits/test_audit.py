@@ -11,9 +11,10 @@ import blotto
 import fast
 import reference
 from blotto import Game, Player
+from blotto.core import limits
 from blotto.results.bounds import ranges_of
 from proofs_checks import audit
-from proofs_checks.audits import structure
+from proofs_checks.audits import sampling, structure
 from proofs_checks.strategies import games
 from tests.support import EXAMPLES, alike, cost, earned, every_allocation, payoff
 
@@ -140,8 +141,9 @@ def assert_same_incentives(game, found):
 def test_a_sampled_verdict_is_right_and_never_passes_for_a_proof(kind, data):
     game = data.draw(models(kind))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(structure, "EXHAUSTIVE", 0)
-        patch.setattr(structure.probing, "_NEIGHBOURHOODS", 12)
+        patch.setattr(limits, "LISTED_PAIRS", 0)
+        patch.setattr(sampling, "is_small", lambda *_: False)
+        patch.setattr(sampling, "NEIGHBOURHOODS", 12)
         found = structure.structure_of(game)
     order = [
         "fits",
@@ -264,12 +266,12 @@ def test_names_stay_text_in_a_notebook():
 @pytest.mark.parametrize(
     ("keys", "verdict", "proved"),
     [
-        ({"assignment_cost": "sqrt(x) + y/3"}, "fits", True),
-        ({"obtainment_cost": "log((x + 1) * (y + 2))"}, "fits", True),
-        ({"assignment_cost": "(sqrt(2) * x + y)^2 - sqrt(8) * x * y"}, "fits", True),
-        ({"assignment_cost": "exp(x) + (1/3 if y > 1 else max(y, 0))"}, "fits", True),
+        ({"assignment_cost": "sqrt(x) + y/3"}, "fits", False),
+        ({"obtainment_cost": "log((x + 1) * (y + 2))"}, "fits", False),
+        ({"assignment_cost": "(sqrt(2) * x + y)^2 - sqrt(8) * x * y"}, "fits", False),
+        ({"assignment_cost": "exp(x) + (1/3 if y > 1 else max(y, 0))"}, "fits", False),
         ({"assignment_cost": "sqrt(x) + y/3 + x*y/1e6"}, "not-zero-sum", True),
-        ({"assignment_cost": "1e12 * sqrt(x) + x*y/1e6"}, "not-zero-sum", True),
+        ({"assignment_cost": "1e12 * sqrt(x) + x*y/1e6"}, "not-zero-sum", False),
         ({"assignment_cost": "exp(1) * sqrt(x) * (y > 0) / 1e9 + sqrt(y)"}, "not-zero-sum", True),
         ({"assignment_cost": lambda x, y: 0.1 * x + 0.2 * y}, "fits", False),
         ({"obtainment_cost": lambda x, y: 0.1 * x - 0.3 * y}, "fits", False),
