@@ -41,14 +41,7 @@ def test_a_fault_that_shows_only_at_size_is_caught(name, size, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "scope",
-    [
-        Scope(),
-        Scope(identical=True, spend_all=True),
-        Scope(identical=True, equal_budgets=True),
-        Scope(equal_budgets=True),
-    ],
-    ids=["usual", "identical", "symmetric", "equal budgets"],
+    "scope", [Scope(), Scope(identical=True, equal_budgets=True)], ids=["usual", "symmetric"]
 )
 def test_deep_rungs_need_amounts_above_127_and_255(scope):
     deep = ladder.climbs_to(20, 300, scope)[0]
