@@ -17,10 +17,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 
 import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
+from scipy.linalg.lapack import dgetrf, dgetrs
 
 from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
@@ -35,7 +35,7 @@ _PROGRESS_WITHOUT_RESPONSES = 1e-3  # the same when the oracle had nothing to ad
 _NEARLY_SOLVED = 1e-8  # a round that would aim below this gap aims at the next one
 _SOLVED = 1e-13  # the gap at which the support can be told from the rest
 _HARMLESS = 2e-10  # the gap that may be left by dropping what is outside the support
-_REGULARISATIONS = 1e-15, 1e-13, 1e-10  # relative additions to the diagonal, tried in turn
+_CHOLESKY_GAP = 1e-7  # the gap down to which the normal equations are accurate enough
 _MARGIN = 0.15  # the share of the gap that is added to each slack of a warm start
 
 _LEAST_REGRET = 1e-5  # of a pure strategy that counts as idle
@@ -113,26 +113,27 @@ class _MatrixGameSystem(NewtonSystem):
 
         U·dw − (s/y)·dy = top,   Uᵀ·dy + (z/w)·dw = bottom.
 
-    Eliminating dw leaves the *normal equations* in dy, whose matrix is U·(w/z)·Uᵀ + s/y.
+    Eliminating dw leaves the *normal equations*, which are four times as quick to factorise but
+    square the condition number. So the last iterations factorise the whole system.
     """
 
     step_fraction = 0.99
     centrality_correctors = 2
 
     def __init__(self, payoffs: Floats, lower: float, gap: float) -> None:
-        self._payoffs = payoffs
-        self._margin = _MARGIN * max(gap / (1 + gap), _NEARLY_SOLVED)
+        self._payoffs, self._last_gap = payoffs, gap
         self._shifted = (payoffs + (1 - lower)) / (1 + gap)  # its value is in (0, 1]
 
     def solved(self, a: Floats, b: Floats, aim: float, tick: Tick) -> PrimalDual:
         """Follow the central path from near those strategies, until the gap is at most `aim`."""
-        margin = self._margin
+        margin = _MARGIN * max(self._last_gap / (1 + self._last_gap), _NEARLY_SOLVED)
         s = np.maximum(1 - self._shifted @ b, 0) + margin
         z = np.maximum(a @ self._shifted - 1, 0) + margin
         y = np.maximum(a, margin / len(s) / s)
         w = np.maximum(b, margin / len(z) / z)
         best, least = PrimalDual(np.append(w, s), np.append(z, y)), np.inf
         for iterate in follow_central_path(self, best, tick):
+            self._last_gap = iterate.error
             if iterate.error < least:
                 best, least = iterate.point, iterate.error
             if least <= aim:
@@ -156,30 +157,52 @@ class _MatrixGameSystem(NewtonSystem):
         return self.gap(y, w)
 
     def factorise(self, point: PrimalDual) -> None:
-        """Factorise the normal equations by Cholesky's method, or raise `Unsolved`."""
+        """Factorise the normal equations while they are accurate, and else the whole system."""
         self._point = w, s, y, z = self.variables(point)
         self._residuals = 1 - self._shifted @ w - s, 1 - y @ self._shifted + z
-        scaled = self._shifted * np.sqrt(w / z)
-        normal = scaled @ scaled.T
-        diagonal = normal.diagonal() + s / y
-        for regularisation in _REGULARISATIONS:
-            np.fill_diagonal(normal, diagonal * (1 + regularisation))
-            with suppress(LinAlgError):
-                self._factor = cho_factor(normal.T, check_finite=False)
-                return
-        raise Unsolved("the normal equations are singular")
+        normal = self._last_gap > _CHOLESKY_GAP and _normal_solver(self._shifted, s / y, w / z)
+        self._solve = normal or _whole_solver(self._shifted, s / y, z / w)
 
     def direction(self, change: Floats) -> PrimalDual:
         """Solve for the relative changes that meet both equations and change the products so."""
         w, s, y, z = self._point
-        primal_residual, dual_residual = self._residuals
         change_wz, change_ys = change[: len(w)], change[len(w) :]
-        top = primal_residual - change_ys * s
-        bottom = dual_residual + change_wz * z
-        dy = cho_solve(self._factor, self._shifted @ (w / z * bottom) - top, check_finite=False)
-        dw_over_w = (bottom - dy @ self._shifted) / z
-        primal = np.append(dw_over_w, change_ys - dy / y)
+        primal_residual, dual_residual = self._residuals
+        dy, dw = self._solve(primal_residual - change_ys * s, dual_residual + change_wz * z)
+        primal = np.append(dw / w, change_ys - dy / y)
         return PrimalDual(primal, change - primal)
+
+
+_Solver = Callable[[Floats, Floats], tuple[Floats, Floats]]  # from top and bottom to dy and dw
+
+
+def _normal_solver(shifted: Floats, s_over_y: Floats, w_over_z: Floats) -> _Solver | None:
+    """Factorise the normal equations by Cholesky's method, or return None if rounding spoils it."""
+    scaled = shifted * np.sqrt(w_over_z)
+    normal = scaled @ scaled.T
+    normal[np.diag_indices(len(normal))] += s_over_y
+    try:
+        factor = cho_factor(normal.T, overwrite_a=True, check_finite=False)
+    except LinAlgError:
+        return None
+
+    def solve(top: Floats, bottom: Floats) -> tuple[Floats, Floats]:
+        dy = cho_solve(factor, shifted @ (w_over_z * bottom) - top, check_finite=False)
+        return dy, w_over_z * (bottom - dy @ shifted)
+
+    return solve
+
+
+def _whole_solver(shifted: Floats, s_over_y: Floats, z_over_w: Floats) -> _Solver:
+    """Factorise the whole Newton system by Gaussian elimination."""
+    system = np.block([[np.diag(-s_over_y), shifted], [shifted.T, np.diag(z_over_w)]])
+    triangles, pivots, _ = dgetrf(system.T, overwrite_a=True)  # it is symmetric
+
+    def solve(top: Floats, bottom: Floats) -> tuple[Floats, Floats]:
+        both, _ = dgetrs(triangles, pivots, np.append(top, bottom))
+        return both[: len(top)], both[len(top) :]
+
+    return solve
 
 
 def _padded(values: Array, length: int) -> Array:

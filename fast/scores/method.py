@@ -119,6 +119,7 @@ class ScoreSolver:
 
         self._restricted = InteriorRestrictedGame(self._payoffs, pair, self._monitor.tick)
         self._restricted.extend(classes)
+        self._restricted.extend(self._better_responses(pair))
         yield from double_oracle(self._restricted, self._better_responses)
 
     def _rounds_to_a_vertex(self, pair: list[Support]) -> Iterator[list[Support]]:

@@ -19,6 +19,7 @@ from fast.double_oracle import SimplexRestrictedGame, Support
 from fast.lp.highs import Unsolved
 from fast.scores import matrix, method
 from fast.scores.exact import ExactScoreGame
+from fast.scores.interior import InteriorRestrictedGame
 from fast.scores.method import ScoreSolver
 from proofs_checks.strategies import games
 from tests.scores import adjacent_wins, earned, scored_games, spelled_out
@@ -116,6 +117,7 @@ def test_pivoting_ends_a_solve_without_any_floats(game):
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(SimplexRestrictedGame, "solve", fail)
+        patch.setattr(InteriorRestrictedGame, "solve", fail)
         (pair,) = ScoreSolver(game.model, F(0), Monitor()).candidates()
     assert checker.check(game.model, *pair, F(0)).exact
 
