@@ -6,6 +6,7 @@ import random
 import statistics
 import time
 from collections.abc import Iterator
+from functools import partial
 
 import blotto
 import fast
@@ -54,10 +55,10 @@ def tail_games(count: int = 300, seed: int = 0) -> Iterator[Description]:
         yield game | {"valuation": VALUATIONS[kind], "name": name}
 
 
-def every_amount_game(noise: random.Random) -> Description:
+def every_amount_game(noise: random.Random, least_budget: int = 50) -> Description:
     """Draw a game whose prize grows with the amounts, so that every amount stays in play."""
     weights = [noise.randint(1, 10) for _ in range(noise.randint(5, 9))]
-    budget = noise.randint(50, 100)
+    budget = noise.randint(least_budget, least_budget + 50)
     budgets = [budget, noise.randint(budget * 3 // 4, budget)]
     noise.shuffle(budgets)
     costs = COSTS[noise.choice(["linear", "linear", "rising", "crowding", "set-up fee", "none"])]
@@ -66,8 +67,8 @@ def every_amount_game(noise: random.Random) -> Description:
 
 
 FAMILIES = {
-    "every-amount": Family(every_amount_game),
-    "every-amount-exact": Family(every_amount_game, options=(("exact", True),)),
+    "every-amount": Family(partial(every_amount_game, least_budget=80)),
+    "every-amount-exact": Family(partial(every_amount_game, least_budget=80), options=(("exact", True),)),
     "every-amount-bounds": Family(every_amount_game, "bounds"),
 }
 
