@@ -3,10 +3,14 @@
 The paper fixes the value and swaps the objective. In floats that needs slack, which can move an
 extreme a long way. So the value stays in the objective, as an exact penalty:
 
-1. Let the player also earn f/M. That is again a Blotto game with costs, so any method solves it.
-2. Once M is large enough, the player's strategy there is still an equilibrium strategy of the real
-   game and has the greatest f, and the opponent's strategy is the dual that proves it.
+1. Let the player also earn f/M. That *rewarded game* is again a Blotto game with costs, so any
+   method solves it. It is so like the real game that the simplex method needs only a few pivots.
+2. Once the multiplier M is large enough, the player's strategy there is still an equilibrium
+   strategy of the real game and has the greatest f. The opponent's strategy is the dual that
+   proves it.
 3. Otherwise the strategy gave up some value for some f, and M must exceed that rate of exchange.
+
+Source: Mangasarian and Meyer, "Nonlinear perturbation of linear programs" (1979), for step 2.
 """
 
 from __future__ import annotations
@@ -18,7 +22,7 @@ from functools import partial
 from blotto.core import checker
 from blotto.core.extreme_checker import Finding, Proof
 from blotto.core.measure import Measure
-from blotto.core.model import A, B
+from blotto.core.model import A
 from blotto.core.rationals import Number
 from blotto.core.tolerance import SOLVE_TOLERANCE, Tolerance, scale_of
 from blotto.equivalence.zero_sum import ZeroSum, require_zero_sum
@@ -32,13 +36,16 @@ from blotto.results.stops import Uncertified, stopping_at
 from fast.solving import solve_within, zero_sum_proposer
 from fast.zero_sum.warm_start import WarmStart
 
-_FIRST_SHARE = Fraction(1, 1024)  # of the game's scale, that the whole reward f/M is at first
-_EXACT_CELLS = 150  # up to this many amounts in use, an exact answer costs little more
+# The share of the game's scale that the whole reward f/M is at first. From an optimal basis the
+# floats are accurate enough for a much smaller reward, which disturbs that basis less.
+_FIRST_REWARD, _FIRST_REWARD_FROM_BASIS = Fraction(1, 2**10), Fraction(1, 2**22)
+_EXACT_AMOUNTS = 150  # up to this many amounts in use, an exact answer costs little more
 
 
 def bounds(
     game: Game,
     *,
+    by_battlefield: bool = False,
     method: str = "auto",
     exact: bool = False,
     tolerance: Number = SOLVE_TOLERANCE,
@@ -46,15 +53,51 @@ def bounds(
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Bounds:
-    """The least and the most expected resources, cost and payoff over all equilibria.
+    """Find the least and the most expected resources, cost and payoff over all equilibria.
 
-    The game must be strategically zero-sum. With `exact`, every extreme is proved from both sides.
-    Without it they are too where that is cheap; each says whether it is. The other arguments and
-    the exceptions are those of `solve`.
+    Parameters
+    ----------
+    game : Game
+        A game that is strategically zero-sum.
+    by_battlefield : bool, optional
+        Also range each player's expected amount on each battlefield, and chance of entering it.
+    method : {"auto", "flow"}, optional
+        "flow" is the paper's linear program, and "auto" chooses a quicker method.
+    exact : bool, optional
+        Prove every extreme from both sides. Without it, they are proved where that is cheap.
+    tolerance, absolute_tolerance : number, optional
+        The gap that each equilibrium may have, as a share of the game's scale or in payoff units.
+    time_limit : float, optional
+        The seconds after which to give up.
+    progress : callable, optional
+        Called often, with the name of the stage and the relative gap so far.
+
+    Returns
+    -------
+    Bounds
+        The ranges. Each end has an equilibrium that attains it, and says whether it is exact.
+
+    Raises
+    ------
+    InputError
+        If the game is not strategically zero-sum, or the method does not suit it.
+    Uncertified
+        After `time_limit` seconds. It carries the best certified solution so far.
+    Interrupted
+        On Ctrl-C. It carries that solution too.
+
+    Examples
+    --------
+    >>> import blotto, fast
+    >>> player = blotto.Player(8, obtainment_cost="x / 2")
+    >>> resources = fast.bounds(blotto.Game(3, player, player)).a.resources
+    >>> print(resources.min, resources.max)
+    3 6
     """
     accuracy = Tolerance() if exact else Tolerance.of(tolerance, absolute_tolerance)
     monitor = Monitor(time_limit, progress)
-    return RangeFinder(require_game(game, warn=True), method, accuracy, monitor).bounds()
+    finder = RangeFinder(require_game(game, warn=True), method, accuracy, monitor)
+    return finder.bounds(by_battlefield)
 
 
 def range_of(
@@ -68,7 +111,48 @@ def range_of(
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Range:
-    """The range of a linear statistic of the marginals over all equilibria, as in `bounds`."""
+    """Find the least and the most that a statistic of one player's play is over all equilibria.
+
+    Parameters
+    ----------
+    game : Game
+        A game that is strategically zero-sum.
+    statistic : Statistic
+        The expectation of a sum of functions of the player's amounts and of their total.
+    method : {"auto", "flow"}, optional
+        "flow" is the paper's linear program, and "auto" chooses a quicker method.
+    exact : bool, optional
+        Prove both extremes from both sides. Without it, they are proved where that is cheap.
+    tolerance, absolute_tolerance : number, optional
+        The gap that each equilibrium may have, as a share of the game's scale or in payoff units.
+    time_limit : float, optional
+        The seconds after which to give up.
+    progress : callable, optional
+        Called often, with the name of the stage and the relative gap so far.
+
+    Returns
+    -------
+    Range
+        Both ends. Each has an equilibrium that attains it, and says whether it is exact.
+
+    Raises
+    ------
+    InputError
+        If the game is not strategically zero-sum, or the statistic or the method does not suit it.
+    Uncertified
+        After `time_limit` seconds. It carries the best certified solution so far.
+    Interrupted
+        On Ctrl-C. It carries that solution too.
+
+    Examples
+    --------
+    >>> import blotto, fast
+    >>> player = blotto.Player(2, obtainment_cost="x")
+    >>> stays_out = blotto.Statistic("B", total="x == 0")
+    >>> found = fast.range_of(blotto.Game(2, player, player), stays_out, exact=True)
+    >>> print(found.min, found.max)
+    0 1
+    """
     accuracy = Tolerance() if exact else Tolerance.of(tolerance, absolute_tolerance)
     monitor = Monitor(time_limit, progress)
     measure, rounded = to_measure(require_game(game, warn=True), statistic)
@@ -76,7 +160,7 @@ def range_of(
 
 
 class RangeFinder:
-    """Solves a game once, then finds extremes. Earlier proofs are tried before any new solve."""
+    """Solves a game once, and then finds any number of extremes over its equilibria."""
 
     def __init__(
         self,
@@ -88,50 +172,51 @@ class RangeFinder:
     ) -> None:
         zero_sum = require_zero_sum(game, "ranges over all equilibria", monitor.tick)
         self._model, self._monitor, memory = zero_sum.model, monitor, memory or WarmStart()
-        self._scale = scale_of(self._model)
+        self._scale, self._warm_start = scale_of(self._model), memory
         self._proposer = partial(
             zero_sum_proposer, method=method, monitor=monitor, memory=memory, scale=self._scale
         )
         self._allowed = tolerance.allowed_gap(game.model)
-        solution = (
-            solve_within(
-                game, method, self._allowed / 4 / max(Fraction(1), zero_sum.rate), monitor, memory
-            )
-            if self._allowed
-            else None
-        )
-        if solution is None or _cells(solution) <= _EXACT_CELLS:
+        first_gap = self._allowed / 4 / max(Fraction(1), zero_sum.rate)
+        solution = solve_within(game, method, first_gap, monitor, memory) if first_gap else None
+        if solution is None or _amounts_in_use(solution) <= _EXACT_AMOUNTS:
             self._allowed = Fraction(0)
             if solution is None or not solution.exact:
                 solution = self._exactly(game, zero_sum, method, memory)
         self._ranging = Ranging(solution)
-        self._proofs: dict[tuple[int, int], list[Proof]] = {}  # multipliers per unit of span
+        # By player and sense. Their multipliers are per unit of the statistic's span.
+        self._proofs: dict[tuple[int, int], list[Proof]] = {}
         self._found: dict[tuple[Measure, int], tuple[Proof, Finding]] = {}
 
     def _exactly(self, game: Game, zero_sum: ZeroSum, method: str, memory: WarmStart) -> Solution:
-        """An exact equilibrium of the equivalent game. Rounding may leave a gap in the real one."""
+        """Solve the equivalent zero-sum game exactly. Rounding may leave a gap in the real one."""
+        no_gap = Fraction(0)
         if not zero_sum.rough:
-            return solve_within(game, method, Fraction(0), self._monitor, memory)
-        proposer, nothing = self._proposer(self._model, allowed_gap=Fraction(0)), Fraction(0)
+            return solve_within(game, method, no_gap, self._monitor, memory)
+        proposer = self._proposer(self._model, allowed_gap=no_gap)
         try:
             pair = next(
-                x for x in proposer.candidates() if checker.check(self._model, x[A], x[B], nothing)
+                (a, b) for a, b in proposer.candidates() if checker.check(self._model, a, b, no_gap)
             )
         except OutOfTime:
             raise Uncertified("no certified range within the time limit") from None
         return decoded_solution(game, zero_sum, pair, proposer.method)
 
-    def bounds(self) -> Bounds:
-        """Both players' resources, cost and payoff. A stop raises with the equilibrium."""
-        with stopping_at(self._ranging.solution):
-            return self._ranging.bounds(self._prove)
+    def bounds(self, by_battlefield: bool = False) -> Bounds:
+        """Range both players' resources, cost and payoff. A stop raises with the equilibrium."""
+        with stopping_at(self._ranging.solution), self._monitor.enforced():
+            return self._ranging.bounds(self._prove, by_battlefield)
 
     def range_of(self, measure: Measure, rounded: bool) -> Range:
-        """Both ends of a statistic, likewise."""
-        with stopping_at(self._ranging.solution):
+        """Range one statistic, whose tables may be `rounded`. A stop raises with the equilibrium."""
+        with stopping_at(self._ranging.solution), self._monitor.enforced():
             return self._ranging.range_of(measure, self._prove, rounded=rounded)
 
     def _prove(self, path: tuple[str, str], measure: Measure, sense: int) -> tuple[Proof, Finding]:
+        """Prove the least (sense −1) or the most (+1) of a statistic, unless that is already done.
+
+        `path` names the player and the statistic, for the report of progress.
+        """
         self._monitor.tick("{}'s {}".format(*path))
         if self._model.symmetric:  # whatever holds for A holds for B
             measure = dataclasses.replace(measure, player=A)
@@ -140,23 +225,25 @@ class RangeFinder:
         return self._found[measure, sense]
 
     def _extreme(self, measure: Measure, sense: int) -> tuple[Proof, Finding]:
+        """Try the latest proofs and the equilibrium itself, and only then solve rewarded games."""
         player, span = measure.player, measure.span or Fraction(1)
-        own, other = self._ranging.pair[player], self._ranging.pair[1 - player]
-        first = _power_of_two(span / self._scale / _FIRST_SHARE)
+        reward = _FIRST_REWARD_FROM_BASIS if self._warm_start.basis else _FIRST_REWARD
+        multiplier = _power_of_two(span / self._scale / reward)
         earlier = self._proofs.setdefault((player, sense), [])
         proofs = [dataclasses.replace(p, multiplier=p.multiplier * span) for p in earlier[::-1]]
-        for proof in [*proofs, Proof(own, other, first)]:
+        proofs.append(Proof(self._ranging.pair[player], self._ranging.pair[1 - player], multiplier))
+        for proof in proofs:
             finding = self._ranging.checker.check(measure, sense, proof)
             if sense * (finding.limit - finding.attained) <= self._allowed / self._scale * span:
                 break
         else:
-            held, multiplier = finding.attained, first
+            at_equilibrium = finding.attained
             while True:
                 proof, finding = self._solve_rewarded(measure, sense, multiplier)
                 if finding.shortfall <= self._allowed:
                     break
-                rate = abs(finding.attained - held) / finding.shortfall
-                multiplier = _power_of_two(8 * max(rate, multiplier))
+                rate_of_exchange = abs(finding.attained - at_equilibrium) / finding.shortfall
+                multiplier = _power_of_two(8 * max(rate_of_exchange, multiplier))
         if (kept := dataclasses.replace(proof, multiplier=proof.multiplier / span)) not in earlier:
             earlier.append(kept)
         return proof, finding
@@ -164,6 +251,7 @@ class RangeFinder:
     def _solve_rewarded(
         self, measure: Measure, sense: int, multiplier: Fraction
     ) -> tuple[Proof, Finding]:
+        """Solve the game in which the player also earns sense·statistic/multiplier."""
         rewarded = measure.added_to_payoff(self._model, sense / multiplier)
         value, allowed = self._ranging.value, self._allowed / 2
         for pair in self._proposer(rewarded, allowed_gap=allowed).candidates():
@@ -175,16 +263,16 @@ class RangeFinder:
         return proof, found
 
 
-def _cells(solution: Solution) -> int:
-    """How many (kind of battlefield, amount) pairs the busier strategy uses."""
+def _amounts_in_use(solution: Solution) -> int:
+    """Count the pairs of a kind of battlefield and an amount that the busier strategy uses."""
     fields = solution.game.model.fields
     kinds = (set(zip(fields, s.amount_weights(), strict=True)) for s in (solution.a, solution.b))
     return max(sum(len(tally) for _, tally in kind) for kind in kinds)
 
 
-def _power_of_two(least: Fraction) -> Fraction:
-    """Near `least`, and as plain a number as can be: it ends up in every denominator."""
-    return Fraction(2) ** (least.numerator.bit_length() - least.denominator.bit_length())
+def _power_of_two(near: Fraction) -> Fraction:
+    """Round to a power of two, since a multiplier ends up in every denominator of a proof."""
+    return Fraction(2) ** (near.numerator.bit_length() - near.denominator.bit_length())
 
 
 Ranger = RangeFinder  # its former name

@@ -1,110 +1,126 @@
-"""The exact strategy next to an accurate one in floats, from one linear system.
+"""Find the exact equilibrium next to an accurate one in floats, from the indifference conditions.
 
-The floats say which allocations a player uses, and which replies of the opponent are best. The
-exact strategy uses the same allocations and leaves all those replies equally good. Every other
-reply is worse by a margin that so small a change cannot use up.
+The floats say which allocations a player uses, and which responses of the opponent are best. The
+exact strategy has the same support, and leaves the opponent indifferent between those responses.
+Every other response is worse by a margin that so small a change cannot use up.
+
+The floats may have misled, so what these functions return still goes to the checker.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
-from flint import fmpz, fmpz_mat, nmod_mat
 
 from blotto.core.model import A, B
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array
-from fast.exact.lifting import lifted
-from fast.exact.payoffs import ExactPayoffs
+from blotto.monitor import Monitor
+from fast.exact.payoffs import CellCounts, ExactPayoffs
+from fast.lp.linear_systems import independent_columns, solve_square
+from fast.model.best_responses import distinct
 from fast.model.rounding import decimal_weights
-from fast.reduction import SunkCostGame
 from fast.zero_sum.pooling import unpool
 from fast.zero_sum.search import Search
 
-_TIED = 2e-12  # relative to the span
-_PRIME = 2**25 - 39  # small enough for FLINT's quickest products
+_TIED = 2e-12  # responses that differ by less, as a share of the game's scale, are equally good
+_COMBINATIONS_AT_ONCE = 64
 
 
-def solve_ties(search: Search) -> list[Strategy] | None:
-    """A candidate for each player, which the checker has yet to see, or None."""
-    payoffs = ExactPayoffs(search.game)
-    a = _strategy(search, A, payoffs)
-    b = a and _strategy(search, B, payoffs)
+def solve_basis(search: Search) -> list[Strategy] | None:
+    """Solve exactly the square game of `search.basis`, or return None if that has no solution."""
+    if not search.basis:
+        return None
+    square = ExactPayoffs(search.game).matrix(*search.basis)
+    square += 1 - square.min()  # with positive payoffs, the solution's sum cannot be 0
+    ones, strategies = np.ones((len(square), 1), int), []
+    for player in (B,) if search.game.model.symmetric else (A, B):
+        try:
+            weights, _ = solve_square(square.T if player == A else square, ones, search.monitor)
+        except ZeroDivisionError:
+            return None
+        if weights.min() < 0:
+            return None
+        strategies.append(unpool(search.game, search.basis[player], weights.ravel().tolist()))
+    return [strategies[0], strategies[-1]]
+
+
+def solve_supports(search: Search) -> list[Strategy] | None:
+    """Make both of the search's strategies exact, or return None if a probability turns negative."""
+    a = _exact_strategy(search, A)
+    b = a and (a if search.game.model.symmetric else _exact_strategy(search, B))
     return [a, b] if a and b else None
 
 
-def solve_vertex(game: SunkCostGame, basis: list[Array]) -> list[Strategy] | None:
-    """The same, more quickly, where a simplex method has named a square system."""
-    payoffs, size = ExactPayoffs(game), len(basis[A])
-    if not size or len(basis[B]) != size:
-        return None
-    square = payoffs.positive(*basis)
+def _exact_strategy(search: Search, player: int) -> Strategy | None:
+    """Correct the likeliest probabilities of the player's strategy, and keep the others."""
+    mix = search.thin_mix(player)
+    order = np.argsort(-mix.chances)
+    order = order[mix.chances[order] > 1e-12]
+    support, weights = mix.allocations[order], np.array(decimal_weights(mix.chances[order]), object)
+    indifference = _indifference(search, player, support)
+    equations = np.vstack([np.ones(len(weights), int), indifference])  # the first keeps the sum
+    search.monitor.tick()
+    unknowns = independent_columns(equations)
+    equations = equations[: len(unknowns)]
+    residual = equations @ weights[:, None]
+    residual[0] = 0
     try:
-        solved = [
-            side.solve(fmpz_mat(size, 1, [1] * size)) for side in (square.transpose(), square)
-        ]
+        correction, denominator = solve_square(equations[:, unknowns], residual, search.monitor)
     except ZeroDivisionError:
         return None
-    weights = [list(map(int, x.numer_denom()[0].entries())) for x in solved]
-    if min(map(min, weights)) < 0:
-        return None
-    return [unpool(game, rows, w) for rows, w in zip(basis, weights, strict=True)]
+    weights *= denominator
+    weights[unknowns] -= correction.ravel()
+    return unpool(search.game, support, weights.tolist()) if weights.min() >= 0 else None
 
 
-def _strategy(search: Search, player: int, payoffs: ExactPayoffs) -> Strategy | None:
-    mix = search.mix(player)
-    order = np.argsort(-mix.chances)  # the likeliest allocations take up the correction
-    order = order[mix.chances[order] > 1e-12]
-    allocations, weights = mix.allocations[order], decimal_weights(mix.chances[order])
-    replies = _best_replies(search, player)
-    rows: list[Sequence[int | fmpz]] = [[1] * len(weights)]  # it keeps the sum of the weights
-    for tie in payoffs.ties(player, allocations, replies):
-        search.monitor.tick()
-        rows.append(tie)
-    unknowns = _pivots(fmpz_mat(rows))
-    rows = rows[: len(unknowns)]
-    search.monitor.tick()
-    residual = fmpz_mat(rows) * fmpz_mat(len(weights), 1, weights)
-    residual[0, 0] = 0
-    square = fmpz_mat([[row[j] for j in unknowns] for row in rows])
-    if not (solved := lifted(square, residual, search.monitor)):
-        return None
-    change, denominator = solved
-    exact = [weight * denominator for weight in weights]
-    for j, step in zip(unknowns, change, strict=True):
-        exact[j] -= step
-    return unpool(search.game, allocations, exact) if min(exact) >= 0 else None
+def _indifference(search: Search, player: int, support: Array) -> Array:
+    """List rows whose product with the probabilities is 0 if the best responses earn the same."""
+    payoffs = ExactPayoffs(search.game)
+    own = payoffs.cell_counts(player, support)
+    responses = payoffs.cell_counts(1 - player, _best_responses(search, player))
+    count = min(len(support), *responses.counts.shape)
+    differences = _random_differences(responses, count, search.monitor)
+    return payoffs.product(own, differences).T if player == A else payoffs.product(differences, own)
 
 
-def _best_replies(search: Search, player: int) -> Array:
-    """Enough of the opponent's best replies to span them all: noise breaks ties at random."""
+def _random_differences(responses: CellCounts, count: int, monitor: Monitor) -> CellCounts:
+    """Make at least `count` combinations of the responses, with random multiples that sum to 0.
+
+    Thousands of ties thus become one equation per unknown, and the first of those are almost
+    surely independent.
+    """
+    noise, combinations = np.random.default_rng(0), []
+    for _ in range(0, count, _COMBINATIONS_AT_ONCE):
+        monitor.tick()
+        multiples = noise.integers(-100, 100, (_COMBINATIONS_AT_ONCE, len(responses.counts)))
+        multiples[:, 0] -= multiples.sum(axis=1)
+        combinations.append(multiples @ responses.counts)
+    return CellCounts(np.vstack(combinations), responses.amounts)
+
+
+def _best_responses(search: Search, player: int) -> Array:
+    """List enough of the opponent's best responses to the player's strategy to span them all.
+
+    A little noise on the gains breaks ties at random, so that each of a few passes finds others.
+    """
     game, opponent = search.game, 1 - player
     gains = game.gains(opponent, game.marginals(player, search.mix(player)))
-    plain, used = game.best_responses(opponent, gains), search.mix(opponent)
-    best = plain.value
-    surely_tied = gains[game.cells(opponent, used.allocations[used.chances > 1e-5])].sum(axis=1)
-    error = best - surely_tied.min(initial=best)  # of the floats
-    tied = max(_TIED, 10 * error / game.span)
-    enough = best - tied * game.span
-    noise = np.random.default_rng(0)
-    found = [used.allocations]
+    best, played = game.best_responses(opponent, gains), search.thin_mix(opponent)
+
+    def earnings(allocations: Array) -> Array:
+        return np.asarray(gains[game.cells(opponent, allocations)].sum(axis=1))
+
+    surely_best = earnings(played.allocations[played.chances > 1e-5])
+    float_error = best.value - surely_best.min(initial=best.value)
+    margin = max(_TIED * game.span, 10 * float_error)
+    noise, found = np.random.default_rng(0), [played.allocations]
     for _ in range(4):
         search.monitor.tick()
-        shaken = gains + noise.normal(0, tied * math.sqrt(game.span), len(gains))
-        found.append(game.best_responses(opponent, shaken).better_than(enough - 1e-9, len(gains)))
-    replies = np.concatenate(found)
-    replies = replies[gains[game.cells(opponent, replies)].sum(axis=1) > enough]
-    return np.array(list({row.tobytes(): row for row in [*plain.best(), *replies]}.values()))
-
-
-def _pivots(matrix: fmpz_mat) -> list[int]:
-    """The first linearly independent columns. Working modulo a prime can only miss some."""
-    reduced, rank = nmod_mat(matrix, _PRIME).rref()
-    columns, j = [], 0
-    for i in range(rank):
-        while not int(reduced[i, j]):
-            j += 1
-        columns.append(j)
-    return columns
+        perturbed = gains + noise.normal(0, margin / math.sqrt(game.span), len(gains))
+        responses = game.best_responses(opponent, perturbed)
+        found.append(responses.better_than(best.value - margin - 1e-9, len(gains)))
+    candidates = np.concatenate(found)
+    tied = candidates[earnings(candidates) > best.value - margin]
+    return distinct(np.concatenate([best.best(), tied]))

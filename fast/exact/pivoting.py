@@ -1,13 +1,12 @@
-"""The double oracle in integers, with the checker as its oracle. It ends on every game."""
+"""The last resort for an additive game: the double oracle in integers, which always ends."""
 
 from __future__ import annotations
 
 from functools import partial
 
-import numpy as np
-
 from blotto.core.model import A, B
 from blotto.core.strategy import Strategy
+from blotto.core.table import Array
 from fast.double_oracle import ExactRestrictedGame, exact_equilibrium
 from fast.exact.payoffs import ExactPayoffs
 from fast.zero_sum.pooling import pool, unpool
@@ -15,12 +14,14 @@ from fast.zero_sum.search import Search
 
 
 def pivot_to_equilibrium(search: Search) -> list[Strategy]:
-    """Exact equilibrium strategies, starting from the allocations of the best proposals."""
+    """Find exact equilibrium strategies, starting from the supports of the search's best ones."""
     game, payoffs = search.game, ExactPayoffs(search.game)
-    start = [search.first_allocations(player) for player in (A, B)]
-    restricted = ExactRestrictedGame(
-        lambda a, b: (np.array(payoffs.positive(a, b).tolist(), object), 1), start, search.monitor
-    )
+
+    def matrix(a: Array, b: Array) -> tuple[Array, int]:
+        return payoffs.matrix(a, b).astype(object), 1
+
+    start = [search.likeliest(player).allocations for player in (A, B)]
+    restricted = ExactRestrictedGame(matrix, start, search.monitor)
     return exact_equilibrium(
         game.model, restricted, lambda _, *support: unpool(game, *support), partial(pool, game)
     )

@@ -1,8 +1,12 @@
-"""Best responses in floats: the longest path through a player's layered graph.
+"""Best responses in floats, by dynamic programming over the battlefields.
 
-Joining two sets of battlefields is a max-plus convolution of their gains by resources used. A
-forward and a backward pass give the best allocation *through* each (layer, amount), so one call
-proposes many good replies. Identical battlefields are joined by halving.
+Against fixed marginals, each amount on each battlefield has a gain, and a best response spends the
+budget so that the gains add up to the most. Joining two sets of battlefields is a max-plus
+convolution of their best gains by resources used. Identical battlefields are joined by repeated
+doubling. A forward and a backward pass give the best allocation *through* each amount of each
+battlefield, so that one call proposes many good responses.
+
+Source: the best response is that of Ahmadinejad et al., "From duels to battlefields", AAAI 2016.
 """
 
 from __future__ import annotations
@@ -14,44 +18,50 @@ import numpy as np
 
 from blotto.core.table import Array, Floats
 
-_BLOCK = 2**20  # cells of a convolution held at once
+_SUMS_AT_ONCE = 2**20  # of a convolution, that are held in memory
+
+
+def distinct(allocations: Array) -> Array:
+    """Drop the rows that repeat an earlier one."""
+    places = {row.tobytes(): i for i, row in enumerate(allocations)}
+    return allocations[list(places.values())]
 
 
 def _convolve(left: Floats, right: Floats, budget: int) -> tuple[Floats, Array]:
-    """best[s] = max over t of left[s − t] + right[t], for s ≤ budget, and the t that attains it."""
+    """Find, for each s ≤ budget, the greatest left[s − t] + right[t], and the t that attains it."""
     width, size = len(right), min(len(left) + len(right) - 1, budget + 1)
     if len(left) == 1:
         return left + right[:size], np.arange(size)
-    padded = np.empty(2 * width - 2 + len(left))
-    padded.fill(-np.inf)
+    padded = np.full(len(left) + 2 * (width - 1), -np.inf)
     padded[width - 1 : width - 1 + len(left)] = left
-    windows: Floats = np.ndarray((size, width), float, padded, 8 * (width - 1), (8, -8))
-    rows = max(1, _BLOCK // width)
-    if size <= rows:
-        return _best_of(windows + right)
-    blocks = [_best_of(windows[i : i + rows] + right) for i in range(0, size, rows)]
-    best, share = map(np.concatenate, zip(*blocks, strict=True))
-    return best, share
-
-
-def _best_of(sums: Floats) -> tuple[Floats, Array]:
-    """Each row's greatest, and its place."""
-    places = sums.argmax(1)
-    return sums.take(places + np.arange(0, sums.size, sums.shape[1])), places
+    # This view has shifted[s, t] = left[s − t], or −∞ outside `left`. NumPy's `sliding_window_view`
+    # makes the same, but takes longer to call than a small convolution takes in all.
+    item = padded.itemsize
+    shifted: Floats = np.ndarray(
+        (size, width), buffer=padded, offset=item * (width - 1), strides=(item, -item)
+    )
+    rows = max(1, _SUMS_AT_ONCE // width)
+    shares = np.empty(size, int)
+    for start in range(0, size, rows):
+        sums = shifted[start : start + rows] + right
+        shares[start : start + rows] = sums.argmax(axis=1)
+    return shifted[np.arange(size), shares] + right[shares], shares
 
 
 @dataclass
-class _Block:
-    """Some battlefields of one layer: the best gain by resources used, and how it divides."""
+class _Bundle:
+    """Some identical battlefields, with their best gain for each total that they may get."""
 
     best: Floats
-    parts: tuple[_Block, _Block, Array] | None = None
+    parts: tuple[_Bundle, _Bundle, Array] | None = None  # two halves, and the second one's shares
 
-    def joined(self, other: _Block, budget: int) -> _Block:
-        best, share = _convolve(self.best, other.best, budget)
-        return _Block(best, (self, other, share))
+    def joined(self, other: _Bundle, budget: int) -> _Bundle:
+        """Make the bundle of these battlefields and the other's."""
+        best, shares = _convolve(self.best, other.best, budget)
+        return _Bundle(best, (self, other, shares))
 
-    def repeated(self, copies: int, budget: int) -> _Block:
+    def repeated(self, copies: int, budget: int) -> _Bundle:
+        """Make the bundle of that many copies of this one."""
         if copies == 1:
             return self
         half = self.repeated(copies // 2, budget)
@@ -59,93 +69,104 @@ class _Block:
         return double.joined(self, budget) if copies % 2 else double
 
     def amounts(self, totals: Array) -> Array:
-        """A row of amounts for each total."""
+        """Divide each total among the battlefields in the best way, which makes one row."""
         if self.parts is None:
             return totals[:, None]
         left, right, shares = self.parts
         share = shares[totals]
-        if left is right:
+        if left is right:  # one call for both halves keeps the number of calls logarithmic
             halves = left.amounts(np.concatenate([totals - share, share]))
             return np.concatenate([halves[: len(totals)], halves[len(totals) :]], axis=1)
         return np.concatenate([left.amounts(totals - share), right.amounts(share)], axis=1)
 
 
 class BestResponses:
-    """The best ways to spend exactly `budget` on layers with the given gains by amount."""
+    """The best ways to spend exactly `budget`. `value` is their gain, or −∞ if there is none.
+
+    Group k has `counts[k]` identical battlefields, on each of which amount t gains `gains[k][t]`.
+    The last group holds what is left unspent. An allocation lists its amounts group by group, in
+    rising order within each.
+    """
 
     def __init__(self, gains: Sequence[Floats], counts: Sequence[int], budget: int) -> None:
-        self._budget = budget
-        self._counts = counts
-        self._blocks: list[_Block] = []  # per layer: one battlefield, then all the others
-        self._singles = []
+        self._budget, self._counts = budget, counts
+        self._bundles: list[_Bundle] = []  # for each group: one battlefield, then all its others
+        self._singles = []  # the places of those first battlefields among the bundles
         gains = [gain[: budget + 1] for gain in gains]
-        last = gains[-1]
-        can_spare = len(last) > budget and bool((last[1:] >= last[:-1]).all())
+        unspent = gains[-1]
+        # Where unspent resources never hurt, no amount past the most gainful one is needed.
+        can_spare = len(unspent) > budget and bool((unspent[1:] >= unspent[:-1]).all())
         for gain, count in zip(gains, counts, strict=True):
-            # Where unspent resources never hurt, no amount past the most gainful one is needed.
-            one = _Block(gain[: gain.argmax() + 1] if can_spare and gain is not last else gain)
-            self._singles.append(len(self._blocks))
-            self._blocks += [one, one.repeated(count - 1, budget)] if count > 1 else [one]
-        self._before = self._sweep(self._blocks)
-        whole = self._before[-1][0]
-        self.value = float(whole[budget]) if budget < len(whole) else -np.inf
+            one = _Bundle(gain[: gain.argmax() + 1] if can_spare and gain is not unspent else gain)
+            self._singles.append(len(self._bundles))
+            self._bundles += [one, one.repeated(count - 1, budget)] if count > 1 else [one]
+        self._forward = self._pass(self._bundles)
+        best, _ = self._forward[-1]
+        self.value = float(best[budget]) if budget < len(best) else -np.inf
 
-    def _sweep(self, blocks: list[_Block]) -> list[tuple[Floats, Array]]:
-        """For k = 0, 1, …: the best gain of the first k blocks, and the k-th block's share."""
-        first = blocks[0].best
-        steps = [(np.zeros(1), np.zeros(1, int)), (first, np.arange(len(first)))]
-        for block in blocks[1:]:
-            steps.append(_convolve(steps[-1][0], block.best, self._budget))
+    def _pass(self, bundles: list[_Bundle]) -> list[tuple[Floats, Array]]:
+        """For k = 0, 1, …, find the best gain of the first k bundles and the last one's share."""
+        steps = [(np.zeros(1), np.zeros(1, int))]
+        for bundle in bundles:
+            steps.append(_convolve(steps[-1][0], bundle.best, self._budget))
         return steps
 
     def best(self) -> Array:
-        """One best allocation, as a matrix of one row."""
+        """Find one best allocation, as a matrix of one row."""
         totals, left = [], np.array([self._budget])
-        for _, share in self._before[:0:-1]:
-            totals.append(share[left])
+        for _, shares in self._forward[:0:-1]:
+            totals.append(shares[left])
             left = left - totals[-1]
         return self._allocations(totals[::-1])
 
     def better_than(self, threshold: float, most: int) -> Array:
-        """Up to `most` distinct allocations that gain more than `threshold`, the best first."""
-        after = self._sweep(self._blocks[:0:-1])[::-1]  # after[k]: the blocks past block k
+        """List up to `most` distinct allocations that gain more than `threshold`, the best first.
+
+        Each is the best one that has some fixed amount on the first battlefield of some group.
+        """
+        if self.value <= threshold:
+            return np.zeros((0, sum(self._counts)), int)
+        backward = self._pass(self._bundles[:0:-1])[::-1]  # entry k is of the bundles after k
         found = []
         for k in self._singles[:-1]:
-            gain = self._blocks[k].best
-            others, behind = _convolve(self._before[k][0], after[k][0], self._budget)
+            gain = self._bundles[k].best
+            others, later_share = _convolve(self._forward[k][0], backward[k][0], self._budget)
             amounts = np.arange(self._budget + 1 - len(others), len(gain))
             rest = self._budget - amounts
-            found.append((gain[amounts] + others[rest], amounts, behind[rest]))
-        values, amounts, behind = map(np.concatenate, zip(*found, strict=True))
-        pivots = np.array(self._singles[:-1]).repeat([len(part[0]) for part in found])
+            found.append((gain[amounts] + others[rest], amounts, later_share[rest]))
+        values, amounts, later = map(np.concatenate, zip(*found, strict=True))
+        fixed = np.repeat(self._singles[:-1], [len(part[0]) for part in found])
         order = (-values).argsort(kind="stable")[: most * len(found)]
         order = order[values[order] > threshold]
-        pivots, amounts, behind = pivots[order], amounts[order], behind[order]
+        fixed, amounts, later = fixed[order], amounts[order], later[order]
 
-        ahead = self._budget - amounts - behind
-        totals = [amounts * (pivots == k) for k in range(len(self._blocks))]
-        for k in range(len(self._blocks) - 2, -1, -1):
-            share = self._before[k + 1][1].take(ahead, mode="clip") * (pivots > k)
+        # Divide what goes before the fixed bundle, and then what goes after it.
+        earlier = self._budget - amounts - later
+        totals = [amounts * (fixed == k) for k in range(len(self._bundles))]
+        for k in reversed(range(len(self._bundles) - 1)):
+            share = self._forward[k + 1][1].take(earlier, mode="clip") * (k < fixed)
             totals[k] += share
-            ahead = ahead - share
-        for k in range(1, len(self._blocks)):
-            share = after[k - 1][1].take(behind, mode="clip") * (pivots < k)
+            earlier -= share
+        for k in range(1, len(self._bundles)):
+            share = backward[k - 1][1].take(later, mode="clip") * (k > fixed)
             totals[k] += share
-            behind = behind - share
-        allocations = self._allocations(totals)
-        first = {row.tobytes(): i for i, row in enumerate(allocations)}
-        return allocations[list(first.values())[:most]]
+            later -= share
+        return distinct(self._allocations(totals))[:most]
 
     def _allocations(self, totals: list[Array]) -> Array:
-        """Rows of amounts, in rising order within each layer, from each block's total."""
-        pieces = [block.amounts(total) for block, total in zip(self._blocks, totals, strict=True)]
-        allocations = np.concatenate(pieces, axis=1)
-        start = 0
-        for count in self._counts:
-            if count > 1:
-                allocations[:, start : start + count].sort(axis=1)
-            start += count
-        return allocations
+        """Make rows of amounts from the total that each bundle gets in each row."""
+        pieces = [each.amounts(total) for each, total in zip(self._bundles, totals, strict=True)]
+        return sorted_within_groups(np.concatenate(pieces, axis=1), self._counts)
+
+
+def sorted_within_groups(allocations: Array, counts: Sequence[int]) -> Array:
+    """Sort in place the amounts of each group of identical battlefields, and return the rows."""
+    start = 0
+    for count in counts:
+        if count > 1:
+            allocations[:, start : start + count].sort(axis=1)
+        start += count
+    return allocations
 
 
 Chain = BestResponses  # its former name

@@ -13,9 +13,9 @@ from dataclasses import replace
 import numpy as np
 
 from blotto.core.model import A, B
-from blotto.core.table import Floats
+from blotto.core.table import Array, Floats
 from fast.model.best_responses import BestResponses
-from fast.model.game import Layer
+from fast.model.game import FloatGame, Layer
 
 _DEAREST = 1e9  # where even a cost that cannot be avoided is cut off, for the floats' sake
 _ROUNDS = 3
@@ -78,3 +78,20 @@ def _cleared(layer: Layer) -> Layer:
     if has_a.all() and has_b.all():
         return replace(layer, table=table)
     return replace(layer, table=np.where(has_a[:, None] & has_b, table, 0.0))
+
+
+def useful_cells(game: FloatGame, player: int) -> Array:
+    """All but the last amounts of a layer that win no more than a lower one, and cost no less.
+
+    Some best response always avoids those, if the rest can be left unspent at no loss.
+    """
+    useful, unspent = np.isfinite(game.costs[player]), game.layers[-1].costs[player]
+    if len(unspent) <= game.budgets[player] or (unspent[1:] > unspent[:-1]).any():
+        return useful
+    for layer, marks in zip(game.layers[:-1], game.split(player, useful), strict=False):
+        cost = layer.costs[player]
+        table = (layer.table if player == A else -layer.table.T)[: len(cost)]
+        wins_more = (np.diff(table, axis=0) * layer.weight > 0).any(axis=1)
+        is_a_step_up = wins_more | (cost[1:] < cost[:-1])
+        marks[2 + is_a_step_up.nonzero()[0].max(initial=-1) :] = False
+    return useful

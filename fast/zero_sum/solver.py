@@ -1,4 +1,8 @@
-"""One solve of a game of the paper's form: methods in floats, then exact arithmetic."""
+"""Solve a zero-sum game whose payoffs add over battlefields: first in floats, then exactly.
+
+Each method is a folder beside this file, whose `method.run(search)` offers strategies to the search
+until their gap is small enough, or it has no more, or it raises `Unsolved`.
+"""
 
 from __future__ import annotations
 
@@ -17,23 +21,26 @@ from fast.lp.highs import Unsolved
 from fast.model.rounding import decimal_weights, simple_weights
 from fast.reduction import SunkCostGame
 from fast.zero_sum.pooling import pooled, unpool
-from fast.zero_sum.search import Method, Search
+from fast.zero_sum.search import Search
 from fast.zero_sum.warm_start import WarmStart
 
-_FEW_CELLS = 30  # up to here the double oracle beats the relaxation
-_FEW_ALLOCATIONS = 12  # up to here exact pivoting beats solving the ties
+_FEW_LAYERS = 12  # with more, the relaxation's solutions are too degenerate for a crossover
+_FEW_AMOUNTS = 30  # in play on different battlefields: up to here the double oracle is quickest
 
 
-def plan_for(game: SunkCostGame) -> tuple[str, ...]:
-    """The methods to try, quickest first. The last ends on every game."""
+def plan_for(search: Search) -> tuple[str, ...]:
+    """Name the methods to try, the quickest first. The last one ends on every game."""
     general = "relaxation", "interior", "oracle"
-    return ("oracle", *general) if game.likely_reach.sum() <= _FEW_CELLS else general
+    if search.has_strategy(A) or search.game.likely_reach.sum() <= _FEW_AMOUNTS:
+        return "oracle", *general
+    return general
 
 
 class AdditiveSolver:
-    """A `Proposer`. `plan` overrides the choice of methods, which are modules of `fast.zero_sum`.
+    """The `Proposer` of equilibria for a game of the paper's form.
 
-    The floats are sized by the model's scale, or by the given `scale` of a model much like it.
+    `method` is "auto" or "flow", and `plan` overrides the methods that it stands for. The floats
+    are sized by the model's scale, or by the given `scale` of a model much like it.
     """
 
     def __init__(
@@ -47,66 +54,77 @@ class AdditiveSolver:
         scale: Fraction | None = None,
     ) -> None:
         scale = scale or scale_of(model)
-        unit, tolerance = scale / len(model.fields), allowed_gap / scale
+        unit = scale / len(model.fields)
         game = SunkCostGame(model, unit=unit) if method == "flow" else pooled(model, unit)
-        self.search = Search(game, monitor, to_float(tolerance) / 2)
-        self._plan = plan or (("flow", "oracle") if method == "flow" else plan_for(game))
-        self._memory = memory if self._plan[0] == "oracle" else None
-        self._tolerance = tolerance
+        self.search = Search(game, monitor, to_float(allowed_gap / scale) / 2)
+        self._warm_start = None if method == "flow" else memory
+        if self._warm_start:
+            self._warm_start.recall(self.search)
+        self._plan = plan or (("flow", "oracle") if method == "flow" else plan_for(self.search))
         self.method = self._plan[0]
 
     def latest(self) -> list[Strategy]:
-        """The best proposals so far, after a stop."""
+        """Give the best strategies so far, promptly, after a stop."""
         self.search.is_stopped = True
         return self._rounded(decimal_weights) or []
 
     def candidates(self) -> Iterator[list[Strategy]]:
-        """Unchecked pairs of strategies, each dearer than the last. The last is exact."""
+        """Yield unchecked pairs of strategies, each dearer than the last. The last is exact."""
         search = self.search
-        if self._memory:
-            self._memory.recall(search)
         for position, name in enumerate(self._plan, 1):
+            self.method = "flow" if self.method == "flow" else name
             self._run(name, may_give_up=position < len(self._plan))
             if search.done:
                 break
-        if self._memory:
-            self._memory.keep(search)
+        if not search.basis and self._is_worth_a_crossover():
+            self._run("oracle", may_give_up=True)
+        if self._warm_start:
+            self._warm_start.keep(search)
         if simple := self._rounded(simple_weights):
             yield simple
-        if self._tolerance:
+        if not search.is_exact:
             yield self._rounded(decimal_weights) or []
+        yield from self._exact_candidates()
 
+    def _is_worth_a_crossover(self) -> bool:
+        """Say whether an optimal basis is needed, and the double oracle would soon reach one."""
+        search = self.search
+        if self._warm_start:
+            return search.is_interior or len(search.game.layers) <= _FEW_LAYERS
+        return search.is_interior and search.is_exact
+
+    def _exact_candidates(self) -> Iterator[list[Strategy]]:
+        """Yield what exact arithmetic makes of the floats, and at last an exact equilibrium."""
         # FLINT is slow to import, and most solves never come here.
-        from fast.exact.equations import solve_ties, solve_vertex
+        from fast.exact.equations import solve_basis, solve_supports
         from fast.exact.pivoting import pivot_to_equilibrium
 
-        for polished in (False, True):
+        search = self.search
+        search.monitor.tick("exact arithmetic")
+        if not search.basis:
+            if pair := solve_supports(search):
+                yield pair
+            self._run("oracle", may_give_up=False)  # the floats were too rough to show the ties
             search.monitor.tick("exact arithmetic")
-            if search.vertex and (vertex := solve_vertex(search.game, search.vertex())):
-                yield vertex
-            allocations = max(len(search.thin_mix(player).chances) for player in (A, B))
-            if allocations > _FEW_ALLOCATIONS and (tied := solve_ties(search)):
-                yield tied
-            if polished or name == "oracle":
-                break
-            self._run("oracle")  # the floats were too rough to tell the ties
+        for solve in (solve_basis, solve_supports):
+            if pair := solve(search):
+                yield pair
         yield pivot_to_equilibrium(search)
 
-    def _run(self, name: str, may_give_up: bool = False) -> None:
+    def _run(self, name: str, may_give_up: bool) -> None:
+        """Run the method of that name. It is imported only now, since some need SciPy."""
         self.search.may_give_up = may_give_up
-        self.method = "flow" if self.method == "flow" else name
         self.search.monitor.tick(name)
-        method: Method = importlib.import_module(f"fast.zero_sum.{name}.method").run
         with suppress(Unsolved):
-            method(self.search)
+            importlib.import_module(f"fast.zero_sum.{name}.method").run(self.search)
 
     def _rounded(self, weigh: Callable[[Floats], list[int] | None]) -> list[Strategy] | None:
-        mixes = [self.search.mix(player) for player in (A, B)]
+        """Turn the search's probabilities into fractions, or return None if `weigh` cannot."""
+        game, mixes = self.search.game, [self.search.mix(player) for player in (A, B)]
         if mixes[A] is mixes[B]:
             del mixes[B]
-        weights = [w for mix in mixes if (w := weigh(mix.chances))]
+        weights = [each for mix in mixes if (each := weigh(mix.chances))]
         if len(weights) < len(mixes):
             return None
-        game = self.search.game
         pair = [unpool(game, mix.allocations, w) for mix, w in zip(mixes, weights, strict=True)]
         return [pair[0], pair[-1]]

@@ -47,7 +47,7 @@ def test_ctrl_c_stops_a_native_solver():
 
 
 def test_a_large_flow_program_runs_in_a_process_that_ends_with_the_call(monkeypatch):
-    monkeypatch.setattr(flow, "_APART_NONZEROS", 0)
+    monkeypatch.setattr(flow, "_KILLABLE_NONZEROS", 0)
     game = blotto.Game(5, 30, 20)
     assert fast.solve(game, exact=True).value.lower in fast.solve(game, method="flow").value
     workers = []

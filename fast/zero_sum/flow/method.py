@@ -1,14 +1,15 @@
-"""The paper's method: reduce the game, solve the BDDHS program, decompose the flows.
+"""The paper's method: reduce the game, solve the flow LP, and decompose the flows.
 
 1. Clarabel solves the whole program. Its answer is only good to about 1e-5, whatever it reports.
 2. That answer names the arcs that carry flow. HiGHS finishes on those, to full accuracy.
 3. Each flow is cut into paths, which are allocations.
+
+Source: Behnezhad, Dehghani, Derakhshan, HajiAghayi and Seddighin, "Faster and simpler algorithm for
+optimal strategies of Blotto game", AAAI 2017.
 """
 
 from __future__ import annotations
 
-import multiprocessing
-import os
 from typing import Any
 
 import clarabel
@@ -17,17 +18,18 @@ from scipy import sparse
 
 from blotto.core.model import A, B
 from blotto.core.table import Floats
-from blotto.monitor import Monitor, serve
+from blotto.monitor import Monitor
 from fast.flow_lp import FlowProgram, build, whole_graphs
 from fast.lp.highs import Unsolved
+from fast.lp.killable import run_killably
 from fast.zero_sum.search import Search
 
 _DIRECT_ARCS = 2_000  # HiGHS solves a program this small by itself
-_APART_NONZEROS = 500_000  # from here, one of Clarabel's steps takes about a second
+_KILLABLE_NONZEROS = 500_000  # from here, one of Clarabel's steps takes about a second
 
 
 def run(search: Search) -> None:
-    """The game must not be pooled."""
+    """Offer the search both strategies. Its game must have one layer for each battlefield."""
     program = build(search.game, whole_graphs(search.game))
     if sum(len(graph.tail) for graph in program.graphs) <= _DIRECT_ARCS:
         _finish(search, program)
@@ -44,7 +46,7 @@ def run(search: Search) -> None:
 
 
 def clarabel_solver(program: FlowProgram) -> Any:
-    """Clarabel, ready to run. qdldl factorises these programs several times faster than faer."""
+    """Set Clarabel up for the program, with qdldl, which is several times faster here than faer."""
     rows, columns = program.matrix.shape
     signs = -sparse.eye_array(program.flows, columns)
     matrix = sparse.csc_matrix(sparse.vstack([program.matrix, signs]))
@@ -59,6 +61,7 @@ def clarabel_solver(program: FlowProgram) -> Any:
 
 
 def _clarabel(program: FlowProgram, monitor: Monitor) -> tuple[Floats, Floats]:
+    """Run Clarabel, and return the values of the variables and of their duals."""
     solver = clarabel_solver(program)
     with monitor.native() as should_stop:
         solver.set_termination_callback(lambda _: should_stop())
@@ -67,42 +70,19 @@ def _clarabel(program: FlowProgram, monitor: Monitor) -> tuple[Floats, Floats]:
     return np.array(solution.x), np.array(solution.z)
 
 
-def _clarabel_apart(program: FlowProgram, monitor: Monitor) -> tuple[Floats, Floats]:
-    """In a process that can be killed, since nothing else stops a long factorisation."""
-    import loky
-
-    def result_of(future: Any) -> Any:
-        while not loky.wait([future], timeout=0.1).done:
-            monitor.tick()
-        return future.result()
-
-    pool = loky.ProcessPoolExecutor(1, initializer=serve, initargs=[os.getpid()])
-    try:
-        # A program sent before the process reads would stay in the pipe's thread after a stop.
-        result_of(pool.submit(_ready))
-        values, duals = result_of(pool.submit(_clarabel, program, Monitor()))
-    except loky.BrokenProcessPool:
-        raise Unsolved("Clarabel's process died") from None
-    finally:
-        pool.shutdown(kill_workers=True)
-    return values, duals
-
-
-def _ready() -> None:
-    """Unpickling this makes a new process import the module."""
-
-
 def _interior_flows(program: FlowProgram, monitor: Monitor) -> list[Floats]:
-    is_large = program.matrix.nnz > _APART_NONZEROS
-    may_have_children = not multiprocessing.current_process().daemon  # a pool's worker may not
-    solve = _clarabel_apart if is_large and may_have_children else _clarabel
-    values, duals = solve(program, monitor)
+    """Find both players' flows roughly, by Clarabel."""
+    if program.matrix.nnz > _KILLABLE_NONZEROS:
+        values, duals = run_killably(monitor, _clarabel, program, Monitor())
+    else:
+        values, duals = _clarabel(program, monitor)
     if not np.isfinite(values).all() or not np.isfinite(duals).all():
         raise Unsolved("Clarabel broke down")
     return [values[: program.flows], duals[program.equations : len(program.right)]]
 
 
 def _finish(search: Search, program: FlowProgram) -> None:
+    """Solve the program to full accuracy by HiGHS, and offer the paths of both flows."""
     vertex = program.in_highs(search.monitor)
     vertex.solve(presolve="on", solver="ipm" if vertex.rows > 500 else "simplex")
     search.offer(A, program.graphs[A].paths(vertex.values[: program.flows]))

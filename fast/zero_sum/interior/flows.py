@@ -15,7 +15,7 @@ from scipy import sparse
 
 from blotto.core.table import Array, Floats
 from fast.layered_graph import Graph
-from fast.lp.elimination import Front, BlockPivot
+from fast.lp.elimination import BlockPivot, Front
 from fast.model.game import FloatGame
 
 

@@ -19,10 +19,11 @@ from fast.layered_graph import Graph
 from fast.lp.elimination import single_threaded
 from fast.lp.highs import Unsolved
 from fast.lp.polytope_game import approach_equilibrium
+from fast.model.dominance import useful_cells
 from fast.model.game import FloatGame, Mix
 from fast.zero_sum.interior.flows import Flows
 from fast.zero_sum.interior.start import first_flow, first_slacks
-from fast.zero_sum.search import Hint, Search, useful_cells
+from fast.zero_sum.search import Hint, Search
 
 _MOST = 0.55  # of the amounts: leaving out the rest saves less than a second start would cost
 _PROMPT = 200_000  # amounts in all allocations together, that the checker reads at once
@@ -37,6 +38,7 @@ def run(search: Search) -> None:
     allowed, guess = useful, [np.zeros(len(cells)) for cells in useful]
     if search.hint:
         allowed, guess = _widened(game, search.hint.cells, 0.1, useful), search.hint.marginals
+    search.is_interior = True
     with single_threaded():
         while wider := _follow_path(search, Hint(allowed, guess)):
             allowed, guess = _widened(game, wider.cells, 0.5, useful), wider.marginals
@@ -93,7 +95,7 @@ def _follow_path(search: Search, hint: Hint) -> Hint | None:
             if search.done:
                 return None
         gains = _offer(search, graphs, flows)
-        if search.done and not search.is_exact:
+        if search.done:
             return None
         least = max(10 * distance, search.target / 4) * game.span
         missed = [_better_outside(game, p, allowed[p], gains[p], least) for p in (A, B)]

@@ -29,7 +29,7 @@ def solve_listed(search: Search) -> None:
     for player in search.players:
         search.offer(player, Mix.of(vertex[player], chances[player]))
     if search.gap <= ACCURATE:
-        search.vertex = lambda: vertex
+        search.basis = vertex
 
 
 def _listed(game: FloatGame, player: int) -> Array | None:

@@ -12,7 +12,7 @@ from scipy import sparse
 from blotto.core.model import A, B
 from blotto.core.table import Floats
 from blotto.monitor import Monitor
-from fast.lp.elimination import Front, BlockPivot
+from fast.lp.elimination import BlockPivot, Front
 from fast.lp.highs import Unsolved
 from fast.lp.polytope_game import approach_equilibrium
 from fast.model.game import FloatGame

@@ -14,11 +14,11 @@ import numpy as np
 from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
 from blotto.monitor import Monitor
+from fast.model.dominance import useful_cells
 from fast.model.game import FloatGame
 from fast.zero_sum.relaxation.parity import Parities
 from fast.zero_sum.relaxation.rules import Rules, Solved
 from fast.zero_sum.relaxation.sparse_program import SparseProgram
-from fast.zero_sum.search import useful_cells
 
 _SLACK = 1e-11  # an amount that loses less than this against the best counts as a best one
 _MOST_CUTS = 30

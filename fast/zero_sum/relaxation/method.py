@@ -44,6 +44,7 @@ def run(search: Search) -> None:
         relaxed[p].losses <= _NEARLY_BEST * weights[game.all_places[p][0]] + 1e-9 for p in (A, B)
     ]
     search.hint = Hint(nearly_best, [each.marginals for each in relaxed])
+    search.is_interior = relaxed[A].is_dense
     for player in search.players:
         mix = _realise(search, player, relaxed[player])
         if mix is None:

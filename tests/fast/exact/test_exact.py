@@ -2,19 +2,18 @@ from fractions import Fraction as F
 
 import numpy as np
 import pytest
-from flint import fmpq, fmpz_mat
 from hypothesis import given
-from hypothesis import strategies as st
 
 import blotto
 import fast
 import reference
-from benchmarks.games import NAMED
+from benchmarks.games import CAPTURES, NAMED
 from blotto import Statistic
 from blotto.monitor import Monitor, OutOfTime
 from blotto.results.bounds import ranges_of
-from fast.exact.lifting import lifted
+from fast.exact.equations import solve_basis
 from fast.exact.pivoting import pivot_to_equilibrium
+from fast.lp.linear_systems import solve_square
 from fast.model.game import Mix
 from fast.zero_sum.pooling import pooled
 from fast.zero_sum.search import Search
@@ -139,23 +138,36 @@ def test_a_long_proposal_is_thinned_before_its_payoffs_are_listed():
     rows = np.array([(i, j, 40 - i - j, 0) for i in range(41) for j in range(41 - i)])
     mix = Mix.of(rows, np.ones(len(rows)))
     search.start_from(0, mix)
-    assert len(search.first_allocations(0)) <= 3 * 41 < len(rows)
+    assert len(search.likeliest(0).chances) <= 3 * 41 < len(rows)
     assert search.game.marginals(0, search.mix(0)) == pytest.approx(search.game.marginals(0, mix))
 
 
-@given(st.integers(1, 6), st.sampled_from([2, 10**40]), st.randoms(use_true_random=False))
-def test_lifting_solves_what_flint_solves(size, largest, noise):
-    def matrix(columns):
-        cells = [noise.randint(-largest, largest) for _ in range(size * columns)]
-        return fmpz_mat(size, columns, cells)
-
-    square, right = matrix(size), matrix(1)
-    if found := lifted(square, right, Monitor()):
-        assert [fmpq(top, found[1]) for top in found[0]] == square.solve(right).entries()
-    else:
-        assert square.det() % (2**61 - 1) == 0
+@pytest.mark.parametrize("budgets", [(40, 33), (36, 36)])
+def test_a_crossover_serves_the_exact_answer_and_every_range(budgets, monkeypatch):
+    monkeypatch.delattr("fast.exact.equations._exact_strategy")
+    monkeypatch.delattr("fast.exact.pivoting.ExactRestrictedGame")
+    fields = [{"weight": w, "valuation": CAPTURES} for w in (2, 3, 5, 7)]
+    game, stages = alike(fields, *budgets, obtainment_cost="x/40"), []
+    found = fast.bounds(game, exact=True, progress=lambda stage, _: stages.append(stage))
+    assert found.exact and found.solution.method == "interior"
+    assert "interior" not in stages[stages.index("A's resources") :]
 
 
-def test_lifting_reads_the_clock():
+def test_a_basis_that_is_not_feasible_gives_no_strategies():
+    search = Search(pooled(alike([{"weight": 1}, {"weight": 3}], 3, 3).model), Monitor(), 0)
+    search.basis = [np.array([[3, 0, 0], [3, 0, 0]])] * 2
+    assert solve_basis(search) is None
+
+
+def test_a_long_exact_solve_is_stopped_at_the_time_limit():
+    square = np.random.default_rng(0).integers(2**60, size=(1200, 1200))
     with pytest.raises(OutOfTime):
-        lifted(fmpz_mat([[3]]), fmpz_mat([[1]]), Monitor(0))
+        solve_square(square, square[:, :1] + 1, Monitor(0))
+
+
+def test_a_solve_in_another_process_gives_the_same_answer(monkeypatch):
+    monkeypatch.setattr("fast.lp.linear_systems._LONGEST_WAIT", 0)
+    numerators, denominator = solve_square(
+        np.array([[2, 1], [1, 3]]), np.eye(2, 1, 0, int), Monitor()
+    )
+    assert (numerators.tolist(), denominator) == ([[3], [-1]], 5)

@@ -6,7 +6,7 @@ from hypothesis import given
 import fast
 from blotto.core import checker
 from blotto.monitor import Monitor
-from fast.exact.equations import solve_vertex
+from fast.exact.equations import solve_basis
 from fast.lp import low_rank
 from fast.zero_sum.oracle.listing import solve_listed
 from fast.zero_sum.pooling import pooled
@@ -26,7 +26,7 @@ def listed(game):
 @given(games(max_battlefields=4, max_budget=8, decreasing=True))
 def test_the_basis_of_a_listed_game_is_an_exact_equilibrium(game):
     search = listed(game)
-    a, b = solve_vertex(search.game, search.vertex())
+    a, b = solve_basis(search)
     assert checker.check(game.model, a, b, Fraction(0)).gap == 0
 
 
@@ -34,7 +34,7 @@ def test_the_basis_of_a_listed_game_is_an_exact_equilibrium(game):
     "game", [alike(WEIGHTS, 20, 5), alike(WEIGHTS, 5, 20), alike(9, 3, 3), alike(1, 900, 900)]
 )
 def test_many_allocations_battlefields_or_amounts_are_not_listed(game):
-    assert not listed(game).has_proposal(0)
+    assert not listed(game).has_strategy(0)
 
 
 def test_the_oracle_goes_on_where_the_listed_game_is_given_up(monkeypatch):
