@@ -19,6 +19,8 @@ from proofs_checks.random_games import Scope, cost_keys
 def _is_sign(battlefield: Field) -> bool:
     """Tell whether the valuation is sign(a − b), or if each has their own, 1 for a win alone."""
     a, b = np.indices(battlefield.valuation.shape)
+    least_a, least_b = battlefield.minimums  # a table repeats the cell of a minimum below it
+    a, b = np.maximum(a, least_a), np.maximum(b, least_b)
     if battlefield.loss is None:
         return battlefield.valuation == Table.over(np.sign(a - b))
     wins, losses = Table.over((a > b) * 1), Table.over((a < b) * -1)

@@ -1,4 +1,6 @@
+import random
 from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
 
 import pytest
 
@@ -6,8 +8,10 @@ import blotto
 import fast
 from blotto import Game, Player
 from proofs_checks import Scope, check_solver
-from proofs_checks.conformance import cases
+from proofs_checks.conformance import cases, ladder
 from proofs_checks.conformance.corpus import add_game
+from proofs_checks.conformance.coverage import outside_scope
+from proofs_checks.conformance.shrinking import simpler
 from tests.proofs_checks.conformance.scripts import ONE_FIELD
 
 
@@ -118,3 +122,30 @@ def test_a_corpus_that_cannot_be_written_does_not_lose_the_report(tmp_path):
 
     report = check_solver(removes_the_corpus, corpus=tmp_path / "corpus")
     assert report.failure.file is None and "not in the corpus" in report.notes[-1]
+
+
+def scopes(count):
+    """Seeded scopes of every kind of game, each with some flags turned from their default."""
+    pick = random.Random(0)
+    kinds = ["majority", "general_sum", "positional", "own_scores", "decreasing"]
+    flags = [x for x, default in vars(Scope()).items() if type(default) is bool and x not in kinds]
+    yield Scope(sign_only=True, minimums=True)
+    for number in range(count):
+        kind = kinds[number % len(kinds)]
+        turned = {x: not getattr(Scope, x) for x in pick.sample(flags, 4)}
+        if kind == "general_sum":
+            turned.pop("lottery", None)
+        yield Scope(**{kind: True}, **turned, spend_all=pick.choice([None, True, False]))
+
+
+@pytest.mark.filterwarnings("ignore::blotto.InputWarning")
+def test_no_run_would_skip_a_game_that_it_could_have_saved():
+    for seed, scope in enumerate(scopes(10)):
+        games = [game for _, game in islice(cases.cases(scope, seed), 0, 30, 3)]
+        games += [
+            ladder.rung_game(3, 10, scope, seed),
+            *islice(simpler(games[-1], scope), 0, None, 4),
+        ]
+        for description in games:
+            if game := cases.tabulated(description, scope.general_sum):
+                assert outside_scope(game, scope) is None, (scope, description)
