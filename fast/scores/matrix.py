@@ -12,6 +12,7 @@ from __future__ import annotations
 
 import time
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -47,16 +48,20 @@ class ScoreMatrix:
     """
 
     def __init__(self, model: Model) -> None:
-        assert model.score
         self._model, self.unit = model.without_costs(), scale_of(model)
         self.groups = identical_places(model, range(len(model.fields)))
         self.allocations = [np.asfortranarray(list_classes(model, p, self.groups)) for p in (A, B)]
-        samples = (rows[:: 1 + len(rows) // _SAMPLES] for rows in self.allocations)
-        cells, denominator = model.score.table(*samples)
-        self._origin = Fraction(int(np.sort(cells, axis=None)[cells.size // 2]), denominator)
         self._columns: dict[tuple[int, int], _Column] = {}
         self._bytes = 0
         self._seconds: dict[tuple[int, int], float] = {}
+
+    @cached_property
+    def _origin(self) -> Fraction:
+        """The median of a sample of the scores."""
+        assert self._model.score
+        samples = (rows[:: 1 + len(rows) // _SAMPLES] for rows in self.allocations)
+        cells, denominator = self._model.score.table(*samples)
+        return Fraction(int(np.sort(cells, axis=None)[cells.size // 2]), denominator)
 
     def suits(self, model: Model) -> bool:
         """Say whether a model of the same players has this score and these identical places."""

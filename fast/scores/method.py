@@ -52,6 +52,8 @@ class ScoreSolver:
     """
 
     method = "matches"
+    matrix_type = ScoreMatrix
+    require_solvable = staticmethod(require_solvable)
 
     def __init__(
         self,
@@ -60,7 +62,7 @@ class ScoreSolver:
         monitor: Monitor,
         warm_start: dict[str, Any] | None = None,
     ) -> None:
-        require_solvable(model)
+        self.require_solvable(model)
         self._model, self._allowed_gap, self._monitor = model, allowed_gap, monitor
         self._warm_start = {} if warm_start is None else warm_start
         self._start_time = time.process_time()
@@ -73,7 +75,7 @@ class ScoreSolver:
         self._monitor.tick("listing allocations")
         matrix, pair = self._warm_start.get("scores", (None, None))
         if not (matrix and matrix.suits(self._model)):
-            matrix, pair = ScoreMatrix(self._model), None
+            matrix, pair = self.matrix_type(self._model), None
         self._matrix: ScoreMatrix = matrix
         self._costs = [matrix.costs(self._model, player) for player in (A, B)]
         pair = pair or [Support(costs.argmin(keepdims=True), np.ones(1)) for costs in self._costs]
@@ -161,12 +163,16 @@ class ScoreSolver:
 
             known = self._restricted.strategies[player]
             better = np.flatnonzero(earned > earned[known].max() + _NOISE)
-            wanted = 1 + int(_GROWTH * len(known))
-            best = better[np.argsort(-earned[better], kind="stable")][: _SPREAD * wanted]
-            responses.append(best[:: max(1, len(best) // wanted)])
+            responses.append(self._choose(player, better, earned[better]))
         self._gap = gap
         self._monitor.tick(gap=gap)
         return responses
+
+    def _choose(self, player: int, better: Array, earned: Floats) -> Array:
+        """Choose which of the player's better responses to add, given what each of them earns."""
+        wanted = 1 + int(_GROWTH * len(self._restricted.strategies[player]))
+        best = better[np.argsort(-earned, kind="stable")][: _SPREAD * wanted]
+        return best[:: max(1, len(best) // wanted)]
 
     def _keep_if_prompt(self, player: int, strategy: Support, conceded: float) -> None:
         """Keep a strategy for `latest`, if it concedes the least so far and is quick to check."""
