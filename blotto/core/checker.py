@@ -126,9 +126,7 @@ def _outcome(model: Model, player: int, own: Strategy, against: Strategy) -> Out
         gains = gains_against(model, player, against)
         payoff, best = gains.mean(own), best_for(model, player, gains)
     else:
-        matches = Matches(model, player, against)
-        best = matches.best()
-        payoff = matches.mean(own)
+        best, payoff = Matches(model, player, against).best_and_mean(own)
     if model.pays_alone(player):
         cost = _own_cost(model, player, own)
     else:

@@ -12,9 +12,9 @@ opponent plays. Two short cuts keep that exact:
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -25,9 +25,11 @@ from blotto.core.gains import Gains, gains_against
 from blotto.core.model import PLAYERS, A, AllocationFunction, Model, identical_places
 from blotto.core.shuffling import count_allocations, equally_likely
 from blotto.core.strategy import Strategy
-from blotto.core.table import MACHINE_LIMIT, Array, magnitude
+from blotto.core.table import MACHINE_LIMIT, Array, Table, magnitude
 
 _PAIRS_AT_ONCE = 2**20
+_BASE = 2**31
+_COUNTING_SORT = 32  # possible kinds per row, up to which marking them beats sorting them
 _ALIKE_FROM = 16, 2**16  # opponents, and pairs, from which the second short cut saves time
 
 
@@ -52,26 +54,28 @@ class Matches:
         return list_classes(self._model, self._player, self._groups)
 
     def best(self) -> Response:
-        """The best of all the player's allocations."""
+        """Find the best of all the player's legal allocations."""
+        return self.best_and_mean(Strategy({self._model.first_allocation(self._player): 1}))[0]
+
+    def mean(self, own: Strategy) -> Fraction:
+        """Compute the expected payoff of a legal strategy."""
+        rows, weights, total = self._listed(own)
+        earned, scale = self.payoffs(rows)
+        return Fraction(earned.dot(weights), scale * total)
+
+    def best_and_mean(self, own: Strategy) -> tuple[Response, Fraction]:
+        """Do the work of `best` and of `mean` in one pass over the opponent's allocations."""
         rows = self.allocations()
+        own_rows, weights, total = self._listed(own)
+        parts = np.array_split(rows, 1 + (len(rows) - 1) // _PAIRS_AT_ONCE)
+        parts[-1] = np.concatenate([parts[-1], own_rows])
         candidates = []
-        for start in range(0, len(rows), _PAIRS_AT_ONCE):
-            part = rows[start : start + _PAIRS_AT_ONCE]
+        for part in parts:
             earned, scale = self.payoffs(part)
             best = int(earned.argmax())
             candidates.append(Response(tuple(part[best].tolist()), Fraction(earned[best], scale)))
-        return max(candidates, key=lambda response: response.payoff)
-
-    def mean(self, own: Strategy) -> Fraction:
-        """The expected payoff of a legal strategy."""
-        if all(any(set(x) <= set(group) for group in self._groups) for x in own.shuffle):
-            own = own.drawn
-        self._require_affordable(count_allocations(own))
-        batches, chances = zip(*equally_likely(own), strict=True)
-        earned, scale = self.payoffs(np.concatenate(batches))
-        by_batch = np.split(earned, np.cumsum([len(batch) for batch in batches[:-1]], dtype=int))
-        terms = (chance * part.sum() for chance, part in zip(chances, by_batch, strict=True))
-        return Fraction(sum(terms), scale)
+        mean = Fraction(earned[-len(own_rows) :].dot(weights), scale * total)
+        return max(candidates, key=lambda response: response.payoff), mean
 
     def payoffs(self, rows: Array) -> tuple[Array, int]:
         """The expected payoff of each allocation, as Python integers over a denominator."""
@@ -92,36 +96,67 @@ class Matches:
     def _gains(self) -> Gains:
         return gains_against(self._model, self._player, self._against)
 
+    def _listed(self, own: Strategy) -> tuple[Array, Array, int]:
+        """List a strategy as rows, their whole weights, and the sum of those.
+
+        Its shuffle is left out if the opponent's makes the order of those amounts irrelevant.
+        """
+        if all(any(set(x) <= set(group) for group in self._groups) for x in own.shuffle):
+            own = own.drawn
+        self._require_affordable(count_allocations(own))
+        batches, chances = zip(*equally_likely(own), strict=True)
+        weights = np.array([int(chance * own.denominator) for chance in chances], object)
+        return np.concatenate(batches), weights.repeat(list(map(len, batches))), own.denominator
+
     def _of_whole_matches(self, rows: Array) -> _Sum:
-        """The score, which B loses, less the player's cost of whole allocations."""
-        model, player, total = self._model, self._player, _Sum(len(rows))
-        score, cost = model.scored_by(player), model.sides[player].allocation_cost
-        if linked := model.sides[player].linked_cost:
+        """Sum the expected score, which B loses, less the player's costs of whole allocations."""
+        total, whole = _Sum(len(rows)), self._against.denominator
+        if linked := self._model.sides[self._player].linked_cost:
             paid = linked.function.values(rows)
             total.add(paid.numerators, -linked.factor / paid.denominator)
-        for others, chance in equally_likely(self._against) if score or cost else ():
-            if score:
-                distinct, numbers = _alike(model, player, rows, others)
-                summed = self._summed(score, distinct, others, own_first=player == A)
-                share = chance / summed.denominator
-                total.add(summed.numerators[numbers], share if player == A else -share)
-            if cost:
-                summed = self._summed(cost, rows, others, own_first=True)
-                total.add(summed.numerators, -chance / summed.denominator)
+        # A weight of the opponent is split as high·_BASE + low, and each part has its own sum.
+        # With weights of up to 18 digits, both sums then usually fit in machine integers.
+        high_total = None
+        for integers, denominator, chance in self._terms(np.asfortranarray(rows)):
+            weight = chance.numerator * (whole // chance.denominator)
+            high, low = divmod(weight, _BASE) if whole < _BASE**2 else (0, weight)
+            total.add(integers, Fraction(low, denominator * whole))
+            if high:
+                high_total = high_total or _Sum(len(rows))
+                high_total.add(integers, Fraction(high, denominator))
+        if high_total:
+            total.add(high_total.numerators, Fraction(_BASE, high_total.denominator * whole))
         return total
 
-    def _summed(
+    def _terms(self, rows: Array) -> Iterator[tuple[Array, int, Fraction]]:
+        """Play the rows against the opponent's allocations, some equally likely ones at a time.
+
+        Each term is what the rows gain in all from a score or a cost, as integers and a
+        denominator that carries the sign, and the chance of each of those allocations.
+        """
+        model, player = self._model, self._player
+        score, cost = model.scored_by(player), model.sides[player].allocation_cost
+        for others, chance in equally_likely(self._against) if score or cost else ():
+            if score:
+                distinct, kinds = _alike(model, player, rows, others)
+                for sums, denominator in self._sums(score, distinct, others, player == A):
+                    yield sums[kinds], denominator if player == A else -denominator, chance
+            if cost:
+                for sums, denominator in self._sums(cost, rows, others, own_first=True):
+                    yield sums, -denominator, chance
+
+    def _sums(
         self, function: AllocationFunction, rows: Array, others: Array, own_first: bool
-    ) -> _Sum:
-        """For each row, the function's sum over `others`."""
+    ) -> Iterator[tuple[Array, int]]:
+        """Split `others` into parts, and yield each row's sum of the function over each part."""
         pairs = min(_PAIRS_AT_ONCE, function.most_pairs // 1000)
-        total, size = _Sum(len(rows)), max(1, pairs // len(rows))
+        size = max(1, pairs // len(rows))
         for start in range(0, len(others), size):
             self._tick()
             part = others[start : start + size]
             cells, denominator = function.table(*((rows, part) if own_first else (part, rows)))
-            total.add(cells.sum(axis=1 if own_first else 0), Fraction(1, denominator))
-        return total
+            cells = cells.T if own_first else cells
+            yield cells.sum(axis=0) if len(part) > 1 else cells[0], denominator
 
     def _require_affordable(self, rows: int) -> None:
         require_affordable(self._model, self._player, rows, count_allocations(self._against))
@@ -141,23 +176,46 @@ def require_affordable(model: Model, player: int, rows: int, opponents: int) -> 
 
 
 def _alike(model: Model, player: int, rows: Array, others: Array) -> tuple[Array, Array | slice]:
-    """One row of each kind that the score cannot tell apart, and the number of each row's kind."""
+    """Sort the rows into kinds that an anonymous score cannot tell apart against `others`.
+
+    The result is one row of each kind, and for each row the position of its kind among those.
+    """
     is_small = len(others) < _ALIKE_FROM[0] or len(rows) * len(others) < _ALIKE_FROM[1]
     score = model.scored_by(player)
     if is_small or not (score and score.anonymous):
         return rows, slice(None)
-    kinds = np.zeros(len(rows), np.int64)
+    kinds, count = np.zeros(len(rows), np.int64), 1  # each kind is a number below `count`
     for field, own, other in zip(model.fields, rows.T, others.T, strict=True):
-        met = field.valuation.take(np.bincount(other).nonzero()[0], 1 - player).sort_keys()
-        by_own_amount = met if player == A else met.T
-        changes = (by_own_amount[1:] != by_own_amount[:-1]).any(axis=1)
-        levels = np.append(0, changes.cumsum())  # equal for amounts that meet equal valuations
-        count = int(levels[-1]) + 1
-        if int(kinds.max()) * count >= MACHINE_LIMIT:
-            kinds = np.unique(kinds, return_inverse=True)[1]
-        kinds = kinds * count + levels[own]
-    _, first, numbers = np.unique(kinds, return_index=True, return_inverse=True)
-    return rows[first], numbers
+        levels = _levels(field.valuation, player, tuple(np.bincount(other).nonzero()[0].tolist()))
+        if count * len(levels) >= MACHINE_LIMIT:
+            kinds, count = _renumbered(kinds, count)
+        kinds += (levels * count).take(own)
+        count *= int(levels[-1]) + 1
+    kinds, count = _renumbered(kinds, count)
+    members = np.empty(count, int)
+    members[kinds] = np.arange(len(rows))  # any member of a kind will do
+    return rows[members], kinds
+
+
+@lru_cache(maxsize=2)
+def _levels(valuation: Table, player: int, opposing: tuple[int, ...]) -> Array:
+    """Number the player's amounts, so that those with one number meet the same valuations."""
+    met = valuation.take(opposing, 1 - player).sort_keys()
+    by_own_amount = met if player == A else met.T
+    changes = (by_own_amount[1:] != by_own_amount[:-1]).any(axis=1)
+    return np.append(0, changes.cumsum())
+
+
+def _renumbered(numbers: Array, count: int) -> tuple[Array, int]:
+    """Replace numbers below `count` by their ranks, and say how many different ones there are."""
+    if count > _COUNTING_SORT * len(numbers):
+        used, ranks = np.unique(numbers, return_inverse=True)
+        return ranks, len(used)
+    is_used = np.zeros(count, bool)
+    is_used[numbers] = True
+    used, rank_of = is_used.nonzero()[0], np.empty(count, int)
+    rank_of[used] = np.arange(len(used))
+    return rank_of.take(numbers), len(used)
 
 
 class _Sum:
@@ -178,5 +236,5 @@ class _Sum:
                 self.numerators = self.numerators.astype(object)
         if growth > 1:
             self.numerators *= growth
-        self.numerators += integers.astype(self.numerators.dtype) * multiple
+        self.numerators += integers.astype(self.numerators.dtype, copy=False) * multiple
         self.denominator = common

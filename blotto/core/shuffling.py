@@ -9,7 +9,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import combinations, groupby
 
 import numpy as np
@@ -125,7 +125,15 @@ def orbit_size(allocation: Allocation, groups: Groups) -> int:
 
 
 def orbit(allocation: Allocation, groups: Groups) -> Array:
-    """Those allocations, one in each row."""
+    """List the different allocations that a shuffle within the groups makes of one, as rows."""
+    amounts = sorted(set(allocation))
+    ranks = tuple(map(amounts.index, allocation))
+    return np.array(amounts, np.int16).take(_orbit_of_ranks(ranks, groups))
+
+
+@lru_cache(maxsize=32)
+def _orbit_of_ranks(allocation: Allocation, groups: Groups) -> Array:
+    """List an orbit. All allocations whose amounts have the same ranks share this work."""
     rows = np.array([allocation], np.int16)
     for group in groups:
         (commonest, _), *others = Counter(allocation[place] for place in group).most_common()
