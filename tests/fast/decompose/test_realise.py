@@ -99,6 +99,12 @@ def test_a_row_for_the_unspent_resources_fixes_the_totals():
     assert set(realised(game, [coin, coin, ends]).allocations) == {(0, 0), (1, 1)}
 
 
+def test_an_amount_under_a_minimum_is_refuted():
+    game, coin = Game([{"min_a": 1}, {}], 2, 0), [F(1, 2)] * 2
+    assert set(realised(game, [[F(0), F(1)], coin]).allocations) == {(1, 0), (1, 1)}
+    assert isinstance(realised(game, [coin, coin]), Unrealisable)
+
+
 def test_a_penalty_does_not_hide_the_cheapest_totals():
     game = Game(3, Player(3, obtainment_cost=[0, 1, 3, 10**15]), 0)
     assert mean_cost(game, realised(game, [[F(2, 3), F(1, 3)]] * 3)) == 1

@@ -1,0 +1,141 @@
+"""Reduce a mixture's support, and keep its marginals.
+
+A *cell* is a battlefield and an amount. By Carathéodory's theorem, a mixture needs no more
+allocations than it uses cells. While the allocations' marginals are linearly dependent, shift
+chance along a dependency until one of them has none, as in a pivot of the simplex method.
+
+Where there are very many allocations, the same is done to random bundles of them, which leaves a
+quarter in each round.
+
+Source: Litterer and Lyons, "High order recombination and an application to cubature on Wiener
+space" (2012), for the bundles.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from blotto.core.table import Array, Floats
+from blotto.monitor import Monitor
+from fast.model.game import FloatGame, Mix
+
+_BUNDLES_PER_CELL = 4
+_BLOCK = 48  # columns that are pivoted on before the later ones are brought up to date
+_ROUNDING = 1e-11  # in a marginal. With more, a nearly dependent column was taken for dependent
+_MANY_CELLS = 1_000  # beyond this, the last round takes longer than the checker saves by it
+_MOST_CELLS = 2_500  # a round takes 600 MB there
+
+
+def reduce_support(
+    game: FloatGame, player: int, mix: Mix, monitor: Monitor, *, spare: int = 1
+) -> Mix:
+    """Reduce a mixture that has over `spare` allocations per cell to at most one per cell.
+
+    The mixture is returned as it is if that would take too long, or if rounding would move one of
+    its marginals.
+    """
+    marginals = game.marginals(player, mix)
+    if np.count_nonzero(marginals) > _MANY_CELLS:
+        spare = max(spare, 2 * _BUNDLES_PER_CELL)
+    reduced = reduce_support_roughly(game, player, mix, monitor, spare)
+    error = game.marginals(player, reduced) - marginals
+    return reduced if np.abs(error).max() < _ROUNDING else mix
+
+
+def reduce_support_roughly(
+    game: FloatGame, player: int, mix: Mix, monitor: Monitor, spare: int = 1
+) -> Mix:
+    """Reduce a mixture that has over `spare` allocations per cell to at most one per cell.
+
+    Rounding may move the marginals a little. A mixture on too many cells is returned as it is.
+    """
+    cells = game.cells(player, mix.allocations)
+    is_used = np.bincount(cells.ravel()) > 0
+    size = int(is_used.sum())
+    cells = (is_used.cumsum() - 1)[cells]  # numbered among the used ones
+    if len(mix.chances) <= spare * size or size > _MOST_CELLS:
+        return mix
+    support, chances = np.arange(len(mix.chances)), mix.chances
+    random = np.random.default_rng(0)
+    while True:
+        bundles = min(len(support), _BUNDLES_PER_CELL * size)
+        is_last_round = bundles == len(support)
+        bundle_of = random.permutation(len(support)) % bundles
+        # Sum the marginals of each bundle, into a matrix indexed [cell, bundle].
+        places = cells[support] * bundles + bundle_of[:, None]
+        sums = np.bincount(places.ravel(), chances.repeat(cells.shape[1]), size * bundles)
+        multiples = _basic_solution(sums.reshape(size, bundles), monitor)
+        chances = chances * multiples[bundle_of]
+        support, chances = support[chances > 0], chances[chances > 0]
+        if is_last_round:
+            return Mix(mix.allocations[support], chances / chances.sum())
+
+
+def _basic_solution(matrix: Array, monitor: Monitor) -> Floats:
+    """Find multiples ≥ 0 of linearly independent columns, whose sum is that of all the columns.
+
+    Every column starts with the multiple 1. Those outside a basis then give theirs up, a block at
+    a time, so that the later columns are brought up to date by one matrix product per block.
+    """
+    from scipy.linalg import blas
+
+    basis, nonbasic, tableau = _tableau(matrix / matrix.sum(axis=1, keepdims=True))
+    basic_multiples = np.ones(len(basis))
+    for start in range(0, len(nonbasic), _BLOCK):
+        monitor.tick()
+        block, later = tableau[:, start : start + _BLOCK], tableau[:, start + _BLOCK :]
+        entered = _eliminate(block.copy(order="F"), basic_multiples)
+        rows, columns = list(entered), list(entered.values())
+        basis[rows] = nonbasic[start:][columns]
+        if entered and later.size:
+            pivot_rows = np.linalg.inv(block[np.ix_(rows, columns)]) @ later[rows]
+            blas.dgemm(-1.0, block[:, columns], pivot_rows, 1.0, later, overwrite_c=True)
+            later[rows] = pivot_rows
+    multiples = np.zeros(matrix.shape[1])
+    multiples[basis] = basic_multiples
+    return multiples
+
+
+def _tableau(matrix: Floats) -> tuple[Array, Array, Floats]:
+    """Choose a basis of the columns. Return it, the other columns, and those in terms of it.
+
+    A pivoted Cholesky factorisation picks independent rows. An LU factorisation of their transpose
+    then picks the columns.
+    """
+    from scipy.linalg import blas, lapack
+
+    unit_rows = matrix / np.linalg.norm(matrix, axis=1)[:, None]
+    _, order, rank, _ = lapack.dpstrf(unit_rows @ unit_rows.T, tol=1e-12)
+    independent_rows = matrix[order[:rank] - 1]
+    factors, swaps, _ = lapack.dgetrf(independent_rows.T, overwrite_a=True)
+    columns = np.arange(matrix.shape[1])
+    for i, j in enumerate(swaps):
+        columns[i], columns[j] = columns[j], columns[i]
+    tableau = blas.dtrsm(1.0, factors[:rank], factors[rank:].T, lower=True, trans_a=True, diag=True)
+    return columns[:rank], columns[rank:], tableau
+
+
+def _eliminate(block: Floats, basic_multiples: Floats) -> dict[int, int]:
+    """Move each column's multiple of 1 onto the basis, in place.
+
+    If a basic multiple falls to 0 on the way, the column enters the basis in that row, and keeps
+    the rest of its own. The result maps each such row to the column that now stands in it.
+    """
+    from scipy.linalg import blas
+
+    entered = {}
+    for k, column in enumerate(block.T):
+        # The ratio test: how quickly each basic multiple falls, as a share of what it has.
+        rates = np.where(column < -1e-11, column, 0.0) / (basic_multiples + 1e-300)
+        leaving = int(rates.argmin())
+        step_length = 1 / max(1.0, -rates[leaving])
+        basic_multiples += step_length * column
+        np.maximum(basic_multiples, 0.0, out=basic_multiples)
+        if step_length < 1:
+            entered[leaving] = k
+            basic_multiples[leaving] = 1 - step_length
+            if (later := block[:, k + 1 :]).size:
+                pivot_row = later[leaving] / column[leaving]
+                blas.dger(-1.0, column, pivot_row, a=later, overwrite_a=True)
+                later[leaving] = pivot_row
+    return entered
