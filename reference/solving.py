@@ -11,16 +11,17 @@ from blotto.core.model import A, B
 from blotto.core.rationals import Number
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array, Table
-from blotto.core.tolerance import SOLVE_TOLERANCE
+from blotto.core.tolerance import SOLVE_TOLERANCE, Tolerance
 from blotto.games.game import Game, require_game
+from blotto.games.symmetry import require_symmetric
 from blotto.monitor import Monitor, OutOfTime, Progress
-from blotto.results.solution import Solution, verify
+from blotto.results.solution import Solution, certify
 from blotto.results.stops import Interrupted, Uncertified
 from reference.backends import propose, require_backend, small_fractions
 from reference.enumeration import require_small
 from reference.lemke_howson import lemke_howson, symmetric_lemke_howson
 from reference.matrix_game import Weights, solve_exactly
-from reference.normal_form import normal_form, payoff_table, strategy_on
+from reference.normal_form import NormalForm, normal_form, payoff_table, strategy_on
 
 _FIRST_SUPPORT = 30  # the likeliest rows and columns, from which the exact method starts
 
@@ -30,6 +31,7 @@ def solve(
     *,
     backend: str = "nashpy",
     exact: bool = False,
+    symmetric: bool = False,
     tolerance: Number = SOLVE_TOLERANCE,
     absolute_tolerance: Number = 0,
     time_limit: float | None = None,
@@ -49,6 +51,8 @@ def solve(
         The library that solves the linear program in floats.
     exact : bool
         Whether the gap must be exactly 0.
+    symmetric : bool
+        Whether both players must get one strategy. The game must then be symmetric.
     tolerance, absolute_tolerance : number
         The gap that will do: as a share of what the game has at stake, or in units of payoff.
     time_limit : float, optional
@@ -64,7 +68,7 @@ def solve(
     Raises
     ------
     InputError
-        If the game is too large, or an argument is not valid.
+        If the game is too large or does not suit `symmetric`, or an argument is not valid.
     Uncertified, Interrupted
         If time runs out, or at Ctrl-C. Each holds the `best` pair so far.
 
@@ -74,20 +78,23 @@ def solve(
     >>> print(reference.solve(blotto.Game(3, 6, 5), exact=True).value)
     4/9
     """
-    monitor = Monitor(time_limit, progress)
+    monitor, accuracy = Monitor(time_limit, progress), Tolerance.of(tolerance, absolute_tolerance)
     require_backend(backend)
     require_small(require_game(game, warn=True).model)
-    if exact:
-        tolerance = absolute_tolerance = 0
+    if symmetric:
+        require_symmetric(game)
+    accuracy = Tolerance() if exact else accuracy
+    allowed_gap = accuracy.allowed_gap(game.model)
 
     def checked(a: Strategy, b: Strategy) -> Solution:
-        found = verify(game, a, b, tolerance=tolerance, absolute_tolerance=absolute_tolerance)
-        return Solution(game, a, b, "reference", found)
+        b = a if symmetric else b
+        certificate = certify(game, a, b, allowed_gap, accuracy.relative)
+        return Solution(game, a, b, "reference", certificate)
 
     best = checked(*(Strategy({game.model.first_allocation(player): 1}) for player in (A, B)))
     try:
         form = normal_form(game)
-        for p, q in _candidates(payoff_table(form, A), payoff_table(form, B), backend, monitor):
+        for p, q in _candidates(form, symmetric, backend, monitor):
             solution = checked(strategy_on(form.rows, p), strategy_on(form.columns, q))
             if solution.certificate.equilibrium:
                 return solution
@@ -111,12 +118,15 @@ def zero_sum_candidates(payoffs: Table, backend: str, monitor: Monitor) -> Itera
     yield solve_exactly(payoffs, supports[A], supports[B], monitor.tick)
 
 
-def _candidates(a: Table, b: Table, backend: str, monitor: Monitor) -> Iterator[Weights]:
+def _candidates(
+    form: NormalForm, symmetric: bool, backend: str, monitor: Monitor
+) -> Iterator[Weights]:
     """Propose equilibria of the game with these two matrices. The last one is exact."""
+    a, b = payoff_table(form, A), payoff_table(form, B)
     if (payoffs := _equivalent_zero_sum(a, b)) is not None:
         yield from zero_sum_candidates(payoffs, backend, monitor)
     monitor.tick("Lemke–Howson")
-    if a == b.transposed():
+    if symmetric or a == b.transposed():
         yield [symmetric_lemke_howson(a.numerators, monitor.tick)] * 2
     else:
         yield lemke_howson(a.numerators, b.numerators, monitor.tick)

@@ -5,6 +5,7 @@ import random
 from fractions import Fraction as F
 from itertools import product
 
+import highspy
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -15,6 +16,8 @@ import reference
 from blotto import Game, Player
 from proofs_checks.random_games import Generator, Scope
 from proofs_checks.strategies import games, mixed_strategies
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*price has no effect")
 
 WEIGHTS, PRICES = (1, 2, 2), (3, 1, 2)
 ODDS = "(a - b) / max(1, a + b)"
@@ -205,6 +208,40 @@ def test_both_give_the_same_ranges(kind, data):
         return [(x.min, x.max) for x in every]
 
     assert ranges(reference) == ranges(fast)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [{"valuation": "(a > b) + (a == b) / 2"}, {"score_a": "wins >= 2", "score_b": "losses >= 2"}],
+)
+def test_a_symmetric_game_gets_one_strategy_on_request(keys):
+    player = Player(4, allocation_cost="max(x) / 5")
+    found = reference.solve(Game(3, player, player, **keys), symmetric=True, exact=True)
+    assert found.exact and found.a == found.b
+    with pytest.raises(blotto.InputError, match="not symmetric"):
+        reference.solve(Game(3, player, 4, **keys), symmetric=True)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@settings(FEW, max_examples=max(1, FEW.max_examples // 2))
+@given(st.data())
+def test_an_export_is_the_same_game_or_is_refused(tmp_path_factory, kind, data):
+    game, folder = data.draw(games_of(kind)), tmp_path_factory.mktemp("export")
+    blotto.save(game, folder / "game.json", tabulated=True)
+    ours, read = map(reference.normal_form, (game, blotto.load(folder / "game.json")))
+    assert (ours.rows, ours.columns) == (read.rows, read.columns)
+    assert (ours.a == read.a).all() and (ours.b == read.b).all()
+    try:
+        fast.save_mps(game, folder / "game.mps")
+    except blotto.InputError as refusal:
+        assert kind != "minimums" and "flow LP" in str(refusal)
+        return
+    solver = highspy.Highs()
+    solver.silent()
+    solver.readModel(str(folder / "game.mps"))
+    solver.run()
+    value = float(reference.solve(game).value)
+    assert solver.getObjectiveValue() == pytest.approx(value, abs=1e-6)
 
 
 @pytest.mark.parametrize(
