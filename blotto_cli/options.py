@@ -187,7 +187,7 @@ def holds_table(path: Path) -> bool:
         return is_table_file(path)
     with located(path):
         content = read_bytes(path)[:100_000].replace(b"\0", b"")  # as UTF-16 has between letters
-    start = content.decode("ascii", errors="ignore").lstrip()
+    start = content.decode("ascii", errors="ignore").lstrip().removeprefix("```json").lstrip()
     if KEYED_BY_ALLOCATION.match(start) or RECORD_BREAK.search(start):
         return True
     return start.startswith(("[", "(")) or (is_table_file(path) and not start.startswith("{"))

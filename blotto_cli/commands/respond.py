@@ -98,9 +98,8 @@ def command(
     if table:
         _say_matches(game, table)
     if game.model.score and not game.model.loss:
-        say(
-            f"{name} {'gains' if own == A else 'loses'} the score of each match, and pays any costs."
-        )
+        verb = "gains" if own == A else "loses"
+        say(f"{name} {verb} the score of each match, and pays any costs.")
     else:
         say("It maximises the expected payoff, not the number of matches won.")
     if len(game.battlefields) <= 15 and not all(map(str.isdigit, game.battlefields)):

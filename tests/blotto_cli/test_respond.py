@@ -65,7 +65,7 @@ def test_counts_need_not_be_whole(game, reply, counts, won):
     "text",
     [
         '{"[2, 2, 2]": 1}',
-        '{"2-2-2": 1.0}',
+        '```json\n{"2-2-2": 1.0}\n```',
         '{"team": "Red", "allocation": [2, 2, 2]}\n{"team": "Blue", "allocation": [2, 2, 2]}',
     ],
 )

@@ -13,6 +13,7 @@ import re
 from itertools import chain
 from typing import Any
 
+from blotto.core.errors import InputError
 from blotto.files.documents import without_repeats
 from blotto.files.spreadsheets.lines import Sheet
 
@@ -20,20 +21,27 @@ KEYED_BY_ALLOCATION = re.compile(
     r"""\s*(?:Counter\()?\{\s*["']?(?:[\[(]\s*\d|\d+[^\d"':]{1,3}\d)"""
 )
 RECORD_BREAK = re.compile(r"(?<=\})\s*\n(?=\{)")
+_MEANT_AS_JSON = re.compile(r'\s*\[?\s*\{\s*"')  # Python would print single quotes
+_WHOLE = re.compile(r"-?\d*(?:\.0+)?")
 
 
 def sheet_of_records(text: str) -> Sheet | None:
     """Read JSON records or tallies, with the rows numbered from 1. Any other text gives None."""
     try:
-        listed = "[" + RECORD_BREAK.sub(",", text) + "]"
+        listed = "[" + RECORD_BREAK.sub(r",\g<0>", text) + "]"
         records = json.loads(listed, parse_float=str, object_pairs_hook=without_repeats)
-    except (ValueError, RecursionError):
+    except (ValueError, RecursionError) as error:
+        if isinstance(error, json.JSONDecodeError) and _MEANT_AS_JSON.match(text):
+            raise InputError(
+                f"line {error.lineno}: is not valid JSON ({error.msg}); mend it"
+            ) from None
         return None
     if len(records) == 1 and isinstance(records[0], list):
         records = records[0]
     elif len(records) == 1 and KEYED_BY_ALLOCATION.match(text):
         (tallies,) = records
-        role = "count" if all(type(x) is int for x in tallies.values()) else "probability"
+        are_whole = all(_WHOLE.fullmatch(_cell(weight)) for weight in tallies.values())
+        role = "count" if are_whole else "probability"
         records = [{"allocation": key, role: weight} for key, weight in tallies.items()]
     if not records or not all(isinstance(record, dict) and record for record in records):
         return None

@@ -58,6 +58,7 @@ def test_an_allocation_in_one_cell(read, cell):
         json.dumps(RECORDS, indent=2),
         "\n".join(map(json.dumps, RECORDS)),
         json.dumps([{"x1": x, "x2": y, "x3": z, "p": str(p)} for (x, y, z), p in MIX.items()]),
+        '{"5-3-2": 3.0, "0-5-5": "1"}',
         "{(5, 3, 2): 3, (0, 5, 5): 1}",
         "Counter({(5, 3, 2): 3, (0, 5, 5): 1})",
         "Team,Date,Castles,count\nRed,2020-01-05,5-3-2,3\nBlue,2020-01-06,0-5-5,1",
@@ -97,6 +98,7 @@ def test_a_doubt_is_said(read, text, game, allocation, message):
         ("Won,Tied,Lost,Castles\n3,0,1,5-3-2", THREE, "column 4 holds whole allocations"),
         ('[{"allocation": [5, 3, 2]}, {"team": "Blue"}]', THREE, "entry 2: has 0 amounts"),
         ('{"5-3-2": 3, "0-5-5": -1}', THREE, "entry 2: has a negative count"),
+        ('{"5-3-2": 3,\n"0-5-5": 1,\n}', THREE, "is not valid JSON"),
         ('{"5-3-2": 0.5, "0-5-5": 0.25}', THREE, "sum to"),
     ],
 )
