@@ -20,7 +20,6 @@ from blotto.monitor import Monitor
 from fast.model.game import FloatGame, Mix
 
 _BUNDLES_PER_CELL = 4
-_BLOCK = 48  # columns that are pivoted on before the later ones are brought up to date
 _ROUNDING = 1e-11  # in a marginal. With more, a nearly dependent column was taken for dependent
 _MANY_CELLS = 1_000  # beyond this, the last round takes longer than the checker saves by it
 _MOST_CELLS = 2_500  # a round takes 600 MB there
@@ -74,23 +73,29 @@ def reduce_support_roughly(
 def _basic_solution(matrix: Array, monitor: Monitor) -> Floats:
     """Find multiples ≥ 0 of linearly independent columns, whose sum is that of all the columns.
 
-    Every column starts with the multiple 1. Those outside a basis then give theirs up, a block at
-    a time, so that the later columns are brought up to date by one matrix product per block.
+    Every column starts with the multiple 1. Each one outside a basis then moves its multiple onto
+    the basis. If a basic multiple falls to 0 on the way, the column takes that place in the basis,
+    and keeps the rest of its own.
     """
     from scipy.linalg import blas
 
     basis, nonbasic, tableau = _tableau(matrix / matrix.sum(axis=1, keepdims=True))
     basic_multiples = np.ones(len(basis))
-    for start in range(0, len(nonbasic), _BLOCK):
-        monitor.tick()
-        block, later = tableau[:, start : start + _BLOCK], tableau[:, start + _BLOCK :]
-        entered = _eliminate(block.copy(order="F"), basic_multiples)
-        rows, columns = list(entered), list(entered.values())
-        basis[rows] = nonbasic[start:][columns]
-        if entered and later.size:
-            pivot_rows = np.linalg.inv(block[np.ix_(rows, columns)]) @ later[rows]
-            blas.dgemm(-1.0, block[:, columns], pivot_rows, 1.0, later, overwrite_c=True)
-            later[rows] = pivot_rows
+    for k, column in enumerate(tableau.T):
+        # The ratio test: how quickly each basic multiple falls, as a share of what it has.
+        rates = np.where(column < -1e-11, column, 0.0) / (basic_multiples + 1e-300)
+        leaving = int(rates.argmin())
+        step_length = 1 / max(1.0, -rates[leaving])
+        basic_multiples += step_length * column
+        np.maximum(basic_multiples, 0.0, out=basic_multiples)
+        if step_length < 1:
+            monitor.tick()
+            basis[leaving] = nonbasic[k]
+            basic_multiples[leaving] = 1 - step_length
+            if (later := tableau[:, k + 1 :]).size:
+                pivot_row = later[leaving] / column[leaving]
+                blas.dger(-1.0, column, pivot_row, a=later, overwrite_a=True)  # in place
+                later[leaving] = pivot_row
     multiples = np.zeros(matrix.shape[1])
     multiples[basis] = basic_multiples
     return multiples
@@ -113,29 +118,3 @@ def _tableau(matrix: Floats) -> tuple[Array, Array, Floats]:
         columns[i], columns[j] = columns[j], columns[i]
     tableau = blas.dtrsm(1.0, factors[:rank], factors[rank:].T, lower=True, trans_a=True, diag=True)
     return columns[:rank], columns[rank:], tableau
-
-
-def _eliminate(block: Floats, basic_multiples: Floats) -> dict[int, int]:
-    """Move each column's multiple of 1 onto the basis, in place.
-
-    If a basic multiple falls to 0 on the way, the column enters the basis in that row, and keeps
-    the rest of its own. The result maps each such row to the column that now stands in it.
-    """
-    from scipy.linalg import blas
-
-    entered = {}
-    for k, column in enumerate(block.T):
-        # The ratio test: how quickly each basic multiple falls, as a share of what it has.
-        rates = np.where(column < -1e-11, column, 0.0) / (basic_multiples + 1e-300)
-        leaving = int(rates.argmin())
-        step_length = 1 / max(1.0, -rates[leaving])
-        basic_multiples += step_length * column
-        np.maximum(basic_multiples, 0.0, out=basic_multiples)
-        if step_length < 1:
-            entered[leaving] = k
-            basic_multiples[leaving] = 1 - step_length
-            if (later := block[:, k + 1 :]).size:
-                pivot_row = later[leaving] / column[leaving]
-                blas.dger(-1.0, column, pivot_row, a=later, overwrite_a=True)
-                later[leaving] = pivot_row
-    return entered

@@ -122,10 +122,10 @@ def _limits(model: Model, player: int, marginals: Rows) -> list[Floats]:
     An illegal amount may have none. Unspent resources that were not stated have no limit.
     """
     side = model.sides[player]
-    rows = [*marginals, np.full(side.budget + 1, np.inf)]
+    rows: list[Sequence[Fraction | float]] = [*marginals, [np.inf] * (side.budget + 1)]
     minimums = [*model.minimums(player), 0]
     caps = [*model.caps(player), 0 if side.spend_all else side.budget]
-    limits = []
+    limits: list[Floats] = []
     for row, minimum, cap in zip(rows, minimums, caps, strict=False):
         limits.append(np.array(row[: cap + 1], float))
         limits[-1][:minimum] = 0.0
