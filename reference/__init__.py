@@ -1,4 +1,4 @@
-"""The brute-force solver: full payoff matrices, straight from the definitions. For small games."""
+"""Solve small games by brute force, on full payoff matrices built from the definitions."""
 
 from reference.bimatrix import equilibria
 from reference.extremes import bounds, range_of

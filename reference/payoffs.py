@@ -23,11 +23,11 @@ from blotto.games.whole_match import FormulaScore
 
 
 class Term(NamedTuple):
-    """The matrix `factor` · `table`[`index`], where the index arrays broadcast to its shape."""
+    """The matrix `factor` · `table`[`at`], where the index arrays `at` give its shape."""
 
     factor: Fraction | int
     table: Table
-    index: tuple[Array, ...]
+    at: tuple[Array, ...]
 
 
 def added(terms: Sequence[Term]) -> Table:
@@ -109,9 +109,9 @@ class Profiles:
         terms: dict[str, list[Term]] = defaultdict(list)  # those of each name in the formula
         for i, (field, v) in enumerate(zip(self._model.fields, valuations, strict=True)):
             won, lost = v.table.numerators > 0, v.table.numerators < 0
-            terms["total"].append(Term(field.weight, v.table, v.index))
-            terms["wins"].append(Term(field.weight, Table.over(won.astype(int)), v.index))
-            terms["losses"].append(Term(field.weight, Table.over(lost.astype(int)), v.index))
+            terms["total"].append(Term(field.weight, v.table, v.at))
+            terms["wins"].append(Term(field.weight, Table.over(won.astype(int)), v.at))
+            terms["losses"].append(Term(field.weight, Table.over(lost.astype(int)), v.at))
             terms[entry_name("v", i)] = [v]
             for vector, rows, index in zip("ab", self._allocations, self._every_cell, strict=True):
                 terms[entry_name(vector, i)] = [Term(1, Table.over(rows[:, i]), (index,))]

@@ -1,4 +1,4 @@
-"""`blotto export`."""
+"""The command `blotto export`, which writes a game for another program."""
 
 from __future__ import annotations
 
