@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from blotto.core import limits
-from blotto.core.classes import count_classes
+from blotto.core.classes import count_classes, legal_allocations
 from blotto.core.measure import Measure
 from blotto.core.model import A, Allocation, AllocationFunction, B, Field, Model, Side
 from blotto.core.strategy import Strategy
@@ -43,12 +44,12 @@ class Encoding:
 class WithUnspent(Encoding):
     """The encoding in which one more battlefield holds the resources that are not obtained."""
 
-    def __init__(self, model: Model) -> None:
-        self._most = [side.most for side in model.sides]
+    def __init__(self, equivalent: Model) -> None:
+        self._model = equivalent
 
     def allocation(self, player: int, allocation: Allocation) -> Allocation:
         """Append the resources that are left unspent."""
-        return (*allocation, self._most[player] - sum(allocation))
+        return (*allocation, self._model.sides[player].budget - sum(allocation))
 
     def decode(self, player: int, strategy: Strategy) -> Strategy:
         """Drop the last amount of each allocation."""
@@ -57,7 +58,10 @@ class WithUnspent(Encoding):
     def measure(self, measure: Measure) -> Measure:
         """Move the table of the total onto the battlefield of unspent resources."""
         per_field = (*measure.per_field, by_unspent(measure.of_total))
-        return Measure(measure.player, per_field, multiples(len(measure.of_total), 0))
+        linked = self._model.sides[measure.player].linked_cost
+        linked = measure.linked and linked and replace(linked, factor=measure.linked.factor)
+        nothing = multiples(len(measure.of_total), 0)
+        return Measure(measure.player, per_field, nothing, linked, self._model)
 
 
 class NumberedAllocations(Encoding):
@@ -74,7 +78,7 @@ class NumberedAllocations(Encoding):
             self._numbers.append({x: number for number, x in enumerate(distinct)})
         self.rows = [np.array(list(numbers)) for numbers in self._numbers]
         gain = self._winnings(model, A, tick)
-        loss = gain if model.score else self._winnings(model, B, tick)
+        loss = gain if model.score and not model.loss else self._winnings(model, B, tick)
         costs = self._costs(model, A, tick), self._costs(model, B, tick)
         field = Field(gain, (Fraction(1), Fraction(1)), costs, None if loss == gain else loss)
         a, b = (Side(len(rows) - 1, False, multiples(len(rows), 0)) for rows in self.rows)
@@ -96,8 +100,8 @@ class NumberedAllocations(Encoding):
     def _winnings(self, model: Model, player: int, tick: Tick) -> Table:
         """Return the matrix of what A gains, or of what B loses, with a row per allocation of A."""
         a, b = self.rows
-        if model.score:
-            return _matrix(model.score, a, b, tick)
+        if score := model.scored_by(player):
+            return _matrix(score, a, b, tick)
         total = Table.over(np.zeros((len(a), len(b)), int))
         for field, x, y in zip(model.fields, a.T, b.T, strict=True):
             tick()
@@ -111,6 +115,9 @@ class NumberedAllocations(Encoding):
         total = Table.over(np.zeros((len(own), len(other)), int))
         if side.allocation_cost:
             total = _matrix(side.allocation_cost, own, other, tick)
+        if linked := side.linked_cost:
+            paid = linked.function.values(own).take(np.indices(total.shape)[0], None)
+            total = total.plus(paid, linked.factor)
         tables = [*(field.costs[player] for field in model.fields), side.obtainment]
         amounts = ([*rows.T, rows.sum(axis=1)] for rows in (own, other))
         for table, x, y in zip(tables, *amounts, strict=True):
@@ -123,7 +130,10 @@ class NumberedAllocations(Encoding):
 def require_listable(model: Model) -> None:
     """Refuse a game whose whole matrices are too large, before any is built."""
     singles = [(place,) for place in range(len(model.fields))]
-    a, b = (count_classes(model, player, singles) for player in (A, B))
+    a, b = (
+        len(legal_allocations(model, p)) if side.rule else count_classes(model, p, singles)
+        for p, side in enumerate(model.sides)
+    )
     mend = "use smaller budgets, or payoffs that add over battlefields"
     what = "pairs of allocations, in a game that must be listed whole"
     limits.require_within(a * b, limits.LISTED_PAIRS, what, mend)

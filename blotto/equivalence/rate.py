@@ -120,11 +120,13 @@ def _cross_differences_of(
     def of_step(player: int, step: Step) -> Array:
         """Return the cross difference of one step of A with each move of B."""
         place, amount = step
-        direction = -1 if place == tables.totals else 1  # unspent resources run against the total
-        amount = amount if direction == 1 else moves[A].budget - 1 - amount
-        (here,) = cross_differences(tables.payoff(player, place, slice(amount, amount + 2)))
+        if place == tables.totals:  # the unspent resources run against the total
+            row, columns = tables.model.sides[A].most - 1 - amount, slice(None, None, -1)
+        else:
+            row, columns = moves[A].minimums[place] + amount, slice(moves[B].minimums[place], None)
+        (here,) = cross_differences(tables.payoff(player, place, slice(row, row + 2)))
         by_step = np.zeros(starts[-1], dtype=object)
-        by_step[starts[place] : starts[place + 1]] = here[::direction][: moves[B].caps[place]]
+        by_step[starts[place] : starts[place + 1]] = here[columns][: moves[B].caps[place]]
         return np.asarray(by_step[ups] - by_step[downs])
 
     for up, down in of_a:

@@ -19,8 +19,8 @@ from functools import cache
 
 import numpy as np
 
-from blotto.core.model import A, B, Field, Model, Side
-from blotto.core.table import Table, multiples
+from blotto.core.model import A, B, Field, Model, OwnFunction, Side
+from blotto.core.table import Array, Table, multiples
 from blotto.equivalence.payoff_tables import PayoffTables
 
 # A residual for each battlefield, indexed by both amounts, and a last one indexed by both totals.
@@ -47,11 +47,23 @@ def residuals_of(tables: PayoffTables, rate: Fraction) -> Residuals:
     first, place_of = model.first_allocation(A), {f: k for k, f in enumerate(model.fields)}
     residuals = [residual(place_of[f], x) for f, x in zip(model.fields, first, strict=True)]
     totals = residual(tables.totals, sum(first))
-    in_play = [[k for k, cap in enumerate(model.caps(p)) if cap] for p in (A, B)]
-    if in_play[A] == in_play[B] and len(in_play[A]) == 1 and couples_totals(model, totals):
-        (only,) = in_play[A]  # the totals are the amounts there
-        residuals[only], totals = residuals[only].plus(totals, _ONE), totals.plus(totals, -_ONE)
+    for player in (A, B):  # a total below the sum of the minimums cannot be played
+        legal = np.maximum(np.arange(totals.shape[player]), sum(model.minimums(player)))
+        totals = totals.take(legal, player)
+    open_a, open_b = (open_battlefields(model, player) for player in (A, B))
+    if open_a == open_b and len(open_a) == 1 and couples_totals(model, totals):
+        (only,), moved = open_a, totals  # the amounts there decide the totals
+        for player in (A, B):
+            elsewhere = sum(model.minimums(player)) - model.minimums(player)[only]
+            by_amount = np.arange(residuals[only].shape[player]) + elsewhere
+            moved = moved.take(np.minimum(by_amount, model.sides[player].most), player)
+        residuals[only], totals = residuals[only].plus(moved, _ONE), totals.plus(totals, -_ONE)
     return [*residuals, totals]
+
+
+def open_battlefields(model: Model, player: int) -> list[int]:
+    """List the battlefields on which the player has a choice of amounts."""
+    return [k for k, f in enumerate(model.fields) if f.cap(player) > f.minimums[player]]
 
 
 def cross_term(residual: Table) -> Table:
@@ -65,9 +77,10 @@ def couples_totals(model: Model, totals: Table) -> bool:
     return not any(side.spend_all for side in model.sides) and bool(cross_term(totals).span)
 
 
-def separated(model: Model, residuals: Residuals) -> Model:
+def separated(model: Model, residuals: Residuals, rate: Fraction = _ONE) -> Model:
     """Make the opposed model that has `model`'s weighted valuations and the given residuals.
 
+    Minimums, rules and linked costs stay, and B's linked cost counts `rate` times.
     Totals that interact become one more battlefield. As in the paper's reduction, it holds the
     resources that a player does not obtain.
     """
@@ -78,21 +91,46 @@ def separated(model: Model, residuals: Residuals) -> Model:
         valuation, weight, between = field.valuation, field.weight, cross_term(residual)
         if between.span:
             valuation, weight = between.plus(valuation, weight), _ONE
-        parts = valuation, (weight, weight), (_own_cost(residual, A, 0), _own_cost(residual, B, 0))
+        costs = _own_cost(residual, A, 0), _own_cost(residual, B, 0)
+        parts = valuation, (weight, weight), costs, None, field.minimums
         return kinds.setdefault(parts, Field(*parts))
 
     fields, totals = tuple(map(field_of, model.fields, residuals)), residuals[-1]
     fixed = [side.most if side.spend_all else 0 for side in model.sides]
     cost_a, cost_b = _own_cost(totals, A, fixed[B]), _own_cost(totals, B, fixed[A])
     a, b = model.sides
+    if linked := b.linked_cost:
+        b = replace(b, linked_cost=replace(linked, factor=linked.factor * rate))
     if not couples_totals(model, totals):
-        sides = Side(a.budget, a.spend_all, cost_a), Side(b.budget, b.spend_all, cost_b)
+        sides = replace(a, obtainment=cost_a), replace(b, obtainment=cost_b)
         return replace(model, fields=fields, sides=sides)
     unspent = Field(
         by_unspent(cross_term(totals)), (_ONE, _ONE), (by_unspent(cost_a), by_unspent(cost_b))
     )
-    first, second = (Side(side.most, True, multiples(side.most + 1, 0)) for side in model.sides)
-    return Model((*fields, unspent), (first, second))
+    return Model((*fields, unspent), (_spending_all(a), _spending_all(b)))
+
+
+def _spending_all(side: Side) -> Side:
+    """Make a player place all that is not obtained on one more battlefield, the last."""
+    linked, rule = side.linked_cost, side.rule
+    if linked:
+        linked = replace(linked, function=_IgnoringUnspent(linked.function))
+    if rule:
+        example = (*rule.example, side.most - sum(rule.example))
+        rule = replace(rule, test=_IgnoringUnspent(rule.test), example=example)
+    return Side(side.most, True, multiples(side.most + 1, 0), linked_cost=linked, rule=rule)
+
+
+class _IgnoringUnspent:
+    """A function of a player's allocation, for rows that end with the unspent resources."""
+
+    def __init__(self, function: OwnFunction) -> None:
+        self._function = function
+        self.anonymous = function.anonymous
+
+    def values(self, rows: Array) -> Table:
+        """Evaluate the function at each row without its last amount."""
+        return self._function.values(rows[:, :-1])
 
 
 def by_unspent(of_totals: Table) -> Table:

@@ -22,12 +22,19 @@ Move = tuple[Step, Step]  # up, and down
 
 
 class SpanningMoves:
-    """One player's moves. With n battlefields, place n holds the unspent resources."""
+    """One player's moves, whether or not a rule allows their allocations.
+
+    With n battlefields, place n holds the unspent resources. The `budget`, the `caps` and the
+    amounts of steps count from the player's minimums.
+    """
 
     def __init__(self, model: Model, player: int) -> None:
         side = model.sides[player]
-        self.budget = side.most
-        self.caps = [*model.caps(player), 0 if side.spend_all else side.most]
+        self.minimums = model.minimums(player)
+        self.budget = side.most - sum(self.minimums)
+        limits = zip(model.caps(player), self.minimums, strict=True)
+        self.caps = [min(cap - least, self.budget) for cap, least in limits]
+        self.caps.append(0 if side.spend_all else self.budget)
         self._room = sum(self.caps)
 
     def _partners(self, step: Step, place: int) -> range:
@@ -43,7 +50,11 @@ class SpanningMoves:
         unspent, *amounts = filled([free[-1], *free[:-1]], self.budget - 1 - t - u)
         before, after = [*amounts, unspent], [*amounts, unspent]
         before[up], before[down], after[up], after[down] = t, u + 1, t + 1, u
-        return tuple(before[:-1]), tuple(after[:-1])
+        return self.allocation(before), self.allocation(after)
+
+    def allocation(self, amounts: list[int]) -> Allocation:
+        """Return the allocation that has the given amount beyond the minimum on each place."""
+        return tuple(map(sum, zip(amounts, self.minimums, strict=False)))
 
     @cached_property
     def forest(self) -> list[Move]:

@@ -82,7 +82,10 @@ class ZeroSum:
                 source.denominator * self.rate.denominator,
             )
             tables.append(multiples(len(line), 0).plus(line, 1 / self.rate_of(player)))
-        term = Measure(1 - player, tuple(tables[:-1]), tables[-1])
+        if linked := real.sides[1 - player].linked_cost:
+            worth = self.rate_of(1 - player) / self.rate_of(player)
+            linked = replace(linked, factor=-worth * linked.factor)
+        term = Measure(1 - player, tuple(tables[:-1]), tables[-1], linked, real)
         pure = [Strategy({real.first_allocation(p): 1}) for p in (A, B)]
         payoff = checker.expected_payoff(real, player, pure[player], pure[1 - player])
         if isinstance(self.encoding, WithUnspent):
@@ -179,9 +182,11 @@ def _classification(game: Game, tick: Tick) -> Classification:
     if model.opposed:
         return Classification(ZeroSum(model))
     error = rounding_error(game, model)
-    if model.additive:
-        return _classify_tables(model, error, tick)
-    if not any(side.allocation_cost for side in model.sides):  # so B loses the score that A gains
+    if not model.pairwise:  # a linked cost has no cross differences
+        found = _classify_tables(model, error, tick)
+        if all(_is_legal(model, square) for square in found.witness):
+            return found
+    elif not (model.loss or any(side.allocation_cost for side in model.sides)):
         tables = PayoffTables(model, error)
         if not any(tables.cost_is_coupled(p, k) for p in (A, B) for k in tables.distinct_places()):
             opposed = separated(model, residuals_of(tables, Fraction(1)))
@@ -193,6 +198,12 @@ def _classification(game: Game, tick: Tick) -> Classification:
     return classify_matrices(game, listed(game, tick), tick)
 
 
+def _is_legal(model: Model, square: Square) -> bool:
+    """Say whether the players' rules allow all four allocations of a square."""
+    pairs = zip(model.sides, square, strict=True)
+    return all(side.rule.allows(np.array(pair)).all() for side, pair in pairs if side.rule)
+
+
 def _classify_tables(model: Model, error: Fraction, tick: Tick) -> Classification:
     """Classify a sum of tables: exactly if that finds a rate, and else up to the given error."""
     tables = PayoffTables(model)
@@ -202,6 +213,6 @@ def _classify_tables(model: Model, error: Fraction, tick: Tick) -> Classificatio
         found = rate_of(tables, tick)
     if not isinstance(found, Fraction):
         return Classification(witness=found)
-    opposed = separated(model, residuals_of(tables, found))
-    encoding = WithUnspent(model) if len(opposed.fields) > len(model.fields) else Encoding()
+    opposed = separated(model, residuals_of(tables, found), found)
+    encoding = WithUnspent(opposed) if len(opposed.fields) > len(model.fields) else Encoding()
     return Classification(ZeroSum(opposed, found, encoding, bool(tables.error), tables))

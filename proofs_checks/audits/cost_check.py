@@ -6,52 +6,66 @@ from itertools import product
 
 import numpy as np
 
-from blotto.core.model import PLAYERS, A, B, Model
+from blotto.core.model import PLAYERS, A, B
 from blotto.core.table import Table
 from blotto.games.game import Game
 from proofs_checks.audits.result import FAILED, PROVED, SAMPLED, Check, Witness
-from proofs_checks.audits.sampling import Profiles
+from proofs_checks.audits.sampling import ProfileBlocks
+from reference.normal_form import NormalForm
 
 
-def cost_check(game: Game, profiles: Profiles) -> Check:
+def cost_check(game: Game, profiles: list[ProfileBlocks]) -> Check:
     """Check every table of costs, and any cost of whole allocations on the given profiles."""
-    if witness := _falling_table(game) or _falling_allocation_cost(game.model, profiles):
+    model = game.model
+    blocks = product((block for each in profiles for block in each.blocks), (A, B))
+    of_allocations = (_falling_allocation_cost(game, block, player) for block, player in blocks)
+    if witness := _falling_table(game) or next(filter(None, of_allocations), ()):
         detail = (
             "A cost decreases. That is outside the paper's assumptions, but the reduction does not "
             "need this one, so the verdict stands."
         )
         return Check("costs", FAILED, detail, witness)
     detail = "Every cost is defined, and none falls as the player's own amount rises."
-    count = profiles.count if any(side.allocation_cost for side in game.model.sides) else None
-    return Check("costs", SAMPLED if count else PROVED, detail, count=count)
+    count = sum(each.count or 0 for each in profiles)
+    if count and any(side.allocation_cost or side.linked_cost for side in model.sides):
+        return Check("costs", SAMPLED, detail, count=count)
+    return Check("costs", PROVED, detail)
 
 
 def _falling_table(game: Game) -> Witness:
     """Find two adjacent amounts between which a table of costs falls, if there are any."""
     for table, key in game.built.decreasing.items():
         x, *y = np.argwhere(np.diff(table.numerators, axis=0) < 0)[0].tolist()
+        where: dict[str, object] = {"key": key}
+        if not key.endswith("obtainment_cost"):
+            named = zip(game.battlefields, game.model.fields, strict=True)
+            player = A if key.startswith("A.") or key.endswith("cost_a") else B
+            where["battlefield"] = next(name for name, f in named if f.costs[player] == table)
         return [
-            {"key": key, "x": at, **({"y": y[0]} if y else {}), "cost": table[(at, *y)]}
+            {**where, "x": at, **({"y": y[0]} if y else {}), "cost": table[(at, *y)]}
             for at in (x, x + 1)
         ]
     return ()
 
 
-def _falling_allocation_cost(model: Model, profiles: Profiles) -> Witness:
+def _falling_allocation_cost(game: Game, block: NormalForm, player: int) -> Witness:
     """Find two allocations, one resource apart, between which an `allocation_cost` falls."""
-    for block, player in product(profiles.blocks, (A, B)):
-        if not (function := model.sides[player].allocation_cost):
-            continue
-        own, others = (block.rows, block.columns) if player == A else (block.columns, block.rows)
-        costs = Table.over(*function.table(np.array(own), np.array(others)))
-        index = {x: i for i, x in enumerate(own)}
-        for x, place in product(own, range(len(model.fields))):
-            more = (*x[:place], x[place] + 1, *x[place + 1 :])
-            falls = costs.numerators[index.get(more, index[x])] < costs.numerators[index[x]]
-            if falls.any():
-                j, key = int(falls.argmax()), f"{PLAYERS[player]}.allocation_cost"
-                return [
-                    {"key": key, "own": y, "other": others[j], "cost": costs[index[y], j]}
-                    for y in (x, more)
-                ]
+    side = game.model.sides[player]
+    own, others = (block.rows, block.columns) if player == A else (block.columns, block.rows)
+    if side.allocation_cost:
+        costs = Table.over(*side.allocation_cost.table(np.array(own), np.array(others)))
+    elif side.linked_cost:
+        costs = side.linked_cost.function.values(np.array(own)).take(np.c_[: len(own)], None)
+    else:
+        return ()
+    number, keys = {x: i for i, x in enumerate(own)}, costs.sort_keys()
+    for name, one_more in zip(game.battlefields, np.eye(len(own[0]), dtype=int), strict=True):
+        raised = enumerate(map(tuple, (np.array(own) + one_more).tolist()))
+        following = [number.get(allocation, i) for i, allocation in raised]
+        for i, j in np.argwhere(keys[following] < keys)[:1].tolist():
+            where = {"key": f"{PLAYERS[player]}.allocation_cost", "battlefield": name}
+            return [
+                {**where, "own": own[k], "other": others[j], "cost": costs[k, j]}
+                for k in (i, following[i])
+            ]
     return ()

@@ -57,14 +57,15 @@ def naive_game(game: Game) -> Game:
     def plain(field: Field) -> Field:
         difference = field.valued_by(B).plus(field.valuation, -_ONE)
         valuation = field.valuation.plus(difference, _ONE / 2)
-        return Field(valuation, field.weights, (alone(field.costs[A]), alone(field.costs[B])))
+        costs = alone(field.costs[A]), alone(field.costs[B])
+        return Field(valuation, field.weights, costs, minimums=field.minimums)
 
     fields = list(map(cache(plain), game.model.fields))
     return _game(game, game.name, fields, [alone(side.obtainment) for side in game.model.sides])
 
 
 def shrunken_games(game: Game, count: int) -> Iterator[Game]:
-    """Make `count` small games, each with up to three of the battlefields and budgets up to 5."""
+    """Make `count` small games, each with up to three of the battlefields and 5 resources to spare."""
     model, generator = game.model, random.Random(0)
     for _ in range(count):
         fields = generator.sample(model.fields, min(len(model.fields), generator.randint(2, 3)))
@@ -72,8 +73,11 @@ def shrunken_games(game: Game, count: int) -> Iterator[Game]:
             "battlefields": [_entry(field, game.budgets, Tabulator()) for field in fields]
         }
         for player, side in enumerate(model.sides):
+            least = sum(field.minimums[player] for field in fields)
             budget = min(
-                generator.randint(2, 5), side.most, sum(field.cap(player) for field in fields)
+                least + generator.randint(2, 5),
+                side.most,
+                sum(field.cap(player) for field in fields),
             )
             cost = plain_table(side.obtainment)
             data[PLAYERS[player]] = {
@@ -93,6 +97,9 @@ def _game(like: Game, name: str, fields: Sequence[Field], obtainments: Sequence[
             "spend_all": side.spend_all,
             **_cost("obtainment_cost", cost),
         }
+    for player, own_name in zip(PLAYERS, like.player_names, strict=True):
+        if own_name != player:
+            data[player]["name"] = own_name
     tabulator = Tabulator()
     named = zip(like.battlefields, fields, strict=True)
     data["battlefields"] = [
@@ -110,6 +117,8 @@ def _entry(field: Field, budgets: tuple[int, int], tabulator: Tabulator) -> Keys
     for player, suffix in enumerate("ab"):
         if field.cap(player) < budgets[player]:
             entry[f"cap_{suffix}"] = field.cap(player)
+        if field.minimums[player]:
+            entry[f"min_{suffix}"] = field.minimums[player]
         entry |= _cost(f"cost_{suffix}", field.costs[player])
     return entry
 

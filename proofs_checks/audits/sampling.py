@@ -6,50 +6,88 @@ tried on blocks of nearby allocations, among which a sum over battlefields obeys
 
 from __future__ import annotations
 
+import math
 import random
-from itertools import product
+from collections.abc import Iterable
+from itertools import compress, product
 from typing import NamedTuple
 
-from blotto.core.classes import legal_allocations
+import numpy as np
+
+from blotto.core import limits
+from blotto.core.classes import count_classes, legal_allocations
 from blotto.core.model import A, Allocation, B, Model
+from blotto.core.table import Array
 from blotto.equivalence.spanning_moves import SpanningMoves
-from reference.enumeration import is_small
 from reference.normal_form import NormalForm, with_costs
 
 EXHAUSTIVE = 150_000  # the most profiles that the audit goes through one by one
 NEIGHBOURHOODS = 60
 
 
-class Profiles(NamedTuple):
-    """Blocks of the payoff matrices. The first row of each is A's first allocation.
+class ProfileBlocks(NamedTuple):
+    """Blocks of the payoff matrices, on which the allocations of the `movers` vary.
 
-    `count` is the size of the sample, or None if the blocks hold every profile. `spanning` says
-    whether a sum over battlefields is fixed by its values on the first block.
+    The first row and column of each block are the players' first allocations. `count` is the size
+    of the sample, or None if the movers have no other allocations. `spanning` says whether a sum
+    over battlefields is fixed by its values on the first block.
     """
 
+    movers: tuple[int, ...]
     blocks: list[NormalForm]
     count: int | None = None
     spanning: bool = True
 
 
-def profiles_of(model: Model) -> Profiles:
-    """Choose the profiles to try, and work out their payoffs."""
+def profiles_of(model: Model) -> list[ProfileBlocks]:
+    """Choose the profiles on which to try a model's functions of whole allocations.
 
-    def block(rows: list[Allocation], columns: list[Allocation]) -> NormalForm:
-        rows = [model.first_allocation(A), *rows]
-        return with_costs(model, list(dict.fromkeys(rows)), list(dict.fromkeys(columns)))
+    A cost of a player's own allocation is tried against one allocation of the opponent.
+    """
+    if model.pairwise:
+        return [_profiles(model, (A, B))]
+    return [_profiles(model, (player,)) for player in (A, B) if model.sides[player].linked_cost]
 
-    if is_small(model, EXHAUSTIVE):
-        every = (list(map(tuple, legal_allocations(model, p).tolist())) for p in (A, B))
-        return Profiles([block(*every)])
-    moves = SpanningMoves(model, A), SpanningMoves(model, B)
-    lines = list(zip(*map(_neighbourhoods, moves), strict=True))
-    rows, columns = ({x for move in m.forest for x in m.ends(move)} for m in moves)
-    spanning = 0 < len(rows) * len(columns) <= EXHAUSTIVE
-    if spanning:
-        lines.insert(0, (sorted(rows), sorted(columns)))
-    blocks = [block(*pair) for pair in lines]
-    return Profiles(blocks, sum(len(x.rows) * len(x.columns) for x in blocks), spanning)
+
+def sample_of(model: Model, player: int) -> Array:
+    """Return a few hundred legal allocations of the player, as rows."""
+    nearby = _neighbourhoods(SpanningMoves(model, player))
+    return np.array(_legal(model, player, [x for near in nearby for x in near[:4]]))
+
+
+def _profiles(model: Model, movers: tuple[int, ...]) -> ProfileBlocks:
+    """Work out the payoffs of all the profiles in which the movers vary, or of a sample."""
+
+    def block(lines: Iterable[Iterable[Allocation]]) -> NormalForm:
+        of_player = dict(zip(movers, lines, strict=True))
+        return with_costs(model, *(_legal(model, p, of_player.get(p, ())) for p in (A, B)))
+
+    if _is_small(model, movers):
+        every = (map(tuple, legal_allocations(model, player).tolist()) for player in movers)
+        return ProfileBlocks(movers, [block(every)])
+    moves = [SpanningMoves(model, player) for player in movers]
+    blocks = list(map(block, zip(*map(_neighbourhoods, moves), strict=True)))
+    ends = [sorted({x for move in m.forest for x in m.ends(move)}) for m in moves]
+    if spanning := math.prod(map(len, ends)) <= EXHAUSTIVE:
+        blocks.insert(0, block(ends))
+    return ProfileBlocks(
+        movers, blocks, sum(len(x.rows) * len(x.columns) for x in blocks), spanning
+    )
+
+
+def _is_small(model: Model, movers: tuple[int, ...]) -> bool:
+    """Say whether the movers have few enough profiles to try them all."""
+    singles = [(place,) for place in range(len(model.fields))]
+    if len(singles) > limits.LISTED_BATTLEFIELDS:
+        return False
+    return math.prod(count_classes(model, player, singles) for player in movers) <= EXHAUSTIVE
+
+
+def _legal(model: Model, player: int, allocations: Iterable[Allocation]) -> list[Allocation]:
+    """List the player's first allocation, and then those of the given ones that the rule allows."""
+    distinct = list(dict.fromkeys([model.first_allocation(player), *allocations]))
+    rule = model.sides[player].rule
+    return list(compress(distinct, rule.allows(np.array(distinct)))) if rule else distinct
 
 
 def _neighbourhoods(moves: SpanningMoves) -> list[list[Allocation]]:
@@ -93,5 +131,5 @@ def _near(moves: SpanningMoves, centre: list[int], chosen: list[int]) -> list[Al
         for place, change in zip(chosen, [*changes, -sum(changes)], strict=True):
             amounts[place] += change
         if all(0 <= amounts[place] <= moves.caps[place] for place in chosen):
-            found.append((sum(map(abs, changes)) + abs(sum(changes)), tuple(amounts[:-1])))
+            found.append((sum(map(abs, changes)) + abs(sum(changes)), moves.allocation(amounts)))
     return [allocation for _, allocation in sorted(found)[:20]]

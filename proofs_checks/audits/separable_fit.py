@@ -2,7 +2,7 @@
 
 The unknowns are a number for each battlefield and pair of amounts, and one for each total of each
 player. Each profile (an allocation of A and one of B) gives an equation: its unknowns add up to its
-zero-sum payoff, less the weighted valuations. Equations enter smallest first, and only where the
+zero-sum payoff, less the tables already known. Equations enter smallest first, and only where the
 solution so far misses. One that contradicts the earlier ones names a few profiles that no sum over
 battlefields explains.
 """
@@ -16,10 +16,9 @@ from typing import Any
 
 import numpy as np
 
-from blotto.core.model import A, Allocation, B, Model
+from blotto.core.model import A, Allocation, B
 from blotto.core.rationals import show
 from blotto.core.table import Array, Table
-from blotto.equivalence.separation import Residuals
 from proofs_checks.audits.result import FAILED, Check
 from proofs_checks.audits.witnesses import SEPARABILITY
 from reference.normal_form import NormalForm, payoff_table
@@ -31,30 +30,33 @@ _ANY = -1  # in place of an amount, in an unknown that does not depend on that p
 
 
 def fit(
-    model: Model, blocks: list[NormalForm], rate: Fraction, error: Fraction
-) -> Residuals | Check:
-    """Find tables that explain the zero-sum payoffs on all the blocks, or else the failed check.
+    known: list[Table],
+    movers: tuple[int, ...],
+    blocks: list[NormalForm],
+    rate: Fraction,
+    error: Fraction,
+) -> list[Table] | Check:
+    """Find the tables that the zero-sum payoffs have beyond the `known` ones, or the failed check.
 
-    The tables are what each battlefield, and then the totals, add to the weighted valuations. Each
-    payoff may be off by `error`. The first block must fix the tables, and any others test them.
+    There is a table per battlefield and one of the totals. The new tables depend only on the
+    amounts of the `movers`. The first block must fix them, and any others test them. `rate` is what
+    one unit of B's payoff is worth to A, and each payoff may be off by `error`.
     """
-    weighted = {f: f.valuation.plus(f.valuation, f.weight - 1) for f in set(model.fields)}
-    valuations = [weighted[field] for field in model.fields]
     payoffs = {block: _zero_sum_payoffs(block, rate) for block in blocks}
-    system, residuals = _Elimination(), _tables(model, {})
+    system, tables = _Elimination(), _tables(known, {})
     for block in blocks:
-        target, batch = _less(payoffs[block], valuations, block), 50
+        target, batch = _less(payoffs[block], known, block), 50
         untried = np.ones(target.shape, bool)
-        while missed := _missed(_less(target, residuals, block), error, untried):
+        while missed := _missed(_less(target, tables, block), error, untried):
             for i, j in sorted(missed, key=partial(_simplicity, block))[:batch]:
                 untried[i, j] = False
-                unknowns = _unknowns(block.rows[i], block.columns[j])
+                unknowns = _unknowns(block.rows[i], block.columns[j], movers)
                 conflict = system.add((block, i, j), unknowns, target[i, j])
                 total = sum(times * payoffs[x][k, m] for (x, k, m), times in conflict.items())
                 if abs(total) > error * sum(map(abs, conflict.values())):
                     return _refuted(conflict, payoffs)
-            residuals, batch = _tables(model, system.solution()), batch + 50
-    return residuals
+            tables, batch = _tables(known, system.solution()), batch + 50
+    return tables
 
 
 def _missed(unexplained: Table, error: Fraction, among: Array) -> list[list[int]]:
@@ -71,12 +73,12 @@ def _zero_sum_payoffs(block: NormalForm, rate: Fraction) -> Table:
 
 
 def _less(payoffs: Table, tables: list[Table], block: NormalForm) -> Table:
-    """Subtract a table per battlefield, and perhaps one of the totals, from a block's payoffs."""
+    """Subtract a table per battlefield and one of the totals from a block's payoffs."""
     a, b = (np.array([(*x, sum(x)) for x in lines]).T for lines in (block.rows, block.columns))
     denominator = math.lcm(*(table.denominator for table in tables))
     terms = (
         table.numerators[np.ix_(x, y)] * (denominator // table.denominator)
-        for table, x, y in zip(tables, a, b, strict=False)
+        for table, x, y in zip(tables, a, b, strict=True)
     )
     return payoffs.plus(Table.over(np.asarray(sum(terms)), denominator), Fraction(-1))
 
@@ -87,10 +89,12 @@ def _simplicity(block: NormalForm, profile: list[int]) -> tuple[bool, int]:
     return bool(i and j), sum(block.rows[i]) + sum(block.columns[j])
 
 
-def _unknowns(a: Allocation, b: Allocation) -> list[tuple[int, int, int]]:
+def _unknowns(a: Allocation, b: Allocation, movers: tuple[int, ...]) -> list[tuple[int, int, int]]:
     """List a profile's unknowns, each as a table's index, A's amount and B's amount."""
     n = len(a)
-    return [*zip(range(n), a, b, strict=True), (n, sum(a), _ANY), (n, _ANY, sum(b))]
+    totals = (n, sum(a), _ANY), (n, _ANY, sum(b))
+    a, b = (amounts if p in movers else (_ANY,) * n for p, amounts in enumerate((a, b)))
+    return [*zip(range(n), a, b, strict=True), *(totals[player] for player in movers)]
 
 
 class _Elimination:
@@ -147,11 +151,10 @@ def _add_multiple(target: _Sparse, factor: Fraction, vector: _Sparse) -> None:
             del target[key]
 
 
-def _tables(model: Model, values: _Sparse) -> Residuals:
-    """Arrange the values of the unknowns as a table per battlefield, and one of the totals."""
-    shapes = [*(f.valuation.shape for f in model.fields), tuple(s.most + 1 for s in model.sides)]
+def _tables(like: list[Table], values: _Sparse) -> list[Table]:
+    """Arrange the values of the unknowns as tables that have the shapes of the given ones."""
     denominator = math.lcm(*(value.denominator for value in values.values()))
-    cells: list[Array] = [np.zeros(shape, dtype=object) for shape in shapes]
+    cells: list[Array] = [np.zeros(table.shape, dtype=object) for table in like]
     for (place, *amounts), value in values.items():
         index = tuple(slice(None) if x == _ANY else x for x in amounts)
         cells[place][index] += int(value * denominator)

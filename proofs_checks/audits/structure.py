@@ -9,9 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from fractions import Fraction
 
-import numpy as np
-
-from blotto.core.model import Model
+from blotto.core.model import A, B, Model, Side
 from blotto.core.rationals import show
 from blotto.equivalence.encodings import NumberedAllocations
 from blotto.equivalence.payoff_tables import PayoffTables
@@ -31,15 +29,18 @@ from proofs_checks.audits.result import (
     SKIPPED,
     Check,
 )
-from proofs_checks.audits.sampling import Profiles, profiles_of
+from proofs_checks.audits.sampling import ProfileBlocks, profiles_of, sample_of
 from proofs_checks.audits.separable_fit import fit
 from proofs_checks.audits.witnesses import (
     EQUIVALENCE,
     SEPARABILITY,
+    binding_rule,
     coupled_totals,
     may_be_rounding,
     no_rate,
 )
+
+_ONE = Fraction(1)
 
 
 @dataclass
@@ -65,11 +66,9 @@ class Structure:
 def structure_of(game: Game, tick: Tick = lambda: None) -> Structure:
     """Decide the verdict. Only a large game with functions of whole allocations is sampled."""
     model, found, sampled = game.model, classify(game, tick), None
-    profiles = Profiles([]) if model.additive else profiles_of(model)
+    profiles = profiles_of(model)
     if not (found.zero_sum or found.witness):
-        rows = np.array([x for block in profiles.blocks for x in block.rows[:4]])
-        columns = np.array([x for block in profiles.blocks for x in block.columns[:3]])
-        matrices = NumberedAllocations(model, (rows, columns), tick)
+        matrices = NumberedAllocations(model, (sample_of(model, p) for p in (A, B)), tick)
         found = classify_matrices(game, matrices, tick)
         sampled = len(matrices.rows[0]) * len(matrices.rows[1])
     costs = cost_check(game, profiles)
@@ -92,25 +91,34 @@ def structure_of(game: Game, tick: Tick = lambda: None) -> Structure:
     if isinstance(residuals, Check):
         return Structure(REFERENCE_ONLY, [*checks, residuals], rate)
     statement = "The zero-sum game adds over battlefields"
-    checks.append(_passed(SEPARABILITY, statement, game.rounded, profiles.count))
-    if not profiles.spanning:
+    count = sum(each.count or 0 for each in profiles) or None
+    checks.append(_passed(SEPARABILITY, statement, game.rounded, count))
+    if not all(each.spanning for each in profiles):
         return Structure(FITS, checks, rate)
-    additive = separated(Model(model.fields, model.sides), residuals)
+    a, b = (Side(side.budget, side.spend_all, side.obtainment) for side in model.sides)
+    additive = separated(Model(model.fields, (a, b)), residuals)
     equivalent = equivalent_game(game, with_value_of(found.zero_sum, additive))
     return Structure(FITS, checks, rate, equivalent)
 
 
-def _separation(game: Game, rate: Fraction, profiles: Profiles) -> Residuals | Check:
+def _separation(game: Game, rate: Fraction, profiles: list[ProfileBlocks]) -> Residuals | Check:
     """Write the zero-sum game as tables that add to the valuations, or show that it is none."""
     model, error = game.model, rounding_error(game, game.model)
-    if not model.additive:
-        for block in profiles.blocks[profiles.spanning :]:  # one alone gives the shortest witness
-            if isinstance(found := fit(model, [block], rate, error), Check):
-                return found
-        return fit(model, profiles.blocks if profiles.spanning else [], rate, error)
+    if refuted := binding_rule(model):
+        return refuted
     residuals = residuals_of(PayoffTables(model, error), rate)
-    if couples_totals(model, residuals[-1]):
+    if model.pairwise:  # a function may cancel any of the tables, so all are left to the fit
+        residuals = [table.plus(table, -_ONE) for table in residuals]
+    elif couples_totals(model, residuals[-1]):
         return coupled_totals(model, residuals[-1])
+    for movers, blocks, _, spanning in profiles:
+        valued = zip(residuals, model.fields, strict=False)
+        known = [*(x.plus(field.valuation, field.weight) for x, field in valued), residuals[-1]]
+        # A small block alone gives the shortest witness. All together then fix the tables.
+        for chosen in [*([block] for block in blocks[spanning:]), blocks if spanning else []]:
+            if isinstance(found := fit(known, movers, chosen, rate, error), Check):
+                return found
+        residuals = [x.plus(more, _ONE) for x, more in zip(residuals, found, strict=True)]
     return residuals
 
 

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
-from blotto.core.model import A, Allocation, B, Model, filled
+from blotto.core.classes import list_classes
+from blotto.core.model import PLAYERS, A, Allocation, B, Model, filled, identical_places
 from blotto.core.rationals import show
 from blotto.core.table import Table
 from blotto.equivalence.payoff_tables import cross_differences
 from blotto.equivalence.rate import Square
+from blotto.equivalence.separation import open_battlefields
+from blotto.equivalence.spanning_moves import SpanningMoves
 from blotto.equivalence.zero_sum import ROUNDING
 from proofs_checks.audits.result import FAILED, Check
 from reference.normal_form import with_costs
@@ -52,12 +56,31 @@ def may_be_rounding(check: Check) -> bool:
     return bool(abs(determinant) <= error * abs(sums).sum())
 
 
+def binding_rule(model: Model) -> Check | None:
+    """Show an allocation that only a player's rule forbids, if there is one."""
+    groups = identical_places(model, range(len(model.fields)))
+    a, b = (replace(side, rule=None) for side in model.sides)
+    for player, side in enumerate(model.sides):
+        if not side.rule:
+            continue
+        rows = list_classes(replace(model, sides=(a, b)), player, groups)
+        if len(forbidden := rows[~side.rule.allows(rows)]):
+            detail = (
+                f"The rule {side.rule.text} forbids some allocations. The paper's form has no "
+                "rules but budgets, caps and minimums."
+            )
+            least = tuple(forbidden[forbidden.sum(axis=1).argmin()].tolist())
+            witness = [{"player": PLAYERS[player], "forbidden": least}]
+            return Check(SEPARABILITY, FAILED, detail, witness)
+    return None
+
+
 def coupled_totals(model: Model, totals: Table) -> Check:
     """Show that the two totals interact, given their table in the zero-sum game.
 
     In the witness, the players each add a resource, on two different battlefields.
     """
-    open_a, open_b = ([i for i, cap in enumerate(model.caps(p)) if cap] for p in (A, B))
+    open_a, open_b = (open_battlefields(model, player) for player in (A, B))
     place_a, place_b = next((i, k) for i in open_a for k in open_b if i != k)
     steps = cross_differences(totals.numerators)
     x, y = map(int, min(np.argwhere(steps != 0), key=sum))
@@ -91,7 +114,7 @@ def _signed_profiles(
 
 def _rising(model: Model, player: int, place: int, total: int) -> tuple[Allocation, Allocation]:
     """Return an allocation of `total` resources, and that allocation with one more on `place`."""
-    caps = model.caps(player)
-    caps[place] -= 1
-    before = filled(caps, total)
+    moves = SpanningMoves(model, player)
+    room = [cap - (i == place) for i, cap in enumerate(moves.caps)]
+    before = moves.allocation(list(filled(room, total - sum(moves.minimums))))
     return before, tuple(x + (i == place) for i, x in enumerate(before))

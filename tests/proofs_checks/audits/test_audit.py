@@ -1,7 +1,6 @@
 from fractions import Fraction as F
 from functools import partial
 
-import numpy as np
 import pytest
 from flint import fmpq, fmpq_mat
 from hypothesis import given
@@ -16,7 +15,7 @@ from blotto.results.bounds import ranges_of
 from proofs_checks import audit
 from proofs_checks.audits import sampling, structure
 from proofs_checks.strategies import games
-from tests.support import EXAMPLES, alike, cost, earned, every_allocation, payoff
+from tests.support import EXAMPLES, alike, cost, earned, every_allocation
 
 KINDS = {
     "plain": ({}, {}),
@@ -40,10 +39,10 @@ KINDS = {
 
 
 @st.composite
-def models(draw, kind):
-    data = draw(games(min_budget=1, max_budget=3)).to_dict()
-    for name, keys in zip("AB", KINDS[kind], strict=True):
-        data[name] |= keys
+def models(draw, kind, **keys):
+    data = draw(games(min_budget=1, max_budget=3, **keys)).to_dict()
+    for name, costs in zip("AB", KINDS[kind], strict=True):
+        data[name] |= costs
     stakes = draw(st.sampled_from([(1, 1), (1, 1), (2, 2), (1, 2), (-1, -1)]))
     for i, field in enumerate(data["battlefields"]):
         field["weight_b"] = f"({field.get('weight', 1)}) * {stakes[i > 0]}"
@@ -51,9 +50,8 @@ def models(draw, kind):
 
 
 def matrices(game):
-    rows, columns = every_allocation(game, 0), every_allocation(game, 1)
-    a = np.array([[payoff(game, 0, x, y) for y in columns] for x in rows])
-    return rows, columns, a, np.array([[payoff(game, 1, y, x) for y in columns] for x in rows])
+    form = reference.normal_form(game)
+    return form.rows, form.columns, form.a, form.b
 
 
 def rank(rows):
@@ -84,10 +82,7 @@ def assert_witnesses_hold(game, found):
     for check in found.checks[1:3]:
         rows = [row for row in check.witness if "payoff_a" in row]
         for row in rows:
-            assert [row["payoff_a"], row["payoff_b"]] == [
-                payoff(game, 0, row["a"], row["b"]),
-                payoff(game, 1, row["b"], row["a"]),
-            ]
+            assert (row["payoff_a"], row["payoff_b"]) == game.payoffs(row["a"], row["b"])
         if check.name == "strategic-equivalence" and rows:
             sums = [
                 [
@@ -130,6 +125,82 @@ def test_the_verdict_equals_a_brute_force_decision(kind, data):
         assert_same_incentives(game, found)
 
 
+@pytest.mark.parametrize("kind", ["spillover", "congestion", "transfer", "coupled totals"])
+@given(st.data())
+def test_the_verdict_is_right_with_minimums_rules_and_linked_costs(kind, data):
+    keys = {key: data.draw(st.booleans()) for key in ("minimums", "allowed", "allocation_costs")}
+    game = data.draw(models(kind, **keys))
+    found, expected = structure.structure_of(game), brute_force_verdict(game)
+    if any("forbidden" in row for row in found.checks[2].witness):
+        assert expected != "not-zero-sum"
+        (row,) = found.checks[2].witness
+        assert row["forbidden"] not in matrices(game)["AB".index(row["player"])]
+    else:
+        assert found.verdict == expected and found.proved
+    assert_witnesses_hold(game, found)
+    if found.equivalent:
+        assert_same_incentives(game, found)
+    if expected != "not-zero-sum":
+        ours, theirs = fast.bounds(game, exact=True), reference.bounds(game)
+        assert ours.exact and ours.value == theirs.value
+        for (name, quantity, ends), (*_, same) in zip(*map(ranges_of, (ours, theirs)), strict=True):
+            assert (ends.min, ends.max) == (same.min, same.max)
+            attained = blotto.verify(game, ends.at_max.a, ends.at_max.b)
+            assert attained.exact and getattr(getattr(attained, name.lower()), quantity) == ends.max
+
+
+ROUNDED_COSTS = [
+    f"{size} * sqrt(x + 1) + y / 3 + x * y * {cross}"
+    for size in ("1", "1000", "1e12")
+    for cross in ("0", "1e-14", "1e-12", "1e-9", "1")
+]
+
+
+@given(st.data())
+def test_solve_and_audit_never_disagree(data):
+    if data.draw(st.booleans()):
+        game = alike(2, 3, 2, assignment_cost=data.draw(st.sampled_from(ROUNDED_COSTS)))
+    else:
+        kind = data.draw(st.sampled_from(["general_sum", "own_scores", "allocation_costs"]))
+        game = data.draw(games(max_budget=3, **{kind: True}))
+        has_value = brute_force_verdict(game) != "not-zero-sum"
+        assert (fast.solve(game).value is not None) == has_value
+    verdict = structure.structure_of(Game.from_dict(game.to_dict())).verdict
+    assert (fast.solve(game).value is None) == (verdict == "not-zero-sum")
+
+
+def test_a_cross_term_below_the_rounding_gets_one_answer():
+    game = alike(2, 4, 3, assignment_cost="1000 * sqrt(x + 1) + x * y / 1e12")
+    found = audit(game)
+    assert (found.verdict, found.proved) == ("fits", False) and fast.solve(game).value == 0
+
+
+def test_a_linked_cost_or_a_rule_never_lists_pairs(monkeypatch):
+    monkeypatch.setattr(limits, "LISTED_PAIRS", 0)
+    monkeypatch.setattr(sampling, "EXHAUSTIVE", 100)  # so 56 allocations are not sampled
+    for keys, verdict in [
+        ({"allocation_cost": "max(x) / 2"}, "reference-only"),
+        ({"allocation_cost": "sum(x^2) / 9"}, "fits"),
+        ({"allowed": "x[1] + x[2] <= 3"}, "reference-only"),
+        ({"allowed": "x[1] + x[2] <= 5"}, "fits"),
+    ]:
+        game = alike(3, 5, 4, assignment_cost="y / 10", **keys)
+        found = structure.structure_of(game)
+        assert (found.verdict, found.proved) == (verdict, True)
+        assert fast.bounds(game, exact=True).exact
+
+
+def test_a_falling_cost_is_shown_with_its_battlefield():
+    fields = [{"name": "North"}, {"name": "South", "cost_b": [0, 2, 1]}]
+    for game in (
+        Game(fields, 2, 2),
+        Game([{}, {"name": "South"}], 2, Player(2, allocation_cost="-x[2]")),
+    ):
+        witness = structure.structure_of(game).checks[0].witness
+        assert [row["battlefield"] for row in witness] == ["South", "South"]
+        assert witness[0]["cost"] > witness[1]["cost"]
+
+
 def assert_same_incentives(game, found):
     (*_, a, b), form = matrices(game), reference.normal_form(found.equivalent)
     assert (a - a[:1] == form.a - form.a[:1]).all()
@@ -142,7 +213,7 @@ def test_a_sampled_verdict_is_right_and_never_passes_for_a_proof(kind, data):
     game = data.draw(models(kind))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(limits, "LISTED_PAIRS", 0)
-        patch.setattr(sampling, "is_small", lambda *_: False)
+        patch.setattr(sampling, "_is_small", lambda *_: False)
         patch.setattr(sampling, "NEIGHBOURHOODS", 12)
         found = structure.structure_of(game)
     order = [
