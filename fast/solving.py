@@ -167,13 +167,11 @@ def zero_sum_proposer(
             "the flow LP sees only the amounts on each battlefield, and those do not fix a score, "
             "an allocation_cost or the rule of allowed; use the default method"
         )
-    if model.score:
-        from fast.scores.method import ScoreSolver
-
-        return ScoreSolver(model, allowed_gap, monitor, memory.by_kind if memory else None)
     from fast.linked.method import LinkedSolver
+    from fast.scores.method import ScoreSolver
 
-    return LinkedSolver(model, allowed_gap, monitor)
+    solver = ScoreSolver if model.score else LinkedSolver
+    return solver(model, allowed_gap, monitor, memory.by_kind if memory else None)
 
 
 class _Route(NamedTuple):

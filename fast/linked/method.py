@@ -1,8 +1,8 @@
 """A zero-sum game with linked costs or rules is solved by the double oracle.
 
-The oracle computes the payoff of every legal allocation against the opponent's marginals, and adds
-some of the best to the restricted game. That runs in floats. If the rounded strategies are not good
-enough, the same loop goes on in integers, with the exact checker as its oracle.
+A cost of the player's own allocation is one number per allocation, and a rule only shortens the
+list of them. So the loop is that of a game with a score, and only its matrix differs: a best
+response is one pass over the player's own allocations, against the opponent's marginals.
 
 Source: McMahan, Gordon and Blum, "Planning in the presence of cost functions controlled by an
 adversary", ICML 2003.
@@ -10,95 +10,48 @@ adversary", ICML 2003.
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from fractions import Fraction
-
 import numpy as np
 
-from blotto.core.model import A, B, Model
-from blotto.core.shuffling import shuffled
-from blotto.core.strategy import Strategy
+from blotto.core.classes import count_classes
+from blotto.core.errors import located
+from blotto.core.match_checker import require_affordable
+from blotto.core.model import A, B, Model, identical_places
 from blotto.core.table import Array, Floats
-from blotto.core.tolerance import scale_of
-from blotto.monitor import Monitor
-from fast.double_oracle import (
-    ExactRestrictedGame,
-    SimplexRestrictedGame,
-    Support,
-    double_oracle,
-    exact_equilibrium,
-)
-from fast.linked.payoffs import LinkedPayoffs, pooled_groups
-from fast.lp.highs import Unsolved
-from fast.model.rounding import decimal_weights, simple_weights
+from fast.linked.matrix import LinkedMatrix
+from fast.scores.method import ScoreSolver
 
-_RESPONSES = 8  # of each player in each round
-_SHORTLIST = 200  # the best responses are much alike, so they are spread over this many
-_NOISE = 1e-11  # a response must be better by more than this share of the game's scale
+_FIRST = 10
+_GROWTH = 50
 
 
-class LinkedSolver:
-    """A `Proposer` for an opposed model without a score. Making it refuses too large a game."""
+class LinkedSolver(ScoreSolver):
+    """A `Proposer` for an opposed model that has no score, but a linked cost or a rule."""
 
     method = "linked"
+    matrix_type = LinkedMatrix
 
-    def __init__(self, model: Model, allowed_gap: Fraction, monitor: Monitor) -> None:
-        self._model, self._allowed_gap, self._monitor = model, allowed_gap, monitor
-        self._groups = pooled_groups(model)
-        self._best: dict[int, Support] = {}  # each player's best strategy so far
-        self._conceded = [math.inf, math.inf]  # the most that the opponent earns against it
+    @staticmethod
+    def require_solvable(model: Model) -> None:
+        """Refuse a game with more allocations than the checker may list, before any is listed."""
+        groups = identical_places(model, range(len(model.fields)))
+        with located("the game is too large for allocation_cost or allowed"):
+            for player in (A, B):
+                require_affordable(model, player, count_classes(model, player, groups), opponents=0)
 
-    def candidates(self) -> Iterator[list[Strategy]]:
-        """Yield unchecked pairs of strategies, each dearer than the last. The last is exact."""
-        self._monitor.tick("listing allocations")
-        self._payoffs = payoffs = LinkedPayoffs(self._model, self._groups, scale_of(self._model))
-        start = [costs.argmin(keepdims=True) for costs in payoffs.costs]
+    def _choose(self, player: int, better: Array, earned: Floats) -> Array:
+        """Choose, for each battlefield and amount, the best response that places that amount there.
 
-        self._monitor.tick("double oracle")
-        with suppress(Unsolved):
-            self._restricted = SimplexRestrictedGame(payoffs.between, start, self._monitor)
-            for pair in double_oracle(self._restricted, self._better_responses):
-                start = [support.strategies for support in pair]
-            yield from self._rounded(pair, simple_weights)
-            if self._allowed_gap:
-                yield from self._rounded(pair, decimal_weights)
-            start = [support.strategies for support in self._restricted.basis()]
-
-        self._monitor.tick("exact arithmetic")
-        exact = ExactRestrictedGame(payoffs.exactly_between, start, self._monitor)
-        yield exact_equilibrium(self._model, exact, payoffs.strategy, payoffs.numbers)
-
-    def latest(self) -> list[Strategy]:
-        """Return the best strategies so far, after a stop."""
-        if len(self._best) == 2:
-            return next(self._rounded([self._best[A], self._best[B]], decimal_weights))
-        first = (Strategy({self._model.first_allocation(player): 1}) for player in (A, B))
-        return [shuffled(strategy, self._groups) for strategy in first]
-
-    def _better_responses(self, pair: list[Support]) -> list[Array]:
-        """Find allocations of each player that beat all of theirs in the restricted game."""
-        responses = []
-        for player, opponent in ((A, B), (B, A)):
-            numbers, weights = pair[opponent]
-            earned = self._payoffs.against(player, numbers, weights / weights.sum())
-            if earned.max() < self._conceded[opponent]:
-                self._best[opponent], self._conceded[opponent] = pair[opponent], earned.max()
-            known = earned[self._restricted.strategies[player]].max()
-            better = np.flatnonzero(earned > known + _NOISE)
-            if len(better) > _SHORTLIST:
-                better = better[np.argpartition(-earned[better], _SHORTLIST)[:_SHORTLIST]]
-            shortlist = better[np.argsort(-earned[better], kind="stable")]
-            responses.append(shortlist[:: 1 + len(shortlist) // _RESPONSES])
-        self._monitor.tick(gap=sum(self._conceded))
-        return responses
-
-    def _rounded(
-        self, pair: list[Support], to_weights: Callable[[Floats], list[int] | None]
-    ) -> Iterator[list[Strategy]]:
-        """Yield the pair in whole weights, if that way of rounding suits both players."""
-        a, b = (to_weights(weights / weights.sum()) for _, weights in pair)
-        if a and b:
-            strategy = self._payoffs.strategy
-            yield [strategy(A, pair[A].strategies, a), strategy(B, pair[B].strategies, b)]
+        The very best responses are much alike. These differ, and so they let the restricted game
+        move every marginal.
+        """
+        chosen = []
+        for column in self._matrix.allocations[player].T:
+            amounts = column[better]
+            best_by_amount = np.full(column.max() + 1, -np.inf)
+            np.maximum.at(best_by_amount, amounts, earned)
+            winners = np.flatnonzero(earned == best_by_amount[amounts])
+            _, first = np.unique(amounts[winners], return_index=True)
+            chosen.append(winners[first])
+        varied = np.unique(np.concatenate(chosen))
+        wanted = _FIRST + _GROWTH * len(self._restricted.strategies[player]) // 100
+        return better[varied[np.argsort(-earned[varied], kind="stable")[:wanted]]]
