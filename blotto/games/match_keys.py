@@ -96,6 +96,6 @@ def _summed(tables: Sequence[Array], few: Array, many: Array) -> Array:
     """Sum table[x, y] over the battlefields, for each row x of `few` and each row y of `many`."""
     total = np.zeros((len(few), len(many)), tables[0].dtype)
     for cells, x, y in zip(tables, few.T, many.T, strict=True):
-        amounts, numbers = np.unique(x, return_inverse=True) if len(x) > 1 else (x, slice(None))
-        total += cells[amounts].take(y, axis=1)[numbers]
+        amounts = np.bincount(x).nonzero()[0]
+        total += cells[amounts].take(y, axis=1)[amounts.searchsorted(x)]
     return total

@@ -20,8 +20,7 @@ from blotto.core.table import Array, Floats
 from fast.linked.matrix import LinkedMatrix
 from fast.scores.method import ScoreSolver
 
-_FIRST = 10
-_GROWTH = 50
+_LEAST_RESPONSES = 10  # that a round adds for each player, if there are so many
 
 
 class LinkedSolver(ScoreSolver):
@@ -53,5 +52,5 @@ class LinkedSolver(ScoreSolver):
             _, first = np.unique(amounts[winners], return_index=True)
             chosen.append(winners[first])
         varied = np.unique(np.concatenate(chosen))
-        wanted = _FIRST + _GROWTH * len(self._restricted.strategies[player]) // 100
+        wanted = _LEAST_RESPONSES + len(self._restricted.strategies[player]) // 2
         return better[varied[np.argsort(-earned[varied], kind="stable")[:wanted]]]
