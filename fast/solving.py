@@ -204,7 +204,7 @@ def _routes(
             return
     from fast.general_sum.method import LogitTracing
 
-    solver = partial(LogitTracing, allowed_gap=allowed_gap, monitor=monitor)
+    solver = partial(LogitTracing, allowed_gap=allowed_gap, monitor=monitor, symmetric=symmetric)
     if game.model.additive:
         yield _Route(_beyond_minimums(game.model, solver), Encoding())
     else:

@@ -1,1 +1,1 @@
-"""Equilibria of additive games that are not zero-sum."""
+"""One equilibrium of a game that is not zero-sum. Start reading at `method`."""

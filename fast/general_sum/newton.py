@@ -1,15 +1,20 @@
-"""The equations of the logit equilibrium at one point, and their linear model.
+"""The equations of the logit equilibrium, and Newton's method for them.
 
-With u for a usage, G for a player's blocks and λ for the *precision*, they are
+A *cell* is an amount on a battlefield. Each player plays an allocation in proportion to exp(Σ θ of
+its cells), which gives them marginals u(θ). With G for the matrix of what a player's cells earn
+against the opponent's, and λ for the *precision*, a logit equilibrium solves
 
     θ_A = prior_A + λ·G_A·u_B(θ_B),        θ_B = prior_B + λ·G_B·u_A(θ_A).
 
-With C for a covariance, a change δ that makes up the shortfalls r_A and r_B solves
+The derivative of u is the covariance C of the cells, so a Newton step δ for the residuals r solves
 
     δ_A − λ·G_A·C_B·δ_B = r_A,             δ_B − λ·G_B·C_A·δ_A = r_B.
 
-One player's δ is eliminated. Cells that are hardly played move no usage, so the dense system that
-is left has only the *live* cells of the other, who is the one with fewer.
+One player's δ is eliminated. Cells that are hardly played move no marginals, so the dense system
+that is left has only the *active* cells of the other player, who is the one with fewer.
+
+Every list here has an entry for each player, so the opponent of player p is entry p − 1. For a
+symmetric equilibrium there is a single player, who is their own opponent.
 """
 
 from __future__ import annotations
@@ -24,113 +29,140 @@ from scipy.linalg import lapack
 from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
 from blotto.monitor import Tick
-from fast.general_sum.gibbs import Gibbs, Tree
+from fast.general_sum.gibbs import GibbsDistribution, SplitTree
 
-_LIVE = 1e-6  # a usage times the precision, above which a cell is live
+_ACTIVE = 1e-6  # a marginal times the precision, above which a cell is active
 _COLUMNS = 128  # of the system, that are worked out at once
-_WATCHED_FROM = 1_500  # unknowns: a smaller system is factorised before anyone could stop it
+_THREAD_FROM = 1_500  # unknowns: a smaller system is factorised before anyone could stop it
 
 
-class Change(NamedTuple):
-    """Of θ, of the usages with it, and of the precision. An array has A's cells, then B's."""
+class Direction(NamedTuple):
+    """A change of θ, of the marginals with it, and of the precision. A's cells come before B's."""
 
     theta: Floats
-    usage: Floats
+    marginals: Floats
     precision: float
 
-    def times(self, factor: float) -> Change:
-        return Change(self.theta * factor, self.usage * factor, self.precision * factor)
+    def times(self, factor: float) -> Direction:
+        """Scale the change by a factor."""
+        return Direction(self.theta * factor, self.marginals * factor, self.precision * factor)
 
-    def plus(self, other: Change) -> Change:
+    def plus(self, other: Direction) -> Direction:
+        """Add another change to this one."""
         precision = self.precision + other.precision
-        return Change(self.theta + other.theta, self.usage + other.usage, precision)
+        return Direction(self.theta + other.theta, self.marginals + other.marginals, precision)
 
 
-class Point:
-    """A θ for each cell of both players, and a precision."""
+class LogitPoint:
+    """A θ for each cell of each player, and a precision. It need not solve the equations.
 
-    def __init__(self, trees: Sequence[Tree], theta: Floats, precision: float) -> None:
+    `gains` holds what each cell earns against the opponent's `marginals`, or 0 if it is dominated.
+    """
+
+    def __init__(self, trees: Sequence[SplitTree], theta: Floats, precision: float) -> None:
         self.trees, self.theta, self.precision = trees, theta, precision
-        self.strategies = list(map(Gibbs, trees, self.by_player(theta)))
-        self.usages = [strategy.usage for strategy in self.strategies]
-        self.gains = np.concatenate([trees[p].side.gains(self.usages[1 - p]) for p in (A, B)])
+        self.strategies = list(map(GibbsDistribution, trees, self.by_player(theta)))
+        self.marginals = [strategy.marginals for strategy in self.strategies]
+        gains = np.concatenate(
+            [t.game.gains(A, self.marginals[p - 1]) for p, t in enumerate(trees)]
+        )
+        self.gains = np.where(np.isfinite(gains), gains, 0.0)
 
     def by_player(self, cells: Floats) -> list[Floats]:
-        """A's part, and B's."""
-        boundary = self.trees[A].side.size
-        return [cells[:boundary], cells[boundary:]]
+        """Split an array over all cells into each player's part."""
+        boundary = len(self.trees[A].in_play)
+        return [cells[:boundary], cells[boundary:]][: len(self.trees)]
 
-    def moved(self, change: Change) -> Point:
-        """The precision stops at 0."""
+    def moved(self, change: Direction) -> LogitPoint:
+        """Give the point after a change, with a precision that stops at 0."""
         precision = max(0.0, self.precision + change.precision)
-        return Point(self.trees, self.theta + change.theta, precision)
+        return LogitPoint(self.trees, self.theta + change.theta, precision)
 
-    def measured(self, change: Change) -> Change:
-        """The same change of θ and the precision, with what it does to the usages here."""
-        moved = map(Gibbs.response, self.strategies, self.by_player(change.theta[:, None]))
-        return change._replace(usage=np.concatenate(list(moved))[:, 0])
+    def transported(self, change: Direction) -> Direction:
+        """Keep a change of θ and the precision, but work out what it does to the marginals here."""
+        parts = zip(self.strategies, self.by_player(change.theta[:, None]), strict=True)
+        moved = [strategy.covariance_times(part) for strategy, part in parts]
+        return change._replace(marginals=np.concatenate(moved)[:, 0])
+
+    def regrets(self) -> list[float]:
+        """Give what each player could gain by deviating, in the unit of their own float payoffs."""
+        regrets = []
+        for player, gains in enumerate(self.by_player(self.gains)):
+            best = -self.trees[player].game.guarantee(B, self.marginals[player - 1])
+            regrets.append(best - float(gains @ self.marginals[player]))
+        return regrets
 
 
-class Linearised:
-    """The factorised system at a point. `sign` is that of its determinant."""
+class LogitJacobian:
+    """The factorised Newton system at a point. `sign` is the sign of its determinant."""
 
-    def __init__(self, point: Point) -> None:
+    def __init__(self, point: LogitPoint) -> None:
         self._point = point
-        live = [self._live_cells(player) for player in (A, B)]
-        self._kept = A if len(live[A]) < len(live[B]) else B
-        self._live = live[self._kept]
-        tree = point.trees[self._kept]
-        system = np.eye(len(self._live), order="F")
-        for start in range(0, len(self._live), _COLUMNS):
-            cells = self._live[start : start + _COLUMNS]
-            units = np.zeros((tree.side.size, len(cells)))
-            units[cells, np.arange(len(cells))] = 1
-            there, _ = self._passed_on(self._kept, units)
-            back, _ = self._passed_on(1 - self._kept, there)
-            system[:, start : start + _COLUMNS] -= back[self._live]
+        active = [self._active_cells(player) for player in range(len(point.trees))]
+        # The first of these players is kept in the system, and any other is eliminated.
+        self._order = sorted(range(len(active)), key=lambda player: len(active[player]))
+        self._active = active[self._order[0]]
+        tree = point.trees[self._order[0]]
+        system = np.eye(len(self._active), order="F")
+        for start in range(0, len(self._active), _COLUMNS):
+            cells = self._active[start : start + _COLUMNS]
+            changes = np.zeros((len(tree.in_play), len(cells)))
+            changes[cells, np.arange(len(cells))] = 1
+            for player in self._order:
+                changes, _ = self._effects(player, changes)
+            system[:, start : start + _COLUMNS] -= changes[self._active]
         self._factors, self._swaps = _factorised(system, tree.tick)
         swapped = int(np.count_nonzero(self._swaps != np.arange(len(self._swaps))))
         self.sign: float = (-1) ** swapped * float(np.sign(self._factors.diagonal()).prod())
 
-    def _live_cells(self, player: int) -> Array:
-        side, usage = self._point.trees[player].side, self._point.usages[player]
-        live = usage * (1 + self._point.precision) > _LIVE
-        if not side.blocks[-1].any():  # totals that cost nothing keep their prior
-            live[side.spans[-1]] = False
-        return np.flatnonzero(live)
+    def _active_cells(self, player: int) -> Array:
+        """List the player's cells that are played often enough to move the opponent."""
+        game, marginals = self._point.trees[player].game, self._point.marginals[player]
+        active = marginals * (1 + self._point.precision) > _ACTIVE
+        unspent = game.layers[-1]
+        if not unspent.weight and not np.nan_to_num(unspent.costs[A], posinf=0).any():
+            active[game.starts[A][-2] :] = False  # these earn nothing, so their θ never moves
+        return np.flatnonzero(active)
 
-    def _passed_on(self, player: int, changes: Floats) -> tuple[Floats, Floats]:
-        """What changes of the player's θ ask of the opponent's θ, and do to their own usage."""
-        opponent = self._point.trees[1 - player]
-        opponent.tick()
-        moved = self._point.strategies[player].response(changes)
-        return self._point.precision * opponent.side.gains(moved), moved
+    def _effects(self, player: int, changes: Floats) -> tuple[Floats, Floats]:
+        """Give λ·G·C·δ and C·δ, for each column δ of changes to the player's θ.
 
-    def solve(self, shortfall: Floats) -> Change:
-        """The change that makes it up, at a fixed precision."""
-        kept, eliminated, live = self._kept, 1 - self._kept, self._live
-        shortfalls = self._point.by_player(shortfall[:, None])
-        asked, _ = self._passed_on(eliminated, shortfalls[eliminated])
-        solved, _ = lapack.dgetrs(self._factors, self._swaps, (shortfalls[kept] + asked)[live])
+        The first is the effect on the opponent's θ, and the second on the player's own marginals.
+        """
+        moved = self._point.strategies[player].covariance_times(changes)
+        game = self._point.trees[player - 1].game
+        gains = [
+            layer.table @ part / layer.count
+            if layer.weight
+            else np.zeros((len(layer.table), part.shape[1]))
+            for layer, part in zip(game.layers, game.split(B, moved), strict=True)
+        ]
+        return self._point.precision * np.concatenate(gains), moved
 
-        theta, usage = {kept: np.zeros_like(shortfalls[kept])}, {}
-        theta[kept][live] = solved
-        asked, usage[kept] = self._passed_on(kept, theta[kept])
-        theta[eliminated] = shortfalls[eliminated] + asked
-        asked, usage[eliminated] = self._passed_on(eliminated, theta[eliminated])
-        theta[kept] = shortfalls[kept] + asked
-        theta[kept][live] = solved  # the same number, but without rounding times λ²
-        return Change(np.append(theta[A], theta[B]), np.append(usage[A], usage[B]), 0.0)
+    def solve(self, residual: Floats) -> Direction:
+        """Find the Newton step for a residual over all cells, at a fixed precision."""
+        kept, *eliminated = self._order
+        residuals = self._point.by_player(residual[:, None])
+        effects = (self._effects(player, residuals[player])[0] for player in eliminated)
+        right_side = sum(effects, residuals[kept])
+        solved, _ = lapack.dgetrs(self._factors, self._swaps, right_side[self._active])
+
+        theta, marginals = [np.zeros_like(part) for part in residuals], [*residuals]
+        theta[kept][self._active] = solved
+        for player in self._order:
+            effect, marginals[player] = self._effects(player, theta[player])
+            theta[player - 1] = residuals[player - 1] + effect
+        theta[kept][self._active] = solved  # the same numbers, but without rounding times λ²
+        return Direction(np.concatenate(theta)[:, 0], np.concatenate(marginals)[:, 0], 0.0)
 
 
 def _factorised(system: Floats, tick: Tick) -> tuple[Floats, Array]:
-    """LAPACK's LU factors and row swaps. It cannot tick, so a large system gets a thread."""
-    if len(system) < _WATCHED_FROM:
-        factors, swaps, _ = lapack.dgetrf(system, overwrite_a=True)
-        return factors, swaps
-    with ThreadPoolExecutor(1) as worker:
-        running = worker.submit(lapack.dgetrf, system, overwrite_a=True)
-        while wait([running], timeout=0.1).not_done:
-            tick()
-    factors, swaps, _ = running.result()
-    return factors, swaps
+    """Give LAPACK's LU factors and row swaps. It cannot tick, so a large system gets a thread."""
+    if len(system) < _THREAD_FROM:
+        return lapack.dgetrf(system, overwrite_a=True)[:2]
+    worker = ThreadPoolExecutor(1)
+    running = worker.submit(lapack.dgetrf, system, overwrite_a=True)
+    worker.shutdown(wait=False)  # so that a stop does not wait for the factors
+    while wait([running], timeout=0.1).not_done:
+        tick()
+    return running.result()[:2]

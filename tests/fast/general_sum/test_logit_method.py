@@ -9,8 +9,7 @@ import reference
 from blotto import Game, Player
 from blotto.core import checker
 from blotto.monitor import Monitor
-from fast.general_sum import float_game, gibbs, method
-from fast.lp.highs import Program, Unsolved
+from fast.general_sum import floats, gibbs, method
 from proofs_checks.strategies import games
 from tests.support import EXAMPLES, EXPECTED, alike, case
 
@@ -77,7 +76,7 @@ HARD = {
 
 
 @pytest.mark.parametrize("name", HARD)
-def test_floats_and_one_system_suffice(name, without_pivoting):
+def test_the_path_and_the_descent_suffice(name, without_pivoting):
     assert fast.solve(HARD[name](), exact=True).exact
 
 
@@ -100,22 +99,22 @@ def test_the_same_game_gives_the_same_equilibrium():
 
 
 def give_up(*_):
-    raise Unsolved
+    return iter(())
 
 
 def test_pivoting_takes_over_where_floats_give_up(monkeypatch):
-    monkeypatch.setattr(Program, "solve", give_up)
+    monkeypatch.setattr(method, "descend", give_up)
     assert fast.solve(values_differ(4, 3), exact=True).exact
 
 
 def test_a_failure_to_converge_is_never_an_answer(monkeypatch, without_pivoting, cli):
-    monkeypatch.setattr(Program, "solve", give_up)
+    monkeypatch.setattr(method, "descend", give_up)
     monkeypatch.setattr(method, "ROUNDS", 1)
     output = cli("solve", EXAMPLES / "general-sum" / "values-differ.toml", code=3).output
     assert "no method converged" in output
 
 
-@pytest.mark.parametrize("stage", ["tables", "logit", "vertices", "exact arithmetic"])
+@pytest.mark.parametrize("stage", ["tables", "logit", "descent"])
 def test_a_stop_in_any_stage_keeps_the_best_pair(stage):
     gaps = []
 
@@ -128,16 +127,10 @@ def test_a_stop_in_any_stage_keeps_the_best_pair(stage):
         fast.solve(values_differ(), exact=True, progress=interrupt)
     assert gaps == sorted(gaps, reverse=True)
     of_placing_nothing = (9 + 3 + 7) + (5 + 10 + 7)
-    at_most = {
-        "tables": of_placing_nothing,
-        "logit": of_placing_nothing,
-        "vertices": 3,
-        "exact arithmetic": 1e-9,
-    }
-    assert stop.value.best.gap <= at_most[stage]
+    assert stop.value.best.gap <= (3 if stage == "descent" else of_placing_nothing)
 
 
-@pytest.mark.parametrize(("module", "limit"), [(float_game, "MOST_CELLS"), (gibbs, "MOST_SPLITS")])
+@pytest.mark.parametrize(("module", "limit"), [(floats, "MOST_CELLS"), (gibbs, "MOST_SPLITS")])
 def test_a_game_past_a_limit_is_refused(monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 10)
     with pytest.raises(blotto.InputError, match="past the limit of 10; use smaller budgets"):

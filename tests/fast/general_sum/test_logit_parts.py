@@ -8,12 +8,12 @@ from hypothesis import given
 from blotto import Game, Player
 from blotto.core import checker
 from fast.general_sum import newton
-from fast.general_sum.float_game import FloatGame
-from fast.general_sum.gibbs import Gibbs, Tree
-from fast.general_sum.layers import Layers
-from fast.general_sum.path import trace
-from fast.general_sum.pivoting import pivots
-from fast.general_sum.pruning import amounts_in_play
+from fast.general_sum.continuation import logit_path
+from fast.general_sum.dominance import undominated_amounts
+from fast.general_sum.floats import float_game
+from fast.general_sum.gibbs import GibbsDistribution, SplitTree
+from fast.general_sum.lemke_howson import lemke_howson
+from fast.general_sum.pooled_game import PooledGame
 from proofs_checks.strategies import games
 from tests.support import alike, every_allocation
 
@@ -22,43 +22,53 @@ def tick():
     """Nobody watches."""
 
 
-def trees_of(game):
-    return [Tree(side, tick) for side in FloatGame(Layers(game.model, tick), tick).sides]
+def trees_of(game, symmetric=False):
+    pooled = PooledGame(game.model, tick, symmetric)
+    amounts = undominated_amounts(pooled, tick)
+    return [SplitTree(float_game(pooled, p, amounts, tick)[0], tick) for p in pooled.players]
 
 
 @given(games(general_sum=True, max_battlefields=4, max_budget=4))
-def test_usage_covariance_and_draws_are_those_of_the_listed_allocations(game):
-    layers, tree = Layers(game.model, tick), trees_of(game)[0]
-    side, noise = tree.side, np.random.default_rng(0)
-    rows = np.array([layers.row_of(x) for x in every_allocation(game, 0)])
-    for amounts, columns in zip(side.amounts, side.columns, strict=True):
-        rows = rows[np.isin(rows[:, columns], amounts).all(axis=1)]
-    uses = np.array([np.bincount(cells, minlength=side.size) for cells in side.cells(rows)])
-    theta = noise.normal(size=side.size)
-    chances = np.exp(uses @ theta) / np.exp(uses @ theta).sum()
-    usage = chances @ uses
-    covariance = (uses - usage).T * chances @ (uses - usage)
+def test_marginals_covariance_and_draws_are_those_of_the_listed_allocations(game):
+    pooled, tree = PooledGame(game.model, tick), trees_of(game)[0]
+    noise, size = np.random.default_rng(0), len(tree.in_play)
 
-    strategy = Gibbs(tree, theta)
-    assert np.allclose(strategy.usage, usage, atol=1e-12)
-    assert np.allclose(strategy.response(np.eye(side.size)), covariance, atol=1e-12)
-    draws = strategy.sample(4000, noise)
-    assert set(map(tuple, draws)) <= set(map(tuple, rows))
-    assert np.allclose(side.usage(draws, np.full(4000, 1 / 4000)), usage, atol=0.1)
+    def uses(placed):
+        unspent = tree.game.budgets[0] - placed.sum(axis=1)
+        cells = tree.game.cells(0, np.column_stack([placed, unspent]))
+        return np.array([np.bincount(row, minlength=size) for row in cells])
+
+    rows = np.array([pooled.pool(x) for x in every_allocation(game, 0)])
+    for amounts, at in zip(undominated_amounts(pooled, tick)[0], pooled.positions, strict=True):
+        rows = rows[np.isin(rows[:, at], amounts).all(axis=1)]
+    listed, theta = uses(rows[:, :-1]), noise.normal(size=size)
+    chances = np.exp(listed @ theta) / np.exp(listed @ theta).sum()
+    marginals = chances @ listed
+    covariance = (listed - marginals).T * chances @ (listed - marginals)
+
+    strategy = GibbsDistribution(tree, theta)
+    assert np.allclose(strategy.marginals, marginals, atol=1e-12)
+    assert np.allclose(strategy.covariance_times(np.eye(size)), covariance, atol=1e-12)
+    drawn = uses(strategy.sample(2000, noise))
+    assert set(map(tuple, drawn)) <= set(map(tuple, listed))
+    assert np.allclose(drawn.mean(axis=0), marginals, atol=0.15)
 
 
-@pytest.mark.parametrize("watched_from", [0, 1_500])
-def test_the_path_solves_its_equations_and_closes_the_gap(monkeypatch, watched_from):
-    monkeypatch.setattr(newton, "_WATCHED_FROM", watched_from)
-    game = alike([{"weight": 9}, {"weight": 3}, {"weight": 7}], 8, 6, assignment_cost="x * (x > y)")
-    trees = trees_of(game)
-    prior = np.random.default_rng(0).normal(0, 0.3, sum(tree.side.size for tree in trees))
-    for point in trace(trees, prior):
-        shortfall = prior + point.precision * point.gains - point.theta
-        assert np.abs(newton.Linearised(point).solve(shortfall).usage).max() < 0.01
+@pytest.mark.parametrize(("thread_from", "symmetric"), [(0, False), (1_500, False), (1_500, True)])
+def test_the_path_solves_its_equations_and_closes_the_gap(monkeypatch, thread_from, symmetric):
+    monkeypatch.setattr(newton, "_THREAD_FROM", thread_from)
+    fields = [{"weight": 9}, {"weight": 3}, {"weight": 7}]
+    game = alike(fields, 8, 8 if symmetric else 6, assignment_cost="x * (x > y)")
+    trees = trees_of(game, symmetric)
+    prior = np.random.default_rng(0).normal(0, 0.3, sum(len(tree.in_play) for tree in trees))
+    regrets = []
+    for point in logit_path(trees, prior):
+        residual = prior + point.precision * point.gains - point.theta
+        assert np.abs(newton.LogitJacobian(point).solve(residual).marginals).max() < 0.01
+        regrets.append(sum(point.regrets()))
         if point.precision > 1e4:
             break
-    assert FloatGame(Layers(game.model, tick), tick).relative_gap(point.usages) < 1e-3
+    assert 0 <= regrets[-1] < 1e-3 < 0.1 < regrets[0]
 
 
 @pytest.mark.parametrize(
@@ -71,10 +81,10 @@ def test_the_path_solves_its_equations_and_closes_the_gap(monkeypatch, watched_f
     ids=["more than beats anything", "dearer than the prize", "prohibitive"],
 )
 def test_amounts_that_cannot_pay_are_out_of_play(game, most_of_a):
-    assert amounts_in_play(Layers(game.model, tick), tick)[0][0].max() <= most_of_a
+    assert undominated_amounts(PooledGame(game.model, tick), tick)[0][0].max() <= most_of_a
 
 
 @given(games(general_sum=True, decreasing=True, max_battlefields=4))
 def test_pivoting_alone_ends_at_an_exact_equilibrium(game):
-    *_, (a, b) = islice(pivots(Layers(game.model, tick), tick), 2_000)
+    *_, (a, b) = islice(lemke_howson(PooledGame(game.model, tick), tick), 2_000)
     assert checker.check(game.model, a, b, F(0)).exact

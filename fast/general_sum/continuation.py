@@ -1,0 +1,136 @@
+"""Follow the logit equilibria from precision 0, where each player plays their prior.
+
+In a logit equilibrium each player plays an allocation in proportion to its prior weight times
+exp(precision × its payoff) (McKelvey and Palfrey, 1995). For almost every prior these form one
+smooth path, which ends at a Nash equilibrium as the precision grows without bound. It may turn back
+on the way, so it is followed by its length, with a predictor and a corrector (Turocy, 2005).
+
+1. The predictor goes along the tangent. Far out the path is straight, so steps grow geometrically.
+2. The corrector is Newton's method, at right angles to the tangent.
+3. The precision rises where the Jacobian's determinant is positive, and falls where it is negative.
+   A step after which the tangent faces elsewhere has cut a corner, and is taken again, shorter.
+
+Lengths are relative changes of the marginals and of the precision. So they ignore changes of the
+log-weights θ that leave play as it is, and amounts that are too rare to sway the opponent.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from blotto.core.table import Floats
+from fast.general_sum.gibbs import SplitTree
+from fast.general_sum.newton import Direction, LogitJacobian, LogitPoint
+
+_FIRST_STEP_LENGTH = 0.5
+_LEAST_STEP_LENGTH = 1e-5
+_RARE = 0.03  # a marginal times the precision
+_USUAL_ANGLE, _WIDEST_ANGLE = 0.8, 1.4  # between one tangent and the next
+_USUAL_CORRECTION, _LARGEST_CORRECTION = 0.5, 1.5
+_LAST_CORRECTION = 0.01
+_CORRECTIONS = 8
+
+
+def logit_path(trees: Sequence[SplitTree], prior: Floats) -> Iterator[LogitPoint]:
+    """Yield the points of the path, until it is lost, as it is where floats give out.
+
+    `trees` has one tree for each player, and `prior` the log-weights of all their cells.
+    """
+    point = LogitPoint(trees, prior, 0.0)
+    tangent = _Linearisation(point).tangent
+    step_length, failures = _FIRST_STEP_LENGTH, 0
+    while step_length > _LEAST_STEP_LENGTH and tangent:
+        largest_change = (1 + point.precision) * (3 if tangent.precision > 0 else 0.5)
+        if step_length * abs(tangent.precision) > largest_change:
+            step_length = largest_change / abs(tangent.precision)
+        predicted = point.moved(tangent.times(step_length))
+        if step := _corrector(predicted, tangent, prior):
+            point, tangent, failures = step.point, step.tangent, 0
+            step_length /= max(step.deceleration, 0.5)
+            yield point
+        else:
+            step_length, failures = 0.4 * step_length, failures + 1
+            if failures == 2:  # the tangent was the predicted point's, and a corner may lie between
+                point = point.moved(_Linearisation(point).newton_step(point, prior))
+                tangent = _Linearisation(point).tangent
+
+
+class _Linearisation:
+    """The Jacobian at a point, with the unit `tangent` there, which is None if it is singular."""
+
+    def __init__(self, point: LogitPoint) -> None:
+        self._jacobian = LogitJacobian(point)
+        self._marginal_unit = np.concatenate(point.marginals) + _RARE / (1 + point.precision)
+        self._precision_unit = 1 + point.precision
+        self.tangent: Direction | None = None
+        if self._jacobian.sign:
+            rising = self._jacobian.solve(point.gains)._replace(precision=1.0)
+            self.tangent = rising.times(self._jacobian.sign / self._length(rising))
+
+    def _inner_product(self, first: Direction, second: Direction) -> float:
+        of_marginals = float((first.marginals / self._marginal_unit) @ second.marginals)
+        return of_marginals + first.precision * second.precision / self._precision_unit**2
+
+    def _length(self, change: Direction) -> float:
+        return math.sqrt(self._inner_product(change, change))
+
+    def max_norm(self, change: Direction) -> float:
+        """Give the largest relative change of any marginal or of the precision."""
+        of_marginals = float(np.abs(change.marginals / self._marginal_unit).max())
+        return max(of_marginals, abs(change.precision) / self._precision_unit)
+
+    def angle(self, direction: Direction) -> float:
+        """Give the angle between the tangent and a direction at this point, in radians."""
+        if not self.tangent:
+            return math.pi
+        cosine = self._inner_product(self.tangent, direction) / self._length(direction)
+        return math.acos(np.clip(cosine, -1, 1))
+
+    def newton_step(self, point: LogitPoint, prior: Floats) -> Direction:
+        """Find the shortest change that, by this Jacobian, brings a point nearby onto the path."""
+        if not self.tangent:
+            return Direction(np.zeros_like(prior), np.zeros_like(prior), 0.0)
+        residual = prior + point.precision * point.gains - point.theta
+        change = self._jacobian.solve(residual)
+        along_the_path = self._inner_product(change, self.tangent)
+        return change.plus(self.tangent.times(-along_the_path))
+
+
+class _Corrected(NamedTuple):
+    """A point on the path, its tangent, and the factor by which the next step is to be shorter."""
+
+    point: LogitPoint
+    tangent: Direction | None
+    deceleration: float
+
+
+def _corrector(point: LogitPoint, last_tangent: Direction, prior: Floats) -> _Corrected | None:
+    """Bring a predicted point onto the path, or give None if Newton's method is slow to do so.
+
+    The Jacobian is factorised anew only when a correction is more than half the one before.
+    """
+    norms: list[float] = []
+    is_fresh = True
+    for _ in range(_CORRECTIONS):
+        if is_fresh:
+            linearisation = _Linearisation(point)
+            angle = linearisation.angle(point.transported(last_tangent))
+        if not angle < _WIDEST_ANGLE:
+            return None
+        correction = linearisation.newton_step(point, prior)
+        norm, last_norm = linearisation.max_norm(correction), norms[-1] if norms else math.inf
+        if not norm < _LARGEST_CORRECTION or (is_fresh and norm > last_norm):
+            return None
+        norms.append(norm)
+        point = point.moved(correction)
+        if norm < _LAST_CORRECTION:
+            deceleration = max(angle / _USUAL_ANGLE, math.sqrt(norms[0] / _USUAL_CORRECTION))
+            return (
+                _Corrected(point, linearisation.tangent, deceleration) if point.precision else None
+            )
+        is_fresh = norm > last_norm / 2
+    return None

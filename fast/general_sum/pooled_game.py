@@ -1,0 +1,140 @@
+"""Both players' payoffs in an additive game, as integer tables with identical battlefields pooled.
+
+A *layer* is a group of identical battlefields. One more layer, the last, stands for the total that
+a player obtains, and holds the obtainment cost.
+
+Some equilibrium treats identical battlefields alike, since a best response to such a strategy stays
+one when it is shuffled. So a *pooled allocation* stands for all shuffles of an allocation. It lists
+the amounts layer by layer, rising within each, and then their total. With U for the player's table
+on a layer of m battlefields, pooled allocation x earns against the opponent's y
+
+    Σ over layers  (1 / m) · Σ over i and j in the layer  U[x_i, y_j].
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cache
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from blotto.core import limits
+from blotto.core.model import A, Allocation, B, Model, identical_places
+from blotto.core.shuffling import shuffled
+from blotto.core.strategy import Strategy
+from blotto.core.table import Array, Table
+from blotto.monitor import Tick
+
+SMALLER_GAME = "use smaller budgets, caps, or fewer battlefields"
+
+_MACHINE_SIZED = 2**40  # payoffs below it stay within 64 bits when multiplied by a budget
+
+
+class PooledGame:
+    """The exact payoffs of an additive model, layer by layer.
+
+    `tables[player][layer]` is indexed [own amount, opponent's amount], and holds the player's
+    payoffs times `denominator`. A table that does not depend on the opponent has a single column.
+    `groups` lists the battlefields of each layer, `counts` how many each layer has, and `positions`
+    where each layer lies in a pooled allocation. If `symmetric` is true, the players have the same
+    payoffs and are to get the same strategy, so that `players` holds only A.
+    """
+
+    def __init__(self, model: Model, tick: Tick, symmetric: bool = False) -> None:
+        self.model = model
+        self.players = (A,) if symmetric else (A, B)
+        self.groups = identical_places(model, range(len(model.fields)))
+        self.counts = [*map(len, self.groups), 1]
+        ends = accumulate(self.counts, initial=0)
+        self.positions = [slice(start, end) for start, end in pairwise(ends)]
+
+        fields = [model.fields[group[0]] for group in self.groups]
+        pairs = sum(math.prod(field.valuation.shape) for field in fields)
+        what = "pairs of amounts on different battlefields, in a game that is not zero-sum"
+        limits.require_within(pairs, limits.TABLE_CELLS, what, SMALLER_GAME)
+
+        winnings = [(f.weights[p], f.valued_by(p)) for f in fields for p in (A, B)]
+        costs = [(Fraction(1), table) for p in (A, B) for table in model.cost_tables(p)]
+        terms = winnings + costs
+        self.denominator = math.lcm(*(w.denominator * table.denominator for w, table in terms))
+        largest = max((1 + abs(w)) * max(1, *map(abs, table.extremes)) for w, table in terms)
+        integer = np.int64 if largest * self.denominator < _MACHINE_SIZED else object
+        numerators = cache(lambda table: table.numerators.astype(integer).reshape(len(table), -1))
+
+        def scaled(table: Table, factor: Fraction | int) -> Array:
+            tick()
+            return np.asarray(numerators(table) * (factor * self.denominator // table.denominator))
+
+        self.tables: list[list[Array]] = []
+        for player, side in enumerate(model.sides):
+            tables = []
+            for field in fields:
+                won = scaled(field.valued_by(player), field.weights[player])
+                tables.append((won if player == A else -won.T) - scaled(field.costs[player], 1))
+            if side.spend_all:
+                tables = _without_common_price(tables)
+            self.tables.append([*tables, scaled(side.obtainment, -1)])
+
+    def losses(self, player: int, amounts: list[list[Array]], tick: Tick) -> list[Array]:
+        """Give, for each layer, what each own amount earns less than the best of them does.
+
+        `amounts[player][layer]` selects the rows, and the opponent's amounts select the columns.
+        Such a shift of each column changes no best response, and removes fees that are unavoidable.
+        """
+        losses = []
+        layers = zip(self.tables[player], amounts[player], amounts[1 - player], strict=True)
+        for table, own, opposing in layers:
+            tick()
+            payoffs = against(table[own], opposing)
+            losses.append(payoffs.max(axis=0) - payoffs)
+        return losses
+
+    def pool(self, allocation: Allocation) -> tuple[int, ...]:
+        """Give the pooled allocation that stands for an allocation."""
+        layers = (sorted(allocation[place] for place in group) for group in self.groups)
+        return (*(amount for layer in layers for amount in layer), sum(allocation))
+
+    def strategy(self, pooled: Array, weights: Iterable[int]) -> Strategy:
+        """Make the strategy that plays pooled allocations in proportion to the weights."""
+        allocations = pooled[:, np.concatenate(self.groups).argsort()]
+        drawn = Strategy.from_weights(zip(allocations.tolist(), weights, strict=True))
+        return shuffled(drawn, self.groups)
+
+    def payoffs(self, player: int, own: Array, opposing: Array) -> Array:
+        """Give the player's payoff matrix between pooled allocations, one in each row of the two.
+
+        Its entries are Python integers: the payoffs times one positive factor for the whole game.
+        """
+        common = math.lcm(*self.counts)
+        payoffs = np.zeros((len(own), len(opposing)), object)
+        for table, count, at in zip(self.tables[player], self.counts, self.positions, strict=True):
+            amounts, places = np.unique(own[:, at], return_inverse=True)
+            by_amount = sum(against(table[amounts], y) for y in opposing[:, at].T)
+            by_amount = np.asarray(by_amount, object) * (common // count)
+            payoffs += sum(by_amount[x] for x in places.T)
+        return payoffs
+
+    def least_payoff(self, player: int) -> int:
+        """Give a number that no entry of the player's `payoffs` is below."""
+        layers = zip(self.tables[player], self.counts, strict=True)
+        return math.lcm(*self.counts) * sum(count * int(table.min()) for table, count in layers)
+
+
+def against(table: Array, opposing: Array) -> Array:
+    """Select the columns for the opponent's amounts. A single column serves for all of them."""
+    return table if table.shape[1] == 1 else table[:, opposing]
+
+
+def _without_common_price(tables: list[Array]) -> list[Array]:
+    """Remove a price that every resource has, which a player who spends all cannot avoid.
+
+    Floats would otherwise lose the digits of the other payoffs to a huge price.
+    """
+    steps = np.concatenate([np.diff(table[:, 0]) for table in tables])
+    if not len(steps) or steps.min() <= 0 <= steps.max():
+        return tables
+    least = min(steps, key=abs)
+    return [table - least * np.arange(len(table), dtype=table.dtype)[:, None] for table in tables]
