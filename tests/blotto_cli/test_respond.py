@@ -1,4 +1,5 @@
 import json
+import signal
 import time
 from fractions import Fraction as F
 
@@ -121,3 +122,13 @@ def test_work_that_never_reports_still_shows_progress(monkeypatch, capsys):
             if shown := capsys.readouterr().err:
                 break
     assert shown.startswith("reading the game (")
+
+
+def test_on_windows_the_reading_of_a_game_has_a_time_limit(cli, game, monkeypatch):
+    def endless(*_, **__):
+        while True:
+            pass
+
+    monkeypatch.delattr(signal, "setitimer", raising=False)
+    monkeypatch.setattr(blotto, "load", endless)
+    assert "reading the game did not end" in cli("solve", game(), "--time-limit", 0, code=3).stderr
