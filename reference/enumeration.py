@@ -48,7 +48,7 @@ def require_small(model: Model) -> None:
         raise InputError(
             "the game is too large for the full matrices of `reference` (at most "
             f"{_most_profiles(model):,} cells and {MOST_BATTLEFIELDS} battlefields); "
-            "use `fast` (--method auto), or a smaller game"
+            "make it smaller, or to solve it use `fast` (--method auto)"
         )
 
 

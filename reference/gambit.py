@@ -6,6 +6,7 @@ import re
 import unicodedata
 from os import PathLike
 
+from blotto.core.model import PLAYERS
 from blotto.core.rationals import to_text
 from blotto.files.writing import write_text
 from blotto.games.game import Game
@@ -43,7 +44,10 @@ def save_nfg(game: Game, path: str | PathLike[str], *, zero_sum: bool = False) -
         " ".join('"(' + ",".join(map(str, x)) + ')"' for x in listed)
         for listed in (form.rows, form.columns)
     )
-    head = f'NFG 1 R "{_label(game.name)}" {{ "A" "B" }}\n'
+    name_a, name_b = map(_label, game.player_names)
+    if not name_a or not name_b or name_a == name_b:  # nothing distinct is left in ASCII
+        name_a, name_b = PLAYERS
+    head = f'NFG 1 R "{_label(game.name) or "Blotto game"}" {{ "{name_a}" "{name_b}" }}\n'
     head += f'{{ {{ {rows} }}\n{{ {columns} }}\n}}\n""\n\n'
     profiles = zip(form.a.T.flat, form.b.T.flat, strict=True)  # A's strategy varies fastest
     write_text(path, head + "".join(f"{to_text(a)} {to_text(b)}\n" for a, b in profiles))
@@ -52,4 +56,4 @@ def save_nfg(game: Game, path: str | PathLike[str], *, zero_sum: bool = False) -
 def _label(text: str) -> str:
     """Reduce a name to printable ASCII that needs no escape, which all of Gambit's readers take."""
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    return " ".join(re.sub(r"[^ -~]|\\", " ", plain).replace('"', "'").split()) or "Blotto game"
+    return " ".join(re.sub(r"[^ -~]|\\", " ", plain).replace('"', "'").split())

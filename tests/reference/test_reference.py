@@ -125,6 +125,13 @@ def test_a_gambit_file_lists_profiles_with_the_first_player_fastest(tmp_path):
     assert body.splitlines() == ["0 0", "2/3 -1", "-1 1", "-1/3 0"]
 
 
+@pytest.mark.parametrize(("names", "labels"), [('É"', '"E" "\'"'), ("甲乙", '"A" "B"')])
+def test_a_gambit_file_names_the_players_in_plain_text(tmp_path, names, labels):
+    a, b = (blotto.Player(1, name=name) for name in names)
+    reference.save_nfg(blotto.Game(1, a, b), tmp_path / "g.nfg")
+    assert (tmp_path / "g.nfg").read_text().startswith(f'NFG 1 R "Blotto game" {{ {labels} }}')
+
+
 def test_gambit_reads_the_file_exactly(tmp_path):
     pygambit = pytest.importorskip("pygambit", reason="optional: pip install --pre pygambit")
     game = alike([{"weight": "1e16"}, {"weight": "1/3"}], 3, 2, obtainment_cost="x/7")
