@@ -24,8 +24,8 @@ from blotto.core import checker
 from blotto.core.model import A, Allocation, B, Model
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array, Floats
-from blotto.monitor import Monitor
-from fast.lp.highs import Program
+from blotto.monitor import Monitor, Tick
+from fast.lp.dense_simplex import likely_basis, optimal_vertex
 
 
 class Support(NamedTuple):
@@ -42,8 +42,7 @@ class RestrictedGame:
     """
 
     def __init__(self, start: Sequence[Array]) -> None:
-        self.strategies = [found[:0] for found in start]
-        self.extend(start)
+        self.strategies = list(start)
 
     def extend(self, responses: Sequence[Array]) -> bool:
         """Add each player's responses that are new, and say whether to solve the game again."""
@@ -82,54 +81,35 @@ def double_oracle(
             return
 
 
-class SimplexRestrictedGame(RestrictedGame):
-    """A restricted game in floats, which HiGHS solves from the basis of the round before.
+class DenseRestrictedGame(RestrictedGame):
+    """A restricted game in floats, which the simplex method solves from the last optimal basis.
 
-    The linear program maximises `value`, where A's probabilities sum to 1 and earn at least that
-    against each pure strategy of B. The dual variables are B's probabilities. `payoffs(a, b)` is
-    A's matrix for some pure strategies of each player, and its entries should be of order 1.
+    `payoffs(a, b)` is A's matrix for some pure strategies of each player. The weights of `start`
+    are a guess at an equilibrium, from which the first basis is chosen. `value` is that of the
+    last equilibrium.
     """
 
     def __init__(
-        self, payoffs: Callable[[Array, Array], Floats], start: Sequence[Array], monitor: Monitor
+        self, payoffs: Callable[[Array, Array], Floats], start: Sequence[Support], tick: Tick
     ) -> None:
-        self._payoffs, self._program = payoffs, Program(monitor)
-        self._program.add_columns(1, gain=1.0, lower=-np.inf)
-        self._program.add_rows(1, lower=1.0, upper=1.0)
+        super().__init__([support.strategies for support in start])
+        self._payoffs, self._tick = payoffs, tick
+        self._matrix = payoffs(*self.strategies)
+        self._basis = likely_basis(self._matrix, [support.weights for support in start])
         self.value = 0.0
-        super().__init__(start)
 
     def solve(self) -> list[Support]:
-        """Find an equilibrium, with probabilities as its weights, or raise `Unsolved`."""
-        program = self._program
-        # HiGHS can cycle where penalties dwarf the other payoffs, so its steps are limited.
-        steps = 100 + 30 * (program.rows + program.columns)
-        program.solve(simplex_iteration_limit=steps, ipm_iteration_limit=100)
-        self.value = program.objective
-        return self._supports([program.values > 0, program.duals > 0])
+        """Find an equilibrium, with all its basic strategies even at probability 0.
 
-    def basis(self) -> list[Support]:
-        """Return the last equilibrium with all its basic pure strategies, even at probability 0."""
-        return self._supports(self._program.basis())
-
-    def _supports(self, is_kept: Sequence[Array]) -> list[Support]:
-        """Pick the marked columns and rows. The first of each belongs to no pure strategy."""
-        solved = self._program.values, self._program.duals
-        return [
-            Support(strategies[kept[1:]], probabilities[1:][kept[1:]])
-            for strategies, probabilities, kept in zip(
-                self.strategies, solved, is_kept, strict=True
-            )
-        ]
+        Raises `Unsolved` if the floats give out.
+        """
+        self._basis, chances, self.value = optimal_vertex(self._matrix, self._basis, self._tick)
+        return [Support(self.strategies[p][self._basis[p]], chances[p].clip(0)) for p in (A, B)]
 
     def _include(self, player: int, added: Array) -> None:
-        coefficients = np.ones((len(added), 1 + len(self.strategies[1 - player])))
-        if player == A:
-            coefficients[:, 1:] = -self._payoffs(added, self.strategies[B])
-            self._program.add_columns(len(added), coefficients)
-        else:
-            coefficients[:, 1:] = -self._payoffs(self.strategies[A], added).T
-            self._program.add_rows(len(added), coefficients, lower=-np.inf)
+        pair = list(self.strategies)
+        pair[player] = added
+        self._matrix = np.concatenate([self._matrix, self._payoffs(*pair)], axis=player)
 
 
 class ExactRestrictedGame(RestrictedGame):
@@ -146,8 +126,8 @@ class ExactRestrictedGame(RestrictedGame):
         start: Sequence[Array],
         monitor: Monitor,
     ) -> None:
+        super().__init__(start)
         self._payoffs, self._monitor = payoffs, monitor
-        self.strategies = list(start)
         self._start_tableau()
 
     def solve(self) -> list[Support]:

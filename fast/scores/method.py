@@ -1,9 +1,14 @@
 """Solve a zero-sum game with a score of the whole match, by the double oracle.
 
 The pure strategies are *classes*: allocations up to the order of identical battlefields. The oracle
-computes the expected payoff of every class, and picks some of the best. While the restricted game
-is small, the simplex method solves it, and after that an interior-point method. All of that is in
-floats. Exact arithmetic follows only if the rounded strategies are not good enough.
+computes the expected payoff of every class, and picks some of the best. The restricted game is
+solved in floats:
+
+1. by the simplex method, while it is small;
+2. by an interior-point method, while it is large and changes much from round to round;
+3. by the simplex method again near the end, so that the last strategies are a basic solution.
+
+Exact arithmetic follows only if the rounded strategies are not good enough.
 """
 
 from __future__ import annotations
@@ -13,7 +18,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -23,22 +28,17 @@ from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array, Floats
 from blotto.monitor import Monitor
-from fast.double_oracle import SimplexRestrictedGame, Support, double_oracle
+from fast.double_oracle import DenseRestrictedGame, RestrictedGame, Support, double_oracle
 from fast.lp.highs import Unsolved
 from fast.model.rounding import decimal_weights, simple_weights
 from fast.scores.matrix import ScoreMatrix
 from fast.scores.size import require_solvable
 
-if TYPE_CHECKING:
-    from fast.scores.exact import ExactScoreGame
-    from fast.scores.interior import InteriorRestrictedGame
-
 _GROWTH = 0.3  # the new classes of a round, as a share of those in the restricted game
 _SPREAD = 5  # the best responses are much alike, so only every fifth is taken
 _NOISE = 1e-11  # a response must be better by more than this share of the scale
 _SIMPLEX_CLASSES = 100  # of each player, up to which the simplex method is the quicker
-_NEARLY_SOLVED = 1e-8  # the gap from which the simplex method goes on, however large its game
-_LARGEST_PAYOFF = 100  # at which HiGHS still meets its tolerances
+_CROSSOVER_GAP = 1e-5  # below which the simplex method needs few pivots, however large its game
 
 _PROMPT_SECONDS = 0.4  # that the check of one strategy may take after a stop,
 _PROMPT_SHARE = 0.06  # or this share of the time spent before it
@@ -78,22 +78,28 @@ class ScoreSolver:
             matrix, pair = self.matrix_type(self._model), None
         self._matrix: ScoreMatrix = matrix
         self._costs = [matrix.costs(self._model, player) for player in (A, B)]
-        pair = pair or [Support(costs.argmin(keepdims=True), np.ones(1)) for costs in self._costs]
+        cheapest = [Support(costs.argmin(keepdims=True), np.ones(1)) for costs in self._costs]
+        start = pair = pair or cheapest
 
+        self._monitor.tick("double oracle")
         enough = to_float(self._allowed_gap / matrix.unit) / 2
-        for rounds in (self._rounds, self._rounds_to_a_vertex):
-            self._monitor.tick("double oracle")
-            with suppress(Unsolved):
-                for pair in rounds(pair):  # noqa: B020  (each attempt starts where the last ended)
-                    self._warm_start["scores"] = matrix, pair
-                    if enough and self._gap <= enough:
-                        yield from self._rounded(pair, simple_weights, decimal_weights)
-                        enough = max(0.0, self._gap / 100)
-                if not self._allowed_gap:
-                    yield from self._rounded(pair, simple_weights)
-                if candidate := self._exact_game().solve_indifference(self._restricted.basis()):
-                    yield candidate
-        yield self._exact_game().pivot_to_equilibrium(pair)
+        with suppress(Unsolved):
+            for pair in self._rounds(start):
+                self._warm_start["scores"] = matrix, pair
+                if enough and self._gap <= enough:
+                    yield from self._rounded(pair, simple_weights, decimal_weights)
+                    enough = max(0.0, self._gap / 100)
+        if not self._allowed_gap:
+            yield from self._rounded(pair, simple_weights)
+
+        from fast.scores.exact import ExactScoreGame  # FLINT is slow to import
+
+        self._monitor.tick("exact arithmetic")
+        exact = ExactScoreGame(self._model, matrix, self._monitor)
+        classes = [support.strategies for support in pair]
+        if candidate := exact.solve_basis(classes):
+            yield candidate
+        yield exact.pivot_to_equilibrium(classes)
 
     def latest(self) -> list[Strategy]:
         """Return the best strategies so far, among those that are quick to check after a stop."""
@@ -105,45 +111,33 @@ class ScoreSolver:
 
     def _rounds(self, pair: list[Support]) -> Iterator[list[Support]]:
         """Run the double oracle from a pair of strategies, and yield the pair of each round."""
-        classes = [support.strategies for support in pair]
-        self._restricted: SimplexRestrictedGame | InteriorRestrictedGame
-        if min(map(len, classes)) <= _SIMPLEX_CLASSES:
-            self._restricted = SimplexRestrictedGame(self._payoffs, classes, self._monitor)
-            with suppress(Unsolved):  # HiGHS gives up where penalties dwarf the other payoffs
-                for pair in double_oracle(self._restricted, self._better_responses):
-                    yield pair
-                    classes = self._restricted.strategies
-                    if min(map(len, classes)) > _SIMPLEX_CLASSES and self._gap > _NEARLY_SOLVED:
-                        break
-                else:
-                    return
+        tick = self._monitor.tick
+        with suppress(Unsolved):  # penalties that dwarf the other payoffs can defeat the simplex
+            self._restricted: RestrictedGame = DenseRestrictedGame(self._payoffs, pair, tick)
+            for pair in double_oracle(self._restricted, self._better_responses):
+                yield pair
+                is_large = min(map(len, self._restricted.strategies)) > _SIMPLEX_CLASSES
+                if is_large and self._gap > _CROSSOVER_GAP:
+                    break
+            else:
+                return
+
         from fast.scores.interior import InteriorRestrictedGame  # SciPy is slow to import
 
-        self._restricted = InteriorRestrictedGame(self._payoffs, pair, self._monitor.tick)
-        self._restricted.extend(classes)
-        self._restricted.extend(self._better_responses(pair))
-        yield from double_oracle(self._restricted, self._better_responses)
+        with suppress(Unsolved):
+            known = self._restricted.strategies
+            self._restricted = interior = InteriorRestrictedGame(self._payoffs, pair, tick)
+            interior.extend(known)
+            interior.extend(self._better_responses(pair))
+            for pair in double_oracle(interior, self._better_responses):
+                yield pair
+                if self._gap <= _CROSSOVER_GAP * interior.unit:
+                    break
 
-    def _rounds_to_a_vertex(self, pair: list[Support]) -> Iterator[list[Support]]:
-        """Run the double oracle by the simplex method alone, whose basis names a linear system.
-
-        This rescues games whose penalties cannot be avoided, so it measures payoffs against the
-        gap that pure strategies leave.
-        """
-        classes = [support.strategies for support in pair]
-        payoffs = self._payoffs(*classes)
-        pure_gap = payoffs.max(axis=0).min() - payoffs.min(axis=1).max()
-        unit = max(1.0, pure_gap / _LARGEST_PAYOFF)
-        self._restricted = SimplexRestrictedGame(
-            lambda a, b: self._payoffs(a, b) / unit, classes, self._monitor
+        self._restricted = DenseRestrictedGame(
+            lambda a, b: self._payoffs(a, b) / interior.unit, pair, tick
         )
-        return double_oracle(self._restricted, self._better_responses)
-
-    def _exact_game(self) -> ExactScoreGame:
-        from fast.scores.exact import ExactScoreGame  # FLINT is slow to import
-
-        self._monitor.tick("exact arithmetic")
-        return ExactScoreGame(self._model, self._matrix, self._monitor)
+        yield from double_oracle(self._restricted, self._better_responses)
 
     def _payoffs(self, a: Array, b: Array) -> Floats:
         """Compute A's payoffs in the zero-sum game, between some classes of A and some of B."""
@@ -191,6 +185,3 @@ class ScoreSolver:
             a, b = (to_weights(weights / weights.sum()) for _, weights in pair)
             if a and b:
                 yield list(map(self._matrix.strategy, allocations, (a, b)))
-
-
-MatchOracle = ScoreSolver

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import linprog
 
 from blotto.monitor import Monitor
-from fast.double_oracle import ExactRestrictedGame, SimplexRestrictedGame, double_oracle
+from fast.double_oracle import DenseRestrictedGame, ExactRestrictedGame, Support, double_oracle
 
 START = [np.array([0]), np.array([0])]
 
@@ -33,10 +33,10 @@ def guarantees(matrix, restricted):
 @pytest.mark.parametrize("seed", range(5))
 def test_floats_reach_the_value(seed):
     matrix = np.random.default_rng(seed).normal(size=(30, 20))
-    restricted = SimplexRestrictedGame(lambda a, b: matrix[np.ix_(a, b)], START, Monitor())
+    start = [Support(first, np.ones(1)) for first in START]
+    restricted = DenseRestrictedGame(lambda a, b: matrix[np.ix_(a, b)], start, Monitor().tick)
     assert guarantees(matrix, restricted) == pytest.approx((value_of(matrix),) * 2)
     assert restricted.value == pytest.approx(value_of(matrix))
-    assert len({len(support.strategies) for support in restricted.basis()}) == 1
 
 
 @pytest.mark.parametrize("seed", range(5))

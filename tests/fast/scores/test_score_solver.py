@@ -15,7 +15,7 @@ from blotto import Game, InputError, Interrupted, Player, Statistic, Uncertified
 from blotto.core import checker, limits
 from blotto.monitor import Monitor, OutOfTime
 from blotto.results.bounds import ranges_of
-from fast.double_oracle import SimplexRestrictedGame, Support
+from fast.double_oracle import DenseRestrictedGame
 from fast.lp.highs import Unsolved
 from fast.scores import matrix, method
 from fast.scores.exact import ExactScoreGame
@@ -116,17 +116,17 @@ def test_pivoting_ends_a_solve_without_any_floats(game):
         raise Unsolved
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(SimplexRestrictedGame, "solve", fail)
+        patch.setattr(DenseRestrictedGame, "solve", fail)
         patch.setattr(InteriorRestrictedGame, "solve", fail)
-        (pair,) = ScoreSolver(game.model, F(0), Monitor()).candidates()
+        *_, pair = ScoreSolver(game.model, F(0), Monitor()).candidates()
     assert checker.check(game.model, *pair, F(0)).exact
 
 
-def test_wrong_ties_give_no_strategy():
+def test_a_wrong_basis_gives_no_strategy():
     game = majority(3, 6, 5)
     exact = ExactScoreGame(game.model, matrix.ScoreMatrix(game.model), Monitor())
-    tied = Support(np.arange(4), np.full(4, 0.25))
-    assert exact.solve_indifference([tied, tied]) is None
+    assert exact.solve_basis([np.arange(4), np.arange(4)]) is None
+    assert exact.solve_basis([np.arange(4), np.arange(3)]) is None
 
 
 @pytest.mark.parametrize("penalty", ["1e5", "1e9", "1e30"])
