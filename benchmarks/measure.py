@@ -1,4 +1,4 @@
-"""Single measurements. Each runs in a new process, so that peak memory is its own."""
+"""Single measurements, each in a new process so that its peak memory is its own."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from blotto.games.tabulation import kept_table
 
 
 class Measured(NamedTuple):
-    """Geometric mean seconds over some games, and the worst of the rest."""
+    """The geometric mean of some games' seconds, with their peak memory, worst gap and methods."""
 
     seconds: float
     megabytes: float
@@ -31,7 +31,7 @@ class Measured(NamedTuple):
 
 
 def median_seconds(work: Callable[[], object]) -> float:
-    """The median of up to 9 runs, fewer for slow work. A first run pays for the imports."""
+    """Time up to 9 runs, fewer for slow work, after one that pays for the imports."""
     times: list[float] = []
     while len(times) < 2 or (len(times) < 10 and sum(times) < 3):
         start = time.perf_counter()
@@ -41,7 +41,7 @@ def median_seconds(work: Callable[[], object]) -> float:
 
 
 def peak_megabytes() -> float:
-    """Of this process."""
+    """Read the most memory that this process has held."""
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
@@ -74,28 +74,28 @@ def _baseline(games: Sequence[Description]) -> float:
 
 
 def in_new_process(function: Callable[..., Any], *arguments: object) -> Any:
-    """The function's result."""
+    """Call the function in a new process, and return its result."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()
 
 
 def solve(games: Sequence[Description], **options: object) -> Measured:
-    """`fast.solve` from the description: tabulation, allocations and certificate included."""
+    """Time `fast.solve` from the descriptions, with tabulation and the certificate included."""
     return Measured(*in_new_process(_solve, games, options))
 
 
 def baseline(games: Sequence[Description]) -> float:
-    """Clarabel's own seconds on the plain BDDHS program, which is built beforehand."""
+    """Time Clarabel alone on the plain flow LP, which is built beforehand."""
     return float(in_new_process(_baseline, games))
 
 
 def one_process(command: Sequence[str]) -> float:
-    """The seconds of a whole process, start to exit."""
+    """Time a whole process once, from its start to its exit."""
     start = time.perf_counter()
     subprocess.run(command, check=True, capture_output=True)
     return time.perf_counter() - start
 
 
 def process_seconds(command: Sequence[str]) -> float:
-    """Their median, for a short one."""
+    """Time a short process several times, and return the median."""
     return median_seconds(partial(one_process, command))

@@ -68,7 +68,9 @@ def every_amount_game(noise: random.Random, least_budget: int = 50) -> Descripti
 
 FAMILIES = {
     "every-amount": Family(partial(every_amount_game, least_budget=80)),
-    "every-amount-exact": Family(partial(every_amount_game, least_budget=80), options=(("exact", True),)),
+    "every-amount-exact": Family(
+        partial(every_amount_game, least_budget=80), options=(("exact", True),)
+    ),
     "every-amount-bounds": Family(every_amount_game, "bounds"),
 }
 

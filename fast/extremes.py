@@ -208,7 +208,7 @@ class RangeFinder:
             return self._ranging.bounds(self._prove, by_battlefield)
 
     def range_of(self, measure: Measure, rounded: bool) -> Range:
-        """Range one statistic, whose tables may be `rounded`. A stop raises with the equilibrium."""
+        """Range a statistic, whose tables may be `rounded`. A stop raises with the equilibrium."""
         with stopping_at(self._ranging.solution), self._monitor.enforced():
             return self._ranging.range_of(measure, self._prove, rounded=rounded)
 

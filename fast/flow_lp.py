@@ -14,6 +14,9 @@ It is the paper's Algorithm 1, on the n + 1 battlefields of the sunk-cost game.
                 d(head) ≤ d(tail) + G_k(t) for each of B's arcs, with d(source) = 0
 
 The duals of the last family are B's flow. P and G are what holds the nonzeros at Θ(nD²).
+
+Source: Behnezhad et al., "Faster and simpler algorithm for optimal strategies of Blotto game", AAAI
+2017.
 """
 
 from __future__ import annotations
@@ -40,7 +43,11 @@ _MOST_ENTRIES = 12_000_000  # arcs and payoff coefficients
 
 @dataclass(frozen=True)
 class FlowProgram:
-    """Columns are x, P, G, d in that order. The equations come first, then a row per arc of B."""
+    """The flow LP, which maximises its last column. The columns are x, P, G and d, in that order.
+
+    The first `equations` rows say matrix·columns = right. Each later row belongs to an arc of B,
+    and says ≤.
+    """
 
     graphs: list[Graph]
     matrix: Any  # a SciPy sparse array
@@ -49,11 +56,11 @@ class FlowProgram:
 
     @property
     def flows(self) -> int:
-        """How many columns are A's arcs, which alone are non-negative. The last is maximised."""
+        """The number of columns that are A's arcs, which alone must be nonnegative."""
         return len(self.graphs[A].tail)
 
     def in_highs(self, monitor: Monitor) -> LinearProgram:
-        """The same program, loaded."""
+        """Load the program into HiGHS."""
         (rows, columns), entries = self.matrix.shape, self.matrix.tocoo()
         program = LinearProgram(monitor)
         lower = np.where(np.arange(rows) < self.equations, self.right, -np.inf)
@@ -68,18 +75,25 @@ class FlowProgram:
 
 
 def whole_graphs(game: SunkCostGame) -> list[Graph]:
-    """Both players' graphs over all battlefields in order, for a game that is not pooled."""
+    """Build both players' graphs over the battlefields in order, for a game that is not pooled.
+
+    An amount below a minimum has no arc. Raises `InputError` if the program would be too large.
+    """
     entries = sum(len(layer.costs[A]) * len(layer.costs[B]) for layer in game.layers)
     for player, budget in enumerate(game.budgets):
         entries += budget * sum(len(layer.costs[player]) for layer in game.layers[1:-1]) // 2
     mend = "the default method solves it without this program"
     limits.require_within(entries, _MOST_ENTRIES, "entries of the flow LP", mend)
-    positions = np.arange(len(game.layers))
-    return [Graph.of(game, p, np.isfinite(game.costs[p]), positions) for p in (A, B)]
+    graphs = []
+    for player, (layers, amounts) in enumerate(game.all_places):
+        minimums = np.append(game.model.minimums(player), 0)
+        allowed = np.isfinite(game.costs[player]) & (amounts >= minimums[layers])
+        graphs.append(Graph.of(game, player, allowed, np.arange(len(game.layers))))
+    return graphs
 
 
 def build(game: SunkCostGame, graphs: list[Graph]) -> FlowProgram:
-    """The program on the given graphs."""
+    """Build the program on the given graphs of A and of B."""
     cells_a, cells_b = (int(starts[-1]) for starts in game.starts)
     payoffs = sparse.block_diag(
         [sparse.coo_array(game.valuation(k).T) for k in range(len(game.layers))]
@@ -97,18 +111,21 @@ def build(game: SunkCostGame, graphs: list[Graph]) -> FlowProgram:
 
 
 def _indicator(rows: Array, height: int) -> Any:
-    """A column per arc, with a 1 in the given row."""
+    """Build a matrix with a column per arc, which has a 1 in that arc's entry of `rows`."""
     return sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), (height, len(rows)))
 
 
 def _incidence(graph: Graph) -> Any:
-    """+1 at each arc's head and −1 at its tail, without the source's row."""
+    """Build the matrix with +1 at each arc's head and −1 at its tail, without the source's row."""
     return (_indicator(graph.head, graph.nodes) - _indicator(graph.tail, graph.nodes))[1:]
 
 
 def flow_model(game: Game) -> Model:
-    """The game of the paper's form whose flow LP solves `game`."""
+    """Find the game of the paper's form whose flow LP solves `game`, or raise `InputError`."""
     model = require_zero_sum(require_game(game), "flow LP").model
-    if model.score:
-        raise InputError("a score of the whole match has no flow LP; export the game as .nfg")
+    if not model.additive:
+        raise InputError(
+            "a game with a score, an allocation_cost or a rule of allowed has no flow LP, which "
+            "sees only the amounts on each battlefield; export the game as .nfg"
+        )
     return model

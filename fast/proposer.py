@@ -1,4 +1,4 @@
-"""What `fast.solving` asks of whatever solves a model."""
+"""The interface that `fast.solving` expects of the solver for each kind of game."""
 
 from __future__ import annotations
 
@@ -11,12 +11,12 @@ Pair = Sequence[Strategy]  # A's and B's
 
 
 class Proposer(Protocol):
-    """It is made for one model, one allowed gap and one `Monitor`, whose `tick` it calls often."""
+    """A solver for one model and one allowed gap, which calls its monitor's `tick` often."""
 
     method: str  # the name that a solution records
 
     def candidates(self) -> Iterator[Pair]:
-        """Unchecked pairs, each dearer than the last. The checker takes the first that passes."""
+        """Yield unchecked pairs, each dearer than the last, until the checker accepts one."""
 
     def latest(self) -> Pair:
-        """The best legal pair so far, promptly, after a stop."""
+        """Give the best legal pair so far, promptly, after a stop."""

@@ -26,10 +26,10 @@ from fast.model.scaling import ExactLayer, plain_layers, scaled_layers
 
 
 class SunkCostGame(FloatGame):
-    """The reduced game. Each of `groups` lists identical battlefields and becomes one layer.
+    """The reduced game in floats. Each of `groups` lists identical battlefields, as one layer.
 
-    Its floats count in `unit`s, from origins that suit our solvers. With `scaled=False` they stay
-    the game's own numbers, for any other reader.
+    The floats count in `unit`s, from origins that suit our solvers. With `scaled=False` they stay
+    the game's own numbers, for any other reader. The model's minimums are not read.
     """
 
     def __init__(
@@ -55,31 +55,31 @@ class SunkCostGame(FloatGame):
             super().__init__(plain_layers(exact), budgets)
 
     def valuation(self, k: int) -> Floats:
-        """v̂ for layer k, indexed [a, b]. The cost of an amount that is ruled out is left out."""
+        """Tabulate v̂ for layer k, indexed [a, b]. An amount that is ruled out has no cost here."""
         layer = self.layers[k]
         cost_a, cost_b = (np.where(np.isfinite(cost), cost, 0.0) for cost in layer.costs)
         won = layer.weight * layer.table[: len(cost_a), : len(cost_b)]
         return won - cost_a[:, None] + cost_b
 
     def reduce(self, player: int, allocations: Array) -> Array:
-        """m: the amounts in the order of the layers, then the unspent rest."""
+        """Apply m: list each allocation's amounts layer by layer, and then the unspent rest."""
         placed = allocations[:, np.concatenate(self.groups)]
         unspent = self.budgets[player] - allocations.sum(axis=1)
         return np.column_stack([placed, unspent])
 
     def restore(self, allocations: Array) -> Array:
-        """The inverse of m: the first n amounts, in the game's own order."""
+        """Invert m: list the first n amounts of each allocation in the game's own order."""
         restored = np.empty((len(allocations), len(self.model.fields)), int)
         restored[:, np.concatenate(self.groups)] = allocations[:, :-1]
         return restored
 
 
 def _cost_by_unspent(side: Side) -> Table:
-    """g(D − t) for each amount t that the player may leave on battlefield n + 1."""
+    """Tabulate g(D − t) for each amount t that the player may leave on battlefield n + 1."""
     unspent = np.arange(1 if side.spend_all else side.most + 1)
     return side.obtainment.take(side.most - unspent, 0)
 
 
 def natural_unit(model: Model) -> Fraction:
-    """A payoff of ordinary size: one battlefield's share of the tolerance's scale."""
+    """Find a payoff of ordinary size, which is one battlefield's share of the game's scale."""
     return scale_of(model) / len(model.fields)

@@ -1,1 +1,1 @@
-"""From proposals in floats to rational strategies with no regret at all."""
+"""Exact arithmetic, which turns an equilibrium in floats into one with no regret at all."""

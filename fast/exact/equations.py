@@ -47,7 +47,7 @@ def solve_basis(search: Search) -> list[Strategy] | None:
 
 
 def solve_supports(search: Search) -> list[Strategy] | None:
-    """Make both of the search's strategies exact, or return None if a probability turns negative."""
+    """Make the search's two strategies exact, or return None if a probability turns negative."""
     a = _exact_strategy(search, A)
     b = a and (a if search.game.model.symmetric else _exact_strategy(search, B))
     return [a, b] if a and b else None

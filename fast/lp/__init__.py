@@ -1,1 +1,1 @@
-"""Linear programs: by HiGHS, by an interior-point method of our own, and in integers."""
+"""Linear programming: HiGHS, simplex methods for matrix games, and an interior-point method."""

@@ -70,6 +70,7 @@ def _bordered(payoffs: Floats) -> Floats:
 
 
 def _solved(square: Floats, right: Floats) -> Floats:
+    """Solve a square system, or raise `Unsolved` if it is singular."""
     try:
         return np.linalg.solve(square, right)
     except np.linalg.LinAlgError:

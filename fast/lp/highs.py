@@ -16,7 +16,7 @@ Bound = float | Floats
 PRIMAL_SIMPLEX = 4  # the strategy that goes on quickest after new columns
 
 _NOTHING: Entries = np.zeros(0, int), np.zeros(0, int), np.zeros(0)
-_WATCHED_FROM = 5_000  # nonzeros: a smaller program ends sooner than anyone could stop it
+_STOPPABLE_FROM = 5_000  # nonzeros: a smaller program ends sooner than anyone could stop it
 _OPTIONS = {
     "output_flag": False,
     "presolve": "off",
@@ -32,11 +32,11 @@ _RETRIES: tuple[dict[str, Any], ...] = (
 
 
 class Unsolved(Exception):
-    """A solver in floats gave up. Another method has to take over."""
+    """A solver in floats gave up, so another method has to take over."""
 
 
 def gather(*parts: tuple[Array, Array | int, Bound]) -> Entries:
-    """Entries from pieces, whose three arrays are each broadcast to a common shape."""
+    """Make entries from triples of two indices and a value, each broadcast to one shape."""
     shapes = [np.broadcast(*part) for part in parts]
     size, start = sum(shape.size for shape in shapes), 0
     major, minor, values = np.empty(size, int), np.empty(size, int), np.empty(size)
@@ -48,7 +48,11 @@ def gather(*parts: tuple[Array, Array | int, Bound]) -> Entries:
 
 
 class LinearProgram:
-    """Maximise a linear objective over rows lower ≤ row·x ≤ upper."""
+    """A program that maximises a linear objective subject to lower ≤ row·x ≤ upper for each row.
+
+    Coefficients are given as sparse `Entries`, or as a dense array with a line for each new row or
+    column.
+    """
 
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
@@ -60,9 +64,11 @@ class LinearProgram:
 
     @property
     def nonzeros(self) -> int:
+        """The number of nonzero coefficients in the rows."""
         return int(self._highs.getNumNz())
 
     def _set(self, options: dict[str, Any]) -> None:
+        """Set options of HiGHS by name."""
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
 
@@ -74,8 +80,8 @@ class LinearProgram:
         lower: Bound = 0.0,
     ) -> Array:
         """Add variables ≥ `lower`, and return their indices. Repeated entries add up."""
-        packed = _packed(count, self.rows, entries)
-        _require(self._highs.addCols(count, *_spread(count, gain, lower, np.inf), *packed))
+        packed = _compressed(count, self.rows, entries)
+        _require(self._highs.addCols(count, *_broadcast_rows(count, gain, lower, np.inf), *packed))
         self.columns += count
         return np.arange(self.columns - count, self.columns)
 
@@ -87,17 +93,17 @@ class LinearProgram:
         upper: Bound = 0.0,
     ) -> Array:
         """Add constraints, by default row·x = 0, and return their indices."""
-        bounds = _spread(count, lower, upper)
-        _require(self._highs.addRows(count, *bounds, *_packed(count, self.columns, entries)))
+        bounds = _broadcast_rows(count, lower, upper)
+        _require(self._highs.addRows(count, *bounds, *_compressed(count, self.columns, entries)))
         self.rows += count
         return np.arange(self.rows - count, self.rows)
 
     def set_gains(self, gains: Floats) -> None:
-        """A new objective."""
+        """Replace the objective's coefficient of every column."""
         self._highs.changeColsCost(self.columns, np.arange(self.columns, dtype=np.int32), gains)
 
     def solve(self, **options: Any) -> None:
-        """Fill `values`, `duals` and `objective`, or raise `Unsolved`."""
+        """Fill `values`, `duals` and `objective`, or raise `Unsolved`. The options go to HiGHS."""
         self._monitor.tick()
         for retry in _RETRIES:  # a warm start can fail where a fresh one succeeds
             self._set(options | retry)
@@ -116,7 +122,7 @@ class LinearProgram:
         raise Unsolved(status.name)
 
     def basis(self) -> tuple[Array, Array]:
-        """Which columns are basic, and which rows are tight, after `solve`."""
+        """Mark the columns that are basic and the rows that are tight, after `solve`."""
         basis, basic = self._highs.getBasis(), highspy.HighsBasisStatus.kBasic
         columns, rows = (
             [s == basic for s in part] for part in (basis.col_status, basis.row_status)
@@ -124,8 +130,9 @@ class LinearProgram:
         return np.array(columns), ~np.array(rows)
 
     def _run(self) -> None:
+        """Run HiGHS once, in such a way that the monitor can stop a large program."""
         highs = self._highs
-        if self.nonzeros < _WATCHED_FROM:
+        if self.nonzeros < _STOPPABLE_FROM:
             highs.run()
             return
         callbacks = highs.cbSimplexInterrupt, highs.cbIpmInterrupt
@@ -138,20 +145,26 @@ class LinearProgram:
 
 
 def _require(status: Any) -> None:
+    """Raise `Unsolved` if a call to HiGHS returned an error."""
     if status == highspy.HighsStatus.kError:
         raise Unsolved("HiGHS refused the numbers")
 
 
-def _spread(count: int, *bounds: Bound) -> Floats:
-    """A row of that length for each."""
+def _broadcast_rows(count: int, *bounds: Bound) -> Floats:
+    """Make a row of length `count` from each number or vector."""
     rows = np.empty((len(bounds), count))
     for k, bound in enumerate(bounds):
         rows[k] = bound
     return rows
 
 
-def _packed(count: int, width: int, entries: Entries | Floats) -> tuple[int, Array, Array, Floats]:
-    """Compressed sparse form, from entries or from whole lines."""
+def _compressed(
+    count: int, width: int, entries: Entries | Floats
+) -> tuple[int, Array, Array, Floats]:
+    """Convert to HiGHS's compressed sparse form: a count, line starts, indices and values.
+
+    There are `count` lines, each with room for `width` entries. Repeated entries add up.
+    """
     if isinstance(entries, np.ndarray):
         indices = np.arange(entries.size, dtype=np.int32)
         return entries.size, indices[::width].copy(), indices % np.int32(width), entries.ravel()

@@ -132,7 +132,7 @@ class _PolytopeSystem(NewtonSystem):
         return np.asarray(self._weights / self._weights.mean())
 
     def factorise(self, point: PrimalDual) -> None:
-        """Find the residuals at the point, and factorise with the least regularisation that works."""
+        """Find the point's residuals, and factorise with the least regularisation that works."""
         self.is_near_the_end = self.error(point) < _NEAR
         self._variables, self._slacks = self.swapped(point.x, point.z)
         self._scaling = self._variables / (self._slacks + _PROXIMAL * self._variables)

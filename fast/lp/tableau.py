@@ -20,9 +20,10 @@ Label = tuple[int, int]  # a player, and the number of one of their allocations
 
 
 class Tableau:
-    """scale·(basic variable of row i) = T[i, 0] − Σ T[i, j]·(variable of column j).
+    """The simplex tableau T of the game, in integers over the common denominator `scale`.
 
-    Row 0 is the objective. A label of B is a variable w, and a label of A is a row's slack.
+    Row i says that scale·(its basic variable) = T[i, 0] − Σ T[i, j]·(the variable of column j). Row
+    0 is the objective. A label of B names a variable w, and a label of A names a row's slack.
     """
 
     def __init__(self, payoffs: fmpz_mat) -> None:
@@ -33,13 +34,15 @@ class Tableau:
         self._columns: list[Label] = [(-1, 0), *((B, j) for j in range(payoffs.ncols()))]
 
     def _row(self, i: int) -> list[fmpz]:
+        """Read row i."""
         return [self._cells[i, j] for j in range(len(self._columns))]
 
     def _column(self, j: int) -> list[fmpz]:
+        """Read column j."""
         return [self._cells[i, j] for i in range(len(self._rows))]
 
     def support(self, player: int) -> tuple[list[int], list[int]]:
-        """The numbers of the allocations that the player uses, and their weights."""
+        """List the numbers of the allocations that the player uses, and their weights."""
         labels, values = (
             (self._columns, self._row(0)) if player == A else (self._rows, self._column(0))
         )
@@ -51,7 +54,10 @@ class Tableau:
         return [n for n, _ in used], [weight for _, weight in used]
 
     def add(self, label: Label, payoffs: list[fmpz]) -> None:
-        """A new row for A or column for B, from its payoffs against the other's allocations."""
+        """Add a row for A or a column for B, from its payoffs against the other's allocations.
+
+        The new line is restated in the present basis. A column is a row of the transposed tableau.
+        """
         player = label[0]
         cells, sign = (self._cells, 1) if player == A else (self._cells.transpose(), -1)
         across, along = (self._rows, self._columns) if player == A else (self._columns, self._rows)
@@ -84,6 +90,7 @@ class Tableau:
             self._pivot(i, j)
 
     def _pivot(self, i: int, j: int) -> None:
+        """Exchange the variables of row i and column j. The division by the old scale is exact."""
         row, column = self._row(i), self._column(j)
         pivot, scale = row[j], self._scale
         row[j], column[i] = pivot + scale, pivot - scale  # these make row i and column j right too
@@ -94,13 +101,16 @@ class Tableau:
 
 
 def _most_negative(line: list[fmpz], labels: list[Label], by_label: bool) -> int:
-    """The place of a negative entry after the first, or 0."""
+    """Find the place of the most negative entry after the first, or 0 if none is negative.
+
+    With `by_label`, take the negative entry with the least label instead, which is Bland's rule.
+    """
     negative = [k for k in range(1, len(line)) if line[k] < 0]
     return min(negative, key=lambda k: labels[k] if by_label else line[k], default=0)
 
 
 def _ratio_test(tops: list[fmpz], bottoms: list[fmpz], labels: list[Label]) -> int:
-    """The place of the least top/bottom with a positive bottom. The least label breaks ties."""
+    """Find the place of the least top/bottom whose bottom is positive. Labels break ties."""
     best = 0
     for k in sorted(range(1, len(tops)), key=labels.__getitem__):
         if bottoms[k] > 0 and (not best or tops[k] * bottoms[best] < tops[best] * bottoms[k]):

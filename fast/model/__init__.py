@@ -1,1 +1,1 @@
-"""A Blotto game with sunk costs, as the methods hold it: in floats of ordinary size."""
+"""A Blotto game as the methods hold it, in floats of ordinary size, with its best responses."""

@@ -23,9 +23,10 @@ from fast.model.best_responses import BestResponses
 
 @dataclass(frozen=True)
 class Layer:
-    """`count` battlefields. On each, A gains weight·table[a, b], and both players pay their costs.
+    """A group of `count` identical battlefields.
 
-    A player has the amounts whose cost is listed and finite. The table may reach further.
+    On each, A wins weight·table[a, b] from B, and both players pay their costs. A player may place
+    the amounts whose cost is listed and finite. The table may reach further.
     """
 
     count: int
@@ -36,21 +37,24 @@ class Layer:
 
 @dataclass(frozen=True)
 class Mix:
-    """A solver's proposal: rows of n + 1 amounts, in the order of the layers, with chances."""
+    """A mixed strategy in floats: a row of amounts for each allocation, and its probability.
+
+    A row lists the battlefields layer by layer, and then what is left unspent.
+    """
 
     allocations: Array
     chances: Floats
 
     @classmethod
     def of(cls, allocations: Array, chances: Floats) -> Mix:
-        """The mix without the allocations whose chance is only rounding noise."""
+        """Make the mixture without the allocations whose probability is only rounding noise."""
         keep = (chances > 1e-14).nonzero()[0]
         kept = chances[keep]
         return cls(allocations.take(keep, 0), kept / kept.sum())
 
 
 class FloatGame:
-    """An allocation has a position for each battlefield, layer by layer, and uses its budget."""
+    """A zero-sum game on layers of battlefields, in which each allocation uses the whole budget."""
 
     def __init__(self, layers: Sequence[Layer], budgets: tuple[int, int]) -> None:
         self.layers, self.budgets = layers, budgets
@@ -64,38 +68,43 @@ class FloatGame:
 
     @cached_property
     def starts(self) -> tuple[Array, Array]:
-        """Per player, where each layer begins in a flat vector indexed by (layer, amount)."""
+        """For each player, the number of each layer's first cell, and then the count of cells."""
         a, b = (np.array([0, *accumulate(len(x.costs[p]) for x in self.layers)]) for p in (A, B))
         return a, b
 
     @cached_property
     def costs(self) -> tuple[Floats, Floats]:
-        """Per player, the flat vector of costs."""
+        """For each player, the cost of every cell."""
         a, b = (np.concatenate([layer.costs[p] for layer in self.layers]) for p in (A, B))
         return a, b
 
     @cached_property
     def stepwise(self) -> Array:
-        """Per layer, whether the table mostly stays the same as B's amount rises by one."""
+        """For each layer, whether its table mostly stays the same as B's amount rises by one."""
         tables = {id(layer.table): layer.table for layer in self.layers if layer.weight}
         flat = {key: 2 * np.count_nonzero(np.diff(t)) < t.size for key, t in tables.items()}
         return np.array([flat.get(id(layer.table), False) for layer in self.layers])
 
     @cached_property
     def all_places(self) -> list[tuple[Array, Array]]:
-        """Per player, the layer and the amount of every cell."""
+        """For each player, the layer and the amount of every cell."""
         return [self.places(p, np.arange(self.starts[p][-1])) for p in (A, B)]
 
     @cached_property
     def likely_reach(self) -> Array:
-        """Per layer, a guess at the most placed: twice its share by weight, if that pays."""
+        """For each layer, a guess at the most that is placed on one of its battlefields.
+
+        It is twice the battlefield's share of a budget by weight, unless that costs more than the
+        weight.
+        """
         weights = [abs(layer.weight) for layer in self.layers[:-1]]
         total = sum(map(operator.mul, weights, self.counts)) or 1.0
         reach = [0] * len(weights)
         for player in (A, B):
             obtaining = self.layers[-1].costs[player][::-1]
             finite = obtaining[np.isfinite(obtaining)]
-            price = max(0.0, float((finite[1:] - finite[:-1]).min())) if len(finite) > 1 else 0.0
+            least_step = (finite[1:] - finite[:-1]).min() if len(finite) > 1 else 0.0
+            price = max(0.0, float(least_step))  # of obtaining one more resource
             prices = price * np.arange(self.budgets[player] + 1)
             for k, weight in enumerate(weights):
                 cost = self.layers[k].costs[player]
@@ -105,29 +114,30 @@ class FloatGame:
         return np.array(reach)
 
     def cells(self, player: int, allocations: Array) -> Array:
-        """The place of each amount in the player's flat vector."""
+        """Look up the cell of each amount in some allocations of the player."""
         return np.asarray(allocations + self.starts[player][self.layer_of])
 
     def places(self, player: int, cells: Array) -> tuple[Array, Array]:
-        """The layer and the amount of each cell."""
+        """Look up the layer and the amount of each of some cells of the player."""
         layers = self.starts[player].searchsorted(cells, side="right") - 1
         return layers, cells - self.starts[player][layers]
 
     def split(self, player: int, flat: Array) -> list[Array]:
-        """A flat vector, layer by layer."""
+        """Cut a vector over the player's cells into one view for each layer."""
         starts = self.starts[player].tolist()
         return [flat[start:end] for start, end in pairwise(starts)]
 
     def marginals(self, player: int, mix: Mix) -> Floats:
-        """The flat vector of how many battlefields of each layer get each amount, on average."""
+        """Find how many battlefields of each layer get each amount, on average."""
         cells = self.cells(player, mix.allocations)
         chances = mix.chances.repeat(cells.shape[1])
         return np.asarray(np.bincount(cells.ravel(), chances, self.starts[player][-1]), float)
 
     def gains(self, player: int, against: Floats) -> Floats:
-        """The flat vector of what each amount earns against the opponent's marginals.
+        """Find what each of the player's cells earns against the opponent's marginals.
 
-        The opponent's cost is spread over it, so an allocation's sum is its zero-sum payoff.
+        The opponent's cost is spread over the cells, so that an allocation's gains add up to its
+        payoff in the zero-sum game.
         """
         gains = -self.costs[player]
         used = against > 0
@@ -135,14 +145,14 @@ class FloatGame:
         pieces = self.split(player, gains), self.split(1 - player, against)
         for layer, gain, marginal in zip(self.layers, *pieces, strict=True):
             if layer.weight:
-                reach = int(placed[-1]) + 1 if len(placed := marginal.nonzero()[0]) else 0
+                reach = len(marginal) - (marginal[::-1] != 0).argmax()  # past the last amount used
                 table = layer.table if player == A else layer.table.T
                 share = layer.weight / layer.count * (1 if player == A else -1)
                 gain += table[: len(gain), :reach] @ (share * marginal[:reach])
         return gains
 
     def payoffs(self, a: Array, b: Array) -> Floats:
-        """A's zero-sum payoffs between some allocations of A, in rows, and some of B."""
+        """Tabulate A's zero-sum payoffs between some allocations of A, as rows, and some of B."""
         cost_a, cost_b = (self.costs[p].take(self.cells(p, x)).sum(1) for p, x in ((A, a), (B, b)))
         payoffs, start = cost_b - cost_a[:, None], 0
         for layer in self.layers[:-1]:
@@ -151,31 +161,29 @@ class FloatGame:
             if layer.count == 1:
                 payoffs += layer.weight * layer.table[x, y.T]
             else:
-                x, y = (tallied(rows, int(rows.max(initial=0)) + 1) for rows in (x, y))
-                payoffs += (
-                    x @ (layer.weight / layer.count * layer.table[: x.shape[1], : y.shape[1]]) @ y.T
-                )
+                x, y = (count_occurrences(rows, int(rows.max(initial=0)) + 1) for rows in (x, y))
+                table = layer.table[: x.shape[1], : y.shape[1]]
+                payoffs += x @ (layer.weight / layer.count * table) @ y.T
         return np.asarray(payoffs)
 
     def best_responses(self, player: int, gains: Floats) -> BestResponses:
-        """The player's best allocations, for a flat vector of gains."""
+        """Find the player's best allocations, given the gain of each cell."""
         return BestResponses(self.split(player, gains), self.counts, self.budgets[player])
 
     replies = best_responses  # its former name
 
     def guarantee(self, player: int, marginals: Floats) -> float:
-        """What the player's marginals earn against the opponent's best reply."""
+        """Find what the player's marginals earn against the opponent's best response."""
         return -self.replies(1 - player, self.gains(1 - player, marginals)).value
 
     def cheapest(self, player: int) -> Mix:
-        """The pure strategy of least cost: a first proposal that every game has."""
+        """Find the pure strategy of least cost, which every game has to start from."""
         return Mix(self.replies(player, -self.costs[player]).best(), np.ones(1))
 
 
-def tallied(amounts: Array, width: int) -> Floats:
-    """Per row, how often each number below `width` stands in it."""
+def count_occurrences(amounts: Array, width: int) -> Floats:
+    """Count, for each row, how often each number below `width` stands in it."""
     height = len(amounts)
     places = amounts + np.arange(0, height * width, width)[:, None]
-    return (
-        np.bincount(places.ravel(), minlength=height * width).reshape(height, width).astype(float)
-    )
+    counts = np.bincount(places.ravel(), minlength=height * width)
+    return counts.reshape(height, width).astype(float)

@@ -1,4 +1,4 @@
-"""Chances in floats to whole-number weights."""
+"""Round probabilities in floats to whole-number weights."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ _LARGEST_DENOMINATOR = 10**6
 
 
 def simple_weights(chances: Floats) -> list[int] | None:
-    """Weights from the small fractions that the chances seem to be, if they seem so."""
+    """Read the probabilities as fractions with a small denominator, or else return None."""
     common, listed = 1, chances.tolist()
     for chance in listed:
         if abs(chance * common - round(chance * common)) > 1e-12 * common:
@@ -25,7 +25,7 @@ def simple_weights(chances: Floats) -> list[int] | None:
 
 
 def decimal_weights(chances: Floats) -> list[int]:
-    """Weights that sum to 10¹⁵, so that the probabilities are plain decimals."""
+    """Round to weights that sum to 10¹⁵, so that the probabilities are plain decimals."""
     weights = [round(chance * 10**15) for chance in chances.tolist()]
     weights[int(chances.argmax())] += 10**15 - sum(weights)
     return weights

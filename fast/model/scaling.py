@@ -1,11 +1,11 @@
-"""From exact tables to floats of ordinary size, with the same equilibria.
+"""Turn exact tables into floats of ordinary size, without changing the equilibria.
 
 1. Each table is shifted by a constant, and counted in units of one battlefield's share of the
-   tolerance's scale. A valuation is shifted so that its ordinary cells start at zero, whatever
+   game's scale. A valuation is shifted so that its ordinary entries start at zero, whatever huge
    penalties lie beside them.
 2. Every allocation uses its whole budget, so a price per resource may be taken off all of a
-   player's costs. That is done, exactly, where even the cheapest allocation is very dear.
-3. Amounts that a huge cost or penalty rules out are dropped, in `dominance`.
+   player's costs. That is done, exactly, where even the cheapest allocation costs a huge amount.
+3. Amounts that a huge cost or penalty rules out are dropped, as strictly dominated.
 """
 
 from __future__ import annotations
@@ -25,12 +25,15 @@ from fast.model.best_responses import BestResponses
 from fast.model.dominance import without_dominated
 from fast.model.game import Layer
 
-_DEAR = 100  # times the scale: from here, an unavoidable cost takes digits that are needed
+_HUGE_COST = 100  # times the scale: from here, an unavoidable cost takes digits that are needed
 _LARGEST = 1e100  # where numbers are cut off, so that their products stay finite
 
 
 class ExactLayer(NamedTuple):
-    """A `Layer` in the game's own numbers. That of the unspent resources has no valuation."""
+    """A group of identical battlefields, in the game's own numbers.
+
+    The group that holds the unspent resources has no valuation.
+    """
 
     copies: int
     weight: Fraction
@@ -39,7 +42,7 @@ class ExactLayer(NamedTuple):
 
 
 def plain_layers(exact: Sequence[ExactLayer]) -> list[Layer]:
-    """The nearest floats, and no more."""
+    """Convert each number to the nearest float, with no shift and no scaling."""
     floats = cache(Table.floats)
     layers = []
     for copies, weight, valuation, costs in exact:
@@ -51,20 +54,23 @@ def plain_layers(exact: Sequence[ExactLayer]) -> list[Layer]:
 def scaled_layers(
     exact: Sequence[ExactLayer], budgets: tuple[int, int], unit: Fraction
 ) -> list[Layer]:
-    """Ordinary cells of a table run from 0 to 1, and the layer's weight is what they span."""
+    """Convert to floats that count in `unit`s, and drop the strictly dominated amounts.
+
+    The ordinary entries of each table run from 0 to 1, and the layer's weight is what they span.
+    """
     counts = [layer.copies for layer in exact]
     scale = unit * (sum(counts) - 1)
     costs_a, costs_b = (
-        _costs([layer.costs[player] for layer in exact], counts, budgets[player], unit)
+        _scaled_costs([layer.costs[player] for layer in exact], counts, budgets[player], unit)
         for player in (A, B)
     )
-    floats = cache(_floats)
+    floats = cache(_clipped_floats)
     layers, has_penalties = [], False
     for (copies, weight, valuation, costs), *own in zip(exact, costs_a, costs_b, strict=True):
         if valuation and weight:
             origin, span = valuation.extremes[0], valuation.span or Fraction(1)
             if abs(weight) * valuation.span > scale:
-                origin, span = _ordinary(valuation, weight > 0, scale / abs(weight))
+                origin, span = _ordinary_range(valuation, weight > 0, scale / abs(weight))
                 has_penalties = True
             table = floats(valuation, origin, span)
             at_stake = to_float(weight * span / unit) if valuation.span else 0.0
@@ -74,16 +80,21 @@ def scaled_layers(
     return without_dominated(layers, budgets, has_penalties)
 
 
-def _floats(table: Table, origin: Fraction, unit: Fraction) -> Floats:
-    return np.asarray(np.minimum(np.maximum(table.floats(origin, unit), -_LARGEST), _LARGEST))
+def _clipped_floats(table: Table, origin: Fraction, unit: Fraction) -> Floats:
+    """Convert (table − origin) / unit to floats, and cut off what is too large to multiply."""
+    return np.asarray(table.floats(origin, unit).clip(-_LARGEST, _LARGEST))
 
 
 def _nothing_at_stake(costs: tuple[Table, Table]) -> Floats:
+    """Make a table of zeros for the amounts that the costs list."""
     return np.broadcast_to(0.0, (len(costs[A]), len(costs[B])))
 
 
-def _ordinary(table: Table, a_maximises: bool, reach: Fraction) -> tuple[Fraction, Fraction]:
-    """The least, and the span, of the cells within `reach` of what A's safest amount secures."""
+def _ordinary_range(table: Table, a_maximises: bool, reach: Fraction) -> tuple[Fraction, Fraction]:
+    """Find the least and the span of the entries within `reach` of A's security level.
+
+    That level is the most that one amount of A secures against every amount of B.
+    """
     keys = table.sort_keys() if a_maximises else -table.sort_keys()
     row = int(keys.min(axis=1).argmax())
     secured = table[row, int(keys[row].argmin())]
@@ -94,13 +105,14 @@ def _ordinary(table: Table, a_maximises: bool, reach: Fraction) -> tuple[Fractio
     return secured + reach * Fraction(near.min()), reach * Fraction(np.ptp(near))
 
 
-def _costs(tables: list[Table], counts: list[int], budget: int, unit: Fraction) -> list[Floats]:
-    """One player's, each from its least entry."""
-
-    costs, dear = [_from_least(table, unit) for table in tables], _DEAR * sum(counts)
-    if max(cost.max() for cost in costs) <= dear:
+def _scaled_costs(
+    tables: list[Table], counts: list[int], budget: int, unit: Fraction
+) -> list[Floats]:
+    """Convert one player's costs, less a price per resource if every allocation's cost is huge."""
+    costs, huge = [_from_least(table, unit) for table in tables], _HUGE_COST * sum(counts)
+    if max(cost.max() for cost in costs) <= huge:
         return costs
-    if -BestResponses([-cost for cost in costs], counts, budget).value <= dear:
+    if -BestResponses([-cost for cost in costs], counts, budget).value <= huge:
         return costs
     price = _marginal_price(tables, counts, budget)
     net = {table: table.plus(multiples(len(table), 1), -price) for table in set(tables)}
@@ -109,29 +121,32 @@ def _costs(tables: list[Table], counts: list[int], budget: int, unit: Fraction) 
 
 @lru_cache(maxsize=64)
 def _from_least(cost: Table, unit: Fraction) -> Floats:
-    """Kept, since the rewarded games behind a range share most of their costs."""
-    floats = _floats(cost, cost.extremes[0], unit)
+    """Convert a cost to floats that count from its least entry.
+
+    The result is cached, since the games behind one range share most of their costs.
+    """
+    floats = _clipped_floats(cost, cost.extremes[0], unit)
     floats.flags.writeable = False
     return floats
 
 
 def _marginal_price(tables: list[Table], counts: list[int], budget: int) -> Fraction:
-    """What the last resource costs, if each cost is replaced by its convex hull."""
-    hulls = {table: lower_hull(table) for table in set(tables)}
-    offers = [
+    """Find what the budget's last resource costs, if each cost is replaced by its convex hull."""
+    hulls = {table: _lower_hull(table) for table in set(tables)}
+    steps = [
         (price, resources * count)
         for table, count in zip(tables, counts, strict=True)
         for price, resources in hulls[table]
     ]
-    for price, resources in sorted(offers):
+    for price, resources in sorted(steps):
         budget -= resources
         if budget <= 0:
             return price
     return Fraction(0)
 
 
-def lower_hull(table: Table) -> list[tuple[Fraction, int]]:
-    """The slope and the length of each piece of the greatest convex function below the table."""
+def _lower_hull(table: Table) -> list[tuple[Fraction, int]]:
+    """List the slope and length of each piece of the greatest convex function below the table."""
     pieces: list[tuple[Fraction, int]] = []
     for before, after in pairwise(table.fractions()):
         rise, length = after - before, 1

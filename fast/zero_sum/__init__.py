@@ -1,1 +1,1 @@
-"""A folder per method, whose `method.run` works on a `Search`. The loose files are shared."""
+"""Zero-sum games whose payoffs add over battlefields. `solver` runs a method from each folder."""

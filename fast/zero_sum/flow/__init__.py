@@ -1,1 +1,1 @@
-"""The paper's own method: the flow LP, solved whole or exported."""
+"""The paper's own method, the flow LP, which is solved whole or exported."""

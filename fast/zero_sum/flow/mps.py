@@ -1,4 +1,4 @@
-"""The flow LP as a file in free MPS format.
+"""Write the flow LP to a file in free MPS format.
 
 Plain MPS can only minimise. The section OBJSENSE asks for a maximum, but GLPK refuses it and CBC
 ignores it. Minimising minus the value needs no such section, and has the same solutions.
@@ -25,11 +25,38 @@ _NEGLIGIBLE = 1e-12  # a coefficient this small is what rounding left of a zero
 
 
 def save_mps(game: Game, path: str | PathLike[str], *, minimise: bool = False) -> None:
-    """Write the BDDHS program to a file that ends in .mps. Its maximum is the game's value.
+    """Write the paper's flow LP to an MPS file, for another solver. Its maximum is the value.
 
-    With `minimise`, its minimum is minus the value, and HiGHS, GLPK and CBC all solve it as it is.
-    Either way the column `value` is the value, and `P_k_t` is the chance that A places t on
-    battlefield k, counted from 1.
+    The column `value` is the game's value, and `P_k_t` is the chance that A places t on battlefield
+    k, counted from 1.
+
+    Parameters
+    ----------
+    game : Game
+        A strategically zero-sum game whose payoffs add over battlefields.
+    path : str or path-like
+        The file to write. Its name must end in .mps.
+    minimise : bool, optional
+        Minimise minus the value instead, so that HiGHS, GLPK and CBC all solve the file as it is.
+
+    Returns
+    -------
+    None
+
+    Raises
+    ------
+    InputError
+        If the game has no flow LP, the program is too large, its payoffs are beyond the range of
+        LP solvers, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import blotto, fast, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "game.mps")
+    ...     fast.save_mps(blotto.Game(3, 6, 5), path)
+    ...     print(path.read_text().split()[:4])
+    ['NAME', 'blotto', 'OBJSENSE', 'MAX']
     """
     from fast.flow_lp import build, flow_model, whole_graphs  # SciPy is slow to import
 
@@ -45,6 +72,7 @@ def save_mps(game: Game, path: str | PathLike[str], *, minimise: bool = False) -
 
 
 def _column_names(reduced: SunkCostGame, program: FlowProgram) -> list[str]:
+    """Name the columns x, P, G and d as the flow LP's definition does, and the last `value`."""
     names = [f"x_{arc}" for arc in range(program.flows)]
     for letter, player in (("P", A), ("G", B)):
         cells = zip(*reduced.all_places[player], strict=True)
@@ -53,7 +81,10 @@ def _column_names(reduced: SunkCostGame, program: FlowProgram) -> list[str]:
 
 
 def _lines(program: FlowProgram, names: list[str], minimise: bool) -> Iterator[str]:
-    """Fields start where fixed MPS has them, since CBC guesses the format from the positions."""
+    """Yield the file's lines.
+
+    Fields start where fixed MPS has them, since CBC guesses the format from the positions.
+    """
     matrix = program.matrix
     yield "NAME          blotto"
     if not minimise:
@@ -80,4 +111,5 @@ def _lines(program: FlowProgram, names: list[str], minimise: bool) -> Iterator[s
 
 
 def _entry(column: str, row: str, number: float) -> str:
+    """Format the line for one number of the matrix or of the right-hand side."""
     return f"    {column:<8}  {row:<8}  {repr(number).removesuffix('.0')}"

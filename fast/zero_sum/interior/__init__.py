@@ -1,1 +1,1 @@
-"""An interior-point method on both players' flows."""
+"""An interior-point method on both players' flows through their layered graphs."""

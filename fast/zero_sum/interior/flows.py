@@ -1,8 +1,10 @@
-"""A player's unit flows, as a polytope for the interior-point method.
+"""A player's unit flows through the layered graph, as a polytope for the interior-point method.
 
-The variables are the arcs. Each node but the sink has an equation, outflow − inflow = demand. An
-arc joins three unknowns: its cell, its tail and its head. So a layer's front is its cells and the
-nodes before and after it, once the nodes between its identical battlefields are eliminated.
+The variables are the arcs. Each node but the sink has an equation, outflow − inflow = demand, with
+a price. A *layer* is a group of identical battlefields, and a *cell* is a layer and an amount. An
+arc joins three unknowns: the gain of its cell, and the prices of its tail and its head. So a
+layer's *front*, the unknowns that are factorised together, is its cells and the nodes before and
+after it, once the nodes between its identical battlefields are eliminated.
 """
 
 from __future__ import annotations
@@ -19,8 +21,8 @@ from fast.lp.elimination import BlockPivot, Front
 from fast.model.game import FloatGame
 
 
-class _Battlefield(NamedTuple):
-    """Its arcs, and for each its three unknowns, counted from the first of their sort."""
+class _BattlefieldArcs(NamedTuple):
+    """One battlefield's arcs, with each one's cell, tail and head numbered from 0 within it."""
 
     arcs: slice
     cell: Array
@@ -30,8 +32,8 @@ class _Battlefield(NamedTuple):
     heads: Array  # and after it, without the sink
 
 
-class Flows:
-    """A `Polytope`. The graph must take the battlefields of a layer one after another."""
+class FlowPolytope:
+    """The `Polytope` of a graph that takes the battlefields of each layer one after another."""
 
     def __init__(self, game: FloatGame, graph: Graph) -> None:
         self.cells, cell = np.unique(graph.cell, return_inverse=True)
@@ -40,7 +42,7 @@ class Flows:
         self.matrix = _arc_matrix(graph, sink + cell, sink + len(self.cells))
         self.layers: list[int] = []
         self.fronts: list[Front] = []
-        self._battlefields: list[list[_Battlefield]] = []
+        self._battlefields: list[list[_BattlefieldArcs]] = []
         layer_of, all_arcs = game.layer_of[graph.positions], graph.steps
         for layer, steps in groupby(range(len(layer_of)), key=layer_of.__getitem__):
             battlefields = [(step, all_arcs[step]) for step in steps]
@@ -51,47 +53,52 @@ class Flows:
                 before, after, beyond = graph.node_starts[step : step + 3]
                 ends = graph.tail[arcs] - before, graph.head[arcs] - after
                 nodes = np.arange(before, after), np.arange(after, min(beyond, sink))
-                listed.append(_Battlefield(arcs, cell[arcs] - own.min(), *ends, *nodes))
+                listed.append(_BattlefieldArcs(arcs, cell[arcs] - own.min(), *ends, *nodes))
             self.layers.append(int(layer))
             self.fronts.append(Front(sink + cells, listed[0].tails, listed[-1].heads))
             self._battlefields.append(listed)
 
     def gram(self, k: int, scaling: Floats, diagonal: Floats) -> tuple[Floats, list[BlockPivot]]:
-        """Of the layer's cells, its first tails and its last heads."""
+        """Compute the Gram matrix of the k-th layer's cells, its first tails and its last heads.
+
+        Also return the pivots that eliminate the nodes between the layer's battlefields.
+        """
         front, (first, *further) = self.fronts[k], self._battlefields[k]
         kept, cells = np.concatenate([front.cells, front.closing]), len(front.cells)
         gram = np.zeros((len(kept) + len(first.heads),) * 2, order="F")
         np.fill_diagonal(gram[: len(kept), : len(kept)], diagonal[kept])
-        by_cell, by_tail, by_head = (
-            gram[:, :cells],
-            gram[:, cells : len(kept)],
-            slice(len(kept), None),
+        by_cell, by_tail, by_head = slice(cells), slice(cells, len(kept)), slice(len(kept), None)
+        _write_arcs(
+            first, scaling, gram[by_tail, by_cell], gram[by_head, by_cell], gram[by_head, by_tail]
         )
-        _enter(first, scaling, by_cell[cells : len(kept)], by_cell[by_head], by_tail[by_head])
         pivots = []
-        for field in further:  # its tails are the heads so far, which it replaces
+        # A further battlefield's tails are the heads so far. Eliminate them, and keep its heads.
+        for field in further:
             tails, size = len(field.tails), len(kept) + len(field.heads)
             columns = np.zeros((tails + size, tails), order="F")
             columns[:tails] = gram[by_head, by_head] + np.diag(diagonal[field.tails])
             rest = np.zeros((size, size), order="F")
             rest[: len(kept), : len(kept)] = gram[: len(kept), : len(kept)]
             tail_by_cell, head_by_tail = columns[tails : tails + cells].T, columns[tails:][by_head]
-            _enter(field, scaling, tail_by_cell, rest[by_head, :cells], head_by_tail)
+            _write_arcs(field, scaling, tail_by_cell, rest[by_head, :cells], head_by_tail)
             columns[tails : tails + len(kept)] += gram[by_head, : len(kept)].T
             others = np.concatenate([kept, field.heads])
             pivots.append(BlockPivot(field.tails, others, columns, np.sign(diagonal[0])))
-            gram = pivots[-1].remainder(rest)
+            gram = pivots[-1].schur_complement(rest)
         return gram, pivots
 
 
-def _enter(
-    field: _Battlefield,
+def _write_arcs(
+    field: _BattlefieldArcs,
     scaling: Floats,
     tail_by_cell: Floats,
     head_by_cell: Floats,
     head_by_tail: Floats,
 ) -> None:
-    """Write the battlefield's arcs into three empty blocks. Any two unknowns name one arc."""
+    """Write a battlefield's scalings into three empty blocks of the Gram matrix.
+
+    Any two of a cell, a tail and a head determine an arc, so no entry is written twice.
+    """
     weights = scaling[field.arcs]
     if tail_by_cell.size:
         tail_by_cell[field.tail, field.cell] = weights
@@ -102,7 +109,7 @@ def _enter(
 
 
 def _arc_matrix(graph: Graph, cell_columns: Array, width: int) -> sparse.csr_array:
-    """A row per arc: 1 at its tail, −1 at its head unless that is the sink, and 1 at its cell."""
+    """Build a row per arc, with 1 at its tail and its cell, and −1 at a head but the sink."""
     arcs = len(graph.tail)
     columns = np.column_stack([graph.tail, graph.head, cell_columns]).astype(np.int32)
     values = np.tile([1.0, -1.0, 1.0], (arcs, 1))

@@ -1,7 +1,12 @@
 """The interior-point method on both players' flows, for games that the relaxation does not solve.
 
-A step costs O(nD³) at the most, and far less on few amounts. So it starts on those near the hint,
-and starts again on more if a best response lies outside them.
+A strategy is a unit flow through the player's layered graph, whose arcs place amounts on
+battlefields. A *layer* is a group of identical battlefields, and a *cell* is a layer and an amount.
+An iteration costs O(nD³) at the most, and far less on few cells. So the method starts on those near
+the search's hint, and starts again on more if a best response uses another.
+
+Source: the flows are those of Behnezhad et al., "Faster and simpler algorithm for optimal
+strategies of Blotto game", AAAI 2017.
 """
 
 from __future__ import annotations
@@ -13,26 +18,27 @@ import numpy as np
 
 from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
-from fast.decompose.fitting import MOST_CELLS, Goal, fitted
-from fast.decompose.thinning import sampled, thinned
+from fast.decompose.fitting import MOST_CELLS, Goal, fit_mixture
+from fast.decompose.sampling import systematic_sample
+from fast.decompose.thinning import thinned
 from fast.layered_graph import Graph
 from fast.lp.elimination import single_threaded
 from fast.lp.highs import Unsolved
 from fast.lp.polytope_game import approach_equilibrium
 from fast.model.dominance import useful_cells
 from fast.model.game import FloatGame, Mix
-from fast.zero_sum.interior.flows import Flows
+from fast.zero_sum.interior.flows import FlowPolytope
 from fast.zero_sum.interior.start import first_flow, first_slacks
 from fast.zero_sum.search import Hint, Search
 
-_MOST = 0.55  # of the amounts: leaving out the rest saves less than a second start would cost
-_PROMPT = 200_000  # amounts in all allocations together, that the checker reads at once
-_SPARE = 5  # allocations per cell, that are not worth thinning
+_MOST_AMOUNTS = 0.55  # a share of all: leaving out the rest saves less than a restart costs
+_QUICKLY_CHECKED = 200_000  # amounts in all the allocations of a mixture together
+_SPARE = 5  # up to this many allocations per cell are not worth thinning
 _MOST_ENTRIES = 8_000_000  # Σ nodes² over the levels. Each takes about 100 bytes
 
 
 def run(search: Search) -> None:
-    """Widen the amounts until no best response lies outside."""
+    """Solve on ever more cells, until no best response lies outside them."""
     game = search.game
     useful = [useful_cells(game, player) for player in (A, B)]
     allowed, guess = useful, [np.zeros(len(cells)) for cells in useful]
@@ -49,7 +55,11 @@ def run(search: Search) -> None:
 def _widened(
     game: FloatGame, marked: list[Array], margin: float, useful: list[Array]
 ) -> list[Array]:
-    """The useful amounts near one that either player has marked, or all if that is most of them."""
+    """Mark each player's useful cells near an amount that either has `marked` on that layer.
+
+    The radius is 2, plus `margin` times the number of marked amounts. If that takes in most of the
+    useful cells, all are marked.
+    """
     allowed = [useful[A].copy(), useful[B].copy()]
     marks, kept = ([game.split(p, flat[p])[:-1] for p in (A, B)] for flat in (marked, allowed))
     for k in range(len(game.layers) - 1):
@@ -61,16 +71,20 @@ def _widened(
             kept[player][k] &= nearest_above <= own + radius
     for player in (A, B):
         allowed[player][game.cells(player, game.cheapest(player).allocations)] = True
-    is_most = _size(game, allowed) > _MOST * _size(game, useful)
+    is_most = _count_amounts(game, allowed) > _MOST_AMOUNTS * _count_amounts(game, useful)
     return [allowed[p] | useful[p] for p in (A, B)] if is_most else allowed
 
 
-def _size(game: FloatGame, cells: list[Array]) -> int:
+def _count_amounts(game: FloatGame, cells: list[Array]) -> int:
+    """Count both players' marked cells, each once for every battlefield of its layer."""
     return sum(int(cells[p] @ np.take(game.counts, game.all_places[p][0])) for p in (A, B))
 
 
 def _graphs(game: FloatGame, allowed: list[Array]) -> list[Graph]:
-    """Narrow battlefields and large groups come first, which leaves the fewest nodes."""
+    """Build both players' graphs on the allowed cells.
+
+    Layers with few amounts or many battlefields come first, which leaves the fewest nodes.
+    """
     widths = sum(np.bincount(game.all_places[p][0], allowed[p]) for p in (A, B))
     widths = np.minimum(widths, sum(game.budgets) / np.array(game.counts))
     order = widths[game.layer_of[:-1]].argsort(kind="stable")
@@ -79,26 +93,29 @@ def _graphs(game: FloatGame, allowed: list[Array]) -> list[Graph]:
 
 
 def _follow_path(search: Search, hint: Hint) -> Hint | None:
-    """Offer the flows as they improve. Give up with a wider hint, if better responses show."""
+    """Solve on the hint's cells, and offer the flows to the search as they improve.
+
+    If better responses appear outside those cells, stop and return a hint that has them.
+    """
     game, allowed, graphs = search.game, hint.cells, _graphs(search.game, hint.cells)
     if sum((np.diff(graph.node_starts) ** 2).sum() for graph in graphs) > _MOST_ENTRIES:
         raise Unsolved("the Newton system would not fit in memory")
     first = [first_flow(game, p, graphs[p], hint.marginals[p], search.monitor) for p in (A, B)]
     slacks = first_slacks(game, graphs, _offer(search, graphs, first))
-    polytopes = [Flows(game, graph) for graph in graphs]
+    polytopes = [FlowPolytope(game, graph) for graph in graphs]
     path = approach_equilibrium(game, polytopes, first, slacks, search.monitor.tick)
-    for step, (distance, flows, _, landing) in enumerate(path):
-        if step % 3 < 2 and distance > 10 * search.target:
-            continue
-        if landing and distance < 1e-9:
-            _offer(search, graphs, landing)
+    for iteration, (gap, flows, _, limit) in enumerate(path):
+        if iteration % 3 < 2 and gap > 10 * search.target:
+            continue  # far from the end, the flows are rated only every third iteration
+        if limit and gap < 1e-9:
+            _offer(search, graphs, limit)
             if search.done:
                 return None
         gains = _offer(search, graphs, flows)
         if search.done:
             return None
-        least = max(10 * distance, search.target / 4) * game.span
-        missed = [_better_outside(game, p, allowed[p], gains[p], least) for p in (A, B)]
+        least = max(10 * gap, search.target / 4) * game.span
+        missed = [_missed_cells(game, p, allowed[p], gains[p], least) for p in (A, B)]
         if missed[A].any() or missed[B].any():
             marginals = [graphs[p].marginals(flows[p], len(allowed[p])) for p in (A, B)]
             return Hint([allowed[p] | missed[p] for p in (A, B)], marginals)
@@ -106,7 +123,7 @@ def _follow_path(search: Search, hint: Hint) -> Hint | None:
 
 
 def _offer(search: Search, graphs: list[Graph], flows: list[Floats]) -> list[Floats]:
-    """Offer both flows, and return each player's gains against the other's."""
+    """Offer both flows to the search, and return each player's gains against the other's flow."""
     game, gains = search.game, []
     mixes: dict[int, Callable[[], Mix]] = {}  # in a symmetric game, A's serves both
     for player in (B, A):
@@ -118,10 +135,10 @@ def _offer(search: Search, graphs: list[Graph], flows: list[Floats]) -> list[Flo
     return gains
 
 
-def _better_outside(
+def _missed_cells(
     game: FloatGame, player: int, allowed: Array, gains: Floats, least: float
 ) -> Array:
-    """The further cells of responses that beat all within the allowed ones by `least`."""
+    """Mark the cells, not yet allowed, of responses that beat every allowed one by `least`."""
     enough = game.best_responses(player, np.where(allowed, gains, -np.inf)).value + least
     replies, missed = game.best_responses(player, gains), np.zeros(len(allowed), bool)
     if replies.value > enough:
@@ -130,19 +147,22 @@ def _better_outside(
 
 
 def _decomposed(search: Search, player: int, graph: Graph, flow: Floats) -> Mix:
-    """Allocations that guarantee about as much as the flow, and not too many."""
+    """Turn a flow into a mixture of not too many allocations that guarantees about as much.
+
+    After a stop, or short of the target, a quick sample of the flow's paths will do.
+    """
     game, monitor = search.game, search.monitor
-    draws = _PROMPT // len(graph.positions) + 100
+    draws = _QUICKLY_CHECKED // len(graph.positions) + 100
     if search.is_stopped or not search.done:
-        return sampled(graph.paths(flow), draws)
+        return systematic_sample(graph.paths(flow), draws)
     marginals = graph.marginals(flow, game.starts[player][-1])
     goal = Goal(marginals, game.guarantee(player, marginals) - search.spare)
     is_small = np.count_nonzero(marginals) <= MOST_CELLS
-    if is_small and (mix := fitted(game, player, goal, graph, flow, monitor)):
+    if is_small and (mix := fit_mixture(game, player, goal, graph, flow, monitor)):
         return thinned(game, player, mix, monitor, spare=_SPARE)
     paths = graph.paths(flow)
     while draws < len(paths.chances):
-        mix = sampled(paths, draws)
+        mix = systematic_sample(paths, draws)
         if game.guarantee(player, game.marginals(player, mix)) >= goal.enough:
             return mix
         draws *= 2

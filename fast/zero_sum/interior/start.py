@@ -1,6 +1,6 @@
-"""Where the interior-point method starts: near a guess at the marginals, and well inside.
+"""The first point of the interior-point method: near a guess at the marginals, and well inside.
 
-That saves a third of the steps, and most of those to a loose tolerance.
+That saves a third of the iterations, and most of those to a loose tolerance.
 """
 
 from __future__ import annotations
@@ -10,36 +10,41 @@ import numpy as np
 from blotto.core.model import A, B
 from blotto.core.table import Floats
 from blotto.monitor import Monitor
-from fast.decompose.entropy import spread_flow
+from fast.decompose.entropy import maximum_entropy_flow
 from fast.layered_graph import Graph
 from fast.model.game import FloatGame
 
-_BLUR = 0.1  # the share of even marginals in the guess
-_EVEN = 0.15  # the share of the flow that is laid evenly on all arcs, and so is not conserved
-_SCALINGS = 4  # more gain nothing, as no flow may have those marginals
+_UNIFORM_MARGINALS = 0.1  # how much of uniform marginals is added to the guess
+_UNIFORM_FLOW = 0.15  # the share of the flow that is laid evenly on all arcs, unconserved
+_SCALINGS = 4  # rounds of iterative scaling; there may be no flow with those marginals
 _LEAST_SLACK = 1e-3
 
 
 def first_flow(
     game: FloatGame, player: int, graph: Graph, guess: Floats, monitor: Monitor
 ) -> Floats:
-    """Positive on every arc."""
+    """Make a flow that is positive on every arc, and whose marginals are near `guess`."""
     layers = game.all_places[player][0]
     has = np.bincount(graph.cell, minlength=len(layers)) > 0
     even = (game.counts / np.bincount(layers, has))[layers]
-    spread = spread_flow(graph, has * (guess + _BLUR * even), _SCALINGS, monitor)
+    spread = maximum_entropy_flow(
+        graph, has * (guess + _UNIFORM_MARGINALS * even), _SCALINGS, monitor
+    )
     widths = np.diff(graph.arc_starts)
-    return np.asarray((1 - _EVEN) * spread + _EVEN * np.repeat(1 / widths, widths))
+    return np.asarray((1 - _UNIFORM_FLOW) * spread + _UNIFORM_FLOW * np.repeat(1 / widths, widths))
 
 
 def first_slacks(game: FloatGame, graphs: list[Graph], gains: list[Floats]) -> list[Floats]:
-    """What each arc loses against the best way on, and the gap per battlefield on top."""
-    losses, best = zip(*(_losses(graphs[p], gains[p]) for p in (A, B)), strict=True)
-    return [loss + max(sum(best) / game.span, _LEAST_SLACK) for loss in losses]
+    """Give each arc its regret against the opponent's first flow, plus the gap per battlefield.
+
+    `gains` holds what each player's amounts earn against that flow.
+    """
+    regrets, best = zip(*(_regrets(graphs[p], gains[p]) for p in (A, B)), strict=True)
+    return [regret + max(sum(best) / game.span, _LEAST_SLACK) for regret in regrets]
 
 
-def _losses(graph: Graph, gains: Floats) -> tuple[Floats, float]:
-    """And the gain of the best path."""
+def _regrets(graph: Graph, gains: Floats) -> tuple[Floats, float]:
+    """Find what each arc loses against the best path from its tail, and the best path's gain."""
     onward, through = np.full(graph.nodes, -np.inf), gains[graph.cell]
     onward[-1] = 0.0
     for step in graph.steps[::-1]:

@@ -1,1 +1,1 @@
-"""The double oracle, and its warm starts."""
+"""The double oracle, and a shortcut for games whose allocations can all be listed."""

@@ -1,4 +1,8 @@
-"""Where the players have few allocations, the restricted game is simply the whole game."""
+"""Solve a small game whole, by listing all its allocations.
+
+A *cell* is an amount on a group of identical battlefields. A payoff is bilinear in how often each
+allocation uses each cell, so the matrix of the game has low rank.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +11,7 @@ import numpy as np
 from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
 from fast.lp.low_rank import LowRankGame
-from fast.model.game import FloatGame, Mix, tallied
+from fast.model.game import FloatGame, Mix, count_occurrences
 from fast.zero_sum.search import ACCURATE, Search
 
 _FEW_BATTLEFIELDS = 6
@@ -15,33 +19,38 @@ _FEW_CELLS, _FEW_ALLOCATIONS = 150, 1000  # of one player
 
 
 def solve_listed(search: Search) -> None:
-    """Offer both strategies, unless the allocations are too many. It may raise `Unsolved`."""
+    """Offer both strategies and their basis, unless the allocations are too many to list.
+
+    Raises `Unsolved` if the floats give out.
+    """
     game, symmetric = search.game, search.game.model.symmetric
     if len(game.model.fields) > _FEW_BATTLEFIELDS or max(map(len, game.costs)) > _FEW_CELLS:
         return
     if (a := _listed(game, A)) is None or (b := a if symmetric else _listed(game, B)) is None:
         return
-    tallies = [tallied(game.cells(p, x), game.starts[p][-1]) for p, x in ((A, a), (B, b))]
+    tallies = [count_occurrences(game.cells(p, x), game.starts[p][-1]) for p, x in ((A, a), (B, b))]
     matrix = LowRankGame(tallies[A].T, _by_cells(game) @ tallies[B].T)
     with np.errstate(all="ignore"):  # huge penalties may overflow, and then it gives up
         basis = matrix.optimal_basis(search.monitor.tick)
-    chances, vertex = matrix.chances(basis), [a[basis[A]], b[basis[B]]]
+    chances, allocations = matrix.chances(basis), [a[basis[A]], b[basis[B]]]
     for player in search.players:
-        search.offer(player, Mix.of(vertex[player], chances[player]))
+        search.offer(player, Mix.of(allocations[player], chances[player]))
     if search.gap <= ACCURATE:
-        search.basis = vertex
+        search.basis = allocations
 
 
 def _listed(game: FloatGame, player: int) -> Array | None:
-    """The player's allocations, rising within each layer, or None if they are too many."""
+    """List the player's allocations, rising within each group, or return None if they are many."""
     usable = [np.isfinite(layer.costs[player]) for layer in game.layers]
-    room = sum((len(marks) - 1) * count for marks, count in zip(usable, game.counts, strict=True))
+    capacity = sum(
+        (len(marks) - 1) * count for marks, count in zip(usable, game.counts, strict=True)
+    )
     rows, left = np.zeros((1, 0), int), np.array([[game.budgets[player]]])
     for marks, count in zip(usable, game.counts, strict=True):
         amounts = marks.nonzero()[0]
         for copy in range(count):
-            room -= len(marks) - 1
-            fits = (amounts * (count - copy) <= left) & (left - room <= amounts)
+            capacity -= len(marks) - 1  # the most that the later battlefields can take
+            fits = (amounts * (count - copy) <= left) & (left - capacity <= amounts)
             if copy:
                 fits &= amounts >= rows[:, -1:]
             earlier, chosen = fits.nonzero()
@@ -53,7 +62,7 @@ def _listed(game: FloatGame, player: int) -> Array | None:
 
 
 def _by_cells(game: FloatGame) -> Floats:
-    """What each cell of A earns against each of B, with the costs spread over the positions."""
+    """Tabulate what each cell of A earns against each of B, with the costs spread evenly."""
     cost_a, cost_b = (np.where(np.isfinite(cost), cost, 0.0) for cost in game.costs)
     earned = (cost_b - cost_a[:, None]) / len(game.layer_of)
     for k, layer in enumerate(game.layers[:-1]):

@@ -1,1 +1,1 @@
-"""Let the budgets hold only in expectation, then find true mixtures."""
+"""The relaxation: let the budgets hold only in expectation, and then find true mixtures."""

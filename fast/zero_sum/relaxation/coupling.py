@@ -1,7 +1,11 @@
-"""Join many battlefields into one, whose total varies as little as greed can make it.
+"""Join many battlefields into one, whose total varies as little as a greedy rule can make it.
 
-Each battlefield's amounts are laid beside the partial allocations so far, smallest amounts with
-largest totals. Its marginal is kept exactly, and the allocations grow by one for each of its cells.
+Each battlefield's amounts are matched with the partial allocations so far, the smallest amounts
+with the largest totals. That is the antithetic coupling. Each marginal is kept exactly, and the
+number of partial allocations grows by one for each amount.
+
+Source: it is one sweep of the rearrangement algorithm of Puccetti and Rüschendorf, "Computation of
+sharp bounds on the distribution of a function of dependent risks" (2012).
 """
 
 from __future__ import annotations
@@ -9,15 +13,16 @@ from __future__ import annotations
 import numpy as np
 
 from blotto.core.table import Array, Floats
-from fast.layered_graph import overlay, trace_back
+from fast.layered_graph import north_west_corner, trace_back
 from fast.model.game import Mix
 
 
 def couple(distributions: list[Floats], usual: Array, needed: float) -> Mix:
-    """Partial allocations with these marginals.
+    """Mix partial allocations so that battlefield k's amounts have `distributions[k]`.
 
-    A share `needed` of them should have an odd number of exceptions to the `usual` parities: the
-    other battlefields have too few exceptions of their own to complete any more.
+    An amount is an *exception* if its parity is not its battlefield's `usual` one. A share `needed`
+    of the mixture should have an odd number of exceptions, since the battlefields outside it have
+    too few of their own to make up the budget's parity in every allocation.
     """
     chances, totals, history = np.ones(1), np.zeros(1, int), []
     for k, distribution in enumerate(distributions):
@@ -30,16 +35,17 @@ def couple(distributions: list[Floats], usual: Array, needed: float) -> Mix:
             taken = _taking_exceptions(chances, is_odd, mass, needed)
             rows, chances = np.tile(rows, 2), np.concatenate([taken, chances - taken])
             amounts = np.concatenate([amounts[is_exception], amounts[~is_exception]])
-        row, option, chances = overlay(chances, distribution[amounts])
+        row, option, chances = north_west_corner(chances, distribution[amounts])
         history.append((rows[row], amounts[option]))
         totals = totals[rows[row]] + amounts[option]
     return Mix(trace_back(history), chances)
 
 
 def _taking_exceptions(chances: Floats, is_odd: Array, mass: float, needed: float) -> Floats:
-    """The part of each chance that gets one of the exceptions, whose chances sum to `mass`.
+    """Find the part of each row's chance that gets an exception, so that the parts sum to `mass`.
 
-    An exception makes an even row odd and an odd row even. As near to `needed` as can be end odd.
+    An exception makes an even row odd and an odd row even. The parts are chosen so that the chance
+    of the rows that end odd is as near to `needed` as it can be.
     """
     odd = chances[is_odd].sum()
     ideal = (needed - odd + mass) / 2
@@ -50,16 +56,16 @@ def _taking_exceptions(chances: Floats, is_odd: Array, mass: float, needed: floa
 
 
 def _middling(chances: Floats, mass: float) -> Floats:
-    """The part of each chance that lies in the middle `mass` of them all."""
+    """Lay the chances end to end, and find the part of each that lies in the middle `mass`."""
     ends = chances.cumsum() - (chances.sum() - mass) / 2
     inside = ends.clip(0, mass) - (ends - chances).clip(0, mass)
     return np.asarray(np.minimum(chances, inside))
 
 
 def join(coupled: Mix, totals: Array, rest: Mix) -> Mix:
-    """Replace the first amount of `rest` by the partial allocations that have that total."""
+    """Replace the first amount of each row of `rest` by coupled rows whose total is that amount."""
     first, second = totals.argsort(kind="stable"), rest.allocations[:, 0].argsort(kind="stable")
-    i, j, chances = overlay(coupled.chances[first], rest.chances[second])
+    i, j, chances = north_west_corner(coupled.chances[first], rest.chances[second])
     i, j = first[i], second[j]
     sound = totals[i] == rest.allocations[j, 0]  # all but slivers of rounding noise
     rows = np.hstack([coupled.allocations[i], rest.allocations[j, 1:]])

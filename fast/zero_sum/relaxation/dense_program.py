@@ -1,7 +1,9 @@
-"""The relaxed game for the interior-point method, where its tables leave no program sparse.
+"""Solve the relaxed game by the interior-point method, where its tables make the program dense.
 
-The layers share only the prices of the budget and of the cuts. So the Newton system is block
-diagonal with a thin border, and a step costs one small dense factorisation per layer.
+In the relaxed game a player chooses marginals that spend the budget on average. A *layer* is a
+group of identical battlefields, and a *cell* is a layer and an amount. The layers share only the
+prices of the budget and of the cuts. So the Newton system is block diagonal with a thin border, and
+an iteration costs one small dense factorisation per layer.
 """
 
 from __future__ import annotations
@@ -16,12 +18,14 @@ from fast.lp.elimination import BlockPivot, Front
 from fast.lp.highs import Unsolved
 from fast.lp.polytope_game import approach_equilibrium
 from fast.model.game import FloatGame
-from fast.zero_sum.relaxation.rules import Rules, Solved
+from fast.zero_sum.relaxation.constraints import Constraints, RelaxedSolution
 
 
-def solve_densely(game: FloatGame, rules: list[Rules], monitor: Monitor) -> list[Solved]:
-    """The centre of the equilibria, where there are several."""
-    polytopes = [_Marginals(game, player, rules[player]) for player in (A, B)]
+def solve_densely(
+    game: FloatGame, constraints: list[Constraints], monitor: Monitor
+) -> list[RelaxedSolution]:
+    """Solve for both players. Of several equilibria, this finds one that uses every cell it can."""
+    polytopes = [_MarginalPolytope(game, player, constraints[player]) for player in (A, B)]
     points = [polytope.start for polytope in polytopes]
     slacks = [np.full(len(point), 0.05) for point in points]
     *_, end = approach_equilibrium(game, polytopes, points, slacks, monitor.tick)
@@ -31,22 +35,25 @@ def solve_densely(game: FloatGame, rules: list[Rules], monitor: Monitor) -> list
     for player, polytope in enumerate(polytopes):
         marginals = np.zeros(game.starts[player][-1])
         marginals[polytope.cells] = end.limit[player][: len(polytope.cells)]
-        solved.append(Solved(marginals, -end.prices[player][len(game.layers) :]))
+        solved.append(RelaxedSolution(marginals, -end.prices[player][len(game.layers) :]))
     return solved
 
 
-class _Marginals:
-    """A `Polytope`. Its variables are the cells, and then each cut's surplus.
+class _MarginalPolytope:
+    """One player's relaxed strategies, as a `Polytope`.
 
-    Its equations are each layer's count, the budget, and the cuts.
+    The variables are the active cells' marginals, and then each cut's surplus. The equations are
+    each layer's number of battlefields, the budget, and the cuts.
     """
 
-    def __init__(self, game: FloatGame, player: int, rules: Rules) -> None:
-        self.cells = rules.held.nonzero()[0]
-        size, last, cuts = len(self.cells), len(game.layers) - 1, len(rules.cuts)
+    def __init__(self, game: FloatGame, player: int, constraints: Constraints) -> None:
+        self.cells = constraints.active.nonzero()[0]
+        size, last, cuts = len(self.cells), len(game.layers) - 1, len(constraints.cuts)
         layers, amounts = game.places(player, self.cells)
         self.demand = np.array([*game.counts, game.budgets[player], *[1] * cuts], float)
-        self._shared = np.column_stack([amounts, *(cut[self.cells] for cut in rules.cuts)]) * 1.0
+        self._shared = (
+            np.column_stack([amounts, *(cut[self.cells] for cut in constraints.cuts)]) * 1.0
+        )
         in_layer = sparse.csr_array((np.ones(size), (np.arange(size), layers)))
         surpluses = -sparse.eye_array(cuts, 1 + cuts, k=1)
         blocks = [[in_layer, self._shared, sparse.eye_array(size)], [None, surpluses, None]]
@@ -65,13 +72,13 @@ class _Marginals:
                 self.fronts.append(Front(cells, np.append(k, shared), shared[:0]))
 
     def gram(self, k: int, scaling: Floats, diagonal: Floats) -> tuple[Floats, list[BlockPivot]]:
-        """Of the layer's cells, its count, and the shared equations."""
+        """Compute the Gram matrix of layer k's cells, its own equation and the shared ones."""
         front, own = self.fronts[k], slice(*self._starts[k : k + 2])
-        rules = np.column_stack([np.ones(own.stop - own.start), self._shared[own]])
-        weighted, cells = rules.T * scaling[own], len(front.cells)
+        equations = np.column_stack([np.ones(own.stop - own.start), self._shared[own]])
+        weighted, cells = equations.T * scaling[own], len(front.cells)
         gram = np.zeros((cells + len(weighted),) * 2, order="F")
         gram[cells:, :cells] = weighted[:, :cells]
-        gram[cells:, cells:] = weighted @ rules
+        gram[cells:, cells:] = weighted @ equations
         ends = diagonal[front.cells], diagonal[front.closing], np.zeros(len(front.open))
         np.fill_diagonal(gram, np.concatenate(ends))
         return gram, []

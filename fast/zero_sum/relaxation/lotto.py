@@ -1,8 +1,13 @@
-"""The General Lotto relaxation: each budget need hold only in expectation.
+"""The General Lotto relaxation, in which each budget need hold only in expectation.
 
 A strategy is then any set of marginals with the right mean total, so the program has O(nD)
-variables. A solution that breaks a rule of `parity` gets that rule as a further constraint, a cut.
-Amounts start from a guess at how far play reaches, and grow where a player would go further.
+variables. It is solved by generating columns and cuts. Only the amounts that play is likely to
+reach are *active* at first, and others join when they have a negative reduced cost. Marginals that
+no mixture can have, for a reason of parity, are ruled out by a cut.
+
+A *layer* is a group of identical battlefields, and a *cell* is a layer and an amount.
+
+Source: Hart, "Discrete Colonel Blotto and General Lotto games" (2008).
 """
 
 from __future__ import annotations
@@ -16,112 +21,127 @@ from blotto.core.table import Array, Floats
 from blotto.monitor import Monitor
 from fast.model.dominance import useful_cells
 from fast.model.game import FloatGame
+from fast.zero_sum.relaxation.constraints import Constraints, RelaxedSolution
 from fast.zero_sum.relaxation.parity import Parities
-from fast.zero_sum.relaxation.rules import Rules, Solved
 from fast.zero_sum.relaxation.sparse_program import SparseProgram
 
-_SLACK = 1e-11  # an amount that loses less than this against the best counts as a best one
+_TIED = 1e-11  # an amount that loses less than this against the best counts as a best one
 _MOST_CUTS = 30
 _FEW_BATTLEFIELDS = 12  # where a cut seldom makes it tight, and is not worth another dense solve
 _DENSE_AMOUNTS = 40  # how many amounts a layer without a sparse table starts from
 
 
 @dataclass(frozen=True)
-class Relaxed:
-    """One player's marginals, and what each cell would lose against the best of its layer."""
+class RelaxedStrategy:
+    """One player's equilibrium strategy in the relaxed game, as vectors over their cells."""
 
     marginals: Floats
-    losses: Floats
+    reduced_costs: Floats  # what each cell loses against the best one of its layer
     unspent: Floats  # how often each amount may be left unspent at no loss
     is_dense: bool  # whether the interior-point method found it, which uses every amount it can
 
 
-def relax(game: FloatGame, monitor: Monitor) -> list[Relaxed]:
-    """An equilibrium of the relaxed game."""
-    rules = [Rules(_first_cells(game, player), []) for player in (A, B)]
+def relax(game: FloatGame, monitor: Monitor) -> list[RelaxedStrategy]:
+    """Find an equilibrium of the relaxed game, as A's strategy and B's, or raise `Unsolved`."""
+    constraints = [Constraints(_first_cells(game, player), []) for player in (A, B)]
     program, is_dense = SparseProgram(game, monitor), False
     while True:
         if not is_dense:
-            program.extend(rules)
+            program.extend(constraints)
             is_dense = program.is_dense
         if is_dense:
             from fast.zero_sum.relaxation.dense_program import solve_densely  # it imports SciPy
 
-            _make_room(game, rules)
-            solved = solve_densely(game, rules, monitor)
+            _activate_generously(game, constraints)
+            solved = solve_densely(game, constraints, monitor)
         else:
             solved = program.solve()
-        losses = [_losses(game, player, rules[player], solved) for player in (A, B)]
+        reduced_costs = [
+            _reduced_costs(game, player, constraints[player], solved) for player in (A, B)
+        ]
         may_cut = not is_dense or game.span > _FEW_BATTLEFIELDS
         changes = [
-            _grow(game, p, rules[p].held, losses[p])
-            or (may_cut and _cut(game, p, rules[p].cuts, solved[p]))
+            _activate_best(game, p, constraints[p].active, reduced_costs[p])
+            or (may_cut and _add_parity_cut(game, p, constraints[p].cuts, solved[p]))
             for p in (A, B)
         ]
         if not any(changes):
             return [
-                Relaxed(own.marginals, loss, _unspent(game, player, own, loss), is_dense)
-                for player, (own, loss) in enumerate(zip(solved, losses, strict=True))
+                RelaxedStrategy(own.marginals, loss, _unspent(game, player, own, loss), is_dense)
+                for player, (own, loss) in enumerate(zip(solved, reduced_costs, strict=True))
             ]
 
 
 def _first_cells(game: FloatGame, player: int) -> Array:
+    """Mark the cells that play is likely to reach, or only some of them where a table is dense."""
     reach = np.append(game.likely_reach + 1, max(game.budgets))
     spacing = np.where(game.stepwise, 1, reach // _DENSE_AMOUNTS + 1)
     layers, amounts = game.all_places[player]
-    held = (amounts <= reach[layers]) & (amounts % spacing[layers] == 0)
-    held[game.cells(player, game.cheapest(player).allocations)] = True
-    return np.asarray(held & np.isfinite(game.costs[player]))
+    active = (amounts <= reach[layers]) & (amounts % spacing[layers] == 0)
+    active[game.cells(player, game.cheapest(player).allocations)] = True
+    return np.asarray(active & np.isfinite(game.costs[player]))
 
 
-def _make_room(game: FloatGame, rules: list[Rules]) -> None:
-    """A dense solve cannot go on from the last. It gets four times the amounts, or else all."""
-    for player, (held, _) in enumerate(rules):
+def _activate_generously(game: FloatGame, constraints: list[Constraints]) -> None:
+    """Activate four times the amounts, or all, since a dense solve cannot go on from the last."""
+    for player, (active, _) in enumerate(constraints):
         layers, amounts = game.all_places[player]
         useful = useful_cells(game, player)
-        held |= useful & (amounts <= 4 * np.bincount(layers, held)[layers])
-        if 2 * held.sum() > useful.sum():
-            held |= useful
+        active |= useful & (amounts <= 4 * np.bincount(layers, active)[layers])
+        if 2 * active.sum() > useful.sum():
+            active |= useful
 
 
-def _losses(game: FloatGame, player: int, rules: Rules, solved: list[Solved]) -> Floats:
-    """Against the best cell that the player holds in the layer, after the prices of the rules."""
+def _reduced_costs(
+    game: FloatGame, player: int, constraints: Constraints, solved: list[RelaxedSolution]
+) -> Floats:
+    """Find what each cell loses against the best active one of its layer, at the shadow prices."""
     layers, amounts = game.all_places[player]
     net = game.gains(player, solved[1 - player].marginals)
-    for price, counter in zip(solved[player].prices, [amounts, *rules.cuts], strict=True):
-        net -= price * counter
-    best = np.maximum.reduceat(np.where(rules.held, net, -np.inf), game.starts[player][:-1])
+    for price, cut in zip(solved[player].prices, [amounts, *constraints.cuts], strict=True):
+        net -= price * cut
+    best = np.maximum.reduceat(np.where(constraints.active, net, -np.inf), game.starts[player][:-1])
     return np.asarray(best[layers] - net)
 
 
-def _grow(game: FloatGame, player: int, held: Array, losses: Floats) -> bool:
-    """Hold the most gainful amounts of each layer, and room beyond them in a sparse one."""
-    before = held.sum()
-    pieces = game.split(player, losses), game.split(player, held)
+def _activate_best(game: FloatGame, player: int, active: Array, reduced_costs: Floats) -> bool:
+    """Activate the cells with the most negative reduced costs, and say whether any is new.
+
+    In a layer with a sparse table, all lower amounts and a third more are activated too.
+    """
+    before = active.sum()
+    pieces = game.split(player, reduced_costs), game.split(player, active)
     for stepwise, loss, marks in zip(game.stepwise, *pieces, strict=True):
         best = int(loss.argmin())
-        if loss[best] >= -_SLACK:
+        if loss[best] >= -_TIED:
             continue
         if stepwise:
             marks[: best + best // 3 + 2] = True
         else:
             top = loss.argsort()[: _DENSE_AMOUNTS // 4]
-            marks[top[loss[top] < -_SLACK]] = True
-    held &= np.isfinite(game.costs[player])
-    return bool(held.sum() > before)
+            marks[top[loss[top] < -_TIED]] = True
+    active &= np.isfinite(game.costs[player])
+    return bool(active.sum() > before)
 
 
-def _cut(game: FloatGame, player: int, cuts: list[Floats], solved: Solved) -> bool:
-    """Add the rule of parity that the marginals break, and say whether there is one."""
+def _add_parity_cut(
+    game: FloatGame, player: int, cuts: list[Floats], solved: RelaxedSolution
+) -> bool:
+    """Add the parity inequality that the marginals break, and say whether there is one."""
     parities = Parities.of(game, player, solved.marginals)
     if parities.exceptions.sum() > 1 - 1e-9 or len(cuts) == _MOST_CUTS:
         return False
-    cuts.append(parities.counter(game, player))
+    cuts.append(parities.cut(game, player))
     return True
 
 
-def _unspent(game: FloatGame, player: int, solved: Solved, losses: Floats) -> Floats:
-    """Any best amount, freely. Where parity has a price, the chances must stay as they are."""
-    if (np.abs(solved.prices[1:]) > _SLACK).any():
+def _unspent(
+    game: FloatGame, player: int, solved: RelaxedSolution, reduced_costs: Floats
+) -> Floats:
+    """Find how often each amount may be left unspent at no loss. Infinity means freely.
+
+    Where a parity cut has a price, the probabilities must stay as they are.
+    """
+    if (np.abs(solved.prices[1:]) > _TIED).any():
         return game.split(player, solved.marginals)[-1]
-    return np.where(game.split(player, losses)[-1] < _SLACK, np.inf, 0.0)
+    return np.where(game.split(player, reduced_costs)[-1] < _TIED, np.inf, 0.0)

@@ -1,14 +1,19 @@
-"""Relax, then realise.
+"""Solve a relaxation of the game, and then find true strategies with the same marginals.
 
 1. Solve the General Lotto game, in which budgets hold only in expectation and in parity.
 2. Look for true mixtures of allocations with its marginals.
 
-Each player's relaxed strategies include the true ones, so if both searches succeed the mixtures
-are an equilibrium of the real game. With many battlefields they almost always do.
+Each player's relaxed strategies include the true ones, so if both searches succeed the mixtures are
+an equilibrium of the real game. With many battlefields they almost always do.
 
-Step 2 first couples the wide battlefields into one, and packs that with a few narrow ones, in a
-small linear program. Where the narrow ones cannot make up for the wide ones, it fits the marginals
-with allocations drawn from the flow of greatest entropy.
+A *layer* is a group of identical battlefields, and a *cell* is a layer and an amount. A layer is
+*wide* if its amounts in use lie far apart. Step 2 first couples the wide layers into one
+battlefield, and packs allocations of that and a few narrow layers under the marginals, in a small
+linear program. Where the narrow layers cannot make up for the wide ones, it fits the marginals with
+allocations drawn from the flow of greatest entropy.
+
+Source: Hart, "Discrete Colonel Blotto and General Lotto games" (2008), solves Blotto games this
+way.
 """
 
 from __future__ import annotations
@@ -17,69 +22,79 @@ import numpy as np
 
 from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
-from fast.decompose.entropy import spread_flow
+from fast.decompose.entropy import maximum_entropy_flow
 from fast.decompose.packing import pack
 from fast.decompose.thinning import thinned
 from fast.layered_graph import Graph
 from fast.model.game import Mix
 from fast.zero_sum.relaxation.coupling import couple, join
-from fast.zero_sum.relaxation.lotto import Relaxed, relax
+from fast.zero_sum.relaxation.lotto import RelaxedStrategy, relax
 from fast.zero_sum.relaxation.parity import Parities
 from fast.zero_sum.search import Hint, Search
 
-_FIRST_CELLS = 30  # the linear program's first size, which doubles while it finds nothing
+_FIRST_CELLS = 30  # the packing program's first size, which doubles while it finds nothing
 _FEW_CELLS = 120  # up to here, packing is quicker than fitting
-_MOST_CELLS = 500  # where it stops, if there are too many cells in all to fit
-_QUICK_FIT = 2_000  # cells
-_SCALINGS = 16
-_NEARLY_BEST = 0.01  # of a layer's weight
+_MOST_CELLS = 500  # the packing program's greatest size, where fitting would be slow
+_QUICK_FIT = 2_000  # the most cells that are fitted quickly
+_SCALINGS = 16  # rounds of iterative scaling, for the flow that the fitting starts from
+_NEARLY_BEST = 0.01  # a reduced cost, as a share of the layer's weight, that is worth a hint
 
 
 def run(search: Search) -> None:
-    """Offer nothing for a player whose marginals no mixture has."""
+    """Offer the search each mixture that is found, and leave the marginals as a hint."""
     game = search.game
     relaxed = relax(game, search.monitor)
     weights = np.abs([layer.weight for layer in game.layers])
     nearly_best = [
-        relaxed[p].losses <= _NEARLY_BEST * weights[game.all_places[p][0]] + 1e-9 for p in (A, B)
+        relaxed[p].reduced_costs <= _NEARLY_BEST * weights[game.all_places[p][0]] + 1e-9
+        for p in (A, B)
     ]
     search.hint = Hint(nearly_best, [each.marginals for each in relaxed])
     search.is_interior = relaxed[A].is_dense
     for player in search.players:
-        mix = _realise(search, player, relaxed[player])
+        mix = _mixture_for(search, player, relaxed[player])
         if mix is None:
             return
         search.offer(player, mix)
 
 
-def _realise(search: Search, player: int, relaxed: Relaxed) -> Mix | None:
+def _mixture_for(search: Search, player: int, relaxed: RelaxedStrategy) -> Mix | None:
+    """Find a mixture with the player's relaxed marginals by the quickest way, or return None."""
     game, budget = search.game, search.game.budgets[player]
     marginals = [m[: m.nonzero()[0][-1] + 1] for m in game.split(player, relaxed.marginals)[:-1]]
     widths = np.array([len(marginal) - 1 - marginal.nonzero()[0][0] for marginal in marginals])
     by_width = widths.argsort(kind="stable")
+    # cells[i] counts the cells in use on the i + 1 narrowest layers.
     cells = np.cumsum([np.count_nonzero(marginals[k]) for k in by_width])
-    size, fixed = _FIRST_CELLS, int((widths == 0).sum())
-    largest = _MOST_CELLS if cells[-1] > _QUICK_FIT else 0 if relaxed.is_dense else _FEW_CELLS
+    fixed = int((widths == 0).sum())  # a layer with only one amount costs the packing nothing
+    largest = 0 if relaxed.is_dense else _FEW_CELLS
+    if cells[-1] > _QUICK_FIT:
+        largest = _MOST_CELLS
+    size = _FIRST_CELLS
     while size <= largest:
         narrow = max(2, int(cells.searchsorted(size + fixed)) + 1)
         if narrow >= len(by_width) - 2 or cells[narrow - 1] > 3 * size + fixed:
-            break
+            break  # too few layers are left to couple, or even the narrow ones are too wide
         if mix := _coupled_and_packed(search, player, relaxed, marginals, by_width, narrow):
             return thinned(game, player, mix, search.monitor, spare=2)
         size *= 2
     if cells[-1] <= _FEW_CELLS + fixed:
         return pack([*marginals, relaxed.unspent], game.counts, budget, search.monitor)
-    return _fitted(search, player, relaxed)
+    return _fitted_mixture(search, player, relaxed)
 
 
 def _coupled_and_packed(
     search: Search,
     player: int,
-    relaxed: Relaxed,
+    relaxed: RelaxedStrategy,
     marginals: list[Floats],
     by_width: Array,
     narrow_count: int,
 ) -> Mix | None:
+    """Couple all but the `narrow_count` narrowest layers, pack the rest, or return None.
+
+    `marginals` has a vector for each layer, and `by_width` lists the layers from the narrowest.
+    """
     game, counts = search.game, np.array(search.game.counts)
     narrow, wide = by_width[:narrow_count], by_width[narrow_count:][::-1]
     layers = [*wide, *narrow, len(game.layers) - 1]
@@ -105,8 +120,9 @@ def _coupled_and_packed(
     return Mix(joined.allocations[:, places.argsort()], joined.chances)
 
 
-def _fitted(search: Search, player: int, relaxed: Relaxed) -> Mix | None:
-    from fast.decompose.fitting import MOST_CELLS, Goal, fitted  # SciPy is slow to import
+def _fitted_mixture(search: Search, player: int, relaxed: RelaxedStrategy) -> Mix | None:
+    """Fit the marginals with paths of the flow of greatest entropy, or return None."""
+    from fast.decompose.fitting import MOST_CELLS, Goal, fit_mixture  # SciPy is slow to import
 
     game, monitor = search.game, search.monitor
     wanted = np.concatenate([relaxed.marginals[: game.starts[player][-2]], relaxed.unspent])
@@ -117,5 +133,7 @@ def _fitted(search: Search, player: int, relaxed: Relaxed) -> Mix | None:
     if wanted[on_no_path & np.isfinite(wanted)].any():
         return None
     goal = Goal(wanted, game.guarantee(player, relaxed.marginals) - search.spare)
-    mix = fitted(game, player, goal, graph, spread_flow(graph, wanted, _SCALINGS, monitor), monitor)
+    mix = fit_mixture(
+        game, player, goal, graph, maximum_entropy_flow(graph, wanted, _SCALINGS, monitor), monitor
+    )
     return mix and thinned(game, player, mix, monitor)

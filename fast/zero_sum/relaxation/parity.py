@@ -1,8 +1,12 @@
-"""The commonest reason why marginals with the right mean cannot be realised: parity.
+"""Parity is the commonest reason why no mixture has some marginals with the right mean.
 
 A weaker player often places only even amounts, which cannot add up to an odd budget. In general,
-fix a *usual* parity for each of the n + 1 places, such that together they miss the budget's parity.
-Then every allocation has at least one *exception*, so the marginals must average at least one.
+fix a *usual* parity for each battlefield and for the unspent rest, such that together they miss the
+budget's parity. Then every allocation has at least one *exception*, so the marginals must average
+at least one.
+
+Source: the parity inequalities of Jeroslow, "On defining sets of vertices of the hypercube by
+linear inequalities" (1975).
 """
 
 from __future__ import annotations
@@ -16,14 +20,14 @@ from fast.model.game import FloatGame
 
 
 class Parities(NamedTuple):
-    """The usual parity of each place, and its chance of an exception."""
+    """The usual parity at each position of an allocation, and the chance of an exception there."""
 
     usual: Array
     exceptions: Floats
 
     @classmethod
     def of(cls, game: FloatGame, player: int, marginals: Floats) -> Parities:
-        """Those with the fewest exceptions."""
+        """Choose the usual parities that leave the given marginals the fewest exceptions."""
         layers, amounts = game.all_places[player]
         odd = (np.bincount(layers, marginals * (amounts % 2)) / game.counts)[game.layer_of]
         usual = (odd > 0.5).astype(int)
@@ -31,8 +35,8 @@ class Parities(NamedTuple):
             usual[np.abs(odd - 0.5).argmin()] ^= 1
         return cls(usual, np.abs(usual - odd))
 
-    def counter(self, game: FloatGame, player: int) -> Floats:
-        """The flat vector whose product with any marginals is their mean number of exceptions."""
+    def cut(self, game: FloatGame, player: int) -> Floats:
+        """Build the vector whose inner product with marginals is their mean count of exceptions."""
         layers, amounts = game.all_places[player]
         usually_odd = np.bincount(game.layer_of, self.usual) / game.counts
         return np.asarray(np.abs(usually_odd[layers] - amounts % 2))

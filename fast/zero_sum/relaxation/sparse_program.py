@@ -1,15 +1,16 @@
 """The relaxed game as a sparse linear program, which grows, for the simplex method.
 
-Payoffs add over battlefields, so they depend on A's strategy only through its marginals:
+Payoffs add over battlefields, so they depend on A's strategy only through its marginals. A
+*layer* is a group of identical battlefields, and a *cell* is a layer and an amount.
 
     P[k, a]  the expected number of battlefields of layer k on which A places a
     G[k, b]  what B concedes by placing b on one of them:  Σ_a P[k, a]·v_k(a, b)/count + c_B(b)
 
-P meets A's rules, and B's rules have prices: μ_k for a layer's count, λ for the budget, and ν for
-each cut. B's marginals are the duals of the last family of rows.
+P meets A's constraints. B's have prices: μ_k for the number of battlefields in layer k, λ for the
+budget, and ν for each cut. B's marginals are the duals of the last family of rows.
 
     maximise    Σ count_k·μ_k + λ·D_B + Σ ν − Σ c_A(a)·P[k, a]
-    such that   μ_k + λ·b + Σ ν·(the cut's counter at b) ≤ G[k, b]
+    such that   μ_k + λ·b + Σ ν·(the cut's coefficient at b) ≤ G[k, b]
 
 Each G is stated as a step from the nearest lower amount's G where that takes fewer nonzeros. For
 a contest that the larger amount wins, it takes two in place of a whole row of the table.
@@ -24,19 +25,23 @@ from blotto.core.table import Array, Floats
 from blotto.monitor import Monitor
 from fast.lp.highs import LinearProgram, gather
 from fast.model.game import FloatGame
-from fast.zero_sum.relaxation.rules import Rules, Solved
+from fast.zero_sum.relaxation.constraints import Constraints, RelaxedSolution
 
 
 class SparseProgram:
-    """Arrays are indexed by a player's cells, and hold −1 for one that has not entered."""
+    """The program on the active cells, which grows and is solved again from its last basis.
+
+    Its arrays map a player's cells to rows or columns, and hold −1 for a cell that is not in yet.
+    """
 
     def __init__(self, game: FloatGame, monitor: Monitor) -> None:
         self._game, self._program = game, LinearProgram(monitor)
         size_a, size_b = game.starts[A][-1], game.starts[B][-1]
         self._own = np.full(size_a, -1), np.full(size_b, -1)  # P's columns, and B's rows
+        # For each cell of B: G's column, the row that defines G, and the cell that G steps from.
         self._g, self._defining, self._step_from = (np.full(size_b, -1) for _ in range(3))
         sums_a, sums_b = (np.array([*game.counts, budget], float) for budget in game.budgets)
-        self._rules = [  # A's rows, and B's prices: the counts, the budget, and then any cuts
+        self._constraints = [  # A's rows, and B's prices: the counts, the budget, and then any cuts
             self._program.add_rows(len(sums_a), lower=sums_a, upper=sums_a),
             self._program.add_columns(len(sums_b), gain=sums_b, lower=-np.inf),
         ]
@@ -47,61 +52,71 @@ class SparseProgram:
         nonzeros, layers = self._program.nonzeros, len(self._game.layers)
         return nonzeros > max(12 * self._program.rows, 4_000 + 1_000 * layers)
 
-    def extend(self, rules: list[Rules]) -> None:
-        """Take in the cuts and the cells that are new."""
-        for player, own in enumerate(rules):
-            known = len(self._rules[player]) - len(self._game.layers) - 1
-            for counter in own.cuts[known:]:
-                self._add_cut(player, counter)
-            if len(new := (own.held & (self._own[player] < 0)).nonzero()[0]):
+    def extend(self, constraints: list[Constraints]) -> None:
+        """Take in both players' cuts and active cells that are new."""
+        for player, own in enumerate(constraints):
+            known = len(self._constraints[player]) - len(self._game.layers) - 1
+            for cut in own.cuts[known:]:
+                self._add_cut(player, cut)
+            if len(new := (own.active & (self._own[player] < 0)).nonzero()[0]):
                 (self._add_a if player == A else self._add_b)(new, own.cuts)
 
-    def solve(self) -> list[Solved]:
+    def solve(self) -> list[RelaxedSolution]:
+        """Solve for A's marginals and prices and for B's, or raise `Unsolved`."""
         self._program.solve()
         values, duals, solved = self._program.values, self._program.duals, []
         for player, (own, prices) in enumerate([(values, duals), (duals, -values)]):
             marginals = own[self._own[player]] * (self._own[player] >= 0)
-            shared = prices[self._rules[player][len(self._game.layers) :]]
-            solved.append(Solved(np.where(marginals > 1e-13, marginals, 0.0), shared))
+            shared = prices[self._constraints[player][len(self._game.layers) :]]
+            solved.append(RelaxedSolution(np.where(marginals > 1e-13, marginals, 0.0), shared))
         return solved
 
-    def _add_cut(self, player: int, counter: Floats) -> None:
-        held = self._own[player] >= 0
-        entries = gather((np.zeros(1, int), self._own[player][held], counter[held]))
+    def _add_cut(self, player: int, cut: Floats) -> None:
+        """Add a cut, which is a row for A and a column ν for B."""
+        active = self._own[player] >= 0
+        entries = gather((np.zeros(1, int), self._own[player][active], cut[active]))
         if player == A:
             new = self._program.add_rows(1, entries, lower=1.0, upper=np.inf)
         else:
             new = self._program.add_columns(1, entries, gain=1.0)
-        self._rules[player] = np.append(self._rules[player], new)
+        self._constraints[player] = np.append(self._constraints[player], new)
 
-    def _in_rules(
+    def _in_constraints(
         self, player: int, new: Array, cuts: list[Floats]
     ) -> list[tuple[Array, Array | int, Floats | float]]:
-        """The entries of new cells in their layer's count, in the budget, and in each cut."""
+        """List new cells' coefficients in their layer's count, in the budget, and in each cut."""
         layers, amounts = self._game.places(player, new)
-        each, rules, budget = np.arange(len(new)), self._rules[player], len(self._game.layers)
-        in_cuts = zip(rules[budget + 1 :], cuts, strict=True)
+        each, constraints, budget = (
+            np.arange(len(new)),
+            self._constraints[player],
+            len(self._game.layers),
+        )
+        in_cuts = zip(constraints[budget + 1 :], cuts, strict=True)
         return [
-            (each, rules[layers], 1.0),
-            (each, rules[budget], amounts),
-            *((each, rule, counter[new]) for rule, counter in in_cuts),
+            (each, constraints[layers], 1.0),
+            (each, constraints[budget], amounts),
+            *((each, rule, cut[new]) for rule, cut in in_cuts),
         ]
 
     def _add_a(self, new: Array, cuts: list[Floats]) -> None:
+        """Add a column P for each new cell of A."""
         a, b, values = self._payoffs(new, (self._g >= 0).nonzero()[0])
         in_definitions = new.searchsorted(a), self._defining[b], -values
-        entries = gather(in_definitions, *self._in_rules(A, new, cuts))
+        entries = gather(in_definitions, *self._in_constraints(A, new, cuts))
         gains = -self._game.costs[A][new]
         self._own[A][new] = self._program.add_columns(len(new), entries, gains)
 
     def _add_b(self, new: Array, cuts: list[Floats]) -> None:
+        """Add a column G for each new cell of B, the row that defines G, and the row under it."""
         self._g[new] = self._program.add_columns(len(new), lower=-np.inf)
         self._define(new)
-        entries = gather((np.arange(len(new)), self._g[new], -1.0), *self._in_rules(B, new, cuts))
+        entries = gather(
+            (np.arange(len(new)), self._g[new], -1.0), *self._in_constraints(B, new, cuts)
+        )
         self._own[B][new] = self._program.add_rows(len(new), entries, lower=-np.inf)
 
     def _define(self, new: Array) -> None:
-        """G − (the G that it steps from) − Σ P·(the step in v) = the step in c_B."""
+        """Add the rows G − (the G that it steps from) − Σ P·(the step in v) = the step in c_B."""
         known, costs = (self._g >= 0).nonzero()[0], self._game.costs[B]
         lower = known[known.searchsorted(new) - 1]
         layer, _ = self._game.places(B, new)
@@ -118,7 +133,10 @@ class SparseProgram:
         self._defining[new] = self._program.add_rows(len(new), entries, constant, constant)
 
     def _payoffs(self, cells_a: Array, cells_b: Array) -> tuple[Array, Array, Floats]:
-        """The nonzero coefficients of the given P in the definitions of the given G."""
+        """List the nonzero coefficients of the given P in the definitions of the given G.
+
+        Each has a cell of A, a cell of B and a value, in three arrays.
+        """
         starts_a, starts_b = self._game.starts
         ends_a, ends_b = cells_a.searchsorted(starts_a), cells_b.searchsorted(starts_b)
         found = [(cells_a[:0], cells_b[:0], np.zeros(0))]

@@ -171,3 +171,25 @@ def test_a_solve_in_another_process_gives_the_same_answer(monkeypatch):
         np.array([[2, 1], [1, 3]]), np.eye(2, 1, 0, int), Monitor()
     )
     assert (numerators.tolist(), denominator) == ([[3], [-1]], 5)
+
+
+@pytest.mark.parametrize(
+    ("field", "player"),
+    [
+        ({"min_a": 2, "min_b": 1}, {}),
+        ({}, {"allowed": "x[1] <= x[2]"}),
+        ({"min_b": 2}, {"allocation_cost": "max(x) / 2"}),
+    ],
+    ids=str,
+)
+def test_ranges_with_minimums_rules_and_costs_of_the_whole_allocation(field, player):
+    paying = {"obtainment_cost": "x / 2"}
+    sides = {"A": {"budget": 6} | paying | player, "B": {"budget": 5} | paying}
+    game = blotto.Game.from_dict({"battlefields": [field, {}, {"weight": 2}]} | sides)
+    ours, theirs = fast.bounds(game, exact=True), reference.bounds(game)
+    assert ours.exact
+    for (_, _, x), (_, _, y) in zip(ranges_of(ours), ranges_of(theirs), strict=True):
+        assert (x.min, x.max) == (y.min, y.max)
+    first = Statistic("B", amounts={0: "x"})
+    x, y = fast.range_of(game, first, exact=True), reference.range_of(game, first)
+    assert (x.min, x.max) == (y.min, y.max)

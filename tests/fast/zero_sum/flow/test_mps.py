@@ -8,7 +8,8 @@ import highspy
 import pytest
 
 import fast
-from blotto import InputError
+import reference
+from blotto import Game, InputError
 from tests.support import EXPECTED, case
 
 
@@ -59,3 +60,35 @@ def test_a_full_disk_keeps_the_old_file(write, tmp_path):
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert path.read_text() == "old" and len(list(tmp_path.iterdir())) == 2
+
+
+WITH_MINIMUMS = {
+    "battlefields": [
+        {"weight": 3, "min_a": 4},
+        {"weight": 2, "min_b": 3},
+        {"min_a": 1, "min_b": 1},
+    ],
+    "A": {"budget": 8, "obtainment_cost": "x/4"},
+    "B": {"budget": 7, "assignment_cost": "x^2/9"},
+}
+
+
+def test_the_program_keeps_to_the_minimums(tmp_path):
+    game = Game.from_dict(WITH_MINIMUMS)
+    value = reference.solve(game, exact=True).value
+    assert fast.solve(game, method="flow", exact=True).value == value
+    fast.save_mps(game, tmp_path / "game.mps")
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.readModel(str(tmp_path / "game.mps"))
+    highs.run()
+    columns = dict(zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True))
+    assert columns["value"] == pytest.approx(float(value))
+    assert sum(columns[f"P_1_{amount}"] for amount in range(4, 8)) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("linked", [{"allowed": "max(x) <= 3"}, {"allocation_cost": "max(x) / 2"}])
+def test_a_game_with_a_rule_or_a_cost_of_the_whole_allocation_is_refused(tmp_path, linked):
+    game = Game.from_dict({"battlefields": 3, "A": {"budget": 6} | linked, "B": {"budget": 5}})
+    with pytest.raises(InputError, match="has no flow LP"):
+        fast.save_mps(game, tmp_path / "game.mps")
