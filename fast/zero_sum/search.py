@@ -11,7 +11,7 @@ import numpy as np
 from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
 from blotto.monitor import Monitor
-from fast.decompose.thinning import roughly_thinned
+from fast.decompose.caratheodory import reduce_support_roughly
 from fast.model.game import Mix
 from fast.reduction import SunkCostGame
 
@@ -80,7 +80,7 @@ class Search:
     def thin_mix(self, player: int) -> Mix:
         """Give the player's best strategy with a small support, which may cost it some digits."""
         if len((mix := self.mix(player)).chances) > _FEW_ALLOCATIONS:
-            self._mixes[player] = mix = roughly_thinned(self.game, player, mix, self.monitor)
+            self._mixes[player] = mix = reduce_support_roughly(self.game, player, mix, self.monitor)
         return mix
 
     def likeliest(self, player: int) -> Mix:

@@ -18,9 +18,9 @@ import numpy as np
 
 from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
+from fast.decompose.caratheodory import reduce_support
 from fast.decompose.fitting import MOST_CELLS, Goal, fit_mixture
 from fast.decompose.sampling import systematic_sample
-from fast.decompose.thinning import thinned
 from fast.layered_graph import Graph
 from fast.lp.elimination import single_threaded
 from fast.lp.highs import Unsolved
@@ -159,11 +159,11 @@ def _decomposed(search: Search, player: int, graph: Graph, flow: Floats) -> Mix:
     goal = Goal(marginals, game.guarantee(player, marginals) - search.spare)
     is_small = np.count_nonzero(marginals) <= MOST_CELLS
     if is_small and (mix := fit_mixture(game, player, goal, graph, flow, monitor)):
-        return thinned(game, player, mix, monitor, spare=_SPARE)
+        return reduce_support(game, player, mix, monitor, spare=_SPARE)
     paths = graph.paths(flow)
     while draws < len(paths.chances):
         mix = systematic_sample(paths, draws)
         if game.guarantee(player, game.marginals(player, mix)) >= goal.enough:
             return mix
         draws *= 2
-    return thinned(game, player, paths, monitor) if is_small else paths
+    return reduce_support(game, player, paths, monitor) if is_small else paths

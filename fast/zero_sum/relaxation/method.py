@@ -22,9 +22,9 @@ import numpy as np
 
 from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
+from fast.decompose.caratheodory import reduce_support
 from fast.decompose.entropy import maximum_entropy_flow
 from fast.decompose.packing import pack
-from fast.decompose.thinning import thinned
 from fast.layered_graph import Graph
 from fast.model.game import Mix
 from fast.zero_sum.relaxation.coupling import couple, join
@@ -76,7 +76,7 @@ def _mixture_for(search: Search, player: int, relaxed: RelaxedStrategy) -> Mix |
         if narrow >= len(by_width) - 2 or cells[narrow - 1] > 3 * size + fixed:
             break  # too few layers are left to couple, or even the narrow ones are too wide
         if mix := _coupled_and_packed(search, player, relaxed, marginals, by_width, narrow):
-            return thinned(game, player, mix, search.monitor, spare=2)
+            return reduce_support(game, player, mix, search.monitor, spare=2)
         size *= 2
     if cells[-1] <= _FEW_CELLS + fixed:
         return pack([*marginals, relaxed.unspent], game.counts, budget, search.monitor)
@@ -136,4 +136,4 @@ def _fitted_mixture(search: Search, player: int, relaxed: RelaxedStrategy) -> Mi
     mix = fit_mixture(
         game, player, goal, graph, maximum_entropy_flow(graph, wanted, _SCALINGS, monitor), monitor
     )
-    return mix and thinned(game, player, mix, monitor)
+    return mix and reduce_support(game, player, mix, monitor)
