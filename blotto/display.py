@@ -23,6 +23,11 @@ def one_line(text: object) -> str:
     return visible(" ".join(str(text).split()))
 
 
+def show_some(items: Sequence[object], most: int = 20) -> str:
+    """List the first `most` items for a message, with "…" for any others."""
+    return ", ".join(map(str, items[:most])) + ", …" * (len(items) > most)
+
+
 def table_html(caption: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """Build an HTML table for Jupyter. All text is escaped, from HTML and from MathJax."""
 

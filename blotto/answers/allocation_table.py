@@ -16,6 +16,7 @@ from blotto.core.errors import IllegalStrategy, InputError, brief, located
 from blotto.core.model import PLAYERS, A, Allocation, B, player_index
 from blotto.core.rationals import to_fraction
 from blotto.core.strategy import Strategy, to_allocation
+from blotto.display import show_some
 from blotto.files.spreadsheets.entries import Entries, Entry
 from blotto.files.spreadsheets.forms import read_entries
 from blotto.files.spreadsheets.lines import squeezed
@@ -205,8 +206,8 @@ def _owners(table: Entries, source: object) -> dict[str, int]:
 def _unplayable(faults: list[tuple[int, InputError]], rows: int, unit: str) -> UnplayableRows:
     """Build one error for all faulty rows, each of which comes with its line or entry."""
     shown = "; ".join(f"{unit} {line}: {error}" for line, error in faults[:5])
-    if more := [str(line) for line, _ in faults[5:]]:
-        shown += f"; also {unit} {', '.join(more[:20])}{', …' * (len(more) > 20)}"
+    if more := [line for line, _ in faults[5:]]:
+        shown += f"; also {unit} {show_some(more)}"
     are_illegal = all(isinstance(error, IllegalStrategy) for _, error in faults)
     kind = _IllegalRows if are_illegal else UnplayableRows
     return kind(f"{len(faults)} of {rows} rows cannot be played ({shown}); mend them")

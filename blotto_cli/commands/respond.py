@@ -13,7 +13,7 @@ from blotto.core.errors import InputError, located
 from blotto.core.model import PLAYERS, A, player_index, show_allocation
 from blotto.core.rationals import to_text
 from blotto.core.strategy import Strategy
-from blotto.display import one_line, show_both
+from blotto.display import one_line, show_both, show_some
 from blotto.files.documents import read_document
 from blotto.games.game import Game
 from blotto_cli import options
@@ -64,7 +64,7 @@ def command(
             table = {"rows": observed.rows, "skipped": len(skipped), "skipped_lines": skipped}
             source = f"{observed.rows:,} rows"
             if skipped:
-                lines = ", ".join(map(str, skipped[:20])) + ", …" * (len(skipped) > 20)
+                lines = show_some(skipped)
                 notes.append(
                     f"skipped {len(skipped):,} invalid row{'s' * (len(skipped) > 1)}: line {lines}"
                 )

@@ -61,9 +61,8 @@ def stored_rows(file: BinaryIO, header: Header) -> Iterator[StoredRow]:
         except InputError:
             if has_line_break:
                 raise
-            yield StoredRow(number, None, "", has_line_break)
-        else:
-            yield StoredRow(number, row, fingerprint, has_line_break)
+            row, fingerprint = None, ""
+        yield StoredRow(number, row, fingerprint, has_line_break)
 
 
 class SweepFile:

@@ -17,7 +17,6 @@ from blotto.files.spreadsheets.entries import (
 from blotto.files.spreadsheets.lines import Line, Sheet, heading, tidy
 from blotto.files.spreadsheets.numerals import is_numeral, other_meaning
 from blotto.files.spreadsheets.one_cell import (
-    is_unmistakable,
     titled_column,
     unpacked,
     untitled_columns,
@@ -89,8 +88,8 @@ def _guess_one_column(sheet: Sheet, n: int) -> tuple[Line | None, int]:
     columns = untitled_columns(sheet, n)
     if not columns:
         raise InputError(f"has no row of {n} numbers; give an amount for each battlefield")
-    sure = [column for column in columns if is_unmistakable(sheet, column, n)]
-    column = (sure or columns)[0]
+    sure = [column for column in columns if columns[column]]
+    column = min(sure or columns)
     first = next(line for line in sheet.lines if re.match(r"\W*\d", line.cell(column)))
     if len(sure) != 1:
         cell = first.cell(column)
@@ -178,8 +177,8 @@ def _numeric_columns(titles: list[str], lines: list[Line]) -> list[int]:
 def _by_position(sheet: Sheet, titles: list[str], lines: list[Line], game: Game) -> list[int]:
     """Take the columns of numbers in their order, if there is one for each battlefield."""
     amounts, n = _numeric_columns(titles, lines), len(game.battlefields)
-    for column in untitled_columns(sheet, n):
-        if is_unmistakable(sheet, column, n):
+    for column, is_sure in untitled_columns(sheet, n).items():
+        if is_sure:
             raise InputError(
                 f"column {column + 1} holds whole allocations, beside other numbers; "
                 "head it 'allocation', or head the amounts with the battlefields' names"

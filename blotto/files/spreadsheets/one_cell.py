@@ -42,19 +42,18 @@ def titled_column(sheet: Sheet, n: int) -> tuple[Line, int] | None:
     return None
 
 
-def untitled_columns(sheet: Sheet, n: int) -> list[int]:
-    """List the columns in which at least half of the cells with a digit could be `n` amounts."""
-    columns = []
+def untitled_columns(sheet: Sheet, n: int) -> dict[int, bool]:
+    """Find the columns in which at least half of the cells with a digit could be `n` amounts.
+
+    Each is mapped to whether that is sure, since one such cell can be no date and no number.
+    """
+    columns = {}
     for column in range(max(len(line.cells) for line in sheet.lines[:200])):
         cells = [cell for cell in _sample(sheet, column) if re.search(r"\d", cell)]
-        if cells and 2 * sum(_is_allocation(cell, n) for cell in cells) >= len(cells):
-            columns.append(column)
+        allocations = [cell for cell in cells if _is_allocation(cell, n)]
+        if allocations and 2 * len(allocations) >= len(cells):
+            columns[column] = not all(map(other_meaning, allocations))
     return columns
-
-
-def is_unmistakable(sheet: Sheet, column: int, n: int) -> bool:
-    """Tell whether the column has a cell of `n` amounts that can be nothing else."""
-    return any(_is_allocation(x, n) and not other_meaning(x) for x in _sample(sheet, column))
 
 
 def unpacked(entries: Entries, n: int, source: object) -> Entries:
