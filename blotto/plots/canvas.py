@@ -15,6 +15,7 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from blotto.display import one_line
 from blotto.files.writing import replacing
 
 # Paul Tol's high-contrast scheme. Its colours differ in lightness, so they stay apart in grey print
@@ -36,9 +37,9 @@ def panels(
 
 def label(text: str, most: int = 28) -> str:
     """Make a user's text fit on one line of a figure. Dollar signs stay text, not mathematics."""
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    line = printable if len(printable) <= most else printable[: most - 1] + "…"
-    return line.replace("$", r"\$")
+    line = one_line(text)
+    short = line if len(line) <= most else line[: most - 1] + "…"
+    return short.replace("$", r"\$")
 
 
 def save(figure: Figure, path: Path) -> None:

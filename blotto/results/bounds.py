@@ -342,6 +342,11 @@ def show_range(found: Range | None) -> str:
     return f"{found.figures} ({show_decimal(found.min)} to {show_decimal(found.max)})"
 
 
+def show_value(value: Interval) -> str:
+    """Write proved bounds on a value for people, with a decimal beside an exact fraction."""
+    return show_both(value.lower, 12) if value.lower == value.upper else str(value)
+
+
 def proof_key(figure: str, place: int) -> str:
     """Name the proofs of a battlefield's range, as a bounds file does under `proofs`."""
     return f"{figure} on battlefield {place + 1}"

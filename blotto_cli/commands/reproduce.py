@@ -1,4 +1,4 @@
-"""`blotto reproduce`."""
+"""The command `blotto reproduce`."""
 
 from __future__ import annotations
 

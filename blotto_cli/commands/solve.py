@@ -1,4 +1,4 @@
-"""`blotto solve`."""
+"""The command `blotto solve`."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import click
 from blotto.core.errors import InputError, located
 from blotto.core.tolerance import SOLVE_TOLERANCE
 from blotto.monitor import Monitor
+from blotto.results.by_battlefield import play_by_battlefield, play_to_data
 from blotto.results.stops import Interrupted, Uncertified
 from blotto_cli import options
 from blotto_cli.terminal import Progress, say_json
@@ -22,11 +23,19 @@ from blotto_cli.views import print_strategies, say_solution
 @options.method
 @options.backend
 @click.option("--exact", is_flag=True, help="A gap of exactly zero.")
+@click.option(
+    "--symmetric", is_flag=True, help="Give both players of a symmetric game one strategy."
+)
 @options.tolerance(SOLVE_TOLERANCE)
 @options.seconds("--time-limit", "Stop, and print the best bounds so far.")
 @click.option("-o", "--output", type=options.FILE, help="Write the solution file.")
 @click.option("--plot", type=options.FILE, help="Draw the marginals (.png, .svg or .pdf).")
 @click.option("--strategies", is_flag=True, help="Print both whole strategies, as a CSV table.")
+@click.option(
+    "--by-battlefield",
+    is_flag=True,
+    help="Show each battlefield's expected amounts, and who wins it how often.",
+)
 @options.as_json
 def command(
     game_file: Path,
@@ -34,12 +43,14 @@ def command(
     method: str | None,
     backend: str | None,
     exact: bool,
+    symmetric: bool,
     tolerance: Fraction,
     absolute_tolerance: Fraction,
     time_limit: float | None,
     output: Path | None,
     plot: Path | None,
     strategies: bool,
+    by_battlefield: bool,
     as_json: bool,
 ) -> None:
     """Find an equilibrium: play from which neither player gains by deviating.
@@ -48,6 +59,8 @@ def command(
     """
     if strategies and as_json:
         raise InputError("--json holds both strategies already; drop it, or --strategies")
+    if strategies and by_battlefield:
+        raise InputError("--strategies prints only its table; drop it, or --by-battlefield")
     options.require_writable(output, plot, keep=game_file)
     options.require_writable(plot, endings=options.PICTURES)
     monitor = Monitor(time_limit)
@@ -59,6 +72,7 @@ def command(
                 game,
                 **chosen,
                 exact=exact,
+                symmetric=symmetric,
                 tolerance=tolerance,
                 absolute_tolerance=absolute_tolerance,
                 time_limit=monitor.seconds_left,
@@ -71,15 +85,17 @@ def command(
     if output:
         solution.save(output)
     if plot:
-        from blotto.plots import canvas, games
+        from blotto.plots import canvas  # Matplotlib is slow to import
 
-        title = "An equilibrium" if solution.certificate else "UNCERTIFIED play"
-        canvas.save(games.marginals(game, solution.a, solution.b, title), plot)
+        canvas.save(solution.plot(), plot)
+    plays = play_by_battlefield(game, solution.a, solution.b) if by_battlefield else []
     if as_json:
-        say_json(solution.to_dict())
+        say_json(
+            solution.to_dict() | ({"battlefields": play_to_data(game, plays)} if plays else {})
+        )
     elif strategies:
         print_strategies(solution)
     else:
-        say_solution(solution)
+        say_solution(solution, plays)
     if stop and not solution.certificate:
         raise stop

@@ -1,1 +1,1 @@
-"""Does the theory hold for a cost model, and what does the model do?"""
+"""The audit says whether the paper's theory holds for a cost model, and what the model does."""

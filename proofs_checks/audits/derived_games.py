@@ -64,8 +64,25 @@ def naive_game(game: Game) -> Game:
     return _game(game, game.name, fields, [alone(side.obtainment) for side in game.model.sides])
 
 
+def naive_description(game: Game) -> str:
+    """Say in a sentence how the naive game differs from `game`."""
+    model, kinds = game.model, set(game.model.fields)
+    a, b = game.player_names
+    differences = {
+        "sets the opponent's amount y to 0 in every cost": any(
+            len(cost.shape) == 2 for player in (A, B) for cost in model.cost_tables(player)
+        ),
+        f"gives {b} the weights of {a}": any(x.weights[A] != x.weights[B] for x in kinds),
+        "values a battlefield at half the difference of the gains": any(x.loss for x in kinds),
+        "adds up the battlefields in place of the score": model.score,
+        "drops allocation_cost": any(x.allocation_cost or x.linked_cost for x in model.sides),
+        "drops the rule in allowed": any(side.rule for side in model.sides),
+    }
+    return f"The naive game {', and '.join(text for text, x in differences.items() if x)}."
+
+
 def shrunken_games(game: Game, count: int) -> Iterator[Game]:
-    """Make `count` small games, each with up to three of the battlefields and 5 resources to spare."""
+    """Make `count` small games, each with up to 3 battlefields and 5 resources to spare."""
     model, generator = game.model, random.Random(0)
     for _ in range(count):
         fields = generator.sample(model.fields, min(len(model.fields), generator.randint(2, 3)))

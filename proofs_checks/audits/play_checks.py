@@ -5,23 +5,22 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from fractions import Fraction
 from itertools import islice
 
 import fast
 import reference
-from blotto.core import checker
 from blotto.core.errors import InputError
 from blotto.core.rationals import show
 from blotto.core.strategy import Strategy
-from blotto.core.tolerance import SOLVE_TOLERANCE, Tolerance, scale_of
+from blotto.core.tolerance import SOLVE_TOLERANCE, scale_of
 from blotto.equivalence.zero_sum import ROUNDING, zero_sum_of
 from blotto.games.game import Game
 from blotto.monitor import Alarm, Monitor, OutOfTime, alarm
-from blotto.results.bounds import Bounds, Range
+from blotto.results.bounds import Bounds, Range, show_range, show_value
 from blotto.results.solution import verify
 from blotto.results.stops import Uncertified
 from proofs_checks.audits.derived_games import naive_game, shrunken_games
+from proofs_checks.audits.play import Play, played
 from proofs_checks.audits.result import (
     FAILED,
     NOT_ZERO_SUM,
@@ -30,7 +29,6 @@ from proofs_checks.audits.result import (
     SAMPLED,
     SKIPPED,
     Check,
-    Play,
 )
 from proofs_checks.audits.structure import Structure
 from reference.bimatrix import Bimatrix, TooLarge
@@ -42,12 +40,13 @@ _SHRUNKEN_GAMES = 8
 _SHOWN_EQUILIBRIA = 3
 
 
-class _Skipped(Exception):
-    """With the reason."""
+class Skipped(Exception):
+    """A check could not be done. The message gives the reason as a sentence."""
 
 
 @contextmanager
-def _skippable(monitor: Monitor) -> Iterator[None]:
+def skippable(monitor: Monitor) -> Iterator[None]:
+    """Raise `Skipped` if the work inside runs out of time, fails to converge, or is refused."""
     try:
         if not monitor.seconds_left:
             raise Alarm
@@ -55,47 +54,42 @@ def _skippable(monitor: Monitor) -> Iterator[None]:
             yield
     except (Alarm, OutOfTime, Uncertified) as stop:
         late = not monitor.seconds_left
-        raise _Skipped(
+        raise Skipped(
             "It did not end within the time limit." if late else f"It stopped: {stop}."
         ) from None
     except InputError as refusal:
-        raise _Skipped(f"The game cannot be solved: {str(refusal).partition('; ')[0]}.") from None
-
-
-def played(game: Game, a: Strategy, b: Strategy) -> Play:
-    """Two strategies as the checker finds them in the model, where it can try every reply."""
-    try:
-        found = checker.check(game.model, a, b, Fraction(0))
-    except InputError:
-        return Play(a, b, None, None)
-    return Play(a, b, (found.a.payoff, found.b.payoff), (found.a.regret, found.b.regret))
+        raise Skipped(f"The game cannot be solved: {str(refusal).partition('; ')[0]}.") from None
 
 
 def naive_play(game: Game, monitor: Monitor) -> Play | None:
-    """The answer of one who ignores all that is outside the paper's form, in half the time left."""
+    """Solve the naive game in half the time left, and check that answer in the real game."""
     monitor = Monitor(monitor.seconds_left / 2)
-    with suppress(_Skipped), _skippable(monitor):
+    with suppress(Skipped), skippable(monitor):
         solution = fast.solve(naive_game(game), time_limit=monitor.seconds_left)
         return played(game, solution.a, solution.b)
     return None
 
 
 def solved(game: Game, structure: Structure, monitor: Monitor) -> tuple[list[Play], Check]:
-    """Equilibria, and the check that they are those of the model itself."""
+    """Find equilibria, and return them with the check that they hold in the model itself."""
     name = "certificate"
     try:
-        with _skippable(monitor):
+        with skippable(monitor):
             source, pairs = _equilibria(game, structure, monitor)
             plays = [played(game, a, b) for a, b in pairs]
-    except _Skipped as reason:
+    except Skipped as reason:
         return [], Check(name, SKIPPED, str(reason))
     gaps = [sum(play.regrets) for play in plays if play.regrets]
+    if illegal := next((play.illegal for play in plays if play.illegal), None):
+        return [], Check(name, FAILED, f"{source} is not legal: {illegal}.")
     if not gaps:
-        detail = f"{source} is certified for the equivalent game only: replies are too many."
+        detail = (
+            f"{source} is certified for the equivalent game only, since the model is too large."
+        )
         return plays, Check(name, SKIPPED, detail)
-    if max(gaps) > Tolerance.of(SOLVE_TOLERANCE).allowed_gap(game.model):
+    if max(gaps) and not all(verify(game, a, b, tolerance=SOLVE_TOLERANCE) for a, b in pairs):
         witness = [{"a": plays[0].a, "b": plays[0].b, "gap": max(gaps)}]
-        return [], Check(name, FAILED, f"{source} is none of the model itself.", witness)
+        return [], Check(name, FAILED, f"{source} does not hold in the model itself.", witness)
     regret = f"a gap of {show(max(gaps), 2)}, within the tolerance," if max(gaps) else "no regret"
     model = "the rounded model" if game.rounded else "the model itself"
     return plays, Check(name, PROVED, f"{source} has {regret} in {model}.")
@@ -104,6 +98,7 @@ def solved(game: Game, structure: Structure, monitor: Monitor) -> tuple[list[Pla
 def _equilibria(
     game: Game, structure: Structure, monitor: Monitor
 ) -> tuple[str, list[tuple[Strategy, Strategy]]]:
+    """Return a phrase that says where some equilibria come from, and those equilibria."""
     small = is_small(game.model, _SMALL_PROFILES)
     if small and structure.verdict == NOT_ZERO_SUM:
         with suppress(TooLarge):
@@ -113,20 +108,19 @@ def _equilibria(
     subject = _solvable(game, structure)
     exact = small and not game.rounded
     solution = fast.solve(subject, exact=exact, time_limit=monitor.seconds_left)
-    has_value = solution.value is not None and structure.verdict != NOT_ZERO_SUM
-    value = f" (zero-sum value {solution.value})" * has_value
+    value = "" if solution.value is None else f" (zero-sum value {show_value(solution.value)})"
     return f"The fast solver's equilibrium{value}", [(solution.a, solution.b)]
 
 
 def _solvable(game: Game, structure: Structure) -> Game:
-    """The game itself, unless its equivalent was found by sampling, or is far quicker."""
+    """Choose the game to solve: its equivalent if that is sampled or far quicker, else itself."""
     if structure.equivalent and (game.model.score or not zero_sum_of(game)):
         return structure.equivalent
     return game
 
 
-def compared(game: Game, structure: Structure, monitor: Monitor) -> Check:
-    """Whether both solvers find the same value, and equilibria that interchange."""
+def solvers_agree(game: Game, structure: Structure, monitor: Monitor) -> Check:
+    """Check that both solvers find the same value, and strategies that can be interchanged."""
     name, subject = "reference-vs-fast", structure.equivalent or game
     whole = is_small(subject.model, _SMALL_PROFILES)
     if structure.verdict == NOT_ZERO_SUM:
@@ -136,7 +130,7 @@ def compared(game: Game, structure: Structure, monitor: Monitor) -> Check:
     if not whole and not structure.equivalent:
         return Check(name, SKIPPED, "The game is too large for the reference solver.")
     try:
-        with _skippable(monitor):
+        with skippable(monitor):
             for each in [subject] if whole else shrunken_games(subject, _SHRUNKEN_GAMES):
                 slow, quick = reference.solve(each, exact=True), fast.solve(each, exact=True)
                 if not (slow.value == quick.value and verify(each, slow.a, quick.b).exact):
@@ -146,27 +140,31 @@ def compared(game: Game, structure: Structure, monitor: Monitor) -> Check:
                     return Check(
                         name, FAILED, "The two solvers disagree: please report this.", witness
                     )
-    except _Skipped as reason:
+    except Skipped as reason:
         return Check(name, SKIPPED, str(reason))
     if whole:
         after = " for the rounded game" * game.rounded
-        return Check(name, PROVED, f"Both find the value {quick.value}, exactly{after}.")
+        return Check(
+            name,
+            PROVED,
+            f"Both find the value {show_value(quick.certificate.known_value)}, exactly{after}.",
+        )
     detail = "Both find the same exact value on shrunken versions. The game itself is too large."
     return Check(name, SAMPLED, detail, count=_SHRUNKEN_GAMES)
 
 
 def uniqueness(game: Game, structure: Structure, monitor: Monitor) -> list[Check]:
-    """Whether the resources, and the payoffs, are the same in every equilibrium."""
+    """Check whether the resources, and then the payoffs, are the same in every equilibrium."""
     names = {"resources": "unique-resources", "payoff": "unique-payoffs"}
     try:
         if structure.verdict == NOT_ZERO_SUM:
-            raise _Skipped("Without a zero-sum game, the equilibria need not form one convex set.")
-        with _skippable(monitor):
+            raise Skipped("Without a zero-sum game, the equilibria need not form one convex set.")
+        with skippable(monitor):
             subject = game if zero_sum_of(game) else structure.equivalent or game
             found = fast.bounds(subject, exact=True, time_limit=monitor.seconds_left)
-    except _Skipped as reason:
+    except Skipped as reason:
         return [Check(name, SKIPPED, str(reason)) for name in names.values()]
-    checks = [_spread(name, quantity, found, game.rounded) for quantity, name in names.items()]
+    checks = [_unique(name, quantity, found, game.rounded) for quantity, name in names.items()]
     if subject is game:
         return checks
     if checks[0].status != FAILED:  # for the equivalent game, which rests on a sample
@@ -174,9 +172,11 @@ def uniqueness(game: Game, structure: Structure, monitor: Monitor) -> list[Check
     return [checks[0], Check(names["payoff"], SKIPPED, "The game is too large to range them.")]
 
 
-def _spread(name: str, quantity: str, bounds: Bounds, rounded: bool) -> Check:
+def _unique(name: str, quantity: str, bounds: Bounds, rounded: bool) -> Check:
+    """Check that both players' ranges of a quantity are single points, up to any rounding."""
     ranges: dict[str, Range] = {"A": getattr(bounds.a, quantity), "B": getattr(bounds.b, quantity)}
-    figures = ", ".join(f"{player} {found.figures}" for player, found in ranges.items())
+    named = zip(bounds.solution.game.player_names, ranges.values(), strict=True)
+    figures = ", ".join(f"{name} {show_range(found)}" for name, found in named)
     figures += ", for the rounded game" * rounded
     unit = scale_of(bounds.solution.game.model) if quantity == "payoff" else 1
     for player, found in ranges.items():

@@ -144,7 +144,7 @@ class _Elimination:
 
 
 def _add_multiple(target: _Sparse, factor: Fraction, vector: _Sparse) -> None:
-    """Add `factor` times a sparse vector to `target`, in place, and drop the entries that cancel."""
+    """Add `factor` times a sparse vector to `target`, in place, and drop entries that cancel."""
     for key, value in vector.items():
         target[key] = target.get(key, 0) + factor * value
         if not target[key]:
