@@ -30,7 +30,7 @@ FILE = click.Path(path_type=Path, readable=False)  # our own readers say what is
 PLAYER = click.Choice(["A", "B"], case_sensitive=False)
 
 
-def _assignments(
+def read_assignments(
     _: click.Context, option: click.Parameter, given: tuple[str, ...]
 ) -> dict[str, str]:
     """Read the values of a repeated option of the form NAME=VALUE."""
@@ -56,14 +56,14 @@ settings = click.option(
     "settings",
     metavar="NAME=VALUE",
     multiple=True,
-    callback=_assignments,
+    callback=read_assignments,
     help="Override a parameter of the game.",
 )
 vary = click.option(
     "--vary",
     metavar="NAME=VALUES",
     multiple=True,
-    callback=_assignments,
+    callback=read_assignments,
     help="start:stop:step with the stop included, or a comma list.",
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, with exact numbers.")

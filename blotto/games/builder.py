@@ -90,7 +90,7 @@ class Builder:
             self._cost(f"{name}.obtainment_cost", self.description[name], self.parameters, x, y)
             for name, (x, y) in zip(PLAYERS, (totals, totals[::-1]), strict=True)
         ]
-        orders = [[*self._assignments(entry), *self._valuations(entry)] for entry in entries]
+        orders = [[*self.read_assignments(entry), *self._valuations(entry)] for entry in entries]
         for key, *request in [*(order for each in orders for order in each[::-1]), *obtainments]:
             with located(key):
                 self._tabulator.reserve(*request)
@@ -137,7 +137,7 @@ class Builder:
             for key in own_keys or game_keys or ["valuation"]
         ]
 
-    def _assignments(self, entry: Entry) -> list[_Order]:
+    def read_assignments(self, entry: Entry) -> list[_Order]:
         """Order both players' costs on a battlefield: its own, or else their assignment costs."""
         orders = []
         for player, name in enumerate(PLAYERS):
