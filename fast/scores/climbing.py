@@ -1,14 +1,17 @@
-"""A good reply under a score, where there are too many allocations to try them all.
+"""Search for a good response by hill climbing, where there are too many allocations to try.
 
 A *move* takes some resources from one battlefield, or from those unspent, to another. A climb makes
-the best move until none gains. Climbs start by turns from the most promising known allocation not
-yet tried, the opponent's own among them, and from the best reply so far after a few random moves.
-The noise is seeded and the work is counted, not timed, so the reply is the same on every run.
+the best of some random moves until none of them gains. Climbs start by turns from the most
+promising known allocation not yet tried, and from the best response so far after a few random
+moves. That is iterated local search (Lourenço, Martin and Stützle, 2003).
+
+The random numbers are seeded, and the work is counted rather than timed, so every run gives the
+same response.
 """
 
 from __future__ import annotations
 
-import dataclasses
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -23,107 +26,128 @@ from blotto.core.strategy import Strategy
 from blotto.core.table import Array
 from blotto.monitor import Monitor
 
-_WORK = 10**10  # battlefields fought, under a score that is quick to evaluate
-_LEAST_WORK = 5 * 10**7
-_MOST_STEPS = 3_000  # however little work each is
-_MOVES = 64, 1500  # the least and the most that are tried at once
-_PLACES = 500  # between which they are sought at once
-_SAMPLED = 3_000  # allocations, which stand in for an opponent who has many more
-_CHANCES = 100  # or who has more different chances than this
-_KICK = 3  # random moves
+_WORK = 10**10  # matches × battlefields in one search, where a match is quick to evaluate
+_MOST_STEPS = 3_000  # of all climbs together, however little work each is
+_MOVES = 64, 1500  # the least and the most that one step tries
+_PLACES = 500  # the most battlefields between which one step looks for moves
+_SAMPLE_SIZE = 3_000  # allocations, which stand in for an opponent who has many more
+_PROBABILITIES = 100  # or for one who has more different probabilities than this
+_PERTURBATION = 3  # the random moves that lead from the best response to a new start
 
 
 def best_found(model: Model, player: int, against: Strategy, monitor: Monitor) -> Response:
-    """The best reply that the search meets. Its payoff is the checker's."""
+    """Return the best legal response that the search meets, with the checker's exact payoff."""
     checker.require_playable(model, 1 - player, against)
     require_affordable(model, player, 1, count_allocations(against))
-    climber = _Climber(model, player, _stand_in(against), monitor)
+    climber = _HillClimber(model, player, _sampled(against) if model.pairwise else against, monitor)
     allocation = tuple(climber.search()[:-1].tolist())
-    reply = Strategy({allocation: 1})
-    checker.require_playable(model, player, reply)
-    return Response(allocation, checker.expected_payoff(model, player, reply, against))
+    response = Strategy({allocation: 1})
+    checker.require_playable(model, player, response)
+    return Response(allocation, checker.expected_payoff(model, player, response, against))
 
 
-def _stand_in(against: Strategy) -> Strategy:
-    """The strategy without its shuffle, or a sample of it if that is much quicker to play."""
-    if count_allocations(against) <= 5 * _SAMPLED and len(set(against.weights)) <= _CHANCES:
+def _sampled(against: Strategy) -> Strategy:
+    """List a strategy without a shuffle, or a sample of it if that is much quicker to play."""
+    is_short = count_allocations(against) <= 5 * _SAMPLE_SIZE
+    if is_short and len(set(against.weights)) <= _PROBABILITIES:
         return Strategy(against)
-    return Strategy.from_weights((x, 1) for x in against.sample(_SAMPLED, seed=0))
+    return Strategy.from_weights((x, 1) for x in against.sample(_SAMPLE_SIZE, seed=0))
 
 
-class _Climber:
-    """A point is an allocation followed by the resources left unspent."""
+class _HillClimber:
+    """One search. A *point* is an allocation followed by the resources that it leaves unspent."""
 
     def __init__(self, model: Model, player: int, against: Strategy, monitor: Monitor) -> None:
-        assert model.score
         self._model, self._player, self._against, self._monitor = model, player, against, monitor
         self._matches = Matches(model, player, against, monitor.tick)
-        side = model.sides[player]
+        side, battlefields = model.sides[player], len(model.fields)
+        self._minimums = np.array([*model.minimums(player), 0])
         self._caps = np.array([*model.caps(player), 0 if side.spend_all else side.budget])
-        self._noise = np.random.default_rng(0)
-        self._work = max(_LEAST_WORK, min(_WORK, model.score.most_pairs // 4))
-        self._work_of_row = len(against) * len(model.fields)
-        tables = len(set(against.weights)) * len(model.fields)  # each takes time, however small
-        self._least_work_of_step = self._work // _MOST_STEPS * max(1, tables // 50)
-        self._moves = int(np.clip(self._work // self._work_of_row // 1000, *_MOVES))
+        self._random = np.random.default_rng(0)
+
+        # A function that is slow to evaluate allows a check few pairs, and the search less work.
+        functions = filter(None, (model.scored_by(player), side.allocation_cost))
+        self._work_left = min([_WORK, *(function.most_pairs // 4 for function in functions)])
+        self._work_of_point = battlefields * (len(against) if model.pairwise else _SAMPLE_SIZE)
+        tables = battlefields * len(set(against.drawn.weights))  # each takes time, however small
+        self._least_work_of_step = self._work_left // _MOST_STEPS * max(1, tables // 50)
+        self._moves = int(np.clip(self._work_left // self._work_of_point // 1000, *_MOVES))
 
     def search(self) -> Array:
-        """The best point that the work allows."""
-        starts = self._starts()
-        best, most = self._climb(starts.pop())
-        whole, climbs = self._work, 0
-        while self._work > 0:
-            self._monitor.tick(f"searching: {1 - self._work / whole:.0%} done")
+        """Climb until the work is used up, and return the best point."""
+        all_work, starts = self._work_left, self._starts()
+        best, best_payoff = self._climb(starts.pop())
+        climbs = 0
+        while self._work_left > 0:
+            self._monitor.tick(f"searching: {1 - self._work_left / all_work:.0%} done")
             climbs += 1
-            start = starts.pop() if starts and climbs % 2 else self._kicked(best)
-            point, payoff = self._climb(start)
-            if payoff >= most:
-                best, most = point, payoff
+            point, payoff = self._climb(
+                starts.pop() if starts and climbs % 2 else self._perturbed(best)
+            )
+            if payoff >= best_payoff:
+                best, best_payoff = point, payoff
         return best
 
     def _starts(self) -> list[Array]:
-        """Legal points, the best last."""
+        """List legal points to climb from, with the best last.
+
+        They are a sample of the player's allocations, some of the opponent's, and the best response
+        in the game without its scores, rules and costs of whole allocations.
+        """
         model, player = self._model, self._player
-        by_total = checker.best_response(
-            dataclasses.replace(model, score=None), player, self._against
+        a, b = (replace(x, allocation_cost=None, linked_cost=None, rule=None) for x in model.sides)
+        additive = Model(model.fields, (a, b))
+        rows = np.array(
+            [
+                model.first_allocation(player),
+                checker.best_response(additive, player, self._against).allocation,
+                *varied_allocations(additive, player),
+                *self._against.drawn.allocations[: 2 * self._moves],
+            ]
         )
-        known = [by_total.allocation, *varied_allocations(model, player)]
-        rows = np.array([*known, *self._against.allocations[: 2 * self._moves]])
-        points = np.column_stack([rows, model.sides[player].budget - rows.sum(axis=1)])
-        legal = points[((points >= 0) & (points <= self._caps)).all(axis=1)]
-        earned, _ = self._payoffs(legal)
-        return list(legal[np.argsort(earned, kind="stable")])
+        points = self._legal(np.column_stack([rows, model.sides[player].budget - rows.sum(axis=1)]))
+        earned, _ = self._payoffs(points)
+        return list(points[np.argsort(earned, kind="stable")])
 
     def _climb(self, point: Array) -> tuple[Array, Fraction]:
+        """Move while that gains, and return the last point with its payoff."""
         while True:
             points = np.vstack([point, self._neighbours(point, self._moves)])
-            earned, scale = self._payoffs(points)
+            earned, denominator = self._payoffs(points)
             best = earned.argmax()  # the first of equals, so 0 unless a move gains
             point = points[best]
-            if not best or self._work <= 0:
-                return point, Fraction(earned[best], scale)
+            if not best or self._work_left <= 0:
+                return point, Fraction(earned[best], denominator)
 
-    def _kicked(self, point: Array) -> Array:
-        for _ in range(_KICK):
-            point = np.vstack([point, self._neighbours(point, 1)])[-1]
+    def _perturbed(self, point: Array) -> Array:
+        """Make a few random legal moves, whatever they gain."""
+        for _ in range(_PERTURBATION):
+            point = np.vstack([point, self._neighbours(point, _MOVES[0])])[-1]
         return point
 
     def _neighbours(self, point: Array, most: int) -> Array:
-        """The points one move away, or that many of them at random."""
-        places = self._noise.permutation(len(point))[:_PLACES]
-        held, room = point[places], (self._caps - point)[places]
-        largest = np.minimum(held[:, None], room)  # of a move, by source and target
+        """Draw up to `most` different moves, and list the legal points to which they lead."""
+        places = self._random.permutation(len(point))[:_PLACES]
+        spare, room = (point - self._minimums)[places], (self._caps - point)[places]
+        largest = np.minimum(spare[:, None], room)  # the largest move, by source and target
         np.fill_diagonal(largest, 0)
-        ends = largest.cumsum()
-        moves = self._noise.choice(ends[-1], min(most, ends[-1]), replace=False)
+        ends = largest.cumsum()  # the moves are numbered pair by pair, each pair's up to its end
+        moves = self._random.choice(ends[-1], min(most, ends[-1]), replace=False)
         pairs = ends.searchsorted(moves, side="right")
         amounts = ends[pairs] - moves
         sources, targets = np.divmod(pairs, len(places))
         points, each = np.tile(point, (len(moves), 1)), np.arange(len(moves))
         points[each, places[sources]] -= amounts
         points[each, places[targets]] += amounts
-        return points
+        return self._legal(points)
+
+    def _legal(self, points: Array) -> Array:
+        """Keep the points that are within the minimums and caps, and that the rule allows."""
+        points = points[((points >= self._minimums) & (points <= self._caps)).all(axis=1)]
+        rule = self._model.sides[self._player].rule
+        return points[rule.allows(points[:, :-1])] if rule and len(points) else points
 
     def _payoffs(self, points: Array) -> tuple[Array, int]:
-        self._work -= max(self._least_work_of_step, len(points) * self._work_of_row)
+        """Compute each point's payoff, as integers and a denominator, and count the work."""
+        self._work_left -= max(self._least_work_of_step, len(points) * self._work_of_point)
         return self._matches.payoffs(points[:, :-1])
