@@ -80,7 +80,7 @@ def _shrunk(
 
 
 def simpler(game: Description, scope: Scope) -> Iterator[Description]:
-    """Yield versions of the game with fewer battlefields, smaller budgets, or a key less.
+    """Yield versions of the game with fewer battlefields, smaller budgets or caps, or a key less.
 
     A table may be longer than its budget needs, so no step has to cut one. A version need not be a
     valid game: its caps, say, may not hold a budget that must be spent.
@@ -103,10 +103,11 @@ def simpler(game: Description, scope: Scope) -> Iterator[Description]:
         for key in field:
             keys = GAINS if key in GAINS else [key]  # the two gains go together
             yield game | {"battlefields": [without(each, *keys) for each in fields]}
-            if not scope.identical:
-                yield game | {
-                    "battlefields": [*fields[:i], without(field, *keys), *fields[i + 1 :]]
-                }
+            plainer = [without(field, *keys)]
+            if key in ("cap_a", "cap_b"):  # a lower cap binds at a smaller budget
+                plainer.append(field | {key: field[key] // 2})
+            for other in () if scope.identical else plainer:
+                yield game | {"battlefields": [*fields[:i], other, *fields[i + 1 :]]}
 
 
 def _with_indices_up_to(last: int, value: Any) -> Any:
