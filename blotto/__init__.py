@@ -6,6 +6,7 @@ The names in `__all__` are the public interface. The modules behind them may cha
 from blotto.advice import AssumptionWarning, InputWarning
 from blotto.answers.allocation_table import Observed, load_allocations
 from blotto.answers.result_files import load_bounds, load_solution
+from blotto.answers.trace_files import load_trace
 from blotto.core.certificate import Certificate, Outcome, Response
 from blotto.core.errors import BlottoError, IllegalStrategy, InputError
 from blotto.core.interval import Interval
@@ -16,6 +17,7 @@ from blotto.results.bounds import Bounds, Extreme, PlayerBounds, Range
 from blotto.results.solution import Solution, best_response, verify
 from blotto.results.statistic import Statistic
 from blotto.results.stops import Interrupted, Uncertified
+from blotto.results.trace import Piece, Trace
 
 __all__ = [
     "AssumptionWarning",
@@ -32,6 +34,7 @@ __all__ = [
     "Interval",
     "Observed",
     "Outcome",
+    "Piece",
     "Player",
     "PlayerBounds",
     "Range",
@@ -39,12 +42,14 @@ __all__ = [
     "Solution",
     "Statistic",
     "Strategy",
+    "Trace",
     "Uncertified",
     "best_response",
     "load",
     "load_allocations",
     "load_bounds",
     "load_solution",
+    "load_trace",
     "save",
     "verify",
 ]

@@ -19,6 +19,7 @@ COMMANDS = (
     "bounds",
     "conform",
     "audit",
+    "trace",
     "sweep",
     "reproduce",
     "respond",
@@ -28,7 +29,7 @@ COMMANDS = (
 
 
 def _imported(name: str) -> ModuleType:
-    """Modules last as long as the process, so the garbage collector is kept away from them."""
+    """Import a module. Modules last as long as the process, so no garbage is collected."""
     if name not in sys.modules:
         gc.disable()
         try:
@@ -40,18 +41,13 @@ def _imported(name: str) -> ModuleType:
 
 
 class _Commands(click.Group):
+    """The `blotto` command. A subcommand's module is imported only when it is needed."""
+
     def main(self, *arguments: Any, **options: Any) -> Any:
         # On Windows, click expands * ~ and %NAME%, which would change a solver's own command.
         options.setdefault("windows_expand_args", sys.argv[1:2] != ["conform"])
         with guarded_streams():
-            try:
-                return super().main(*arguments, **options)
-            except ModuleNotFoundError as error:  # as after `make demo`, which installs little
-                from blotto_cli.terminal import Exit, complain
-
-                mend = f"in the project's folder, run: {sys.executable} -m pip install ."
-                complain("error", f"this needs {error.name}, which is not installed; {mend}")
-                sys.exit(Exit.BAD_INPUT)
+            return super().main(*arguments, **options)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)

@@ -19,6 +19,7 @@ from functools import partial
 from typing import NamedTuple
 
 from blotto.advice import suggest
+from blotto.core import checker
 from blotto.core.errors import InputError, brief
 from blotto.core.minimums import shifted, without_minimums
 from blotto.core.model import A, B, Model
@@ -172,6 +173,14 @@ def zero_sum_proposer(
 
     solver = ScoreSolver if model.score else LinkedSolver
     return solver(model, allowed_gap, monitor, memory.by_kind if memory else None)
+
+
+def exact_equilibrium(
+    model: Model, method: str, monitor: Monitor, memory: WarmStart, scale: Fraction
+) -> Pair:
+    """Find an exact equilibrium of an opposed model, whose scale is about `scale`."""
+    proposer = zero_sum_proposer(model, method, Fraction(0), monitor, memory, scale)
+    return next(x for x in proposer.candidates() if checker.check(model, x[A], x[B], Fraction(0)))
 
 
 class _Route(NamedTuple):

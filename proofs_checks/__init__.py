@@ -3,6 +3,7 @@
 The names in `__all__`, and those of `proofs_checks.strategies`, are the public interface.
 """
 
+import proofs_checks.shadowing  # noqa: F401  (first, to name a file that hides fast or reference)
 from blotto.answers.verdict import Verdict
 from proofs_checks.answers.verifying import verify_answer
 from proofs_checks.assertions import (

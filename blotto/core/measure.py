@@ -72,8 +72,7 @@ class Measure:
     def added_to_payoff(self, model: Model, factor: Fraction) -> Model:
         """Make the model in which the player also earns `factor` times the function.
 
-        The reward is taken off the player's costs, so an opposed model stays opposed. A `linked`
-        term must be a multiple of the player's linked cost in `model`, if there is one.
+        The reward is taken off the player's costs, so an opposed model stays opposed.
         """
 
         @cache
@@ -86,9 +85,8 @@ class Measure:
         side = sides[self.player]
         side = replace(side, obtainment=_reduced(side.obtainment, self.of_total, factor))
         if self.linked:
-            paid = side.linked_cost.factor if side.linked_cost else 0
-            reduced = LinkedCost(self.linked.function, paid - factor * self.linked.factor)
-            side = replace(side, linked_cost=reduced)
+            paid = side.linked_cost or LinkedCost(self.linked.function, Fraction(0))
+            side = replace(side, linked_cost=paid.plus(self.linked, -factor))
         sides[self.player] = side
         fields = tuple(map(rewarded, model.fields, self.per_field))
         return replace(model, fields=fields, sides=(sides[0], sides[1]))

@@ -102,6 +102,27 @@ class LinkedCost:
     function: OwnFunction
     factor: Fraction = Fraction(1)
 
+    def plus(self, other: LinkedCost, multiple: Fraction) -> LinkedCost:
+        """Add a multiple of another such cost."""
+        if other.function is self.function:
+            return LinkedCost(self.function, self.factor + multiple * other.factor)
+        return LinkedCost(_LinkedSum(self, LinkedCost(other.function, multiple * other.factor)))
+
+
+class _LinkedSum:
+    """The sum of two linked costs, as an `OwnFunction`."""
+
+    def __init__(self, *terms: LinkedCost) -> None:
+        self._terms = terms
+        self.anonymous = all(term.function.anonymous for term in terms)
+
+    def values(self, rows: Array) -> Table:
+        """Evaluate the sum at each row, which is an allocation."""
+        total = multiples(len(rows), 0)
+        for term in self._terms:
+            total = total.plus(term.function.values(rows), term.factor)
+        return total
+
 
 @dataclass(frozen=True, eq=False)
 class Field:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from blotto.core.errors import BlottoError
 from blotto.monitor import Alarm, Monitor, OutOfTime, alarm
@@ -11,24 +12,58 @@ from blotto.results.solution import Solution
 
 
 class Uncertified(BlottoError):
-    """No answer within the tolerance was found. `best` holds the best certified bounds so far."""
+    """The work ended without a certified answer, usually because its time limit passed.
 
-    def __init__(self, message: str, best: Solution | None = None) -> None:
+    Attributes
+    ----------
+    best : Solution, Trace or None
+        The best that was found: a pair of strategies with proved bounds on the value, or the
+        pieces of a trace that are proved.
+
+    Examples
+    --------
+    >>> import blotto, fast
+    >>> try:
+    ...     fast.solve(blotto.Game(5, 40, 30), time_limit=0)
+    ... except Uncertified as error:
+    ...     print(error)
+    no certified answer within the time limit
+    """
+
+    def __init__(self, message: str, best: Any = None) -> None:
         super().__init__(message)
         self.best = best
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a solve. `best` holds the best certified bounds so far."""
+    """Ctrl-C stopped a solver.
 
-    def __init__(self, best: Solution) -> None:
+    Attributes
+    ----------
+    best : Solution or Trace
+        The best that was found: a pair of strategies with proved bounds on the value, or the
+        pieces of a trace that are proved.
+
+    Examples
+    --------
+    >>> import blotto, fast
+    >>> def press_ctrl_c(stage, gap):
+    ...     raise KeyboardInterrupt
+    >>> try:
+    ...     fast.solve(blotto.Game(5, 40, 30), progress=press_ctrl_c)
+    ... except Interrupted as stop:
+    ...     print(stop.best.exact)
+    False
+    """
+
+    def __init__(self, best: Any) -> None:
         super().__init__("interrupted")
         self.best = best
 
 
 @contextmanager
 def within(monitor: Monitor, work: str) -> Iterator[None]:
-    """Around work that has no result to show for a stop. It always gets a second."""
+    """Raise `Uncertified` if the `work` in the body passes the time limit. It always gets a second."""
     try:
         with alarm(max(1.0, monitor.seconds_left)):
             yield
@@ -38,7 +73,7 @@ def within(monitor: Monitor, work: str) -> Iterator[None]:
 
 @contextmanager
 def stopping_at(solution: Solution) -> Iterator[None]:
-    """Around the search for a range: a stop raises with the equilibrium that has been found."""
+    """Turn a stop in the search for a range into an exception that holds the equilibrium."""
     try:
         yield
     except OutOfTime:

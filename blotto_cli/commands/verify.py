@@ -15,18 +15,22 @@ from blotto.answers.answer import Answer
 from blotto.answers.judging import judge
 from blotto.answers.reading import game_in, to_answer
 from blotto.answers.result_files import is_bounds, judge_bounds
+from blotto.answers.trace_files import is_trace, judge_trace
 from blotto.answers.verdict import Verdict, guarantee_in
 from blotto.core.errors import IllegalStrategy, InputError, brief, located
 from blotto.core.model import PLAYERS, A, B, player_index
 from blotto.core.rationals import show, show_decimal
 from blotto.core.tolerance import VERIFY_TOLERANCE, Tolerance
+from blotto.display import show_both
 from blotto.files.documents import read_document
 from blotto.games.game import Game
 from blotto.monitor import Monitor
 from blotto.results.solution import FIGURES
+from blotto.results.stops import within
 from blotto_cli import options
 from blotto_cli.options import holds_table
-from blotto_cli.terminal import Exit, say, say_json, say_table
+from blotto_cli.terminal import Exit, Progress, say, say_json, say_table
+from blotto_cli.trace_view import say_trace
 from blotto_cli.views import say_bounds, say_game
 
 
@@ -43,7 +47,7 @@ from blotto_cli.views import say_bounds, say_game
 @click.option("--value", metavar="NUMBER", help="A claimed value.")
 @options.value_as
 @options.tolerance(VERIFY_TOLERANCE)
-@options.seconds("--time-limit", "For an answer that needs the game solved.")
+@options.seconds("--time-limit", "Stop, and leave the answer undecided.")
 @options.as_json
 def command(
     files: tuple[Path, ...],
@@ -59,7 +63,7 @@ def command(
 ) -> None:
     """Check an answer, and trust no figure in it.
 
-    ANSWER is a solution or bounds file, another solver's JSON (strategies, marginals, flows or a
+    ANSWER is a solution, bounds or trace file, another solver's JSON (strategies, marginals, flows or a
     value), or a table of allocations for one player or for each.
     """
     tables = [path for path in files if holds_table(path)]
@@ -70,37 +74,46 @@ def command(
         with located(files[0]):
             data = read_document(files[0])
     monitor, accuracy = Monitor(time_limit), Tolerance(tolerance, absolute_tolerance)
-    game = (
-        options.load_game(game_file, settings, monitor)
-        if game_file
-        else _own_game(files, data, settings)
-    )
-    bounds, answer = None, _from_tables(tables, game, player_index(player))
+    if game_file:
+        game = options.load_game(game_file, settings, monitor)
+    else:
+        source, work = files[0] if files else "--value", "reading the game"
+        with Progress(work), within(monitor, work), located(source):
+            game = game_in(data)
+            game = game.with_parameters(settings) if settings else game
+    answer, bounds, trace = _from_tables(tables, game, player_index(player)), None, None
     with ExitStack() as context:
-        if data or (files and not tables):
+        context.enter_context(Progress("checking the answer"))
+        context.enter_context(within(monitor, "the check"))
+        if files and not tables:
             context.enter_context(located(files[0]))
-            answer = answer if is_bounds(data) else to_answer(data, player_index(player))
+            if not (is_bounds(data) or is_trace(data)):
+                answer = to_answer(data, player_index(player))
         if value is not None:
-            if answer.value or is_bounds(data):
+            if answer.value or is_bounds(data) or is_trace(data):
                 raise InputError("states a value already; drop --value")
             answer.value, answer.strict = to_answer(value).value, False
-        if is_bounds(data):
+        answer.value_as = value_as
+        if is_trace(data):
+            verdict, trace = judge_trace(game, data)
+        elif is_bounds(data):
             verdict, bounds = judge_bounds(game, data, accuracy)
-        elif answer.strict and len(answer.strategies) == 2 and value_as == "sum":
+        elif answer.strict and len(answer.strategies) == 2:
             verdict = judge(game, answer, accuracy)
         else:
-            from proofs_checks.answers.verifying import verify_answer  # which may need a solver
+            from proofs_checks.answers import verifying  # whose solver is slow to import
 
-            verdict = verify_answer(
-                game,
-                answer,
-                tolerance=tolerance,
-                absolute_tolerance=absolute_tolerance,
-                value_as=value_as,
-                time_limit=monitor.seconds_left,
-            )
+            answer = verifying.read_answer(game, answer)
+            verdict = verifying.check_answer(game, answer, accuracy, monitor)
     if as_json:
-        say_json(verdict.to_dict())
+        proved = {"equilibrium": True, "exact": True, "missing": data["missing"]} if trace else {}
+        say_json(verdict.to_dict() | proved)
+    elif trace:
+        say_trace(trace)
+        say(
+            f"PASSED: Every piece is proved{', but not all are there' * bool(trace.missing)}.",
+            "green",
+        )
     elif verdict and bounds:
         say_bounds(bounds)
     else:
@@ -109,13 +122,8 @@ def command(
         sys.exit(Exit.CHECK_FAILED)
 
 
-def _own_game(files: tuple[Path, ...], data: dict[str, Any], settings: dict[str, str]) -> Game:
-    with located(files[0] if files else "--value"):
-        game = game_in(data)
-        return game.with_parameters(settings) if settings else game
-
-
 def _from_tables(paths: list[Path], game: Game, first: int) -> Answer:
+    """Read the play in one or two tables. If they name no player, `first` owns the first."""
     answer = Answer()
     for path, owner in zip(paths, (first, 1 - first), strict=False):
         try:
@@ -138,6 +146,7 @@ def _from_tables(paths: list[Path], game: Game, first: int) -> Answer:
 
 
 def _say_verdict(game: Game, verdict: Verdict) -> None:
+    """Print the notes, the checker's figures, and then PASSED or each fault."""
     say_game(game)
     for note in verdict.notes:
         say(f"Note: {note}")
@@ -149,7 +158,7 @@ def _say_verdict(game: Game, verdict: Verdict) -> None:
             say(f"Gap {gap}; the tolerance allows {allowed}.")
         if verdict.players == PLAYERS:
             rows = [
-                [PLAYERS[p], *(show(getattr(x, key)) for key in FIGURES)]
+                [game.player_names[p], *(show_both(getattr(x, key)) for key in FIGURES)]
                 for p, x in ((A, found.a), (B, found.b))
             ]
             say_table(["with costs", *FIGURES], rows)

@@ -15,7 +15,7 @@ from blotto.advice import AssumptionWarning
 from blotto.files.spreadsheets.writing import csv_line
 from blotto.files.writing import make_folder, replacing, write_json, write_text
 from blotto.games.game import Game
-from proofs_checks.paper import experiments, unequal_sample
+from proofs_checks.paper import every_cost, experiments, unequal_sample
 from proofs_checks.paper.example import example_findings
 from proofs_checks.paper.finding import BROKEN, Finding
 from proofs_checks.paper.games import LINEAR_COSTS, TimingGame
@@ -89,6 +89,7 @@ def reproduce(
 
     say("the theorem")
     claims += theorem.findings(*(9, 40) if wide else (3, 2) if quick else (5, 6))
+    claims.append(every_cost.finding())
     say("unequal budgets")
     claims += unequal_sample.findings(1000 if wide else 4 if quick else 20, jobs)
 

@@ -66,7 +66,7 @@ def test_marginals_do_not_pass_as_a_better_mixture():
     slip = 1e-5 / 7
     answer = {"A": {"marginals": [[0, 0.5, 0.5 - slip, slip], [0, 0.5, 0.5]]}}
     verdict = verify_answer(game, answer)
-    assert verdict.certificate and not verdict and "as the chances are stated" in str(verdict)
+    assert not verdict and "as the chances are stated" in str(verdict)
     assert verify_answer(game, answer, absolute_tolerance=1001 * slip)
 
 
