@@ -18,9 +18,12 @@ from benchmarks.games import (
     distinct_weights,
 )
 from benchmarks.general_sum import general_sum, matrix_solvers
+from benchmarks.judging import judging
+from benchmarks.ladder import ladder
 from benchmarks.scores import scores
 from benchmarks.tables import duration, header, row
 from benchmarks.tail import tail
+from benchmarks.traces import traces
 from blotto import Game, save
 from proofs_checks.paper.experiments import PAPER_GRID
 
@@ -111,7 +114,10 @@ def commands() -> None:
 
 if __name__ == "__main__":
     zero_sum = targets, loose, tail, exact, growth, commands
-    tables = {x.__name__: x for x in (*zero_sum, scores, general_sum, matrix_solvers)}
+    tables = {
+        x.__name__: x
+        for x in (*zero_sum, scores, general_sum, matrix_solvers, judging, traces, ladder)
+    }
     if unknown := set(sys.argv[1:]) - tables.keys():
         sys.exit(f"there is no table {unknown.pop()}; choose from {', '.join(tables)}")
     for chosen in sys.argv[1:] or tables:

@@ -18,14 +18,14 @@ CONVENTIONS = {
 
 
 def require_convention(name: str) -> str:
-    """`name`, if it is one."""
+    """Return the name of a convention, or refuse an unknown one."""
     if name not in CONVENTIONS:
         raise InputError(f"a value cannot be stated as {brief(name)}; {suggest(name, CONVENTIONS)}")
     return name
 
 
 def as_sum(stated: Interval, convention: str, model: Model) -> Interval:
-    """A stated value, in this project's convention. With a score, the match is the one prize."""
+    """Convert a stated value to a sum over the battlefields. A score counts as one battlefield."""
     weight = Fraction(1) if model.score else sum((f.weight for f in model.fields), Fraction(0))
     unit = weight or 1
     factor = {"sum": 1, "mean": unit, "wins": 2, "share": 2 * unit}[convention]

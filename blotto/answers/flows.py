@@ -63,7 +63,7 @@ class _Balance:
         self._arcs.update(used for used, _ in {arc[:2] for arc in leaving})
 
     def leak(self, per_arc: Fraction = Fraction(0)) -> Fraction:
-        """Return the chance that arrives at one node but leaves another, beyond `per_arc` an arc."""
+        """Return the chance that reaches one node but leaves another, beyond `per_arc` an arc."""
         misses = (abs(x) - per_arc * self._arcs[used] for used, x in self.surplus.items())
         return sum((miss for miss in misses if miss > 0), Fraction(0)) / 2
 

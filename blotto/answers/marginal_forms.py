@@ -44,8 +44,9 @@ def require_decisive(model: Model, answer: Answer) -> None:
             and not model.sides[player].spend_all
         ):
             raise InputError(
-                f"{name}.marginals: do not fix the chances of the total, on which the costs of both "
-                f"players depend here; add a row for the unspent resources, or give {name}.strategy"
+                f"{name}.marginals: do not fix the chances of the total, on which the costs of "
+                "both players depend here; add a row for the unspent resources, or give "
+                f"{name}.strategy"
             )
 
 

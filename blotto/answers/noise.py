@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import TypeVar
 
 from blotto.answers.answer import Answer
 from blotto.answers.marginal_forms import stated_marginals, with_marginals
@@ -16,7 +14,7 @@ from blotto.core.model import Model
 from blotto.core.sure_gap import Distribution, Play
 from blotto.core.tolerance import Tolerance
 
-Outcome = TypeVar("Outcome")
+_PRECISIONS = (10**6, SIXTH_DECIMAL / 2), (10**7, SIXTH_DECIMAL / 20)
 
 
 def forgives_printing(answer: Answer, tolerance: Tolerance) -> bool:
@@ -29,24 +27,25 @@ def forgives_printing(answer: Answer, tolerance: Tolerance) -> bool:
 
 def precision_of(chance: Fraction) -> Fraction:
     """Return half the last decimal of a chance, but at least 1e-8 and at most 5e-7."""
-    for places in (6, 7):
-        if 10**places % chance.denominator == 0:
-            return Fraction(1, 2 * 10**places)
+    for unit, precision in _PRECISIONS:
+        if unit % chance.denominator == 0:
+            return precision
     return FLOAT_NOISE
 
 
 def play_of(model: Model, answer: Answer, player: int, tolerance: Tolerance) -> Play:
-    """Attach its doubt to a player's play. Raise `IllegalStrategy` if more than noise is illegal."""
+    """Add the doubt to a player's play. Raise `IllegalStrategy` if more than noise is illegal."""
     strategy, forgives = answer.strategies[player], forgives_printing(answer, tolerance)
 
-    def distribution(chances: Iterable[tuple[Outcome, Fraction]]) -> Distribution:
-        listed = [(outcome, chance) for outcome, chance in chances if chance > 0]
+    def distribution(chances: Iterable[tuple[object, Fraction]]) -> Distribution:
+        listed = [(outcome, chance) for outcome, chance in chances if chance.numerator > 0]
         precisions = [precision_of(chance) if forgives else Fraction(0) for _, chance in listed]
         return Distribution.of(listed, precisions, tolerance.relative)
 
-    merged: dict[object, Fraction] = defaultdict(Fraction)
+    merged: dict[object, Fraction] = {}
     for allocation, chance in answer.printed.get(player, strategy.drawn):
-        merged[allocation] += max(chance, 0)
+        if chance.numerator > 0:
+            merged[allocation] = merged[allocation] + chance if allocation in merged else chance
     play = Play(strategy, distribution(merged.items()))
     try:
         checker.require_playable(model, player, strategy)

@@ -1,4 +1,4 @@
-"""From the keys of a solution file, or another solver's output, to an `Answer`."""
+"""Read the keys of a solution file, or another solver's output, into an `Answer`."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ _LABELS = ("game", "format", "rounded", "certified", "method", *GAME_KEYS, *PLAY
 
 
 def game_in(data: Mapping[str, Any]) -> Game:
-    """The game that a solution file holds. No other file is read."""
+    """Build the game that a result file holds. No other file is read."""
     require_format(data)
     if "game" not in data:
         raise InputError("holds no game; name the game's file with --game")
@@ -81,13 +81,14 @@ def to_answer(given: object, owner: int = A) -> Answer:
 
 
 def unread_notes(keys: Mapping[str, Any], place: str = "") -> list[str]:
-    """A note for each key that is no mere label. Raises for play or a figure."""
+    """Make a note for each key that is no mere label, and refuse play or a figure among them."""
     return notes_on(
         {key: x for key, x in keys.items() if key not in _LABELS or key in PLAYERS}, place
     )
 
 
 def _as_keys(given: object) -> dict[str, Any]:
+    """Turn a mapping, a pair of strategies or a bare value into the keys of an answer file."""
     if isinstance(given, Mapping):
         return dict(given)
     if isinstance(given, list | tuple) and len(given) == 2:
@@ -118,7 +119,7 @@ def _take_players(keys: dict[str, Any], owner: int) -> tuple[dict[int, dict[str,
 
 
 def pairs_in(entries: Any) -> Rows:
-    """Allocations with their chances, from a file's list, a mapping, or pairs."""
+    """Read allocations with their chances, from a file's list, a mapping, or pairs."""
     if isinstance(entries, Mapping):
         entries = [(_amounts_in(key), chance) for key, chance in entries.items()]
     if not isinstance(entries, list | tuple):
@@ -138,7 +139,7 @@ def pairs_in(entries: Any) -> Rows:
 
 
 def with_shuffle(strategy: Strategy, groups: Any) -> Strategy:
-    """The strategy with the `shuffle` that stood beside it, if any did."""
+    """Add to a strategy the `shuffle` that stood beside it, if any did."""
     if groups is None:
         return strategy
     if not is_list(groups) or not all(map(is_list, groups)):
@@ -148,16 +149,17 @@ def with_shuffle(strategy: Strategy, groups: Any) -> Strategy:
 
 
 def _amounts_in(key: object) -> object:
-    """JSON's keys are text, such as "(2, 1)"."""
+    """Split a key such as "(2, 1)" into its amounts, since JSON's keys can only be text."""
     return re.split(r"[\s,;]+", key.strip("()[] ,")) if isinstance(key, str) else key
 
 
 def read_number(value: object) -> Fraction:
-    """A number of an answer, which may be far longer than one of a game."""
+    """Read a number of an answer, which may be far longer than one of a game."""
     return to_fraction(value, limits.ANSWER_DIGITS)
 
 
 def _is_in_text(part: object) -> bool:
+    """Say whether a player's keys give every probability as text, as a solution file does."""
     entries = part.get("strategy") if isinstance(part, Mapping) else None
     return isinstance(entries, list) and all(
         isinstance(entry, Mapping) and isinstance(entry.get("probability"), str)
@@ -166,7 +168,7 @@ def _is_in_text(part: object) -> bool:
 
 
 def to_interval(value: Any) -> Interval:
-    """A stated value: a number, or two bounds."""
+    """Read a stated value, which is a number or two bounds."""
     if isinstance(value, Interval):
         return value
     if not isinstance(value, Mapping):
@@ -177,6 +179,7 @@ def to_interval(value: Any) -> Interval:
 
 
 def _read_player(answer: Answer, player: int, given: dict[str, Any]) -> None:
+    """Add one player's play and figures to the answer. Illegal play becomes one of its faults."""
     name, part = PLAYERS[player], {key: x for key, x in given.items() if x is not None}
     forms = [key for key in _PLAY_KEYS if key in part]
     if not forms:
@@ -203,7 +206,7 @@ def _read_player(answer: Answer, player: int, given: dict[str, Any]) -> None:
 
 
 def _read_play(answer: Answer, player: int, key: str, part: dict[str, Any]) -> list[str]:
-    """Take the play out of the player's keys, and say what was changed."""
+    """Move the play under `key` from the player's keys to the answer, and list what was tidied."""
     given = part.pop(key)
     if key == "marginals":
         rows = _rows_of(
@@ -228,7 +231,7 @@ def _read_play(answer: Answer, player: int, key: str, part: dict[str, Any]) -> l
 
 
 def _beside_chances(key: str, given: Any, part: dict[str, Any]) -> list[tuple[Any, Any]]:
-    """One allocation, or a list of them with a parallel list of probabilities."""
+    """Pair one allocation, or a list of them, with the probabilities under a neighbouring key."""
     if key == "allocation":
         return [(given, part.pop("probability", 1))]
     chances: Any = next((part.pop(name) for name in _CHANCES if name in part), None)
@@ -242,6 +245,7 @@ def _beside_chances(key: str, given: Any, part: dict[str, Any]) -> list[tuple[An
 
 
 def _rows_of(given: Any, content: str, read: Callable[[Any], Row]) -> list[Row]:
+    """Apply `read` to the row of each battlefield. `content` says what a row should hold."""
     if not is_list(given) or not len(given) or not all(map(is_list, given)):
         raise InputError(f"expected a list for each battlefield, with {content}")
     rows = []
@@ -252,6 +256,7 @@ def _rows_of(given: Any, content: str, read: Callable[[Any], Row]) -> list[Row]:
 
 
 def _arcs(rows: Any) -> list[Arc]:
+    """Read the arcs of one battlefield of a flow."""
     arcs = []
     for row in rows:
         if not is_list(row) or len(row) != 3:
@@ -262,6 +267,7 @@ def _arcs(rows: Any) -> list[Arc]:
 
 
 def _marginals(rows: Marginals) -> tuple[Marginals, list[str]]:
+    """Rescale each row of marginals to sum to 1, and list what was changed."""
     marginals, notes = [], []
     for position, row in enumerate(rows, 1):
         with located(f"row {position}"):

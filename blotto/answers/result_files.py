@@ -42,7 +42,35 @@ def load_solution(
     tolerance: Number = VERIFY_TOLERANCE,
     absolute_tolerance: Number = 0,
 ) -> Solution:
-    """Read a solution file. One that `blotto verify` would reject raises `InputError`."""
+    """Read a solution file, and check all that it states.
+
+    Parameters
+    ----------
+    path : str or path
+        A file that `blotto solve -o` or `Solution.save` wrote.
+    tolerance : number
+        The gap that passes, as a share of the game's scale.
+    absolute_tolerance : number
+        A gap that passes whatever the scale is, in the game's payoffs.
+
+    Returns
+    -------
+    Solution
+        The result, with its game and a certificate that has been computed again.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or `blotto verify` would reject it.
+
+    Examples
+    --------
+    >>> import fast, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     fast.solve(Game(2, 3, 2), exact=True).save(f"{folder}/result.json")
+    ...     print(load_solution(f"{folder}/result.json").value)
+    1/2
+    """
     accuracy = Tolerance.of(tolerance, absolute_tolerance)
     with located(path):
         data = read_document(path)
@@ -64,13 +92,41 @@ def load_bounds(
     tolerance: Number = VERIFY_TOLERANCE,
     absolute_tolerance: Number = 0,
 ) -> Bounds:
-    """Read a bounds file. One that `blotto verify` would reject raises `InputError`."""
+    """Read a bounds file, and check all that it states.
+
+    Parameters
+    ----------
+    path : str or path
+        A file that `blotto bounds -o` or `Bounds.save` wrote.
+    tolerance : number
+        The gap that passes, as a share of the game's scale.
+    absolute_tolerance : number
+        A gap that passes whatever the scale is, in the game's payoffs.
+
+    Returns
+    -------
+    Bounds
+        The result, with its game and a certificate that has been computed again.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or `blotto verify` would reject it.
+
+    Examples
+    --------
+    >>> import fast, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     fast.bounds(Game(2, 3, 2), exact=True).save(f"{folder}/result.json")
+    ...     print(load_bounds(f"{folder}/result.json").value)
+    1/2
+    """
     with located(path):
         return _accepted(read_document(path), Tolerance.of(tolerance, absolute_tolerance))
 
 
 def is_bounds(data: Mapping[str, Any]) -> bool:
-    """Whether the keys are those of a bounds file."""
+    """Say whether the keys are those of a bounds file."""
     return data.get("kind") == "bounds" or "proofs" in data
 
 
@@ -81,6 +137,7 @@ def judge_bounds(
     faults: list[str] = []
 
     def prove(place: tuple[str, str], measure: Measure, sense: int) -> tuple[Proof, Finding]:
+        """Read the proof of one extreme from the file, and check it."""
         end, player = "min" if sense == LEAST else "max", measure.player
         path = "proofs", *place, end
         pair = []
@@ -118,6 +175,7 @@ def judge_bounds(
 
 
 def _unread(data: Mapping[str, Any]) -> list[str]:
+    """Make a note for each key of a bounds file that nothing checks."""
     known = "kind", "exact", "value", "limits", "equilibrium", "proofs", *PLAYERS
     notes = unread_notes({key: x for key, x in data.items() if key not in known})
     for name in PLAYERS:
@@ -129,6 +187,7 @@ def _unread(data: Mapping[str, Any]) -> list[str]:
 
 
 def _accepted(data: Mapping[str, Any], tolerance: Tolerance) -> Bounds:
+    """Return the bounds in a file's keys, or raise `InputError` with their first fault."""
     verdict, bounds = judge_bounds(game_in(data), data, tolerance)
     if not verdict or bounds is None:
         raise InputError(f"{verdict.faults[0]}; compute the bounds again")
@@ -136,6 +195,7 @@ def _accepted(data: Mapping[str, Any], tolerance: Tolerance) -> Bounds:
 
 
 def _false_statements(data: Mapping[str, Any], bounds: Bounds) -> Iterator[str]:
+    """Describe each range that the file states otherwise than its proofs give it."""
     for name, side in zip(PLAYERS, (bounds.a, bounds.b), strict=True):
         if side.cost is None and (_at(data, name, "cost") or _at(data, "limits", name, "cost")):
             yield f"{name}'s cost depends on the opponent, so no range of it can be checked"
@@ -151,6 +211,7 @@ def _false_statements(data: Mapping[str, Any], bounds: Bounds) -> Iterator[str]:
 
 
 def _at(data: Any, *path: str) -> Any:
+    """Look up a path of nested keys, and name it if it is missing."""
     for key in path:
         if not isinstance(data, Mapping) or key not in data:
             raise InputError(
@@ -161,12 +222,14 @@ def _at(data: Any, *path: str) -> Any:
 
 
 def _number(data: Mapping[str, Any], *path: str) -> Fraction:
+    """Read the number at a path of nested keys."""
     value = _at(data, *path)
     with located(".".join(path)):
         return read_number(value)
 
 
 def _strategy(data: Mapping[str, Any], *path: str) -> Strategy:
+    """Read the strategy, with any shuffle, at a path of nested keys."""
     entries = _at(data, *path)
     with located(".".join(path)):
         if isinstance(entries, Mapping) and "strategy" in entries:

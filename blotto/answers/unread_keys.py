@@ -33,7 +33,7 @@ _NO_FIGURE = re.compile(r"eval(?!ue)|valid|interval")
 
 
 def notes_on(unread: Mapping[Any, Any], place: str = "") -> list[str]:
-    """A note for each key. Raises for one that must not go unchecked."""
+    """Make a note for each unread key, and refuse one that looks like play or like a figure."""
     notes = []
     for key, content in unread.items():
         name = brief(f"{place}{key}")
@@ -50,11 +50,12 @@ def notes_on(unread: Mapping[Any, Any], place: str = "") -> list[str]:
 
 
 def names_a_figure(word: str) -> bool:
-    """Whether a number under this name would state something of the game or the play."""
+    """Say whether a number under this name would state something of the game or the play."""
     return bool(_FIGURE.search(_NO_FIGURE.sub("", word.lower())))
 
 
 def _looks_like_play(key: str, content: Any, depth: int = 0) -> bool:
+    """Say whether a key's name or the shape of its content suggests a strategy."""
     if isinstance(content, Strategy):
         return True
     if isinstance(content, Mapping):
@@ -73,6 +74,7 @@ def _looks_like_play(key: str, content: Any, depth: int = 0) -> bool:
 
 
 def _looks_like_a_figure(key: str, content: Any, depth: int = 0) -> bool:
+    """Say whether the key, or one nested in it, names a figure and holds a number."""
     if names_a_figure(key) and _holds_a_number(content):
         return True
     inside = content.items() if isinstance(content, Mapping) and depth < 5 else ()
@@ -80,18 +82,21 @@ def _looks_like_a_figure(key: str, content: Any, depth: int = 0) -> bool:
 
 
 def _holds_a_number(content: Any) -> bool:
+    """Say whether the content is a number, or a list or a mapping with one in it."""
     if isinstance(content, Mapping):
         return any(map(_is_number, content.values()))
     return any(map(_is_number, content)) if is_list(content) else _is_number(content)
 
 
 def _is_number(item: object) -> bool:
+    """Say whether the item is a number, an interval, or text that spells a number."""
     if isinstance(item, str):
         return is_plain_number(item)
     return isinstance(item, numbers.Number | Interval) and not isinstance(item, bool)
 
 
 def _is_distribution(items: Iterable[object]) -> bool:
+    """Say whether the items are several numbers that could be probabilities with a sum of 1."""
     try:
         chances = [to_fraction(item) for item in items]
     except InputError:

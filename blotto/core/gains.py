@@ -29,6 +29,14 @@ class Gains:
     totals: list[int]  # by total obtained
     scale: int
 
+    def at(self, rows: Array) -> Array:
+        """Sum the gains of each row, which is an allocation, as Python integers."""
+        summed = np.array(self.totals, dtype=object)[rows.sum(axis=1)]
+        for places, by_amount in self.fields:
+            for place in places if any(by_amount) else ():
+                summed += np.array(by_amount, dtype=object)[rows[:, place]]
+        return np.asarray(summed)
+
     def mean(self, own: Strategy) -> Fraction:
         """The expected payoff of a legal strategy."""
         tallies = own.amount_weights()

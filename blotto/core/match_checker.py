@@ -59,14 +59,14 @@ class Matches:
 
     def mean(self, own: Strategy) -> Fraction:
         """Compute the expected payoff of a legal strategy."""
-        rows, weights, total = self._listed(own)
+        rows, weights, total = self.listed(own)
         earned, scale = self.payoffs(rows)
         return Fraction(earned.dot(weights), scale * total)
 
     def best_and_mean(self, own: Strategy) -> tuple[Response, Fraction]:
         """Do the work of `best` and of `mean` in one pass over the opponent's allocations."""
         rows = self.allocations()
-        own_rows, weights, total = self._listed(own)
+        own_rows, weights, total = self.listed(own)
         parts = np.array_split(rows, 1 + (len(rows) - 1) // _PAIRS_AT_ONCE)
         parts[-1] = np.concatenate([parts[-1], own_rows])
         candidates = []
@@ -79,12 +79,8 @@ class Matches:
 
     def payoffs(self, rows: Array) -> tuple[Array, int]:
         """The expected payoff of each allocation, as Python integers over a denominator."""
-        gains, total = self._gains, self._of_whole_matches(rows)
-        separate = np.array(gains.totals, dtype=object)[rows.sum(axis=1)]
-        for places, by_amount in gains.fields:
-            for place in places if any(by_amount) else ():
-                separate += np.array(by_amount, dtype=object)[rows[:, place]]
-        total.add(separate, Fraction(1, gains.scale))
+        total = self._of_whole_matches(rows)
+        total.add(self._gains.at(rows), Fraction(1, self._gains.scale))
         return total.numerators.astype(object), total.denominator
 
     def scores(self, rows: Array) -> tuple[Array, int]:
@@ -96,7 +92,7 @@ class Matches:
     def _gains(self) -> Gains:
         return gains_against(self._model, self._player, self._against)
 
-    def _listed(self, own: Strategy) -> tuple[Array, Array, int]:
+    def listed(self, own: Strategy) -> tuple[Array, Array, int]:
         """List a strategy as rows, their whole weights, and the sum of those.
 
         Its shuffle is left out if the opponent's makes the order of those amounts irrelevant.

@@ -6,8 +6,8 @@ then gains for sure at least
 
     m − Σ doubt(y)·|d(y) − m|.
 
-In an additive game this is taken for each battlefield and for the totals, so the best deviation is
-one more dynamic programme. In any other game y is a whole allocation, and every deviation is tried.
+This is taken for each term of the payoff: y is the amount on a battlefield, the total, or under a
+score the whole allocation. So in an additive game the best deviation is one dynamic programme.
 """
 
 from __future__ import annotations
@@ -131,8 +131,29 @@ def with_sure_gap(model: Model, certificate: Certificate, a: Play, b: Play) -> C
 
 def sure_deviation(model: Model, player: int, own: Play, other: Play) -> Deviation:
     """Find the allocation that gains the player most for sure. The gain is never below 0."""
-    found = (_by_marginals if model.additive else _by_listing)(model, player, own, other)
-    return Deviation(found.allocation, max(found.gain, Fraction(0)))
+    gains = _sure_gains(model, player, own, other)
+    if model.additive:
+        best = checker.best_for(model, player, gains)
+        return Deviation(best.allocation, max(best.payoff, Fraction(0)))
+    # Try the allocations in falling order of their true gain, which bounds their sure gain.
+    matches = Matches(model, player, other.strategy)
+    allocations, (played, weights, total) = matches.allocations(), matches.listed(own.kept)
+    payoffs, denominator = matches.payoffs(np.concatenate([allocations, played]))
+    true_gains = payoffs[: len(allocations)] * total - payoffs[len(allocations) :].dot(weights)
+    order = np.argsort(-true_gains, kind="stable")[: (true_gains > 0).sum()]
+    found = Deviation(tuple(played[0].tolist()), Fraction(0))
+    for start in range(0, len(order), _DEVIATIONS_AT_ONCE):
+        if Fraction(true_gains[order[start]], denominator * total) <= found.gain:
+            break
+        tried = allocations[order[start : start + _DEVIATIONS_AT_ONCE]]
+        values, unit = _whole_payoffs(model, player, np.concatenate([tried, played]), other)
+        advantages = values[: len(tried)].astype(object) * total - weights.dot(values[len(tried) :])
+        of_whole = _sure_means(advantages, other.rows.weights, other.rows.doubts)
+        unit *= total * other.rows.weights.sum() ** 2
+        sure = of_whole * gains.scale + gains.at(tried) * unit
+        if (gain := Fraction(sure.max(), unit * gains.scale)) > found.gain:
+            found = Deviation(tuple(tried[sure.argmax()].tolist()), gain)
+    return found
 
 
 def _sure_means(values: Array, weights: Array, doubts: Array) -> Array:
@@ -143,8 +164,8 @@ def _sure_means(values: Array, weights: Array, doubts: Array) -> Array:
     return np.asarray(means * total - distances.dot(doubts))
 
 
-def _by_marginals(model: Model, player: int, own: Play, other: Play) -> Deviation:
-    """Find the best sure gain in an additive game, in which it is a sum over the battlefields."""
+def _sure_gains(model: Model, player: int, own: Play, other: Play) -> Gains:
+    """Work out what each amount on each battlefield, and each total, adds to a sure gain."""
     places: dict[object, list[int]] = defaultdict(list)  # that are alike, and are played alike
     for place, field in enumerate(model.fields):
         places[field, *map(tuple, own.marginals[place] + other.marginals[place])].append(place)
@@ -163,9 +184,7 @@ def _by_marginals(model: Model, player: int, own: Play, other: Play) -> Deviatio
         terms.append((gains, denominator * (own_total * other_total) ** 2))
     common = math.lcm(*(denominator for _, denominator in terms))
     *rows, totals = [(gains * (common // denominator)).tolist() for gains, denominator in terms]
-    by_field = list(zip(places.values(), rows, strict=True))
-    best = checker.best_for(model, player, Gains(by_field, totals, common))
-    return Deviation(best.allocation, best.payoff)
+    return Gains(list(zip(places.values(), rows, strict=True)), totals, common)
 
 
 def _payoffs(model: Model, player: int, place: int, amounts: Array) -> tuple[Array, int]:
@@ -180,7 +199,7 @@ def _payoffs(model: Model, player: int, place: int, amounts: Array) -> tuple[Arr
     field = model.fields[place] if place < len(model.fields) else None
     cost = against(field.costs[player] if field else model.sides[player].obtainment)
     paid = np.broadcast_to(cost.numerators.reshape(len(cost), -1), (len(cost), len(amounts)))
-    if not field:
+    if not field or model.score:
         return -paid, cost.denominator
     valuation = field.valued_by(player).take(amounts, 1 - player)
     won = valuation.numerators if player == A else -valuation.numerators.T
@@ -189,28 +208,25 @@ def _payoffs(model: Model, player: int, place: int, amounts: Array) -> tuple[Arr
     return payoffs, weight.denominator * cost.denominator
 
 
-def _by_listing(model: Model, player: int, own: Play, other: Play) -> Deviation:
-    """Try the allocations in falling order of their true gain, which bounds their sure gain."""
-    matches = Matches(model, player, other.strategy)
-    allocations = matches.allocations()
-    payoffs, denominator = matches.payoffs(allocations)
-    usual = matches.mean(own.kept)
-    columns = [Matches(model, player, row) for row in other.pure()]
-    usual_by_column = [column.mean(own.kept) for column in columns]
-    order = np.argsort(-payoffs, kind="stable")
-    best = Deviation(tuple(allocations[order[0]].tolist()), Fraction(0))
-    for start in range(0, len(order), _DEVIATIONS_AT_ONCE):
-        if Fraction(payoffs[order[start]], denominator) - usual <= best.gain:
-            break
-        tried = allocations[order[start : start + _DEVIATIONS_AT_ONCE]]
-        earned = [column.payoffs(tried) for column in columns]
-        common = math.lcm(*(x for _, x in earned), *(x.denominator for x in usual_by_column))
-        advantages = [
-            integers * (common // below) - int(mean * common)
-            for (integers, below), mean in zip(earned, usual_by_column, strict=True)
-        ]
-        gains = _sure_means(np.array(advantages).T, other.rows.weights, other.rows.doubts)
-        gain = Fraction(gains.max(), common * other.rows.weights.sum() ** 2)
-        if gain > best.gain:
-            best = Deviation(tuple(tried[gains.argmax()].tolist()), gain)
-    return best
+def _whole_payoffs(model: Model, player: int, rows: Array, other: Play) -> tuple[Array, int]:
+    """Return the score less the costs of whole allocations, by own row and the opponent's row.
+
+    They are whole numbers over a denominator. Against a shuffled row they are its mean.
+    """
+    side, theirs, terms = model.sides[player], other.rows.outcomes, []
+    if other.strategy.shuffle:
+        columns = [Matches(model, player, row).scores(rows) for row in other.pure()]
+        common = math.lcm(*(denominator for _, denominator in columns))
+        return np.array([x.astype(object) * (common // below) for x, below in columns]).T, common
+    if score := model.scored_by(player):
+        values, denominator = score.table(*((rows, theirs) if player == A else (theirs, rows)))
+        terms.append((values if player == A else -values.T, Fraction(1, denominator)))
+    if side.allocation_cost:
+        values, denominator = side.allocation_cost.table(rows, theirs)
+        terms.append((values, Fraction(-1, denominator)))
+    if linked := side.linked_cost:
+        paid = linked.function.values(rows)
+        terms.append((paid.numerators[:, None], -linked.factor / paid.denominator))
+    common = math.lcm(*(factor.denominator for _, factor in terms))
+    summed = sum(values.astype(object) * int(factor * common) for values, factor in terms)
+    return np.broadcast_to(np.array(summed, object), (len(rows), len(theirs))), common

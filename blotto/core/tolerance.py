@@ -24,7 +24,7 @@ from blotto.core.errors import InputError, located
 from blotto.core.model import A, B, Model
 from blotto.core.rationals import Number, to_fraction
 from blotto.core.sample import varied_allocations
-from blotto.core.table import KEPT_CELLS, Table
+from blotto.core.table import KEPT_CELLS, Array, Table
 
 SOLVE_TOLERANCE = 1e-9
 VERIFY_TOLERANCE = 1e-6
@@ -70,7 +70,7 @@ def scale_of(model: Model) -> Fraction:
         players = (A,) if model.opposed else (A, B)
         stakes = _least(_stakes_of(model, player) for player in players)
         if not stakes:
-            # A score that is flat on the sample may vary elsewhere, so costs cannot raise its scale.
+            # A score that is flat on the sample may vary elsewhere, so its scale is at most 1.
             stakes = _least([_least_cost_stake(model), Fraction(bool(model.score))]) or Fraction(1)
         elif (move := _cheapest_move(model)) > 10 * stakes:
             stakes = move
@@ -107,22 +107,25 @@ def _step(table: Table) -> Fraction:
     entry changes. The three entries are then compared. A cost of one amount has only the tie at 0.
     """
     keys = table.sort_keys().reshape(len(table), -1)  # in the order of the entries
-    rows, columns = keys.shape
-    ties = np.arange(min(rows, columns))[:, None]
-    triples = []  # of positions in the flattened table
-    for lines, own_stride, other_stride in ((keys, 1, columns), (keys.T, columns, 1)):
-        moves = np.arange(lines.shape[1]) - ties
-        differs = (lines[: len(ties)] != keys.diagonal()[:, None]) & (2 * abs(moves) >= ties)
-        # Where no entry differs, the nearest is the tie itself.
-        up, down = (
-            np.where(differs & (sign * moves > 0), sign * moves, keys.size).min(axis=1) % keys.size
-            for sign in (1, -1)
-        )
-        tie = ties[:, 0] * (own_stride + other_stride)
-        triples += np.column_stack([tie, tie + up * own_stride, tie - down * own_stride]).tolist()
-    distinct = {tuple(keys.flat[triple]): triple for triple in triples}.values()
-    entries = (table.take(triple, None).fractions() for triple in distinct)
+    columns, triples = keys.shape[1], {}
+    for k in range(min(keys.shape)):
+        tie, half = k * columns + k, (k + 1) // 2
+        for line, stride in ((keys[k], 1), (keys[:, k], columns)):
+            up, down = (_first_change(way, half) for way in (line[k:], line[k::-1]))
+            three = line[k], line[k + up], line[k - down]
+            triples[three] = (
+                tie,
+                tie + up * stride,
+                tie - down * stride,
+            )
+    entries = (table.take(positions, None).fractions() for positions in triples.values())
     return _least(abs(x - y) for three in entries for x, y in combinations(three, 2))
+
+
+def _first_change(entries: Array, least: int) -> int:
+    """Return the first index from `least` on whose entry differs from the first, or else 0."""
+    changes = (entries[least:] != entries[0]).nonzero()[0]
+    return least + int(changes[0]) if len(changes) else 0
 
 
 def _stake(table: Table, step: Fraction, widest: Fraction) -> Fraction:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from blotto.core.errors import BlottoError
-from blotto.monitor import Alarm, Monitor, OutOfTime, alarm
+from blotto.monitor import Monitor, OutOfTime
 from blotto.results.solution import Solution
 
 
@@ -63,11 +63,11 @@ class Interrupted(KeyboardInterrupt):
 
 @contextmanager
 def within(monitor: Monitor, work: str) -> Iterator[None]:
-    """Raise `Uncertified` if the `work` in the body passes the time limit. It always gets a second."""
+    """Raise `Uncertified` if the body passes the time limit. It always gets a second."""
     try:
-        with alarm(max(1.0, monitor.seconds_left)):
+        with monitor.enforced():
             yield
-    except Alarm:
+    except OutOfTime:
         raise Uncertified(f"{work} did not end within the time limit") from None
 
 

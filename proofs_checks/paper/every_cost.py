@@ -13,10 +13,9 @@ from itertools import pairwise
 
 import fast
 from blotto.core.rationals import show
-from blotto.games.game import Game
+from blotto.games.game import Game, Player
 from proofs_checks.paper.finding import BROKEN, CHECKED, Finding
 from proofs_checks.paper.formulas import corrected_range, parity_threshold
-from proofs_checks.paper.games import LINEAR_COSTS
 
 Formula = Callable[[int, int, Fraction], tuple[Fraction, Fraction]]
 
@@ -37,7 +36,8 @@ def finding(formula: Formula = corrected_range) -> Finding:
 
 def _disagreements(formula: Formula, n: int, budget: int) -> Iterator[Fraction]:
     """Yield each cost at which the formula differs from the trace of one game."""
-    game = Game.from_dict(LINEAR_COSTS).with_parameters({"n": n, "budget": budget})
+    player = Player(budget, obtainment_cost="c * x")
+    game = Game(n, player, player, parameters={"c": _LOW})
     trace = fast.trace(game, "c", _LOW, _HIGH)
     inverses = (x for m in range(1, int(1 / _LOW)) for x in (Fraction(m), parity_threshold(n, m)))
     points = sorted({_LOW, _HIGH, *trace.breakpoints, *(1 / k for k in inverses)})

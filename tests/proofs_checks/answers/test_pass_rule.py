@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import blotto
 import fast
-from blotto import Game
+from blotto import Game, Player
 from blotto.core.sure_gap import Play, sure_deviation
 from proofs_checks import verify_answer
 from proofs_checks.strategies import allocations, games, mixed_strategies
@@ -160,7 +160,18 @@ def test_verify_passes_what_solve_certified(keys, tolerance):
         assert verify_answer(game, answer, tolerance=tolerance)
 
 
-@given(games(max_budget=3, general_sum=True) | games(max_budget=3, majority=True), st.data())
+LINKED = st.sampled_from(
+    [
+        Game(2, Player(3, allocation_cost=cost, allowed="x[1] != 2"), 3, score=score)
+        for cost in (None, "max(x) / 3", "max(x * y) / 5")
+        for score in (None, "total + v[1] * v[2]")
+    ]
+)
+
+
+@given(
+    games(max_budget=3, general_sum=True) | games(max_budget=3, majority=True) | LINKED, st.data()
+)
 def test_the_sure_gain_is_the_regret_without_doubt_and_holds_however_chances_are_read(game, data):
     own, other = (data.draw(mixed_strategies(game, player=p, max_size=3)) for p in "AB")
 
