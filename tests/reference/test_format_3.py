@@ -260,3 +260,19 @@ def test_a_key_is_generated_on_request_only(option, key):
     for _ in range(20):
         assert repr(key) in str(generator.game(Scope(**{option: True})))
         assert repr(key) not in str(generator.game(Scope(general_sum=True)))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_new_keys_keep_to_the_rest_of_the_scope(kind):
+    narrow = {"identical": True, "spend_all": True, **dict.fromkeys(kind.split(), True)}
+    generator = Generator(random.Random(0).randint, decimals=True)
+    for _ in range(10):
+        description = generator.game(Scope(**narrow))
+        assert len(set(map(str, description["battlefields"]))) == 1
+        assert all(side.spend_all for side in Game.from_dict(description).model.sides)
+
+
+@pytest.mark.parametrize("kind", ["majority positional", "general_sum lottery"])
+def test_options_that_exclude_each_other_are_refused(kind):
+    with pytest.raises(blotto.InputError, match="choose one"):
+        games_of(kind)
