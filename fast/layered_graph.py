@@ -188,6 +188,3 @@ def trace_back(history: Sequence[tuple[Array, Array]]) -> Array:
         columns.append(amounts[rows])
         rows = parents[rows]
     return np.array(columns[::-1]).T
-
-
-overlay = north_west_corner

@@ -51,6 +51,3 @@ def _product_flow(graph: Graph, cell_weights: Floats) -> Floats:
         sums = np.bincount(graph.tail[arcs] - first, arc_weights[arcs], beyond - first)
         node_weights[first:beyond] = np.maximum(sums / sums.max(), 1e-100)
     return graph.branching(arc_weights)
-
-
-spread_flow = maximum_entropy_flow

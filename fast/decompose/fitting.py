@@ -154,6 +154,3 @@ class _Calibration:
             length *= 0.7
         self._multipliers = self._multipliers + length * change
         return direction, length
-
-
-fitted = fit_mixture
