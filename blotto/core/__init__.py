@@ -1,14 +1,14 @@
-"""All that one must trust once a game is tabulated. It imports nothing else of the project.
+"""All that one must trust, once a game is tabulated, is in this package.
 
-Read it in this order:
+It imports nothing else of the project. Read it in this order:
 
-1. `table`, `model`: a game as exact tables.
-2. `strategy`: a mixed strategy, with exact probabilities.
-3. `gains`, `checker`: payoffs, best responses and regrets. They are reported in a `certificate`.
-4. `tolerance`, `sure_gap`: the rule by which play passes. `sample` serves a score's scale.
-5. `measure`, `extreme_checker`: the range of a statistic over all equilibria.
-6. `piece_checker`: equilibria for a whole interval of a cost.
-7. `shuffling`, `classes`, `match_checker`: step 3, where payoffs do not add over battlefields.
+1. `table` and `model` hold a game as exact tables. `minimums` takes the minimums off the amounts.
+2. `strategy` holds a mixed strategy, with exact probabilities.
+3. `gains` and `checker` find payoffs, best responses and regrets, and report a `certificate`.
+4. `shuffling`, `classes` and `match_checker` do so where allocations must be listed.
+5. `tolerance` and `sure_gap` say which play passes. `sample` serves the scale of a score.
+6. `measure` and `extreme_checker` prove the range of a statistic over all equilibria.
+7. `piece_checker` proves equilibria for a whole interval of a cost parameter.
 
 `rationals`, `interval`, `errors` and `limits` read and show numbers, and refuse bad ones.
 """

@@ -38,7 +38,10 @@ from blotto.core.table import Array
 
 
 def check(model: Model, a: Strategy, b: Strategy, allowed_gap: Fraction) -> Certificate:
-    """Everything that can be said of a pair of strategies. Raises if one is illegal."""
+    """Find both players' payoffs, costs and best responses, and bound the value if there is one.
+
+    Raises `IllegalStrategy` if a strategy breaks a rule of the game.
+    """
     require_playable(model, A, a)
     require_playable(model, B, b)
     first = _outcome(model, A, a, b)
@@ -53,7 +56,7 @@ def check(model: Model, a: Strategy, b: Strategy, allowed_gap: Fraction) -> Cert
 
 
 def best_response(model: Model, player: int, against: Strategy) -> Response:
-    """The player's best allocation against the opponent's strategy, and its expected payoff."""
+    """Find the player's best allocation against the opponent's strategy, and its payoff."""
     require_playable(model, 1 - player, against)
     if model.additive:
         return best_for(model, player, gains_against(model, player, against))
@@ -61,16 +64,16 @@ def best_response(model: Model, player: int, against: Strategy) -> Response:
 
 
 def expected_payoff(model: Model, player: int, own: Strategy, against: Strategy) -> Fraction:
-    """The player's payoff, net of costs, where both strategies are legal."""
+    """Compute the player's expected payoff, net of costs. Both strategies must be legal."""
     if model.additive:
         return gains_against(model, player, against).mean(own)
     return Matches(model, player, against).mean(own)
 
 
 def guarantee(model: Model, player: int, strategy: Strategy) -> Fraction:
-    """The least that `strategy` earns the player in the zero-sum game of an opposed model."""
-    reply = best_response(model, 1 - player, strategy)
-    return -reply.payoff - _own_cost(model, player, strategy)
+    """Find the least that `strategy` earns the player in an opposed model's zero-sum game."""
+    response = best_response(model, 1 - player, strategy)
+    return -response.payoff - _own_cost(model, player, strategy)
 
 
 def require_playable(model: Model, player: int, strategy: Strategy) -> None:
@@ -122,6 +125,7 @@ def _own_cost(model: Model, player: int, strategy: Strategy) -> Fraction:
 
 
 def _outcome(model: Model, player: int, own: Strategy, against: Strategy) -> Outcome:
+    """Work out one player's payoff, resources, cost and best response."""
     if model.additive:
         gains = gains_against(model, player, against)
         payoff, best = gains.mean(own), best_for(model, player, gains)
@@ -136,11 +140,14 @@ def _outcome(model: Model, player: int, own: Strategy, against: Strategy) -> Out
 
 
 @dataclass(frozen=True)
-class _Plan:
-    """For some battlefields, the best gain by resources used. One battlefield has no parts."""
+class _Stage:
+    """A table of the dynamic programme: the best gain on some battlefields, by resources used.
+
+    `parts` are the two tables from which it was joined. That of one battlefield has none.
+    """
 
     best: dict[int, int]  # in rising order of resources
-    parts: tuple[_Plan, _Plan] | None = None
+    parts: tuple[_Stage, _Stage] | None = None
 
 
 def best_for(model: Model, player: int, gains: Gains) -> Response:
@@ -148,14 +155,14 @@ def best_for(model: Model, player: int, gains: Gains) -> Response:
     side, minimums = model.sides[player], model.minimums(player)
     may_drop = not side.spend_all and gains.totals == sorted(gains.totals, reverse=True)
 
-    def plan(options: list[tuple[int, int]], parts: tuple[_Plan, _Plan] | None) -> _Plan:
+    def stage(options: list[tuple[int, int]], parts: tuple[_Stage, _Stage] | None) -> _Stage:
         kept = options[:1]
         for used, gain in options[1:]:
             if not may_drop or gain > kept[-1][1]:
                 kept.append((used, gain))
-        return _Plan(dict(kept), parts)
+        return _Stage(dict(kept), parts)
 
-    def join(left: _Plan, right: _Plan) -> _Plan:
+    def join(left: _Stage, right: _Stage) -> _Stage:
         best: dict[int, int] = {}
         for used, gain in left.best.items():
             for more, extra in right.best.items():
@@ -164,19 +171,19 @@ def best_for(model: Model, player: int, gains: Gains) -> Response:
                     break
                 if total not in best or gain + extra > best[total]:
                     best[total] = gain + extra
-        return plan(sorted(best.items()), (left, right))
+        return stage(sorted(best.items()), (left, right))
 
-    def repeat(one: _Plan, copies: int) -> _Plan:
+    def repeat(one: _Stage, copies: int) -> _Stage:
         if copies == 1:
             return one
         half = repeat(one, copies // 2)
         return join(join(half, half), one) if copies % 2 else join(half, half)
 
-    plans = []
+    stages = []
     for same, row in gains.fields:
         options = list(enumerate(row))[minimums[same[0]] :]
-        plans.append(repeat(plan(options, None), len(same)))
-    whole = functools.reduce(join, plans)
+        stages.append(repeat(stage(options, None), len(same)))
+    whole = functools.reduce(join, stages)
     totals = [side.budget] if side.spend_all else whole.best
     total = max(totals, key=lambda used: whole.best[used] + gains.totals[used])
     order = [index for same, _ in gains.fields for index in same]
@@ -185,18 +192,18 @@ def best_for(model: Model, player: int, gains: Gains) -> Response:
     return Response(tuple(amount for _, amount in placed), payoff)
 
 
-def _amounts(whole: _Plan, total: int) -> Iterator[int]:
-    """The amounts, battlefield by battlefield, that attain whole.best[total]."""
+def _amounts(whole: _Stage, total: int) -> Iterator[int]:
+    """Trace back the amounts, battlefield by battlefield, that attain `whole.best[total]`."""
     pending = [(whole, total)]
     while pending:
-        plan, used = pending.pop()
-        if plan.parts is None:
+        stage, used = pending.pop()
+        if stage.parts is None:
             yield used
             continue
-        left, right = plan.parts
+        left, right = stage.parts
         share = next(
             more
             for more, extra in right.best.items()
-            if left.best.get(used - more) == plan.best[used] - extra
+            if left.best.get(used - more) == stage.best[used] - extra
         )
         pending += [(right, share), (left, used - share)]

@@ -1,4 +1,4 @@
-"""What each choice of a player earns against a fixed opponent, from the player's own tables.
+"""A player's expected gain from each amount, against a fixed strategy of the opponent.
 
 The players draw independently, so this needs only the opponent's marginals: the chances of each
 amount on each battlefield, and of each total. A score, and a cost of whole allocations, are left to
@@ -23,7 +23,7 @@ from blotto.core.table import Array, Table
 
 @dataclass(frozen=True)
 class Gains:
-    """A player's expected payoff from each choice, times `scale`."""
+    """A player's expected payoff from each amount and from each total, times `scale`."""
 
     fields: list[tuple[list[int], list[int]]]  # (battlefields that share them, gain by amount)
     totals: list[int]  # by total obtained
@@ -38,7 +38,7 @@ class Gains:
         return np.asarray(summed)
 
     def mean(self, own: Strategy) -> Fraction:
-        """The expected payoff of a legal strategy."""
+        """Compute the expected payoff of a legal strategy."""
         tallies = own.amount_weights()
         earned = _dot(self.totals, own.total_weights())
         earned += sum(_dot(row, tallies[i]) for indices, row in self.fields for i in indices)
@@ -52,11 +52,15 @@ class _Row(NamedTuple):
     factor: Fraction
 
     def times(self, scale: int) -> Array:
+        """Return the row's numbers times `scale`, which must make them whole."""
         return self.integers * (self.factor.numerator * (scale // self.factor.denominator))
 
 
 def gains_against(model: Model, player: int, against: Strategy) -> Gains:
-    """Battlefields of one kind, on which the opponent plays alike, are worked out once."""
+    """Tabulate the player's gains, net of costs, against the opponent's strategy.
+
+    Identical battlefields on which the opponent has the same marginals are worked out once.
+    """
     alike: dict[tuple[Field, Tally], list[int]] = defaultdict(list)
     for index, kind in enumerate(zip(model.fields, against.amount_weights(), strict=True)):
         alike[kind].append(index)
@@ -77,7 +81,7 @@ def gains_against(model: Model, player: int, against: Strategy) -> Gains:
 
 
 def expectation(strategy: Strategy, per_field: Sequence[Table], of_total: Table) -> Fraction:
-    """The mean of Σ per_field[i][amount on i] + of_total[total], for a legal strategy."""
+    """Compute the mean of Σ per_field[i][amount on i] + of_total[total] under a strategy."""
     terms = Counter(zip(per_field, strategy.amount_weights(), strict=True))
     terms[of_total, strategy.total_weights()] += 1
     scale = math.lcm(*{table.denominator for table, _ in terms})
@@ -89,13 +93,14 @@ def expectation(strategy: Strategy, per_field: Sequence[Table], of_total: Table)
 
 
 def _cost(table: Table, opponent: Tally) -> _Row:
+    """Give a cost by the player's own amount, averaged over the opponent's if it reads that."""
     if len(table.shape) == 1:
         return _Row(table.numerators, Fraction(1, table.denominator))
     return _averaged(table, 1, opponent)
 
 
 def _averaged(table: Table, axis: int, opponent: Tally) -> _Row:
-    """The mean over the opponent's amount, which indexes the given axis."""
+    """Average a table over the opponent's amount, which indexes the given axis."""
     amounts, weights = zip(*opponent, strict=True)
     cells = table.take(amounts, axis)
     by_own_amount = cells.numerators if axis == 1 else cells.numerators.T
@@ -104,4 +109,5 @@ def _averaged(table: Table, axis: int, opponent: Tally) -> _Row:
 
 
 def _dot(row: list[int], tally: Tally) -> int:
+    """Sum the row's entry at each amount of the tally, times that amount's weight."""
     return sum(row[amount] * weight for amount, weight in tally)

@@ -1,4 +1,4 @@
-"""Proved bounds on a number, which act as that number where they meet."""
+"""An interval holds proved bounds on a number, and acts as that number where they meet."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from blotto.core.rationals import show, show_decimal
 
 
 def _as_number(operation: Callable[..., Any], reflected: bool = False) -> Callable[..., Any]:
-    """The method that applies `operation` to the number that an exact interval is."""
+    """Make a method that applies `operation` to the number that an exact interval is."""
 
     def method(*operands: Any) -> Any:
         exact = [x.number if isinstance(x, Interval) else x for x in operands]
@@ -24,9 +24,29 @@ def _as_number(operation: Callable[..., Any], reflected: bool = False) -> Callab
 
 @dataclass(frozen=True, eq=False)
 class Interval:
-    """Proved bounds on a number. `float()` gives the middle; `in` tests a candidate.
+    """Proved bounds on a number, such as the value of a game.
 
-    Where the bounds meet, it compares and calculates as that `Fraction` does.
+    `float()` gives the middle, and `in` tests a candidate. Where the bounds meet, the interval
+    compares and calculates as that `Fraction` does.
+
+    Parameters
+    ----------
+    lower, upper : Fraction
+        The bounds, which belong to the interval.
+
+    Raises
+    ------
+    TypeError
+        In arithmetic or an ordering, if the bounds do not meet.
+
+    Examples
+    --------
+    >>> from fractions import Fraction
+    >>> bounds = Interval(Fraction(1, 4), Fraction(3, 4))
+    >>> float(bounds), Fraction(1, 3) in bounds
+    (0.5, True)
+    >>> Interval(Fraction(1, 3), Fraction(1, 3)) * 3
+    Fraction(1, 1)
     """
 
     lower: Fraction
@@ -34,32 +54,38 @@ class Interval:
 
     @property
     def number(self) -> Fraction:
-        """The number itself, where the bounds meet."""
+        """The number itself. If the bounds do not meet, this raises `TypeError`."""
         if self.lower != self.upper:
             raise TypeError(f"{self} is not exact; use float(), or solve with exact=True")
         return self.lower
 
     def __contains__(self, value: Fraction | float) -> bool:
+        """Say whether a number lies within the bounds."""
         return self.lower <= value <= self.upper
 
     def __float__(self) -> float:
+        """Return the middle."""
         return float((self.lower + self.upper) / 2)
 
     def __str__(self) -> str:
+        """Write the number, or both bounds rounded outwards to 12 digits."""
         if self.lower == self.upper:
             return show(self.lower, 12)
         lower = show_decimal(self.lower, 12, decimal.ROUND_FLOOR)
         return f"{lower} to {show_decimal(self.upper, 12, decimal.ROUND_CEILING)}"
 
     def __format__(self, specification: str) -> str:
+        """Format the middle as a float. Without a specification, do as `str` does."""
         return format(float(self), specification) if specification else str(self)
 
     def __eq__(self, other: object) -> bool:
+        """Say whether the other has the same bounds, or is the number at which they meet."""
         if isinstance(other, Interval):
             return (self.lower, self.upper) == (other.lower, other.upper)
         return self.lower == self.upper and self.lower == other
 
     def __hash__(self) -> int:
+        """Hash as the number does, if the bounds meet."""
         return hash(self.lower if self.lower == self.upper else (self.lower, self.upper))
 
     __add__ = __radd__ = _as_number(operator.add)

@@ -1,7 +1,9 @@
-"""The exact checker for payoffs of the whole match. It tries every allocation.
+"""The exact checker for games that are not additive tries every legal allocation.
 
-Marginals do not determine such payoffs, so each allocation of the player meets each one that the
-opponent plays. Two short cuts keep that exact:
+A cost or a rule of the player's own allocation takes one pass over those allocations, against the
+opponent's marginals. Marginals do not determine a score, or a cost that reads both allocations, so
+for those each allocation of the player meets each one that the opponent plays. Two short cuts keep
+that exact:
 
 1. Where the opponent shuffles identical battlefields, the order of the player's own amounts on
    those does not matter, and one allocation of each class stands for all.
@@ -78,18 +80,23 @@ class Matches:
         return max(candidates, key=lambda response: response.payoff), mean
 
     def payoffs(self, rows: Array) -> tuple[Array, int]:
-        """The expected payoff of each allocation, as Python integers over a denominator."""
+        """Compute the expected payoff of each row, as Python integers over a denominator."""
         total = self._of_whole_matches(rows)
         total.add(self._gains.at(rows), Fraction(1, self._gains.scale))
         return total.numerators.astype(object), total.denominator
 
     def scores(self, rows: Array) -> tuple[Array, int]:
-        """The part of those that is no sum of tables, in machine integers where they suffice."""
+        """Compute each row's expected score, less its costs of whole allocations.
+
+        The result is an array of integers, which are machine integers where those suffice, and
+        their denominator. The tables of amounts and totals are left out.
+        """
         total = self._of_whole_matches(rows)
         return total.numerators, total.denominator
 
     @cached_property
     def _gains(self) -> Gains:
+        """The part of the payoffs that adds over the battlefields and the totals."""
         return gains_against(self._model, self._player, self._against)
 
     def listed(self, own: Strategy) -> tuple[Array, Array, int]:
@@ -155,6 +162,7 @@ class Matches:
             yield cells.sum(axis=0) if len(part) > 1 else cells[0], denominator
 
     def _require_affordable(self, rows: int) -> None:
+        """Refuse to play so many of the player's allocations against the opponent's strategy."""
         require_affordable(self._model, self._player, rows, count_allocations(self._against))
 
 
@@ -195,7 +203,7 @@ def _alike(model: Model, player: int, rows: Array, others: Array) -> tuple[Array
 
 @lru_cache(maxsize=2)
 def _levels(valuation: Table, player: int, opposing: tuple[int, ...]) -> Array:
-    """Number the player's amounts, so that those with one number meet the same valuations."""
+    """Label the player's amounts, so that those with one label meet the same valuations."""
     met = valuation.take(opposing, 1 - player).sort_keys()
     by_own_amount = met if player == A else met.T
     changes = (by_own_amount[1:] != by_own_amount[:-1]).any(axis=1)

@@ -64,7 +64,10 @@ class AllocationFunction(Protocol):
     # Whether it sees a match only through the valuations, and stays the same when identical
     # battlefields change places.
     anonymous: bool
-    most_pairs: int  # the most pairs of allocations at which one check may evaluate it
+
+    @property
+    def most_pairs(self) -> int:
+        """The most pairs of allocations at which one check may evaluate it."""
 
     def table(self, first: Array, second: Array) -> tuple[Array, int]:
         """Evaluate it for each row of `first` against each row of `second`.
@@ -304,7 +307,8 @@ class Model:
         if side.rule and allocations:
             allowed = side.rule.allows(np.array(allocations))
             if not allowed.all():
-                raise illegal(allocations[allowed.argmin()], f"breaks the rule {side.rule.text}")
+                first = allocations[int(allowed.argmin())]
+                raise illegal(first, f"breaks the rule {side.rule.text}")
 
 
 def identical_places(model: Model, among: Iterable[int]) -> list[tuple[int, ...]]:

@@ -1,4 +1,4 @@
-"""A mixed strategy: allocations with exact probabilities."""
+"""A mixed strategy is a list of allocations with exact probabilities."""
 
 from __future__ import annotations
 
@@ -32,8 +32,34 @@ Groups = tuple[tuple[int, ...], ...]  # of battlefields, by index
 class Strategy:
     """A probability distribution over allocations, likeliest first.
 
-    Give a mapping, or pairs of an allocation and its probability. The probabilities must sum to
-    exactly 1. Repeated allocations are merged. Iterating gives the pairs back.
+    Iterating gives the pairs of an allocation and its probability.
+
+    Parameters
+    ----------
+    chances : dict, or iterable of pairs
+        Each allocation with its probability, which may be a `Fraction`, a decimal, or text such as
+        "1/3". Repeated allocations are merged, and those with probability 0 are dropped.
+
+    Attributes
+    ----------
+    allocations : tuple of tuple of int
+        The allocations that are played.
+    weights : tuple of int
+        Their probabilities times `denominator`.
+    denominator : int
+        The least common denominator of the probabilities.
+
+    Raises
+    ------
+    IllegalStrategy
+        If a probability is negative, their sum is not exactly 1, or an amount is not whole.
+    InputError
+        If `chances` has another form.
+
+    Examples
+    --------
+    >>> Strategy({(2, 0): "1/3", (1, 1): "2/3"})
+    Strategy({(1, 1): '2/3', (2, 0): '1/3'})
     """
 
     allocations: tuple[Allocation, ...]
@@ -59,12 +85,34 @@ class Strategy:
 
     @classmethod
     def from_weights(cls, weighted: Iterable[tuple[Allocation, int]]) -> Strategy:
-        """Play each allocation in proportion to a whole-number weight, such as a count."""
+        """Make the strategy that plays each allocation in proportion to a weight, such as a count.
+
+        Parameters
+        ----------
+        weighted : iterable of pairs
+            Each allocation with its weight, which is a whole number.
+
+        Returns
+        -------
+        Strategy
+            The strategy whose probabilities are the weights divided by their sum.
+
+        Raises
+        ------
+        IllegalStrategy
+            If a weight is negative, or none is positive.
+
+        Examples
+        --------
+        >>> Strategy.from_weights([((2, 0), 10), ((1, 1), 30)])
+        Strategy({(1, 1): '3/4', (2, 0): '1/4'})
+        """
         strategy = cls.__new__(cls)
         strategy._fill((to_allocation(x), operator.index(weight)) for x, weight in weighted)
         return strategy
 
     def _fill(self, weighted: Iterable[tuple[Allocation, int]]) -> None:
+        """Set the attributes from allocations with whole weights, merged and in lowest terms."""
         merged: dict[Allocation, int] = defaultdict(int)
         for allocation, weight in weighted:
             if weight < 0:
@@ -90,7 +138,7 @@ class Strategy:
 
     @property
     def drawn(self) -> Strategy:
-        """The strategy before that shuffle, which may have far fewer allocations."""
+        """The strategy before its `shuffle`, which may have far fewer allocations."""
         return self
 
     @cached_property
@@ -99,17 +147,21 @@ class Strategy:
         return tuple(Fraction(weight, self.denominator) for weight in self.weights)
 
     def __iter__(self) -> Iterator[tuple[Allocation, Fraction]]:
+        """Yield each allocation with its probability, likeliest first."""
         return zip(self.allocations, self.probabilities, strict=True)
 
     def __len__(self) -> int:
+        """Count the allocations that have a positive probability."""
         return len(self.allocations)
 
     def __repr__(self) -> str:
+        """Show the ten likeliest allocations."""
         shown = [f"{x}: '{to_text(p)}'" for (x, p), _ in zip(self, range(10), strict=False)]
         return "Strategy({" + ", ".join(shown + ["..."] * (len(self) > 10)) + "})"
 
     @cached_property
     def _tallies(self) -> tuple[Tally, ...]:
+        """The weight of each amount on each battlefield, and last that of each total."""
         columns = [*zip(*self.allocations, strict=True), map(sum, self.allocations)]
         tallies = []
         for column in columns:
@@ -120,22 +172,72 @@ class Strategy:
         return tuple(tallies)
 
     def amount_weights(self) -> tuple[Tally, ...]:
-        """Per battlefield, the pairs (amount, its probability times `denominator`)."""
+        """Give the exact marginal distribution of the amount on each battlefield.
+
+        Returns
+        -------
+        tuple
+            For each battlefield, the pairs of an amount and its probability times `denominator`.
+
+        Examples
+        --------
+        >>> Strategy({(2, 0): "1/3", (1, 0): "2/3"}).amount_weights()
+        (((1, 2), (2, 1)), ((0, 3),))
+        """
         return self._tallies[:-1]
 
     def total_weights(self) -> Tally:
-        """The pairs (total obtained, its probability times `denominator`)."""
+        """Give the exact distribution of the resources obtained.
+
+        Returns
+        -------
+        tuple
+            The pairs of a total and its probability times `denominator`, in rising order.
+
+        Examples
+        --------
+        >>> Strategy({(2, 0): "1/3", (1, 0): "2/3"}).total_weights()
+        ((1, 2), (2, 1))
+        """
         return self._tallies[-1]
 
     def expected_amounts(self) -> tuple[Fraction, ...]:
-        """The expected amount on each battlefield."""
+        """Compute the expected amount on each battlefield.
+
+        Returns
+        -------
+        tuple of Fraction
+            One exact mean for each battlefield.
+
+        Examples
+        --------
+        >>> Strategy({(2, 0): "1/2", (1, 1): "1/2"}).expected_amounts()
+        (Fraction(3, 2), Fraction(1, 2))
+        """
         sums = (sum(x * weight for x, weight in tally) for tally in self.amount_weights())
         return tuple(Fraction(total, self.denominator) for total in sums)
 
     def sample(self, count: int = 1, *, seed: int | None = None) -> list[Allocation]:
-        """Independent draws, with exactly the right chances. A seed repeats them.
+        """Draw allocations independently, with exactly the strategy's probabilities.
 
-        Without a seed they come from the operating system, so that an opponent cannot foresee them.
+        Parameters
+        ----------
+        count : int, default 1
+            The number of draws.
+        seed : int, optional
+            A seed that repeats the draws. Without one they come from the operating system, so that
+            an opponent cannot foresee them.
+
+        Returns
+        -------
+        list of tuple of int
+            The allocations drawn.
+
+        Examples
+        --------
+        >>> draws = Strategy({(2, 0): "1/2", (1, 1): "1/2"}).sample(50, seed=1)
+        >>> len(draws), sorted(set(draws))
+        (50, [(1, 1), (2, 0)])
         """
         source = random.SystemRandom() if seed is None else random.Random(seed)
         ends, draws = list(accumulate(self.drawn.weights)), []
@@ -149,7 +251,18 @@ class Strategy:
         return draws
 
     def marginals(self) -> Floats:
-        """The chance of each amount (column) on each battlefield (row), as a float array."""
+        """Give the probability of each amount on each battlefield, in floats.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row for each battlefield, and a column for each amount from 0 to the largest played.
+
+        Examples
+        --------
+        >>> Strategy({(2, 0): "1/4", (1, 1): "3/4"}).marginals().tolist()
+        [[0.0, 0.75, 0.25], [0.25, 0.75, 0.0]]
+        """
         tallies = self.amount_weights()
         chances = np.zeros((len(tallies), 1 + max(tally[-1][0] for tally in tallies)))
         for row, tally in zip(chances, tallies, strict=True):
@@ -159,7 +272,7 @@ class Strategy:
 
 
 def common_denominator(chances: Iterable[Fraction]) -> int:
-    """The least one, up to the limit on its length."""
+    """Find the least common denominator of probabilities, and refuse one that is too long."""
     common = 1
     for denominator in {p.denominator for p in chances}:
         common = math.lcm(common, denominator)
@@ -169,12 +282,12 @@ def common_denominator(chances: Iterable[Fraction]) -> int:
 
 
 def to_strategy(value: Strategy | Chances) -> Strategy:
-    """`value` as a `Strategy`."""
+    """Return a `Strategy` as it is, and make one of allocations with probabilities."""
     return value if isinstance(value, Strategy) else Strategy(value)
 
 
 def to_allocation(amounts: Any) -> Allocation:
-    """`amounts` as a tuple of Python integers."""
+    """Read a list or an array of whole amounts as a tuple of Python integers."""
     if not isinstance(amounts, list | tuple) and not getattr(amounts, "ndim", 0):
         raise InputError(f"an allocation is a list of amounts, not {brief(amounts)}")
     if set(map(type, amounts)) <= {int}:

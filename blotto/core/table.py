@@ -1,9 +1,10 @@
-"""An immutable array of exact rationals, held as machine integers wherever they fit."""
+"""A table is an immutable array of exact fractions, in machine integers wherever they fit."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any
@@ -25,7 +26,7 @@ _parts = np.frompyfunc(lambda value: (value.numerator, value.denominator), 1, 2)
 
 
 def magnitude(integers: Array) -> int:
-    """The largest absolute value in an integer array."""
+    """Return the largest absolute value in an integer array."""
     if integers.size <= 64:  # NumPy's reductions cost more than this on few numbers
         return int(max(map(abs, integers.ravel().tolist())))
     return max(int(integers.max()), -int(integers.min()))
@@ -43,12 +44,12 @@ class Table:
 
     @classmethod
     def of(cls, cells: Sequence[Any] | Array, *, rounded: bool = False) -> Table:
-        """The table of (nested) integers or `Fraction`s."""
+        """Make a table from a list, or a list of rows, of integers or `Fraction`s."""
         return cls(*_parts(np.array(cells, dtype=object)), rounded=rounded)
 
     @classmethod
     def over(cls, numerators: Array, denominator: int = 1) -> Table:
-        """The table of integers over one positive denominator."""
+        """Make a table from integers over one positive denominator."""
         machine = max(denominator, magnitude(numerators)) < MACHINE_LIMIT
         top = numerators.astype(np.int64 if machine else object)
         bottom = np.array(denominator, top.dtype)
@@ -56,12 +57,15 @@ class Table:
         return cls(top // common, bottom // common)
 
     def __getitem__(self, index: int | tuple[Any, ...]) -> Fraction:
+        """Return one cell."""
         return Fraction(int(self._top[index]), int(self._bottom[index]))
 
     def __len__(self) -> int:
+        """Return the length of the first axis."""
         return self.shape[0]
 
     def __eq__(self, other: object) -> bool:
+        """Say whether the other is a table of the same shape with the same cells."""
         return self is other or (
             isinstance(other, Table)
             and self.shape == other.shape
@@ -69,6 +73,7 @@ class Table:
         )
 
     def __hash__(self) -> int:
+        """Hash the cells, once."""
         return self._hash
 
     @cached_property
@@ -76,20 +81,21 @@ class Table:
         return hash(self._content())
 
     def _content(self) -> tuple[object, ...]:
+        """Return the cells in a form that can be compared and hashed."""
         parts = (self._top, self._bottom)
         return tuple(tuple(p.flat) if p.dtype == object else p.tobytes() for p in parts)
 
     def fractions(self) -> Array:
-        """Every cell as a `Fraction`, in an object array."""
+        """Return every cell as a `Fraction`, in an object array."""
         return np.asarray(fractions_of(self._top, self._bottom))
 
     def take(self, indices: Sequence[int] | Array, axis: int | None) -> Table:
-        """The table of the given rows (axis 0), columns (axis 1) or cells (None)."""
+        """Make the table of the given rows (axis 0), columns (axis 1) or cells (axis None)."""
         top, bottom = self._top.take(indices, axis), self._bottom.take(indices, axis)
         return Table(top, bottom, rounded=self.rounded)
 
     def transposed(self) -> Table:
-        """The table indexed the other way round."""
+        """Make the table whose rows are the columns of this one."""
         return Table(self._top.T, self._bottom.T, rounded=self.rounded)
 
     @cached_property
@@ -98,7 +104,7 @@ class Table:
         return Table(-self._top, self._bottom, rounded=self.rounded)
 
     def plus(self, other: Table, factor: Fraction) -> Table:
-        """This table plus `factor` times another of the same shape."""
+        """Add `factor` times another table, whose shape broadcasts with this one's."""
         if not other._top.any():
             return self
         bottom = self.denominator * other.denominator * factor.denominator
@@ -121,14 +127,14 @@ class Table:
 
     @cached_property
     def numerators(self) -> Array:
-        """The cells times `denominator`: Python integers, which cannot overflow."""
+        """The cells times `denominator`, as Python integers, which cannot overflow."""
         top = self._top.astype(object)
         if self.denominator == 1:
             return top
         return np.asarray(top * (self.denominator // self._bottom.astype(object)))
 
     def sort_keys(self) -> Array:
-        """Numbers that are equal, and in order, exactly where the cells are."""
+        """Return an array of numbers that are equal, and in order, exactly where the cells are."""
         top, largest_bottom = self._top, magnitude(self._bottom)
         if largest_bottom == 1:
             return top
@@ -166,31 +172,29 @@ class Table:
         return np.array_equal(top, -top.T) and np.array_equal(bottom, bottom.T)
 
     def floats(self, origin: Fraction = Fraction(0), unit: Fraction = Fraction(1)) -> Floats:
-        """(cell − origin) / unit, approximately: for solvers and plots, never for the checker."""
+        """Approximate (cell − origin) / unit, for solvers and plots but never for the checker."""
         start, step = to_float(origin), to_float(unit)
-        if self._is_machine_sized and abs(start) < 1000 * step and 1e-200 < step < 1e200:
-            return np.asarray((self._top / self._bottom - start) / step)
+        if abs(start) < 1000 * step and 1e-200 < step < 1e200:
+            with suppress(ArithmeticError), np.errstate(over="raise"):  # a cell may be huge
+                return np.asarray((self._top / self._bottom - start) / step, float)
         cells = [to_float((cell - origin) / unit) for cell in self.fractions().flat]
         return np.array(cells).reshape(self.shape)
-
-    @property
-    def _is_machine_sized(self) -> bool:
-        return bool(self._top.dtype != object and self._bottom.dtype != object)
 
 
 @lru_cache(maxsize=256)
 def multiples(length: int, step: int) -> Table:
-    """The table 0, step, 2·step, … of that length."""
+    """Make the table 0, step, 2·step, … with that many cells."""
     return Table.over(np.arange(length) * step)
 
 
 def _distinct(integers: Array) -> Iterable[int]:
+    """Collect the different integers in an array, without 1."""
     listed: list[int] = (np.unique(integers) if integers.size > 1000 else integers.ravel()).tolist()
     return set(listed) - {1}
 
 
 def _compact(integers: Array) -> Array:
-    """The same integers in the narrowest type, so that equal tables have equal bytes."""
+    """Store integers in the narrowest type, so that equal tables have equal bytes."""
     size = magnitude(integers)
     if size >= MACHINE_LIMIT:
         return integers.astype(object)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
+from itertools import chain
 from typing import Any, NamedTuple
 
 from blotto.core import limits
@@ -90,10 +91,10 @@ class Builder:
             self._cost(f"{name}.obtainment_cost", self.description[name], self.parameters, x, y)
             for name, (x, y) in zip(PLAYERS, (totals, totals[::-1]), strict=True)
         ]
-        orders = [[*self.read_assignments(entry), *self._valuations(entry)] for entry in entries]
-        for key, *request in [*(order for each in orders for order in each[::-1]), *obtainments]:
-            with located(key):
-                self._tabulator.reserve(*request)
+        orders = [[*self._assignments(entry), *self._valuations(entry)] for entry in entries]
+        for order in chain(*orders, obtainments):
+            with located(order.key):
+                self._tabulator.reserve(order.source, order.parameters, order.amounts)
         fields = []
         for entry, each in zip(entries, orders, strict=True):
             fields += [self._field(entry, *map(self._table, each))] * entry.count
@@ -137,7 +138,7 @@ class Builder:
             for key in own_keys or game_keys or ["valuation"]
         ]
 
-    def read_assignments(self, entry: Entry) -> list[_Order]:
+    def _assignments(self, entry: Entry) -> list[_Order]:
         """Order both players' costs on a battlefield: its own, or else their assignment costs."""
         orders = []
         for player, name in enumerate(PLAYERS):

@@ -13,7 +13,6 @@ from blotto.advice import suggest
 from blotto.core.errors import InputError, brief
 
 FORMATS = (1, 2, 3)
-NEWEST_FORMAT = 2
 DEFAULT_VALUATION = "sign(a - b)"
 SUFFIXES = ("_a", "_b")
 GAINS = ("gain_a", "gain_b")

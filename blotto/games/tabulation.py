@@ -98,6 +98,7 @@ class Tabulator:
 
         The key is equal for two requests only if they give the same table.
         """
+        key: Hashable
         if is_formula(source):
             used = [parameters.get(name) for name in sorted(names_in(source))]
             key = source, *used, *amounts.items()

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 
@@ -38,8 +37,9 @@ class FormulaScore:
         self.rounded = formula.rounded
         self._cells = sum(int(np.prod(field.valuation.shape)) for field in set(fields))
 
-    def _most_pairs(self) -> int:
-        """Choose the limit on one check by how quickly a match is scored."""
+    @cached_property
+    def most_pairs(self) -> int:
+        """The limit on one check, which depends on how quickly a match is scored."""
         denominators = (field.valuation.denominator for field in self._fields)
         if "total" in self._names and max(denominators) >= MACHINE_LIMIT:
             return limits.CALLED_PAIRS  # and the keys, which would be slow to make, are not needed
@@ -47,8 +47,6 @@ class FormulaScore:
             return limits.SCORED_PAIRS
         is_slow = self.formula.is_slow or self._keys.count >= MACHINE_LIMIT
         return limits.CALLED_PAIRS if is_slow else limits.EVALUATED_PAIRS
-
-    most_pairs = cast(int, cached_property(_most_pairs))  # the protocol asks for an attribute
 
     def of(self, variables: Mapping[str, Fraction]) -> Fraction:
         """Score one match, given its "total", "wins", "losses", "v[1]", "a[1]", "b[1]" and so on.

@@ -1,4 +1,4 @@
-"""`blotto sample`."""
+"""`blotto sample` draws allocations from a solution file."""
 
 from __future__ import annotations
 

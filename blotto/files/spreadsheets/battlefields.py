@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from blotto.advice import InputWarning, suggest
+from blotto.advice import suggest, warn_of_input
 from blotto.core import limits
 from blotto.core.errors import InputError, brief, located
 from blotto.files.spreadsheets.lines import Line, heading, squeezed
-from blotto.files.spreadsheets.numerals import Numerals, is_cut_short
+from blotto.files.spreadsheets.numerals import Numerals, is_cut_short, is_numeral
 from blotto.files.spreadsheets.sheet import read_table, split_text
-from blotto.files.spreadsheets.strays import likely_total, require_battlefield
+from blotto.files.spreadsheets.totals import likely_total, require_battlefield
 from blotto.games import formula
 from blotto.games.keys import BATTLEFIELD_KEYS, GAINS, MINIMUMS
 
@@ -43,12 +42,12 @@ def read_battlefields(
                 f"{'a parameter' if column in used else 'unused'}, as in format 2; "
                 f"state format = 3 in the game file to make it the minimum {key}"
             )
-            warnings.warn(message, InputWarning, stacklevel=2)
+            warn_of_input(message)
         elif column not in used and any(line.cell(column) for line in lines):
             hint = suggest(heading(title), _KEYS.values())
             hint = f"; {hint}" if hint.startswith("did") else ""
             message = f"{path}: the column {brief(title or column + 1)} is unused{hint}"
-            warnings.warn(message, InputWarning, stacklevel=2)
+            warn_of_input(message)
     numeric = [column for column, key in used.items() if key != "name"]
     numerals = Numerals(
         (line.cell(column) for line in lines for column in numeric), sheet.delimiter
@@ -67,10 +66,10 @@ def read_battlefields(
     _warn_of_defaults(path, entries)
     if total := likely_total(entries):
         message = f"line {total} looks like a total, and is read as a battlefield; remove it if so"
-        warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
+        warn_of_input(f"{path}: {message}")
     if text := numerals.guessed:
         message = f"{brief(text)} is read as {numerals.plain(text)}; if thousands, drop the comma"
-        warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
+        warn_of_input(f"{path}: {message}")
     return entries
 
 
@@ -112,7 +111,7 @@ def _warn_of_defaults(path: Path, entries: dict[int, dict[str, Any]]) -> None:
         (unweighted, "has no weight, which counts as 1; write 0 if it is worth nothing"),
     ):
         if 0 < len(numbers) < len(entries):
-            warnings.warn(f"{path}: line {numbers[0]} {remark}", InputWarning, stacklevel=3)
+            warn_of_input(f"{path}: line {numbers[0]} {remark}")
             return
 
 
@@ -120,7 +119,13 @@ def _split(lines: list[Line]) -> tuple[Line, list[Line]]:
     """Find the header, which is the first line with the most known columns, and the rows below."""
     header = max(lines[:50], key=lambda line: len({*map(squeezed, line.cells)} & _KEYS.keys()))
     if not _columns(header, _KEYS):
-        raise InputError(f"has no header; add a first row with any of: {', '.join(_KEYS.values())}")
+        known, widest = ", ".join(_KEYS.values()), max(lines[:50], key=lambda line: len(line.cells))
+        if any(map(is_numeral, widest.cells)):
+            raise InputError(f"has no header; add a first row with any of: {known}")
+        raise InputError(
+            f"line {widest.number}: none of the columns {brief(', '.join(widest.cells))} is known; "
+            f"rename them in that line to any of: {known}. For example, call the sizes weight"
+        )
     rows = [line for line in lines if line.number > header.number and line.cells != header.cells]
     if not rows:
         raise InputError("has no row below its header; add one for each battlefield")
