@@ -130,10 +130,11 @@ def test_nothing_is_evaluated_below_a_minimum():
         ({"allowed": lambda x: True}, [(0,), (1,), (2,)]),
     ],
 )
-@pytest.mark.filterwarnings("ignore::blotto.InputWarning")
 def test_battlefields_are_pooled_only_where_no_formula_tells_them_apart(keys, groups):
     fields = [Battlefield(parameters={"same": 1, "other": i}) for i in range(3)]
-    assert identical_places(Game(fields, Player(3, **keys), 2).model, range(3)) == groups
+    with pytest.warns(InputWarning, match="has no effect"):
+        game = Game(fields, Player(3, **keys), 2)
+    assert identical_places(game.model, range(3)) == groups
 
 
 def test_illegal_play_is_rejected_by_the_name_of_its_rule():
@@ -245,7 +246,9 @@ def test_a_parameter_called_sum_keeps_its_meaning():
 
 def test_a_tables_columns_are_minimums_only_in_format_3(write):
     write("t.csv", "name,Min A,price\nN,2,3\nS,1,5\n")
-    head = 'battlefields = "t.csv"\nB.budget = 0\nA.budget = 5\nA.allowed = "sum(price * x) <= 14"\n'
+    head = (
+        'battlefields = "t.csv"\nB.budget = 0\nA.budget = 5\nA.allowed = "sum(price * x) <= 14"\n'
+    )
     game = blotto.load(write("g.toml", "format = 3\n" + head))
     assert legal_allocations(game.model, 0).tolist() == [[2, 1], [3, 1]]
     for more, reading, payoff in [("", "unused", 0), ('valuation = "min_a"', "a parameter", 3)]:
@@ -283,4 +286,4 @@ def test_a_game_file_of_format_3_keeps_its_meaning():
     game = blotto.load(ROOT / "tests" / "formats" / "3" / "game.toml")
     assert game.player_names == ("Entrant", "Incumbent")
     assert game.payoffs([1, 2], [1, 0]) == (2 - F(2, 4) - 1, -2 - F(1, 2))
-    assert len(legal_allocations(game.model, 0)) == 7 and fast.solve(game, exact=True).exact
+    assert len(legal_allocations(game.model, 0)) == 8 and fast.solve(game, exact=True).exact

@@ -40,13 +40,17 @@ def test_own_scores_leave_no_value():
     assert found.certificate.equilibrium and found.value is None
 
 
-def test_the_floats_alone_reach_the_tolerance_on_pooled_and_negative_weights(monkeypatch):
-    monkeypatch.setattr("fast.linked.method.LinkedSolver._exact_game", None)
+def test_the_floats_alone_reach_the_tolerance_on_pooled_and_negative_weights():
     fields = [Battlefield(count=3, min_b=1), Battlefield(weight=-2), Battlefield(weight=0)]
     a, b = Player(4, allocation_cost="max(x) / 3"), Player(5, allowed="sum(x > 1) <= 1")
     game = Game(fields, a, b, valuation="1e6 + sign(a - b)")
-    found = fast.solve(game)
-    assert found.a.shuffle == ((0, 1, 2),) and reference.solve(game, exact=True).value.lower in found.value
+    stages = set()
+    found = fast.solve(game, progress=lambda stage, gap: stages.add(stage))
+    assert "double oracle" in stages and "exact arithmetic" not in stages
+    assert (
+        found.a.shuffle == ((0, 1, 2),)
+        and reference.solve(game, exact=True).value.lower in found.value
+    )
 
 
 def test_a_matrix_is_reused_only_where_just_the_costs_differ():
@@ -63,7 +67,9 @@ def test_minimums_list_no_allocation(method):
     size = (30, 90) if method == "auto" else (4, 12)
     guarded = Game([{"count": size[0], "min_a": 2, "min_b": 2}], size[1], size[1] - 1)
     free = Game(size[0], size[0], size[0] - 1)
-    assert fast.solve(guarded, method=method, exact=True).value == fast.solve(free, exact=True).value
+    assert (
+        fast.solve(guarded, method=method, exact=True).value == fast.solve(free, exact=True).value
+    )
 
 
 @pytest.mark.parametrize(
