@@ -70,7 +70,7 @@ def _bordered(payoffs: Floats) -> Floats:
 
 
 def _solved(square: Floats, right: Floats) -> Floats:
-    """Solve a square system, or raise `Unsolved` if it is singular."""
+    """Solve a square system or a stack of them, or raise `Unsolved` if it is singular."""
     try:
         return np.linalg.solve(square, right)
     except np.linalg.LinAlgError:
@@ -79,11 +79,12 @@ def _solved(square: Floats, right: Floats) -> Floats:
 
 def _basic_solution(payoffs: Floats, rows: Array, columns: Array) -> tuple[Vertex, list[float]]:
     """Solve for both players' probabilities, and find how far each is from feasible."""
-    square = _bordered(payoffs[rows][:, columns])
-    sums_to_one = np.eye(1, len(square))[0]
-    of_a, of_b = _solved(square.T, sums_to_one), _solved(square, sums_to_one)
+    basic_rows = payoffs[rows]
+    square = _bordered(basic_rows[:, columns])
+    sums_to_one = np.eye(len(square), 1)[None]
+    of_a, of_b = _solved(np.array([square.T, square]), sums_to_one)[..., 0]
     value, p, q = of_b[0], of_a[1:], of_b[1:]
-    violation_a = max(-p.min(), value - (p @ payoffs[rows]).min())
+    violation_a = max(-p.min(), value - (p @ basic_rows).min())
     violation_b = max(-q.min(), (payoffs[:, columns] @ q).max() - value)
     return Vertex([rows, columns], [p, q], value), [violation_a, violation_b]
 
@@ -100,7 +101,7 @@ def _dual_simplex(
     row_order, column_order = _basis_first(rows, height), _basis_first(columns, width)
     tableau = _tableau(_bordered(payoffs[row_order][:, column_order]), 1 + len(rows))
     values, costs = tableau[1:, 0], tableau[0, 1:]
-    costs[:] = np.abs(costs) + perturbation * np.sqrt(np.linspace(1, 4, width))
+    costs[:] = np.abs(costs) + perturbation * np.sqrt(1 + np.arange(width) / width)
     # The slacks s are numbered from 0, and the probabilities q from `height`.
     basic = np.concatenate([height + columns, row_order[len(rows) :]])
     nonbasic = np.concatenate([rows, height + column_order[len(rows) :]])

@@ -16,11 +16,10 @@ import numpy as np
 
 from blotto.core.model import A, B
 from blotto.core.table import Array
-from fast.double_oracle import Support, double_oracle
+from fast.double_oracle import DenseRestrictedGame, Support, double_oracle
 from fast.lp.highs import Unsolved
 from fast.model.game import Mix
 from fast.zero_sum.oracle.listing import solve_listed
-from fast.zero_sum.oracle.restricted_game import DenseRestrictedGame
 from fast.zero_sum.search import ACCURATE, Search
 
 _RESPONSES_PER_ROUND = 16  # and one more for every eight allocations in the basis
@@ -39,8 +38,8 @@ def run(search: Search) -> None:
         if search.basis:
             return
     game, symmetric = search.game, search.game.model.symmetric
-    start = [_first_support(search, player) for player in (A, B)]
-    restricted = DenseRestrictedGame(game.payoffs, start, search.monitor.tick)
+    start = [_first_support(search, player) for player in (search.players if is_cold else (A, B))]
+    restricted = DenseRestrictedGame(game.payoffs, [start[0], start[-1]], search.monitor.tick)
     if symmetric:
         restricted.extend(restricted.strategies[::-1])
 
