@@ -9,7 +9,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from blotto.core.rationals import to_float
-from blotto.plots.canvas import BLUE, MARKERS, YELLOW, label
+from blotto.plots.canvas import BLUE, GREY, MARKERS, YELLOW, label
 
 _MOST_ROWS = 40
 
@@ -40,13 +40,16 @@ def range_bars(bars: Sequence[Bar], title: str) -> Figure:
     for cell, names in zip(grid, bands, strict=True):
         shown = [bar for bar in bars if bar.row in names]
         titles = list(dict.fromkeys(bar.panel for bar in shown))
-        row_of_axes = cell.subgridspec(1, len(titles)).subplots(sharey=True, squeeze=False)[0]
+        row_of_axes = cell.subgridspec(1, len(titles), wspace=0.06).subplots(
+            sharey=True, squeeze=False
+        )[0]
         for axes, panel in zip(row_of_axes, titles, strict=True):
             axes.set(title=label(panel, 45), ylim=(len(names) - 0.5, -0.5))
             axes.set_yticks(range(len(names)), list(map(label, names)))
             axes.tick_params(left=False)
             axes.spines[["top", "right", "left"]].set_visible(False)
             axes.grid(axis="x", color="#dddddd")
+            axes.axvline(0, color=GREY, linewidth=0.8)  # so that no small difference looks large
         for bar in shown:
             number = series.index(bar.series)
             height = names.index(bar.row) - 0.17 + 0.34 * number

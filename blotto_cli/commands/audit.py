@@ -46,7 +46,7 @@ _SHOWN_BATTLEFIELDS = 6
     "baseline_settings",
     metavar="NAME=VALUE",
     multiple=True,
-    callback=options._assignments,
+    callback=options.read_assignments,
     help="Compare with GAME at this other value, or set it in the --baseline file.",
 )
 @click.option("--claim", metavar="FORMULA", help="Test, say, 'resources_a_max <= n / c' exactly.")
@@ -147,13 +147,13 @@ def _say_changes(game: Game, comparison: Comparison) -> None:
     """Print the sentences that lead, the table of changes, and the baseline's play."""
     say()
     say(one_line(heading(game, comparison.game)), "bold")
+    for note in comparison.notes:
+        say(one_line(note))
     for sentence in sentences(game, comparison):
         say(f"- {one_line(sentence)}")
     if comparison.changes:
         say_table(*change_table(game, comparison, _SHOWN_BATTLEFIELDS))
     say()
-    for note in comparison.notes:
-        say(one_line(note))
     if play := comparison.equilibrium:
         for name, strategy in zip(game.player_names, (play.a, play.b), strict=True):
             say(f"{one_line(name)}'s play in the baseline: {show_strategy(strategy, 2)}")

@@ -147,7 +147,7 @@ def change_table(
         for change in changes if (where, changes) not in hidden else ():
             title = _WORDS[change.quantity][1].format(where=where)
             row = rows.setdefault((number, title), [title, *[""] * 6])
-            cells = _show(change.before, "{} to {}"), _show(change.after, "{} to {}")
+            cells = _before_and_after(change, "{} to {}")
             row[1 + 3 * change.player : 4 + 3 * change.player] = *cells, _verdict_in_words(change)
     header = ["", *(x for name in game.player_names for x in (f"{name} before", "after", ""))]
     others = [[f"{len(hidden):,} more in --json", *[""] * 6]] if hidden else []
@@ -188,7 +188,7 @@ def _sentence(game: Game, where: str, change: FigureChange) -> str:
     subject = _WORDS[change.quantity][0].format(
         player=game.player_names[change.player], where=where
     )
-    before, after = (_show(x, "between {} and {}") for x in (change.before, change.after))
+    before, after = _before_and_after(change, "between {} and {}")
     if change.verdict == SAME:
         return f"{subject} stays {after}."
     if change.verdict == DEPENDS:
@@ -210,11 +210,18 @@ def _price_of_keeping(game: Game, kept: Play | None) -> Iterator[str]:
 
 def _verdict_in_words(change: FigureChange) -> str:
     """Word a verdict for a table. A range that stays the same leaves the figure itself open."""
-    is_range = _show(change.after, "") == ""
+    is_range = change.after.min < change.after.max
     return "keeps its range" if change.verdict == SAME and is_range else change.verdict
 
 
-def _show(extent: Extent, template: str) -> str:
-    """Write an extent with four digits: one number, or its two ends put into the `template`."""
-    least, most = (show_decimal(end, 4) for end in extent)
-    return least if least == most else template.format(least, most)
+def _before_and_after(change: FigureChange, template: str) -> tuple[str, str]:
+    """Write both extents as decimals, with enough digits for a change to show.
+
+    An extent is one number, or else its two ends put into the `template`.
+    """
+    for digits in (4, 8, 16):
+        ends = ([show_decimal(x, digits) for x in both] for both in (change.before, change.after))
+        before, after = (low if low == high else template.format(low, high) for low, high in ends)
+        if before != after or change.verdict == SAME:
+            break
+    return before, after

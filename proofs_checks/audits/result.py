@@ -181,7 +181,9 @@ def play_tables(audit: Audit) -> Iterator[TitledTable]:
     first = "One equilibrium of possibly many"
     titled = [("Another equilibrium" if k else first, x) for k, x in enumerate(audit.equilibria)]
     if naive := audit.naive:
-        remark = f"It is not legal: {naive.illegal}" if naive.illegal else "Its regret is its loss"
+        remark = (
+            f"It is not legal: {naive.illegal}" if naive.illegal else "The regret is what it loses"
+        )
         titled.append((f"The naive answer, in the real game. {remark}", naive))
     if audit.baseline and audit.baseline.kept:
         titled.append(("The baseline's equilibrium, kept in this game", audit.baseline.kept))

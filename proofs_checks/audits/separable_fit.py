@@ -17,8 +17,8 @@ from typing import Any
 import numpy as np
 
 from blotto.core.model import A, Allocation, B
-from blotto.core.rationals import show
 from blotto.core.table import Array, Table
+from blotto.display import show_both
 from proofs_checks.audits.result import FAILED, Check
 from proofs_checks.audits.witnesses import SEPARABILITY
 from reference.normal_form import NormalForm, payoff_table
@@ -179,6 +179,6 @@ def _refuted(conflict: _Sparse, payoffs: dict[NormalForm, Table]) -> Check:
     detail = (
         "Counted as often as shown, these profiles cancel: each pair of amounts on each "
         "battlefield, and each total. So in a sum over battlefields their zero-sum payoffs would "
-        f"add up to 0. They add up to {show(total)}."
+        f"add up to 0. They add up to {show_both(total)}."
     )
     return Check(SEPARABILITY, FAILED, detail, sorted(rows, key=lambda row: (row["a"], row["b"])))

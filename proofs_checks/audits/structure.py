@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from blotto.core.model import A, B, Model, Side
-from blotto.core.rationals import show
+from blotto.display import show_both
 from blotto.equivalence.encodings import NumberedAllocations
 from blotto.equivalence.payoff_tables import PayoffTables
 from blotto.equivalence.separation import Residuals, couples_totals, residuals_of, separated
@@ -79,7 +79,7 @@ def structure_of(game: Game, tick: Tick = lambda: None) -> Structure:
         return Structure(NOT_ZERO_SUM, [costs, refuted, nothing], sure=sure)
 
     rate = found.zero_sum.rate
-    statement = f"A's payoff plus {f'{show(rate)} times ' * (rate != 1)}B's"
+    statement = f"A's payoff plus {f'{show_both(rate)} times ' * (rate != 1)}B's"
     statement += " is a sum of terms of one player each"
     equivalence = _passed(EQUIVALENCE, statement, game.rounded, sampled)
     checks = [costs, _by_proposition_1() if model.opposed else equivalence]

@@ -10,8 +10,8 @@ import numpy as np
 
 from blotto.core.classes import list_classes
 from blotto.core.model import PLAYERS, A, Allocation, B, Model, filled, identical_places
-from blotto.core.rationals import show
 from blotto.core.table import Table
+from blotto.display import show_both
 from blotto.equivalence.payoff_tables import cross_differences
 from blotto.equivalence.rate import Square
 from blotto.equivalence.separation import open_battlefields
@@ -31,7 +31,7 @@ def no_rate(model: Model, squares: Sequence[Square]) -> Check:
     It is one square whose cross differences are not opposed, or two that have different ratios.
     """
     found = [_signed_profiles(model, square) for square in squares]
-    sums = [f"{show(a, 12)} for A and {show(b, 12)} for B" for _, (a, b) in found]
+    sums = [f"{show_both(a, 12)} for A and {show_both(b, 12)} for B" for _, (a, b) in found]
     rule = "Terms of one player's allocation alone cancel in such a sum, so a zero-sum game needs"
     if len(found) == 1:
         detail = (
@@ -89,7 +89,7 @@ def coupled_totals(model: Model, totals: Table) -> Check:
     detail = (
         f"A adds a resource on battlefield {place_a + 1}, and B one on {place_b + 1}. In a sum "
         "over battlefields those choices do not interact, so the signed sum of A's payoffs would "
-        f"be 0. It is {show(total)}."
+        f"be 0. It is {show_both(total)}."
     )
     return Check(SEPARABILITY, FAILED, detail, rows)
 

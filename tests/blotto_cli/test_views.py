@@ -70,7 +70,7 @@ def test_the_bars_are_the_ranges():
     found = fast.bounds(NAMED, exact=True, by_battlefield=True)
     panels = {axes.get_title(): axes for axes in found.plot().axes}
     amounts = [side.amount for x in found.battlefields for side in (x.a, x.b)]
-    drawn = [tuple(line.get_xdata()) for line in panels["expected amount"].lines]
+    drawn = [tuple(line.get_xdata()) for line in panels["expected amount"].lines[1:]]
     assert drawn == [(float(x.min), float(x.max)) for x in amounts]
 
 
