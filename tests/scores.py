@@ -34,7 +34,7 @@ def scored_games(draw, **scope):
     """With any score, and costs, weights and caps unless `scope` says otherwise."""
     description = draw(games(**scope)).built.description
     score = draw(st.sampled_from([*FORMULAS, adjacent_wins]))
-    return Game.from_dict(description | {"score": score})
+    return Game.from_dict(description | {"score": score, "lottery": False})
 
 
 @st.composite

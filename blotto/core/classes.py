@@ -18,7 +18,9 @@ from blotto.core.table import Array
 def count_classes(model: Model, player: int, groups: Sequence[Sequence[int]]) -> int:
     """Count the classes without listing any. A rule is not applied, so it may allow fewer.
 
-    By total, a group of k with cap c has the coefficients of Π (1 − q^(c + i)) / (1 − q^i), i ≤ k.
+    The classes of k identical battlefields with cap c that use t resources are the partitions of t
+    into at most k parts of at most c. They number the coefficient of q^t in the Gaussian binomial
+    coefficient, the product of (1 − q^(c + i)) / (1 − q^i) over i = 1 … k.
     """
     mend = "use fewer, or payoffs that add over battlefields"
     what = "battlefields of a game whose allocations must be listed"
@@ -38,7 +40,11 @@ def count_classes(model: Model, player: int, groups: Sequence[Sequence[int]]) ->
 
 
 def list_classes(model: Model, player: int, groups: Sequence[Sequence[int]]) -> Array:
-    """List one allocation of each class that the player may play, as the rows of an array."""
+    """List one allocation of each class that the player may play, as the rows of an array.
+
+    The rows are filled in one battlefield at a time. Each partial row branches into every amount
+    that is no greater than the one before it in its group, and that lets the rest be completed.
+    """
     side, minimums = model.sides[player], np.array(model.minimums(player), np.int16)
     caps = (model.caps(player) - minimums).tolist()  # amounts count from the minimums at first
     rows, left = np.zeros((1, len(caps)), np.int16), np.array([side.budget - minimums.sum()])

@@ -24,7 +24,10 @@ _ORBIT_AT_ONCE = 2**16
 
 
 class Shuffled(Strategy):
-    """It behaves as the whole distribution does, but lists the orbits only when asked to."""
+    """A strategy that draws from `drawn`, and then shuffles the amounts within each group.
+
+    It behaves as the whole distribution does, but lists the orbits only when asked to.
+    """
 
     _drawn: Strategy
     _groups: Groups
@@ -40,42 +43,54 @@ class Shuffled(Strategy):
 
     @property
     def shuffle(self) -> Groups:
+        """The groups of battlefields, counted from 0, within which amounts change places."""
         return self._groups
 
     @property
     def drawn(self) -> Strategy:
+        """The strategy before the shuffle, with amounts that fall within each group."""
         return self._drawn
 
     @cached_property
-    def _sizes(self) -> list[int]:
+    def _orbit_sizes(self) -> list[int]:
+        """The size of each drawn allocation's orbit."""
         return [orbit_size(x, self.shuffle) for x in self.drawn.allocations]
 
     @cached_property
     def denominator(self) -> int:
-        chances = zip(self.drawn.probabilities, self._sizes, strict=True)
+        """The least common denominator of the probabilities after the shuffle."""
+        chances = zip(self.drawn.probabilities, self._orbit_sizes, strict=True)
         return math.lcm(*((chance / size).denominator for chance, size in chances))
 
     @cached_property
     def _listed(self) -> Strategy:
+        """The same distribution with every orbit listed, which is refused past a limit."""
         mend = "work with `drawn` and `shuffle`, or with samples"
-        limits.require_within(sum(self._sizes), limits.LISTED_ALLOCATIONS, "allocations", mend)
+        limits.require_within(
+            sum(self._orbit_sizes), limits.LISTED_ALLOCATIONS, "allocations", mend
+        )
         weighted = []
-        for (allocation, chance), size in zip(self.drawn, self._sizes, strict=True):
+        for (allocation, chance), size in zip(self.drawn, self._orbit_sizes, strict=True):
             weight = int(chance * self.denominator / size)
             weighted += [(tuple(x), weight) for x in orbit(allocation, self.shuffle).tolist()]
         return Strategy.from_weights(weighted)
 
     @property
     def allocations(self) -> tuple[Allocation, ...]:
+        """Every allocation that the shuffle can make, the likeliest first."""
         return self._listed.allocations
 
     @property
     def weights(self) -> tuple[int, ...]:
+        """The probability of each of `allocations`, times `denominator`."""
         return self._listed.weights
 
     @cached_property
     def _tallies(self) -> tuple[Tally, ...]:
-        """Each place of a group has the mean of the group's marginals."""
+        """The marginals, in whole weights, of each battlefield and then of the total.
+
+        After the shuffle, each battlefield of a group has the mean of the group's marginals.
+        """
         before = [*self.drawn.amount_weights(), self.drawn.total_weights()]
         group_of = {place: group for group in self.shuffle for place in group}
         tallies = []
@@ -91,31 +106,36 @@ class Shuffled(Strategy):
         return tuple(tallies)
 
     def __len__(self) -> int:
-        return sum(self._sizes)
+        """Count the allocations that the shuffle can make."""
+        return sum(self._orbit_sizes)
 
     def __bool__(self) -> bool:
-        return True  # `len` cannot return more than 2⁶³
+        """Be true without calling `len`, which cannot return more than 2⁶³."""
+        return True
 
     def __eq__(self, other: object) -> bool:
+        """Compare the draws and the groups, without listing any orbit."""
         if not isinstance(other, Strategy):
             return NotImplemented
         return (self.drawn, self.shuffle) == (other.drawn, other.shuffle)
 
     def __hash__(self) -> int:
+        """Hash the draw and the groups."""
         return hash((self.drawn, self.shuffle))
 
     def __repr__(self) -> str:
+        """Show the draw and the groups."""
         return f"<{self.drawn!r}, shuffled within {self.shuffle}>"
 
 
 def shuffled(drawn: Strategy, groups: Iterable[Sequence[int]]) -> Strategy:
-    """The strategy with the given shuffle. Groups of one battlefield change nothing."""
+    """Add a shuffle within the groups to a strategy. Groups of one battlefield change nothing."""
     proper = tuple(sorted(tuple(sorted(group)) for group in groups if len(group) > 1))
     return Shuffled(drawn, proper) if proper else drawn
 
 
 def orbit_size(allocation: Allocation, groups: Groups) -> int:
-    """How many different allocations the shuffle makes of this one."""
+    """Count the different allocations that a shuffle within the groups makes of one."""
     size = 1
     for group in groups:
         size *= math.factorial(len(group))
@@ -148,12 +168,12 @@ def _orbit_of_ranks(allocation: Allocation, groups: Groups) -> Array:
 
 
 def count_allocations(strategy: Strategy) -> int:
-    """How many it plays, which may be more than `len` can return."""
+    """Count the allocations that a strategy plays, which may be more than `len` can return."""
     return sum(orbit_size(x, strategy.shuffle) for x in strategy.drawn.allocations)
 
 
 def equally_likely(strategy: Strategy) -> Iterator[tuple[Array, Fraction]]:
-    """All of a legal strategy's allocations, in batches of rows, with the chance of each row."""
+    """Yield a legal strategy's allocations in batches of rows, each with the chance of one row."""
     if strategy.shuffle:
         for allocation, chance in strategy.drawn:
             size = orbit_size(allocation, strategy.shuffle)
@@ -168,7 +188,7 @@ def equally_likely(strategy: Strategy) -> Iterator[tuple[Array, Fraction]]:
 
 
 def _orbit_in_parts(allocation: Allocation, groups: Groups) -> Iterator[Array]:
-    """A large orbit is split by the amount that the first shuffled battlefield gets."""
+    """Yield an orbit, split by the amount on the first shuffled battlefield while it is large."""
     if orbit_size(allocation, groups) <= _ORBIT_AT_ONCE:
         yield orbit(allocation, groups)
         return
@@ -181,7 +201,7 @@ def _orbit_in_parts(allocation: Allocation, groups: Groups) -> Iterator[Array]:
 
 
 def _falling(allocation: Allocation, groups: Groups) -> Allocation:
-    """The member of its orbit whose amounts fall within each group."""
+    """Sort an allocation's amounts so that they fall within each group."""
     amounts = list(allocation)
     for group in groups:
         falling = sorted((allocation[place] for place in group), reverse=True)

@@ -1,4 +1,4 @@
-"""Whether a game with a score can be solved and checked, decided before anything is listed.
+"""Decide whether a game with a score can be solved and checked, before anything is listed.
 
 The solver shuffles all identical battlefields. So the checker tries one allocation of each class,
 against at most every allocation of the opponent. A game is accepted if even that is within the

@@ -5,7 +5,8 @@ from fractions import Fraction as F
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import blotto
@@ -15,7 +16,7 @@ from blotto import Game, InputError, Interrupted, Player, Statistic, Uncertified
 from blotto.core import checker, limits
 from blotto.monitor import Monitor, OutOfTime
 from blotto.results.bounds import ranges_of
-from fast.double_oracle import DenseRestrictedGame
+from fast.double_oracle import DenseRestrictedGame, Support
 from fast.lp.highs import Unsolved
 from fast.scores import matrix, method
 from fast.scores.exact import ExactScoreGame
@@ -51,6 +52,58 @@ def test_fast_reference_and_brute_force_agree(game):
     assert exact.method == "matches" and exact.value == reference.solve(game, exact=True).value
     assert exact.value.number in fast.solve(game).value
     assert_no_regret_by_brute_force(game, exact)
+
+
+@pytest.mark.filterwarnings("ignore::blotto.InputWarning")
+@pytest.mark.parametrize(
+    "kind",
+    [
+        {"majority": True, "minimums": True, "identical": True},
+        {"majority": True, "allowed": True, "allocation_costs": True, "identical": True},
+        {"positional": True, "minimums": True, "identical": True},
+        {"lottery": True, "allowed": True},
+    ],
+    ids=" ".join,
+)
+@settings(max_examples=settings().max_examples // 5)
+@given(data=st.data())
+def test_the_keys_of_format_3_beside_a_score(kind, data):
+    game = data.draw(games(min_battlefields=2, min_budget=2, max_budget=4, **kind))
+    assume(game.model.opposed)
+    found, expected = (solver.bounds(game, exact=True) for solver in (fast, reference))
+    assert found.solution.value == expected.solution.value
+    for (*_, ours), (*_, theirs) in zip(ranges_of(found), ranges_of(expected), strict=True):
+        assert (ours.min, ours.max) == (theirs.min, theirs.max)
+
+
+@pytest.mark.parametrize(
+    ("a", "first", "score", "shuffle"),
+    [
+        ({"allowed": "max(x) <= 3"}, {}, "sign(total)", ((0, 1, 2),)),
+        ({"allocation_cost": "max(x) / 9"}, {}, "sign(total)", ((0, 1, 2),)),
+        ({}, {"min_a": 3}, "sign(total)", ((1, 2),)),
+        ({"allowed": "x[1] >= x[2]"}, {}, "sign(total)", ()),
+        ({"allocation_cost": "x[3] / 9"}, {}, "sign(total)", ()),
+        ({}, {}, "sign(total) + v[1] * v[2]", ()),
+    ],
+)
+def test_battlefields_are_shuffled_only_if_nothing_tells_them_apart(a, first, score, shuffle):
+    game = Game([first, {}, {}], Player(6, **a), 5, score=score)
+    solution = fast.solve(game, exact=True)
+    assert solution.a.shuffle == shuffle
+    assert solution.value == reference.solve(game, exact=True).value
+
+
+def test_a_warm_start_is_reused_only_where_the_costs_alone_differ():
+    def solve(model):
+        *_, pair = ScoreSolver(model, F(0), Monitor(), kept).candidates()
+        assert checker.check(model, *pair, F(0)).exact
+        return kept["scores"][0]
+
+    kept, model = {}, majority(3, 6, 5, obtainment_cost="x / 4").model
+    first = solve(model)
+    assert solve(model.without_costs()) is first
+    assert solve(majority(3, 6, 5, "wins >= 2").model) is not first
 
 
 @fewer
@@ -107,6 +160,19 @@ def test_either_float_method_names_the_exact_equilibrium(game, simplex_classes, 
     monkeypatch.setattr(method, "simple_weights", lambda _: None)
     monkeypatch.delattr(ExactScoreGame, "pivot_to_equilibrium")
     assert fast.solve(game, exact=True).exact
+
+
+def test_the_interior_method_closes_the_gap_and_sheds_idle_strategies():
+    """The simplex method follows it in a solve, and so could hide a broken method."""
+    payoffs = np.random.default_rng(0).normal(size=(40, 30))
+    payoffs[:5] -= 10
+    start = [Support(np.arange(count), np.full(count, 1 / count)) for count in payoffs.shape]
+    game = InteriorRestrictedGame(lambda a, b: payoffs[np.ix_(a, b)], start, Monitor().tick)
+    for _ in range(12):
+        (a, p), (b, q) = game.solve()
+        game.extend([np.argsort(-payoffs[:, b] @ q)[:10], np.argsort(p @ payoffs[a])[:10]])
+    assert (payoffs[:, b] @ q).max() - (p @ payoffs[a]).min() < 1e-6
+    assert a.min() >= 5
 
 
 @fewer
