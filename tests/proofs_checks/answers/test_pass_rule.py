@@ -13,7 +13,7 @@ from blotto.core.sure_gap import Play, sure_deviation
 from proofs_checks import verify_answer
 from proofs_checks.strategies import allocations, games, mixed_strategies
 from tests.proofs_checks.answers.test_judging import play
-from tests.support import earned, every_allocation, payoff
+from tests.support import every_allocation, payoff
 
 CONTESTS = ["sign(a - b)", "(a > b)", "tullock(a, b)"]
 TWISTS = [
@@ -175,6 +175,9 @@ LINKED = st.sampled_from(
 def test_the_sure_gain_is_the_regret_without_doubt_and_holds_however_chances_are_read(game, data):
     own, other = (data.draw(mixed_strategies(game, player=p, max_size=3)) for p in "AB")
 
+    def earned(allocation, against):
+        return sum(q * game.payoffs(allocation, y)[0] for y, q in against.items())
+
     def sure(doubt):
         return sure_deviation(game.model, 0, *(Play.unprinted(x, doubt) for x in (own, other)))
 
@@ -182,8 +185,8 @@ def test_the_sure_gain_is_the_regret_without_doubt_and_holds_however_chances_are
     found = sure(F(1, 10))
     for (more, p), (less, q) in permutations(other, 2) if found.gain else ():
         read = dict(other) | {more: p + min(p, q) / 10, less: q - min(p, q) / 10}
-        usual = sum(chance * earned(game, 0, x, read.items()) for x, chance in own)
-        assert earned(game, 0, found.allocation, read.items()) - usual >= found.gain
+        usual = sum(chance * earned(x, read) for x, chance in own)
+        assert earned(found.allocation, read) - usual >= found.gain
 
 
 def test_the_sure_gain_in_a_small_example():
