@@ -1,4 +1,4 @@
-"""reference-only: a cost on the largest single assignment, which only Python can state."""
+"""reference-only: a cost on the largest single assignment, as a Python function."""
 
 from fractions import Fraction
 
@@ -6,7 +6,7 @@ import blotto
 import proofs_checks
 
 
-def peak(own: tuple[int, ...], other: tuple[int, ...]) -> Fraction:
+def peak(own: tuple[int, ...]) -> Fraction:
     return Fraction(max(own), 2)
 
 
