@@ -19,7 +19,6 @@ import dataclasses
 from fractions import Fraction
 from functools import partial
 
-from blotto.core import checker
 from blotto.core.extreme_checker import Finding, Proof
 from blotto.core.measure import Measure
 from blotto.core.model import A
@@ -33,7 +32,7 @@ from blotto.results.ranging import Ranging, decoded_solution
 from blotto.results.solution import Solution
 from blotto.results.statistic import Statistic, to_measure
 from blotto.results.stops import Uncertified, stopping_at
-from fast.solving import solve_within, zero_sum_proposer
+from fast.solving import exact_equilibrium, solve_within, zero_sum_proposer
 from fast.zero_sum.warm_start import WarmStart
 
 # The share of the game's scale that the whole reward f/M is at first. From an optimal basis the
@@ -190,17 +189,13 @@ class RangeFinder:
 
     def _exactly(self, game: Game, zero_sum: ZeroSum, method: str, memory: WarmStart) -> Solution:
         """Solve the equivalent zero-sum game exactly. Rounding may leave a gap in the real one."""
-        no_gap = Fraction(0)
         if not zero_sum.rough:
-            return solve_within(game, method, no_gap, self._monitor, memory)
-        proposer = self._proposer(self._model, allowed_gap=no_gap)
+            return solve_within(game, method, Fraction(0), self._monitor, memory)
         try:
-            pair = next(
-                (a, b) for a, b in proposer.candidates() if checker.check(self._model, a, b, no_gap)
-            )
+            pair = exact_equilibrium(self._model, method, self._monitor, memory, self._scale)
         except OutOfTime:
             raise Uncertified("no certified range within the time limit") from None
-        return decoded_solution(game, zero_sum, pair, proposer.method)
+        return decoded_solution(game, zero_sum, pair, method)
 
     def bounds(self, by_battlefield: bool = False) -> Bounds:
         """Range both players' resources, cost and payoff. A stop raises with the equilibrium."""
