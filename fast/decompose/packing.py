@@ -46,7 +46,8 @@ def pack(
         return None
     kept = is_open.nonzero()[0].tolist()
     packing = Packing([marginals[k] for k in kept], [counts[k] for k in kept], budget, monitor)
-    if not packing.maximise_mass(enough=1 - 1e-9):
+    packing.maximise_mass()
+    if packing.mass < 1 - 1e-9:
         return None
     found = packing.mix()
     allocations = np.tile(fixed_amounts, (len(found.chances), 1))
@@ -92,22 +93,17 @@ class Packing:
             self._program.add_columns(len(new), gather(in_cells, in_mass), gain=gains)
         return bool(new)
 
-    def maximise_mass(self, enough: float = 0.0) -> bool:
-        """Pack as much as fits. Return False as soon as that is shown to be less than `enough`."""
+    def maximise_mass(self) -> None:
+        """Pack as much as fits. The mass stays 0 if every allocation uses a cell of limit 0."""
         random = np.random.default_rng(0)
         for _ in range(3):  # random prices give varied first columns
             best = self._best_allocations(random.random(len(self._limits)))
             if best.value == -np.inf:
-                return False
+                return
             self.add(best.better_than(-np.inf, len(self._limited)))
         while self._solve() < _FULL:
-            best = self._best_allocations(self.prices)
-            least_price = 1 - best.value
-            if self.mass < least_price * enough:  # mass / least_price bounds the optimum
-                return False
-            if not self.add(best.better_than(_LEAST_GAIN, len(self._limited))):
-                break
-        return True
+            if not self._add_better_than(_LEAST_GAIN):
+                return
 
     def minimise_cost(self, costs: Floats) -> None:
         """Keep the mass, and minimise the mean of `costs`, which is indexed by unspent amount."""
@@ -121,9 +117,7 @@ class Packing:
         program.set_gains(self._objective[unspent])
         while True:
             self._solve()
-            threshold = program.duals[self._mass_row[0]] + _LEAST_GAIN
-            best = self._best_allocations(self.prices)
-            if not self.add(best.better_than(threshold, len(self._limited))):
+            if not self._add_better_than(program.duals[self._mass_row[0]] + _LEAST_GAIN):
                 return
 
     def mix(self) -> Mix:
@@ -136,6 +130,11 @@ class Packing:
         self.prices[self._limited] = self._program.duals[: len(self._limited)]
         self.mass = float(self._program.values.sum()) / _SCALE
         return self.mass
+
+    def _add_better_than(self, threshold: float) -> bool:
+        """Add allocations that gain over `threshold` at the prices, and say if any was new."""
+        best = self._best_allocations(self.prices)
+        return self.add(best.better_than(threshold, len(self._limited)))
 
     def _best_allocations(self, prices: Floats) -> BestResponses:
         """Rank all allocations by their objective less the prices of their cells."""
