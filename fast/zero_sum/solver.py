@@ -1,6 +1,6 @@
 """Solve a zero-sum game whose payoffs add over battlefields: first in floats, then exactly.
 
-Each method is a folder beside this file, whose `method.run(search)` offers strategies to the search
+Each method in floats is a folder beside this file. Its `method.run(search)` offers strategies
 until their gap is small enough, or it has no more, or it raises `Unsolved`.
 """
 
@@ -96,8 +96,8 @@ class AdditiveSolver:
     def _exact_candidates(self) -> Iterator[list[Strategy]]:
         """Yield what exact arithmetic makes of the floats, and at last an exact equilibrium."""
         # FLINT is slow to import, and most solves never come here.
-        from fast.exact.equations import solve_basis, solve_supports
-        from fast.exact.pivoting import pivot_to_equilibrium
+        from fast.zero_sum.exact.equations import solve_basis, solve_supports
+        from fast.zero_sum.exact.pivoting import pivot_to_equilibrium
 
         search = self.search
         search.monitor.tick("exact arithmetic")

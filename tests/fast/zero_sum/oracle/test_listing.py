@@ -6,8 +6,8 @@ from hypothesis import given
 import fast
 from blotto.core import checker
 from blotto.monitor import Monitor
-from fast.exact.equations import solve_basis
 from fast.lp import low_rank
+from fast.zero_sum.exact.equations import solve_basis
 from fast.zero_sum.oracle.listing import solve_listed
 from fast.zero_sum.pooling import pooled
 from fast.zero_sum.search import Search

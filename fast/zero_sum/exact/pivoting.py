@@ -8,7 +8,7 @@ from blotto.core.model import A, B
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array
 from fast.double_oracle import ExactRestrictedGame, exact_equilibrium
-from fast.exact.payoffs import ExactPayoffs
+from fast.zero_sum.exact.payoffs import ExactPayoffs
 from fast.zero_sum.pooling import pool, unpool
 from fast.zero_sum.search import Search
 

@@ -17,10 +17,10 @@ from blotto.core.model import A, B
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array
 from blotto.monitor import Monitor
-from fast.exact.payoffs import CellCounts, ExactPayoffs
 from fast.lp.linear_systems import independent_columns, solve_square
 from fast.model.best_responses import distinct
 from fast.model.rounding import decimal_weights
+from fast.zero_sum.exact.payoffs import CellCounts, ExactPayoffs
 from fast.zero_sum.pooling import unpool
 from fast.zero_sum.search import Search
 

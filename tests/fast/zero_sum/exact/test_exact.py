@@ -11,10 +11,10 @@ from benchmarks.games import CAPTURES, NAMED
 from blotto import Statistic
 from blotto.monitor import Monitor, OutOfTime
 from blotto.results.bounds import ranges_of
-from fast.exact.equations import solve_basis
-from fast.exact.pivoting import pivot_to_equilibrium
 from fast.lp.linear_systems import solve_square
 from fast.model.game import Mix
+from fast.zero_sum.exact.equations import solve_basis
+from fast.zero_sum.exact.pivoting import pivot_to_equilibrium
 from fast.zero_sum.pooling import pooled
 from fast.zero_sum.search import Search
 from fast.zero_sum.solver import AdditiveSolver
@@ -44,7 +44,7 @@ def test_large_games_exactly(name):
 
 @pytest.mark.parametrize("step", [1, -1])
 def test_one_large_support_is_enough_to_avoid_pivoting(step, monkeypatch):
-    monkeypatch.delattr("fast.exact.pivoting.ExactRestrictedGame")
+    monkeypatch.delattr("fast.zero_sum.exact.pivoting.ExactRestrictedGame")
     players = blotto.Player(100, obtainment_cost="sqrt(x) / 3"), blotto.Player(100)
     valuation = "1 if a >= b else -1" if step == 1 else "1 if a > b else -1"
     fields = [{"weight": w, "valuation": valuation} for w in (6, 3, 1, 41)]
@@ -144,8 +144,8 @@ def test_a_long_proposal_is_thinned_before_its_payoffs_are_listed():
 
 @pytest.mark.parametrize("budgets", [(40, 33), (36, 36)])
 def test_a_crossover_serves_the_exact_answer_and_every_range(budgets, monkeypatch):
-    monkeypatch.delattr("fast.exact.equations._exact_strategy")
-    monkeypatch.delattr("fast.exact.pivoting.ExactRestrictedGame")
+    monkeypatch.delattr("fast.zero_sum.exact.equations._exact_strategy")
+    monkeypatch.delattr("fast.zero_sum.exact.pivoting.ExactRestrictedGame")
     fields = [{"weight": w, "valuation": CAPTURES} for w in (2, 3, 5, 7)]
     game, stages = alike(fields, *budgets, obtainment_cost="x/40"), []
     found = fast.bounds(game, exact=True, progress=lambda stage, _: stages.append(stage))
