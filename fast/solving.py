@@ -16,7 +16,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from blotto.advice import suggest
 from blotto.core import checker
@@ -35,6 +35,9 @@ from blotto.results.stops import Interrupted, Uncertified
 from fast.proposer import Pair, Proposer
 from fast.zero_sum.solver import AdditiveSolver
 from fast.zero_sum.warm_start import WarmStart
+
+if TYPE_CHECKING:
+    from fast.scores.method import ScoreSolver
 
 METHODS = ("auto", "flow")
 
@@ -98,6 +101,8 @@ def solve(
     """
     monitor, accuracy = Monitor(time_limit, progress), Tolerance.of(tolerance, absolute_tolerance)
     require_game(game, warn=True)
+    if game.model.opposed and not game.model.additive:  # before the scale, which can take long
+        _listing_solver(game.model).require_solvable(game.model)
     if symmetric:
         require_symmetric(game)
     accuracy = Tolerance() if exact else accuracy
@@ -168,11 +173,15 @@ def zero_sum_proposer(
             "the flow LP sees only the amounts on each battlefield, and those do not fix a score, "
             "an allocation_cost or the rule of allowed; use the default method"
         )
+    return _listing_solver(model)(model, allowed_gap, monitor, memory.by_kind if memory else None)
+
+
+def _listing_solver(model: Model) -> type[ScoreSolver]:
+    """Choose the solver for an opposed model that is not additive, and import it only now."""
     from fast.linked.method import LinkedSolver
     from fast.scores.method import ScoreSolver
 
-    solver = ScoreSolver if model.score else LinkedSolver
-    return solver(model, allowed_gap, monitor, memory.by_kind if memory else None)
+    return ScoreSolver if model.score else LinkedSolver
 
 
 def exact_equilibrium(

@@ -61,13 +61,13 @@ class CalledFunction:
 
     @property
     def reads_opponent(self) -> bool:
-        """Whether the function can take two allocations."""
+        """Whether the function may take two allocations, as far as its signature shows."""
         try:
             inspect.signature(self._function).bind((), ())
         except TypeError:
             return False
-        except ValueError:  # a built-in function, such as max, may have no signature
-            return False
+        except ValueError:  # a built-in function may have no signature
+            pass
         return True
 
     def __call__(self, *allocations: Allocation) -> Fraction:

@@ -32,8 +32,9 @@ class Player:
         Whether the player must place the whole budget.
     allocation_cost : formula or function, optional
         A further cost of the whole allocation: a formula of the vector `x`, or a function
-        `cost(own)`. It may also read the opponent's allocation, as `y` or as `cost(own, other)`,
-        but then the game must be small enough to list every pair of allocations.
+        `cost(own)`. It may also read the opponent's allocation as `y`, and a function that can
+        take two arguments is called as `cost(own, other)`. But then the game must be small enough
+        to list every pair of allocations.
     name : str, optional
         The name that tables and plots use in place of A or B.
     allowed : formula or function, optional

@@ -156,7 +156,7 @@ class WholeKeys:
         """Make the rule of `allowed`, and refuse one that no allocation keeps."""
         name = PLAYERS[player]
         key, given = f"{name}.allowed", self._data[name]["allowed"]
-        if test.reads_opponent:
+        if isinstance(test, AllocationFormula) and test.reads_opponent:
             raise InputError(
                 f"{key}: a rule cannot read the opponent's allocation, which is chosen at the "
                 "same time; let it read x alone, or charge a penalty in allocation_cost"
