@@ -40,7 +40,10 @@ class Search:
         self.monitor = monitor
         self.target = max(target or _NEARLY_EXACT, ACCURATE)
         self.is_exact = not target
-        self.players = (A,) if game.model.symmetric else (A, B)  # those who need their own strategy
+        # Dropping dominated amounts may have left the players of a symmetric game different ones.
+        has_same_amounts = np.array_equal(*map(np.isfinite, game.costs))
+        self.is_symmetric = game.model.symmetric and has_same_amounts
+        self.players = (A,) if self.is_symmetric else (A, B)  # those who need their own strategy
         self.hint: Hint | None = None
         self.basis: list[Array] | None = None  # the allocations of an optimal simplex basis
         self.is_interior = False  # whether an interior-point method has found the marginals
@@ -51,7 +54,7 @@ class Search:
 
     def offer(self, player: int, mix: Mix) -> None:
         """Keep the strategy unless a better one is held. In a symmetric game it serves both."""
-        for each in (A, B) if self.game.model.symmetric else (player,):
+        for each in (A, B) if self.is_symmetric else (player,):
             self.offer_rated(each, mix, self.game.guarantee(each, self.game.marginals(each, mix)))
 
     def offer_rated(self, player: int, mix: Mix | Callable[[], Mix], guarantee: float) -> None:

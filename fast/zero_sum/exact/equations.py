@@ -35,7 +35,7 @@ def solve_basis(search: Search) -> list[Strategy] | None:
     square = ExactPayoffs(search.game).matrix(*search.basis)
     square += 1 - square.min()  # with positive payoffs, the solution's sum cannot be 0
     ones, strategies = np.ones((len(square), 1), int), []
-    for player in (B,) if search.game.model.symmetric else (A, B):
+    for player in (B,) if search.is_symmetric else (A, B):
         try:
             weights, _ = solve_square(square.T if player == A else square, ones, search.monitor)
         except ZeroDivisionError:
@@ -49,7 +49,7 @@ def solve_basis(search: Search) -> list[Strategy] | None:
 def solve_supports(search: Search) -> list[Strategy] | None:
     """Make the search's two strategies exact, or return None if a probability turns negative."""
     a = _exact_strategy(search, A)
-    b = a and (a if search.game.model.symmetric else _exact_strategy(search, B))
+    b = a and (a if search.is_symmetric else _exact_strategy(search, B))
     return [a, b] if a and b else None
 
 

@@ -23,7 +23,7 @@ def solve_listed(search: Search) -> None:
 
     Raises `Unsolved` if the floats give out.
     """
-    game, symmetric = search.game, search.game.model.symmetric
+    game, symmetric = search.game, search.is_symmetric
     if len(game.model.fields) > _FEW_BATTLEFIELDS or max(map(len, game.costs)) > _FEW_CELLS:
         return
     if (a := _listed(game, A)) is None or (b := a if symmetric else _listed(game, B)) is None:

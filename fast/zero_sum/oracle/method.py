@@ -37,7 +37,7 @@ def run(search: Search) -> None:
             solve_listed(search)
         if search.basis:
             return
-    game, symmetric = search.game, search.game.model.symmetric
+    game, symmetric = search.game, search.is_symmetric
     start = [_first_support(search, player) for player in (search.players if is_cold else (A, B))]
     restricted = DenseRestrictedGame(game.payoffs, [start[0], start[-1]], search.monitor.tick)
     if symmetric:

@@ -305,3 +305,8 @@ def test_floats_alone_close_the_gap_beside_a_penalty(keys):
     game = alike([{"weight": w} | keys for w in distinct_weights(12)], 60, 45)
     solution = fast.solve(game, progress=lambda stage, _: stages.append(stage))
     assert solution.gap < 1e-7 and "exact arithmetic" not in stages
+
+
+def test_a_symmetric_game_whose_players_lose_different_dominated_amounts():
+    game = captures([1000, 1], 20, 20, assignment_cost="(x > 0)/2", obtainment_cost="x/100")
+    assert fast.solve(game, exact=True).value == blotto.Interval(F(0), F(0))
