@@ -65,8 +65,12 @@ def _own_values(chooser: random.Random) -> Description:
         {"weight_a": chooser.randint(3, 12), "weight_b": chooser.randint(3, 12)}
         for _ in range(chooser.randint(3, 5))
     ]
-    gains = chooser.choice([{}, {}, _TIES_PAY_NOBODY])
-    return described(0, a, b, **costs) | {"battlefields": fields} | gains
+    return described(0, a, b, **costs) | {"battlefields": fields}
+
+
+def _own_values_without_ties(chooser: random.Random) -> Description:
+    """Draw the same games with ties that pay nobody, which makes the logit path much longer."""
+    return _own_values(chooser) | _TIES_PAY_NOBODY
 
 
 def _same_values(chooser: random.Random) -> Description:
@@ -94,6 +98,7 @@ def _irrational(chooser: random.Random) -> Description:
 
 FAMILIES = {
     "own-values": Family(_own_values),
+    "own-values-ties-pay-nobody": Family(_own_values_without_ties),
     "own-values-zero-sum": Family(_same_values),
     "irrational-tables": Family(_irrational, "tabulate"),
 }

@@ -148,7 +148,7 @@ class GibbsDistribution:
             inside.append(to_left @ inside[left] + to_right @ inside[right])
         mean = self._visits[-1] @ (inside[-1] + of_totals)
 
-        outside = [np.zeros_like(means) for means in inside]  # means, times the visits
+        outside = [np.zeros(means.shape) for means in inside]  # means, times the visits
         outside[-1] = self._visits[-1][:, None] * (of_totals - mean)
         for (node, left, right, _), (to_left, to_right, joint) in joins[::-1]:
             tree.tick()
@@ -178,4 +178,4 @@ class GibbsDistribution:
 
 def _exp(logs: Floats) -> Floats:
     """Exponentiate log-weights, and give exactly 0 for those that are negligible."""
-    return np.exp(logs, out=np.zeros_like(logs), where=logs > _NEGLIGIBLE)
+    return np.exp(logs, out=np.zeros(len(logs)), where=logs > _NEGLIGIBLE)

@@ -119,9 +119,6 @@ class LogitJacobian:
         """List the player's cells that are played often enough to move the opponent."""
         game, marginals = self._point.trees[player].game, self._point.marginals[player]
         active = marginals * (1 + self._point.precision) > _ACTIVE
-        unspent = game.layers[-1]
-        if not unspent.weight and not np.nan_to_num(unspent.costs[A], posinf=0).any():
-            active[game.starts[A][-2] :] = False  # these earn nothing, so their θ never moves
         return np.flatnonzero(active)
 
     def _effects(self, player: int, changes: Floats) -> tuple[Floats, Floats]:
@@ -147,7 +144,7 @@ class LogitJacobian:
         right_side = sum(effects, residuals[kept])
         solved, _ = lapack.dgetrs(self._factors, self._swaps, right_side[self._active])
 
-        theta, marginals = [np.zeros_like(part) for part in residuals], [*residuals]
+        theta, marginals = [np.zeros(part.shape) for part in residuals], [*residuals]
         theta[kept][self._active] = solved
         for player in self._order:
             effect, marginals[player] = self._effects(player, theta[player])
