@@ -14,7 +14,7 @@ from itertools import pairwise
 import fast
 from blotto.core.rationals import show
 from blotto.games.game import Game, Player
-from proofs_checks.paper.finding import BROKEN, CHECKED, Finding
+from proofs_checks.paper.finding import BROKEN, CHECKED, PaperFinding
 from proofs_checks.paper.formulas import corrected_range, parity_threshold
 
 Formula = Callable[[int, int, Fraction], tuple[Fraction, Fraction]]
@@ -23,15 +23,17 @@ _GAMES = ((3, 6), (3, 12), (4, 10), (5, 10))  # each as its battlefields and its
 _LOW, _HIGH = Fraction(1, 10), Fraction(3, 2)
 
 
-def finding(formula: Formula = corrected_range) -> Finding:
+def finding(formula: Formula = corrected_range) -> PaperFinding:
     """Hold a formula for the least and the most resources against traces of a few games."""
     claim = f"The corrected formula holds for every c strictly between {_LOW} and {_HIGH}"
     for n, budget in _GAMES:
         for cost in _disagreements(formula, n, budget):
             witness = {"n": n, "budget": budget, "c": show(cost)}
-            return Finding("every-cost", claim, BROKEN, "it differs from a trace", witness=witness)
+            return PaperFinding(
+                "every-cost", claim, BROKEN, "it differs from a trace", witness=witness
+            )
     evidence = "exact traces of (n, budget) = " + ", ".join(map(str, _GAMES))
-    return Finding("every-cost", claim, CHECKED, evidence, len(_GAMES))
+    return PaperFinding("every-cost", claim, CHECKED, evidence, len(_GAMES))
 
 
 def _disagreements(formula: Formula, n: int, budget: int) -> Iterator[Fraction]:

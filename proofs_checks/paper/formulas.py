@@ -1,6 +1,7 @@
-"""The equilibrium resources of the symmetric game with a linear cost, by two formulas.
+"""Two formulas for the equilibrium resources of the symmetric game with a linear cost.
 
-There are n battlefields worth sign(a − b), both budgets are D, and a resource costs c.
+There are n battlefields worth sign(a − b), both budgets are D, and a resource costs c. One formula
+is Hypothesis 1 of Kaźmierowski (2025), and the other is proved in docs/theorem.md.
 """
 
 from __future__ import annotations
@@ -13,9 +14,35 @@ from blotto.core.rationals import Number, to_fraction
 
 
 def hypothesis_range(n: int, budget: int, cost: Number) -> tuple[Fraction, Fraction]:
-    """The least and the most resources by the paper's Hypothesis 1, its third case read as closed.
+    """Give the range of equilibrium resources that the paper's Hypothesis 1 predicts.
 
-    It is false where `corrected_range` differs from it.
+    The game has `n` battlefields worth sign(a − b), and both players have `budget` and pay `cost`
+    for each resource. The interval in the hypothesis's third case is read as closed. The prediction
+    is false where `corrected_range` differs from it.
+
+    Parameters
+    ----------
+    n : int
+        The number of battlefields, 1 or more.
+    budget : int
+        Each player's budget, 0 or more.
+    cost : int, float, Fraction or str
+        The cost c of one resource, such as "1/4".
+
+    Returns
+    -------
+    tuple of Fraction
+        The least and the most resources that a player obtains on average, over all equilibria.
+
+    Raises
+    ------
+    InputError
+        If `n` or a budget is not such a whole number, or `cost` is not above 0.
+
+    Examples
+    --------
+    >>> hypothesis_range(3, 6, "1/2")
+    (Fraction(3, 1), Fraction(6, 1))
     """
     n, budget, k = to_count("n", n, 1), to_count("budget", budget, 0), inverse_of(cost)
     m = math.floor(k)
@@ -24,10 +51,36 @@ def hypothesis_range(n: int, budget: int, cost: Number) -> tuple[Fraction, Fract
 
 
 def corrected_range(n: int, budget: int, cost: Number) -> tuple[Fraction, Fraction]:
-    """The true least and most resources: Hypothesis 1 with a parity exception.
+    """Give the true range of equilibrium resources: Hypothesis 1 with a parity exception.
 
-    Let k = 1/c and m = ⌊k⌋. If n ≥ 3 is odd, m is even and the budget is exactly nm, a player
-    obtains half a resource less while k < m + m/(n(m + 1) − 1). docs/theorem.md has the proof.
+    The game has `n` battlefields worth sign(a − b), and both players have `budget` and pay `cost`
+    for each resource. Let k = 1/c and m = ⌊k⌋. If n ≥ 3 is odd, m is even and the budget is exactly
+    nm, a player obtains half a resource less while k < m + m/(n(m + 1) − 1). docs/theorem.md has
+    the proof.
+
+    Parameters
+    ----------
+    n : int
+        The number of battlefields, 1 or more.
+    budget : int
+        Each player's budget, 0 or more.
+    cost : int, float, Fraction or str
+        The cost c of one resource, such as "1/4".
+
+    Returns
+    -------
+    tuple of Fraction
+        The least and the most resources that a player obtains on average, over all equilibria.
+
+    Raises
+    ------
+    InputError
+        If `n` or a budget is not such a whole number, or `cost` is not above 0.
+
+    Examples
+    --------
+    >>> corrected_range(3, 6, "1/2")
+    (Fraction(3, 1), Fraction(11, 2))
     """
     n, budget, k = to_count("n", n, 1), to_count("budget", budget, 0), inverse_of(cost)
     least, most = hypothesis_range(n, budget, cost)
@@ -39,17 +92,20 @@ def corrected_range(n: int, budget: int, cost: Number) -> tuple[Fraction, Fracti
 
 
 def is_exceptional(n: int, budget: int) -> bool:
-    """Whether n ≥ 3 is odd and the budget is nm for an even m ≥ 2: no n odd amounts spend it."""
+    """Say whether the parity exception can apply, because no n odd amounts sum to the budget.
+
+    That is so if n ≥ 3 is odd and the budget is nm for an even m ≥ 2.
+    """
     return n >= 3 and n % 2 == 1 and budget > 0 and budget % (2 * n) == 0
 
 
 def parity_threshold(n: int, m: int) -> Fraction:
-    """The 1/c up to which the exception lasts."""
+    """Give the inverse cost 1/c up to which the parity exception lasts, for the budget nm."""
     return m + Fraction(m, n * (m + 1) - 1)
 
 
 def to_count(name: str, value: object, least: int) -> int:
-    """The argument `name` as a whole number of at least `least`."""
+    """Read the argument called `name` as a whole number that is `least` or more."""
     with located(name):
         number = to_fraction(value)
         if number.denominator != 1 or number < least:
@@ -58,7 +114,7 @@ def to_count(name: str, value: object, least: int) -> int:
 
 
 def inverse_of(cost: Number) -> Fraction:
-    """k = 1/c."""
+    """Read the argument `cost`, which must be above 0, and give its inverse k = 1/c."""
     with located("cost"):
         number = to_fraction(cost)
         if number <= 0:

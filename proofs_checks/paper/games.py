@@ -27,13 +27,13 @@ LINEAR_COSTS: dict[str, Any] = {
 
 
 def linear_game(n: int, budget_a: int, budget_b: int, k: Fraction) -> Game:
-    """One of those games."""
+    """Make a game of the paper's experiments: n battlefields, and a cost of 1/k per resource."""
     parameters = {"n": n, "budget": budget_a, "budget_b": budget_b, "k": k}
     return Game.from_dict(LINEAR_COSTS | {"parameters": parameters})
 
 
 class TimingGame(NamedTuple):
-    """A cell of the timing table, with its seconds for Gurobi on an Apple M3 Pro."""
+    """One game of the paper's timing table, with its seconds for Gurobi on an Apple M3 Pro."""
 
     battlefields: int
     budget_a: int
@@ -42,7 +42,7 @@ class TimingGame(NamedTuple):
     seconds: float
 
     def description(self) -> dict[str, Any]:
-        """The game, with the keys of a game file."""
+        """Describe the game with the keys of a game file."""
         linear = self.costs == "linear"
         cost = {"obtainment_cost": "x / 20"} if linear else {"assignment_cost": "x^2 / 100"}
         a, b = {"budget": self.budget_a, **cost}, {"budget": self.budget_b, **cost}

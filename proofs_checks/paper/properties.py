@@ -1,6 +1,6 @@
 """The paper's theory as properties of the real code, on one small game at a time.
 
-Each returns how many cases it checked, and raises `AssertionError` where the claim fails.
+Each property returns how many cases it checked, and raises `AssertionError` where the claim fails.
 """
 
 from __future__ import annotations
@@ -26,13 +26,14 @@ from proofs_checks.paper.agreement import same_payoffs
 from reference.bimatrix import TooLarge
 
 
-def _require(holds: object, claim: str) -> None:
+def _require(holds: object, fault: str) -> None:
+    """Raise `AssertionError` with the text `fault` unless the condition holds."""
     if not holds:
-        raise AssertionError(claim)
+        raise AssertionError(fault)
 
 
 def strategic_equivalence(game: Game) -> int:
-    """Deviations gain the same in both games, and the bimatrix's equilibria are zero-sum ones."""
+    """Check Proposition 1: the game and its zero-sum form share incentives and equilibria."""
     real, zero_sum = reference.normal_form(game), reference.normal_form(game, "zero-sum")
     _require((zero_sum.a == -zero_sum.b).all(), "the payoffs do not sum to zero")
     _require((real.a - real.a[:1] == zero_sum.a - zero_sum.a[:1]).all(), "A's incentives differ")
@@ -48,7 +49,7 @@ def strategic_equivalence(game: Game) -> int:
 
 
 def strategy_bijection(game: Game) -> int:
-    """The reduction in `fast` maps the allocations onto the full assignments, payoffs and all."""
+    """Check Proposition 2: `fast` maps allocations onto those of n + 1 battlefields, one to one."""
     zero_sum, sunk = (
         reference.normal_form(game, "zero-sum"),
         reference.normal_form(game, "sunk-costs"),
@@ -71,7 +72,7 @@ def strategy_bijection(game: Game) -> int:
 
 
 def unspent_resources(game: Game) -> int:
-    """Observation 1: the budget less the mean amount on battlefield n + 1 is what is obtained."""
+    """Check Observation 1: the budget less the mean amount on battlefield n + 1 is obtained."""
     solution, sunk = fast.solve(game, method="flow"), reference.normal_form(game, "sunk-costs")
     found = solution.certificate
     for budget, full, strategy, outcome in zip(
@@ -90,7 +91,7 @@ def unspent_resources(game: Game) -> int:
 
 
 def interchangeability(game: Game) -> int:
-    """Corollary 1, on each two equilibria in which both players' strategies differ."""
+    """Check Corollary 1: A's strategy of one equilibrium and B's of another form a third."""
     crossed = [(a, y) for (a, b), (x, y) in permutations(_distinct(game), 2) if a != x and b != y]
     for a, b in crossed:
         _require(verify(game, a, b).exact, "two equilibria do not interchange")
@@ -98,7 +99,7 @@ def interchangeability(game: Game) -> int:
 
 
 def convexity(game: Game) -> int:
-    """Corollary 2, on a mixture of each two different equilibria."""
+    """Check Corollary 2: a mixture of two different equilibria is an equilibrium."""
     pairs = list(permutations(_distinct(game), 2))
     for first, second in pairs:
         a, b = (
@@ -110,7 +111,7 @@ def convexity(game: Game) -> int:
 
 
 def invariance(game: Game) -> int:
-    """Scaling payoffs, permuting battlefields and swapping players carry equilibria over."""
+    """Check that scaling payoffs, permuting battlefields or swapping players keeps equilibria."""
     solution, data = fast.solve(game, exact=True), game.to_dict(tabulated=True)
     value, order = solution.certificate.known_value.lower, list(range(len(game.battlefields)))
     random.Random(len(repr(data))).shuffle(order)
@@ -138,7 +139,7 @@ def invariance(game: Game) -> int:
 
 
 def flow_program(game: Game) -> int:
-    """Theorem 1: the flow LP by itself has the value of the full matrix as its optimum."""
+    """Check Theorem 1: the optimum of the flow LP is the value of the full payoff matrix."""
     from fast.zero_sum.flow.method import clarabel_solver
 
     reduced = SunkCostGame(game.model, scaled=False)
@@ -153,6 +154,7 @@ def flow_program(game: Game) -> int:
 
 
 def _enumerated(game: Game) -> list[tuple[Strategy, Strategy]]:
+    """List all extreme equilibria of a tiny game by brute force, and none of a larger one."""
     try:
         return (
             reference.equilibria(game) if sum(game.budgets) * len(game.battlefields) <= 12 else []
@@ -162,7 +164,7 @@ def _enumerated(game: Game) -> list[tuple[Strategy, Strategy]]:
 
 
 def _distinct(game: Game) -> list[tuple[Strategy, Strategy]]:
-    """Equilibria found without the theory in a tiny game, and else at the ends of ranges."""
+    """Find a few different equilibria: by brute force if possible, or at the ends of ranges."""
     if found := _enumerated(game):
         return found[:: len(found) // 6 + 1]
     ranges = [
@@ -172,6 +174,8 @@ def _distinct(game: Game) -> list[tuple[Strategy, Strategy]]:
 
 
 def _scaled(data: dict[str, Any], factor: str) -> dict[str, Any]:
+    """Multiply every weight and cost in a tabulated description of a game by `factor`."""
+
     def times(keys: dict[str, Any], *names: str) -> dict[str, Any]:
         return keys | {name: [f"({x}) * {factor}" for x in keys[name]] for name in names}
 
@@ -183,6 +187,7 @@ def _scaled(data: dict[str, Any], factor: str) -> dict[str, Any]:
 
 
 def _swapped(data: dict[str, Any]) -> dict[str, Any]:
+    """Let A and B change places in a tabulated description of a game."""
     fields = [
         {"weight": f"-({f['weight']})", "valuation": list(zip(*f["valuation"], strict=True))}
         | {

@@ -1,4 +1,4 @@
-"""Findings on unequal budgets: `unequal_ranges` against the solver, on seeded random games."""
+"""Check the formula for unequal budgets, `unequal_ranges`, against the solver on seeded games."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ from fractions import Fraction
 from itertools import islice
 
 from blotto.games.game import Game
-from proofs_checks.paper.finding import BROKEN, CHECKED, REFUTED, Finding
+from proofs_checks.paper.experiments import solved_range, undecided
+from proofs_checks.paper.finding import BROKEN, REFUTED, PaperFinding, checked_unless
 from proofs_checks.paper.games import LINEAR_COSTS
-from proofs_checks.paper.unequal import Ranges, unequal_ranges
+from proofs_checks.paper.unequal import ResourceRanges, unequal_ranges
 from proofs_checks.sweeps.grid import Point, show_point
 from proofs_checks.sweeps.points import Row, Settings, rows_at
 
@@ -21,19 +22,23 @@ _CLAIMS = {
 }
 
 
-def findings(games: int, jobs: int | None) -> Iterator[Finding]:
-    """On so many games where the formula is proved, and as many where it is a conjecture."""
+def findings(games: int, jobs: int | None) -> Iterator[PaperFinding]:
+    """Check `games` games where the formula is proved, and as many where it is a conjecture."""
     points = [point for proved in _CLAIMS for point in islice(sample(proved, seed=0), games)]
     settings = Settings(exact=True, jobs=jobs)
     rows = list(rows_at(Game.from_dict(LINEAR_COSTS), iter(points), settings))
-    yield _finding(*_CLAIMS[True], rows[:games])
-    yield _finding(*_CLAIMS[False], rows[games:])
+    evidence = "Seeded games, each solved exactly. See docs/unequal-budgets.md."
+    yield checked_unless(_failures(rows[:games]), *_CLAIMS[True], evidence, games)
+    yield checked_unless(_failures(rows[games:]), *_CLAIMS[False], evidence, games)
 
 
 def sample(
     proved: bool, seed: int, most_battlefields: int = 7, most_budget: int = 24
 ) -> Iterator[Point]:
-    """Endless games of one kind, with k at and beside thresholds and A's budget near its need."""
+    """Yield games without end in which the formula is proved, or else a conjecture.
+
+    Their inverse cost k lies at or beside a threshold, and A's budget near what A needs.
+    """
     source = random.Random(seed)
     while True:
         n, weak = source.randint(1, most_battlefields), source.randint(1, most_budget)
@@ -52,19 +57,17 @@ def sample(
             yield point
 
 
-def predicted(point: Point) -> Ranges | None:
-    """The formula at a point."""
+def predicted(point: Point) -> ResourceRanges | None:
+    """Give the ranges that the formula predicts for the game with those parameters."""
     n, budget_a, budget_b = (int(point[name]) for name in ("n", "budget", "budget_b"))
     return unequal_ranges(n, budget_a, budget_b, 1 / point["k"])
 
 
-def _finding(name: str, claim: str, rows: list[Row]) -> Finding:
+def _failures(rows: list[Row]) -> Iterator[tuple[str, str]]:
+    """Yield a status and its evidence for each game that is unsolved or contradicts the formula."""
     for row in rows:
-        place, ranges = show_point(row.point), predicted(row.point)
+        ranges = predicted(row.point)
         if not row.exact or ranges is None:
-            return Finding(name, claim, BROKEN, f"Undecided at {place}. {row.error}")
-        found = [tuple(row.figures[f"resources_{x}_{end}"] for end in ("min", "max")) for x in "ab"]
-        if found != [ranges.a, ranges.b]:
-            return Finding(name, claim, BROKEN if ranges.proved else REFUTED, f"False at {place}.")
-    evidence = "Seeded games, each solved exactly. See docs/unequal-budgets.md."
-    return Finding(name, claim, CHECKED, evidence, len(rows))
+            yield BROKEN, undecided(row)
+        elif (solved_range(row, "a"), solved_range(row, "b")) != (ranges.a, ranges.b):
+            yield BROKEN if ranges.proved else REFUTED, f"False at {show_point(row.point)}."

@@ -1,10 +1,11 @@
 """The identities of docs/theorem.md in SymPy, for symbolic n, j, m, h and k.
 
-As in `proofs`, each step is a function of a flaw, and gives expressions that must vanish. With
+Each step is a function of a flaw, and gives expressions that must vanish if the flaw is 0. With
 flaw = 1 something is wrong on purpose, and they must not.
 
-A distribution of amounts x is compared by its generating function, the mean of z^x. The tables of
-`triples` are affine in h, so with Z for z^h that is a rational function of z, Z and h.
+O_j is the uniform distribution on 1, 3, …, 2j − 1, and E_j that on 0, 2, …, 2j. A distribution of
+amounts x is compared by its generating function, the mean of z^x. The tables of `triples` are
+affine in h, so with Z for z^h that is a rational function of z, Z and h.
 """
 
 from __future__ import annotations
@@ -15,9 +16,9 @@ from fractions import Fraction
 import sympy
 from sympy import Rational, summation
 
-from proofs_checks.paper.proofs import Expression, Proof
+from proofs_checks.paper.proofs import Expression, SymbolicProof
 from proofs_checks.paper.theorem import triples
-from proofs_checks.paper.theorem.triples import Run
+from proofs_checks.paper.theorem.triples import TripleRun
 
 n, j, m, h = sympy.symbols("n j m h", integer=True, positive=True)
 i, u, r = sympy.symbols("i u r", integer=True, nonnegative=True)
@@ -38,25 +39,27 @@ EARNINGS = {
 
 
 def _odd_line(size: Expression, y: Expression) -> Expression:
-    """What y gains against O_size."""
+    """Write what the amount y gains on one battlefield against O_size."""
     return (y - size) / size
 
 
 def _even_line(mean: Expression, y: Expression) -> Expression:
-    """What y gains against E_mean."""
+    """Write what the amount y gains on one battlefield against E_mean."""
     return (y - mean) / (mean + 1)
 
 
 def _moved(index: Expression) -> Expression:
-    """T(2·index), the weight that T moves from 2·index + 1 down to 2·index."""
+    """Write the chance that the theorem's correction T moves from 2·index + 1 down to 2·index."""
     return (m - index) / (m * (m + 1))
 
 
 def _earned(gain: Expression, inverse_cost: Expression, resources: Expression) -> Expression:
+    """Write a zero-sum payoff: the gain, less the cost of obtaining more than `resources`."""
     return gain - (total - resources) / inverse_cost
 
 
-def _monotony_and_mixing(flaw: int) -> list[Expression]:
+def _monotonicity_and_mixing(flaw: int) -> list[Expression]:
+    """Write the identities by which resources fall with the cost, and equilibria of costs mix."""
     gain, other_gain, spent, other_spent, share = sympy.symbols("G H R S lambda")
     cost, other_cost = sympy.symbols("c d")
     there = gain - cost * (spent - other_spent)
@@ -88,7 +91,10 @@ def _lines(flaw: int) -> list[Expression]:
 
 
 def _plain_corners(flaw: int) -> list[Expression]:
-    """Gains are affine in the amount, so they sum to n times the gain of the mean amount."""
+    """Write what an allocation earns against each ordinary corner, less what is claimed.
+
+    Gains are affine in the amount, so they sum to n times the gain of the mean amount.
+    """
     y = total / n
     at_start = _earned(n * _odd_line(j, y), j, n * j)
     at_end = _earned(n * _even_line(j, y), j + 1 + flaw, n * j)
@@ -97,6 +103,7 @@ def _plain_corners(flaw: int) -> list[Expression]:
 
 
 def _exceptional_corners(flaw: int) -> list[Expression]:
+    """Write what an allocation earns against each corner of the exception, less what is claimed."""
     y, half = total / n, Rational(1, 2)
     threshold = m + m / (n * (m + 1) - 1 + flaw)
     first_gain = (n - half) * _odd_line(m, y) + half * _even_line(m - 1, y)
@@ -113,35 +120,37 @@ def _exceptional_corners(flaw: int) -> list[Expression]:
 
 
 def _power(exponent: Expression) -> Expression:
-    """z^exponent, for an exponent that is affine in h."""
+    """Write z^exponent in terms of z and Z, for an exponent that is affine in h."""
     slope, constant = sympy.expand(exponent).coeff(h), sympy.expand(exponent).subs(h, 0)
     return z**constant * Z**slope
 
 
 def _progression(first: Expression, step: int, length: Expression) -> Expression:
-    """The sum of z^x over `length` amounts x = first, first + step, …."""
+    """Sum z^x over the `length` amounts x = first, first + step, …."""
     if step == 0:
         return length * _power(first)
     return _power(first) * (1 - _power(step * length)) / (1 - z**step)
 
 
 def _uniform(size: Expression, odd: int) -> Expression:
-    """The generating function of O_size if `odd` is 1, and of E_(size−1) if it is 0."""
+    """Write the generating function of O_size if `odd` is 1, and of E_(size−1) if it is 0."""
     return _progression(odd, 2, size) / size
 
 
-def _column(runs: Sequence[Run], column: int) -> Expression:
+def _column(runs: Sequence[TripleRun], column: int) -> Expression:
+    """Write the generating function of the amount in one column of a table of triples."""
     sums = [x.weight * _progression(x.first[column], x.step[column], x.length) for x in runs]
     return sum(sums) / sum(x.weight * x.length for x in runs)
 
 
-def _totals(runs: Sequence[Run], mean: Expression, spread: Expression) -> list[Expression]:
-    """Each run keeps one total, `spread` away from `mean`."""
+def _totals(runs: Sequence[TripleRun], mean: Expression, spread: Expression) -> list[Expression]:
+    """Write expressions that vanish if each run keeps one total, `spread` away from `mean`."""
     constant = [sum(run.step) for run in runs]
     return constant + [(sum(run.first) - mean) ** 2 - spread**2 for run in runs]
 
 
 def _uniform_triples(flaw: int) -> list[Expression]:
+    """Write the marginals and totals of the ordinary tables of triples, less what is claimed."""
     tables = [(2 * h + 1, Fraction(odd), 0, triples.of_odd_size(h, odd)) for odd in range(4)]
     for odd, spread in ((0, 1), (1, 0), (2, 0), ("5/2", Rational(1, 2)), (3, 1)):
         tables.append((2 * h, Fraction(odd), spread, triples.of_even_size(h, Fraction(odd))))
@@ -155,6 +164,7 @@ def _uniform_triples(flaw: int) -> list[Expression]:
 
 
 def _exceptional_triples(flaw: int) -> list[Expression]:
+    """Write the marginals and totals of the parity exception's triples, less what is claimed."""
     runs = triples.with_one_even(h)[flaw:]
     wanted = [_uniform(2 * h, 1), _uniform(2 * h, 1), _uniform(2 * h + 1, 0)]
     columns = [_column(runs, column) - wanted[column] for column in range(3)]
@@ -164,7 +174,7 @@ def _exceptional_triples(flaw: int) -> list[Expression]:
 
 
 def _one_battlefield(flaw: int) -> list[Expression]:
-    """The mean stays j, and the whole budget D gains just what the line says."""
+    """Write expressions that vanish if capping keeps the mean j, and D gains what is claimed."""
     budget = sympy.Symbol("D", integer=True)
     kept = budget - j + flaw
     residuals = []
@@ -174,18 +184,22 @@ def _one_battlefield(flaw: int) -> list[Expression]:
     return residuals
 
 
-def _step(statement: str, control: str, residuals: Callable[[int], list[Expression]]) -> Proof:
+def _step(
+    statement: str, control: str, residuals: Callable[[int], list[Expression]]
+) -> SymbolicProof:
+    """Make a proof from rational expressions, whose numerators must vanish."""
+
     def numerators(flaw: int) -> list[Expression]:
         return [sympy.numer(sympy.together(residual)) for residual in residuals(flaw)]
 
-    return Proof(f"The theorem: {statement}", control, numerators)
+    return SymbolicProof(f"The theorem: {statement}", control, numerators)
 
 
 STEPS = {
     "theorem-staircase": _step(
         "the identities by which resources fall with the cost, and witnesses mix",
         "witnesses of different resources",
-        _monotony_and_mixing,
+        _monotonicity_and_mixing,
     ),
     "theorem-lines": _step(
         "what an amount gains against O_j and E_j", "a tie counted as a loss", _lines

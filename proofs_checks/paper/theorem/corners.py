@@ -1,8 +1,9 @@
-"""A strategy for each corner of the staircase: sections 5 and 6 of docs/theorem.md.
+"""A strategy for each corner of the staircase of resources: sections 5 and 6 of docs/theorem.md.
 
-O_j is uniform on 1, 3, …, 2j − 1, and E_j on 0, 2, …, 2j. Each function names the sum of the n
-marginals that it gives. The battlefields go in pairs, after one triple if n is odd. A random cyclic
-shift then gives every battlefield the same marginal, so the rows here are those before the shift.
+O_j is the uniform distribution on 1, 3, …, 2j − 1, and E_j that on 0, 2, …, 2j. Each function lists
+weighted allocations, and its docstring names the sum of their n marginals. The battlefields go in
+pairs, after one triple if n is odd. A random cyclic shift then gives every battlefield the same
+marginal, so the rows here are those before the shift.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ Rows = list[tuple[tuple[int, ...], int]]  # allocations, each with a whole-numbe
 
 
 def uniform(n: int, size: int, odd: int | Fraction) -> Rows:
-    """(n − odd)·E_(size−1) + odd·O_size, for n ≥ 2.
+    """List allocations whose marginals sum to (n − odd)·E_(size−1) + odd·O_size, for n ≥ 2.
 
     `odd` is a whole number from 0 to n. With n odd and `size` even it may also be n − ½.
     """
@@ -31,12 +32,18 @@ def uniform(n: int, size: int, odd: int | Fraction) -> Rows:
 
 
 def one_even(n: int, m: int) -> Rows:
-    """(n − 1)·O_m + E_m with the total nm, for an odd n ≥ 3 and an even m ≥ 2."""
+    """List allocations of the total nm whose marginals sum to (n − 1)·O_m + E_m.
+
+    Here n ≥ 3 is odd and m ≥ 2 is even.
+    """
     return _with_pairs(triples.with_one_even(m // 2), n, m, odd=n - 3)
 
 
 def one_even_lowered(n: int, m: int) -> Rows:
-    """n·O_m + T: as `one_even`, but the even amount e becomes e − 1 with the chance e/2m."""
+    """List the allocations of `one_even`, with the even amount e lowered by 1 with chance e/2m.
+
+    Their marginals sum to what docs/theorem.md calls n·O_m + T.
+    """
     rows = []
     for allocation, weight in one_even(n, m):
         first, second, even, *others = allocation
@@ -47,7 +54,7 @@ def one_even_lowered(n: int, m: int) -> Rows:
 
 
 def capped(budget: int, size: int, odd: int) -> Rows:
-    """One battlefield: O_size if `odd` is 1, or E_(size−1) if it is 0, fitted into the budget.
+    """Fit O_size if `odd` is 1, or else E_(size−1), into the budget of a single battlefield.
 
     The lowest (budget − mean) amounts stay and the others become the budget, which keeps the mean.
     """
@@ -56,8 +63,8 @@ def capped(budget: int, size: int, odd: int) -> Rows:
     return [((amount,), 1) for amount in amounts]
 
 
-def _with_pairs(runs: Iterable[triples.Run], n: int, size: int, odd: int) -> Rows:
-    """Each triple, followed by n − 3 battlefields in pairs."""
+def _with_pairs(runs: Iterable[triples.TripleRun], n: int, size: int, odd: int) -> Rows:
+    """Extend each triple of the runs to n battlefields, by amounts that go in pairs."""
     return [
         (triple + _pairs(n - 3, size, odd, index=triple[0] // 2), run.weight)
         for run in runs
@@ -66,6 +73,6 @@ def _with_pairs(runs: Iterable[triples.Run], n: int, size: int, odd: int) -> Row
 
 
 def _pairs(battlefields: int, size: int, odd: int, index: int) -> tuple[int, ...]:
-    """Pairs of even amounts with the sum 2(size − 1), and 1 more on the first `odd` of them."""
+    """Make pairs of even amounts with the sum 2(size − 1), and add 1 to the first `odd` amounts."""
     even = (2 * index, 2 * (size - 1 - index)) * (battlefields // 2)
     return tuple(amount + 1 for amount in even[:odd]) + even[odd:]

@@ -1,7 +1,8 @@
 """Equilibria in closed form: the table of treads in section 3 of docs/theorem.md.
 
-The resources against k = 1/c form a staircase. Each tread has a strategy at each of its corners,
-and between them the equilibrium is their mixture, in the shares that mix the corners' costs to c.
+The graph of the equilibrium resources against the inverse cost k = 1/c is a staircase. A *tread* is
+one of its level pieces, and a *corner* is an end of a tread. Each corner has a strategy. Between
+two corners the equilibrium is their mixture, in the shares that mix the corners' costs to c.
 """
 
 from __future__ import annotations
@@ -23,11 +24,36 @@ _MEAN_AMOUNT = 100_000  # the limit on a battlefield's mean: each unit of it add
 
 
 def known_equilibria(n: int, budget: int, cost: Number) -> tuple[Strategy, Strategy]:
-    """The equilibrium strategies with the least and with the most resources, by no solver.
+    """Construct the equilibrium strategies with the least and the most resources, by no solver.
 
-    The game has `n` battlefields worth sign(a − b). Both players have `budget`, and pay `cost` for
-    each resource. Either strategy against either is an exact equilibrium, and their expected
-    resources are `corrected_range(n, budget, cost)`. Where those are equal, so are the strategies.
+    The game has `n` battlefields worth sign(a − b), and both players have `budget` and pay `cost`
+    for each resource.
+
+    Parameters
+    ----------
+    n : int
+        The number of battlefields, 1 or more.
+    budget : int
+        Each player's budget, 0 or more.
+    cost : int, float, Fraction or str
+        The cost c of one resource, such as "1/4".
+
+    Returns
+    -------
+    tuple of Strategy
+        Either strategy against either is an exact equilibrium. Their expected resources are
+        `corrected_range(n, budget, cost)`. Where those are equal, so are the strategies.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the strategies would be too long to list.
+
+    Examples
+    --------
+    >>> least, most = known_equilibria(3, 6, "1/2")
+    >>> sum(least.expected_amounts()), sum(most.expected_amounts())
+    (Fraction(3, 1), Fraction(11, 2))
     """
     n, budget, k = to_count("n", n, 1), to_count("budget", budget, 0), inverse_of(cost)
     _require_listable(n, resources=min(budget, n * math.floor(k)))
@@ -39,7 +65,7 @@ def known_equilibria(n: int, budget: int, cost: Number) -> tuple[Strategy, Strat
 
 
 def _require_listable(n: int, resources: int) -> None:
-    """Every game that the project can build passes."""
+    """Refuse strategies that are too long to list. Every game that can be built passes."""
     mend = "give a smaller budget or a higher cost"
     limits.require_within(n, limits.BATTLEFIELDS, "n", "give fewer battlefields")
     limits.require_within(resources // n, _MEAN_AMOUNT, "resources per battlefield", mend)
@@ -50,21 +76,25 @@ def _require_listable(n: int, resources: int) -> None:
 
 @dataclass(frozen=True)
 class _Corner:
+    """An end of a tread: its inverse cost k, and a function that lists its allocations."""
+
     k: Fraction
     rows: Callable[[], Rows]
 
 
 @dataclass(frozen=True)
 class _Tread:
-    """The last tread has no `end`: the strategy of its `start` serves for every greater k."""
+    """A level piece of the staircase. The last has no `end`, and its `start` serves all along."""
 
     start: _Corner
     end: _Corner | None = None
 
     def covers(self, k: Fraction) -> bool:
+        """Say whether the inverse cost k lies on this tread."""
         return self.start.k <= k and (self.end is None or k <= self.end.k)
 
     def strategy(self, k: Fraction) -> Strategy:
+        """Give the equilibrium strategy at an inverse cost k on this tread."""
         if self.end is None or k == self.start.k:
             return _shifted(self.start.rows())
         if k == self.end.k:
@@ -74,7 +104,7 @@ class _Tread:
 
 
 def _treads_near(n: int, budget: int, k: Fraction) -> list[_Tread]:
-    """From the lowest up: those of height nj that may cover k ≥ 1, and those at the top."""
+    """List the treads of height nj that may cover k ≥ 1, and then those at the top."""
 
     def uniform(size: int, odd: int | Fraction) -> _Corner:
         if n == 1:
@@ -95,7 +125,7 @@ def _treads_near(n: int, budget: int, k: Fraction) -> list[_Tread]:
 
 
 def _mixed(first: Rows, second: Rows, share: Fraction) -> Rows:
-    """`first` with the chance `share`, and otherwise `second`."""
+    """Mix two weighted lists of allocations: `first` with the chance `share`, else `second`."""
     first_factor = share.numerator * sum(weight for _, weight in second)
     second_factor = (share.denominator - share.numerator) * sum(weight for _, weight in first)
     return [
@@ -105,7 +135,7 @@ def _mixed(first: Rows, second: Rows, share: Fraction) -> Rows:
 
 
 def _shifted(rows: Rows) -> Strategy:
-    """The rows under a uniform cyclic shift of the battlefields."""
+    """Make the strategy that draws a row, and shifts it cyclically over the battlefields."""
     return Strategy.from_weights(
         (allocation[shift:] + allocation[:shift], weight)
         for allocation, weight in rows

@@ -27,8 +27,8 @@ _ODD_PLACES: dict[Fraction, list[tuple[Triple, Triple]]] = {
 }
 
 
-class Run(NamedTuple):
-    """The rows first + i·step for i = 0 … length − 1, each with the same weight."""
+class TripleRun(NamedTuple):
+    """A run of triples first + i·step for i = 0 … length − 1, each with the same weight."""
 
     first: Triple
     step: Triple
@@ -36,42 +36,45 @@ class Run(NamedTuple):
     weight: int = 1
 
     def rows(self) -> Iterator[tuple[int, ...]]:
-        """In order of i."""
+        """Yield the triples of the run, in order of i."""
         for i in range(self.length):
             yield tuple(x + i * dx for x, dx in zip(self.first, self.step, strict=True))
 
 
-def of_odd_size(h: int, odd: int) -> list[Run]:
-    """(3 − odd)·E_(N−1) + odd·O_N for N = 2h + 1. Every row has the total 3(N − 1) + odd."""
+def of_odd_size(h: int, odd: int) -> list[TripleRun]:
+    """List triples whose marginals sum to (3 − odd)·E_(N−1) + odd·O_N, for N = 2h + 1.
+
+    Every triple has the total 3(N − 1) + odd.
+    """
     added = (int(odd >= 1), int(odd >= 2), int(odd >= 3))
     return [
-        Run(_plus((0, 2 * h, 4 * h), added), _SPREADING, h + 1),
-        Run(_plus((2 * h + 2, 0, 4 * h - 2), added), _SPREADING, h),
+        TripleRun(_plus((0, 2 * h, 4 * h), added), _SPREADING, h + 1),
+        TripleRun(_plus((2 * h + 2, 0, 4 * h - 2), added), _SPREADING, h),
     ]
 
 
-def of_even_size(h: int, odd: Fraction) -> list[Run]:
-    """The same for N = 2h, where `odd` may also be 5/2.
+def of_even_size(h: int, odd: Fraction) -> list[TripleRun]:
+    """List triples whose marginals sum to (3 − odd)·E_(N−1) + odd·O_N, for N = 2h.
 
-    The totals are 3(N − 1) + odd on average. They are 1 off that if `odd` is 0 or 3, and ½ off if
-    it is 5/2.
+    `odd` may also be 5/2. The totals are 3(N − 1) + odd on average. They are 1 off that if `odd` is
+    0 or 3, and ½ off if it is 5/2.
     """
     runs = []
     for to_low, to_high in _ODD_PLACES[odd]:
-        runs.append(Run(_plus((0, 2 * h, 4 * h - 4), to_low), _SPREADING, h))
-        runs.append(Run(_plus((2 * h, 0, 4 * h - 2), to_high), _SPREADING, h))
+        runs.append(TripleRun(_plus((0, 2 * h, 4 * h - 4), to_low), _SPREADING, h))
+        runs.append(TripleRun(_plus((2 * h, 0, 4 * h - 2), to_high), _SPREADING, h))
     return runs
 
 
-def with_one_even(h: int) -> list[Run]:
-    """O_m, O_m and E_m in this order, for m = 2h. Every row has the total 3m."""
+def with_one_even(h: int) -> list[TripleRun]:
+    """List triples of the total 3m with the marginals O_m, O_m and E_m, for m = 2h."""
     return [
-        Run((1, 2 * h + 1, 4 * h - 2), _SPREADING, h, weight=h),
-        Run((2 * h + 1, 1, 4 * h - 2), _SPREADING, h, weight=h),
-        Run((1, 2 * h - 1, 4 * h), _SPREADING, h + 1, weight=h),
-        Run((2 * h + 3, 1, 4 * h - 4), _SPREADING, h - 1, weight=h),
-        Run((1, 2 * h - 1, 4 * h), (2, -2, 0), h),
-        Run((2 * h + 1, 4 * h - 1, 0), (2, -2, 0), h),
+        TripleRun((1, 2 * h + 1, 4 * h - 2), _SPREADING, h, weight=h),
+        TripleRun((2 * h + 1, 1, 4 * h - 2), _SPREADING, h, weight=h),
+        TripleRun((1, 2 * h - 1, 4 * h), _SPREADING, h + 1, weight=h),
+        TripleRun((2 * h + 3, 1, 4 * h - 4), _SPREADING, h - 1, weight=h),
+        TripleRun((1, 2 * h - 1, 4 * h), (2, -2, 0), h),
+        TripleRun((2 * h + 1, 4 * h - 1, 0), (2, -2, 0), h),
     ]
 
 
