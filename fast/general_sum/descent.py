@@ -20,7 +20,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from itertools import cycle, islice
+from itertools import cycle
 
 import numpy as np
 
@@ -36,7 +36,8 @@ from fast.general_sum.pooled_game import PooledGame, against
 from fast.zero_sum.solver import AdditiveSolver
 from fast.zero_sum.warm_start import WarmStart
 
-_TURNS = 8
+_TURNS = 12
+_COLD_TURNS = 3  # in a large game: a warm start pays only once the turns move little
 _STALLED = 0.7  # the share of the gap that a turn has left
 _FEW_AMOUNTS = 70  # in the marginals: up to here the double oracle is quickest, even if exact
 _FINEST = Fraction(1, 10**11)  # the least relative gap that floats are asked for
@@ -60,11 +61,12 @@ def descend(
     warm_start, monitor = WarmStart(), Monitor(progress=lambda *_: tick())
 
     latest, last_gap = {}, math.inf
-    for player in islice(cycle(game.players), _TURNS):
+    for turn, player in zip(range(_TURNS), cycle(game.players)):
         unit = units[player - 1]  # the opponent's, whose payoffs the zero-sum game has
         model = _gap_game(game, player, marginals, unit / units[player])
         scale = unit * len(model.fields)
-        solver = AdditiveSolver(model, "auto", accuracy * unit, monitor, plan, warm_start, scale)
+        memory = warm_start if is_small or turn >= _COLD_TURNS else None
+        solver = AdditiveSolver(model, "auto", accuracy * unit, monitor, plan, memory, scale)
         solved = (p for p in solver.candidates() if accuracy or _is_exact(model, *p))
         optimal = next(solved)[player]
         on_battlefields = Strategy((x[: len(game.model.fields)], p) for x, p in optimal)

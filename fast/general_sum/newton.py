@@ -117,9 +117,8 @@ class LogitJacobian:
 
     def _active_cells(self, player: int) -> Array:
         """List the player's cells that are played often enough to move the opponent."""
-        game, marginals = self._point.trees[player].game, self._point.marginals[player]
-        active = marginals * (1 + self._point.precision) > _ACTIVE
-        return np.flatnonzero(active)
+        point = self._point
+        return np.flatnonzero(point.marginals[player] * (1 + point.precision) > _ACTIVE)
 
     def _effects(self, player: int, changes: Floats) -> tuple[Floats, Floats]:
         """Give λ·G·C·δ and C·δ, for each column δ of changes to the player's θ.
