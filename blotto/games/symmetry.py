@@ -117,7 +117,9 @@ def _of_tables(
         )
     )
     where = f"{own} against {other}" if a.shape[1] > 1 else own
-    values = (Fraction(int(x[cell]), table.denominator) for x, table in zip((a, b), tables, strict=True))
+    values = (
+        Fraction(int(x[cell]), table.denominator) for x, table in zip((a, b), tables, strict=True)
+    )
     yield from _unequal(f"{what} of {where}", *values)
 
 

@@ -102,7 +102,9 @@ def test_python_functions_stand_for_the_formulas():
         return Game(3, player, 2, score_a=own_scores[0], score_b=own_scores[1])
 
     written = game("max(x)", "x[1] >= 1", ["a[1] * b[2]", "b[1]"])
-    called = game(lambda x: max(x), lambda x, k=1: x[0] >= k, [lambda a, b: a[0] * b[1], lambda a, b: b[0]])
+    called = game(
+        lambda x: max(x), lambda x, k=1: x[0] >= k, [lambda a, b: a[0] * b[1], lambda a, b: b[0]]
+    )
     assert all_payoffs(written) == all_payoffs(called)
     with pytest.raises(InputError, match="cannot be written to a file"):
         called.to_dict()
