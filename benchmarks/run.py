@@ -20,6 +20,7 @@ from benchmarks.games import (
 from benchmarks.general_sum import general_sum, matrix_solvers
 from benchmarks.judging import judging
 from benchmarks.ladder import ladder
+from benchmarks.linked import linked
 from benchmarks.scores import scores
 from benchmarks.tables import duration, header, row
 from benchmarks.tail import tail
@@ -116,7 +117,7 @@ if __name__ == "__main__":
     zero_sum = targets, loose, tail, exact, growth, commands
     tables = {
         x.__name__: x
-        for x in (*zero_sum, scores, general_sum, matrix_solvers, judging, traces, ladder)
+        for x in (*zero_sum, scores, general_sum, matrix_solvers, judging, traces, ladder, linked)
     }
     if unknown := set(sys.argv[1:]) - tables.keys():
         sys.exit(f"there is no table {unknown.pop()}; choose from {', '.join(tables)}")

@@ -13,7 +13,9 @@ the game, and are put back afterwards.
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -29,9 +31,9 @@ from blotto.equivalence.encodings import Encoding
 from blotto.equivalence.zero_sum import listed, require_zero_sum, zero_sum_of
 from blotto.games.game import Game, require_game
 from blotto.games.symmetry import require_symmetric
-from blotto.monitor import Monitor, OutOfTime, Progress
+from blotto.monitor import Alarm, Monitor, OutOfTime, Progress, alarm
 from blotto.results.solution import Solution, certify
-from blotto.results.stops import Interrupted, Uncertified
+from blotto.results.stops import Interrupted, Uncertified, within
 from fast.proposer import Pair, Proposer
 from fast.zero_sum.solver import AdditiveSolver
 from fast.zero_sum.warm_start import WarmStart
@@ -106,7 +108,8 @@ def solve(
     if symmetric:
         require_symmetric(game)
     accuracy = Tolerance() if exact else accuracy
-    allowed_gap, doubt = accuracy.allowed_gap(game.model), accuracy.relative
+    with within(monitor, "finding the scale of the game"):
+        allowed_gap, doubt = accuracy.allowed_gap(game.model), accuracy.relative
     return solve_within(game, method, allowed_gap, monitor, symmetric=symmetric, doubt=doubt)
 
 
@@ -125,6 +128,7 @@ def solve_within(
     """
     best: Solution | None = None
     route: _Route | None = None
+    start = time.monotonic()
 
     def checked(route: _Route, pair: Pair) -> Solution:
         a = route.encoding.decode(A, pair[A])
@@ -146,10 +150,13 @@ def solve_within(
         if route is None:
             raise
         raise Interrupted(checked(route, route.proposer.latest())) from None
-    if route is None:
-        raise Uncertified(reason)
-    best = checked(route, route.proposer.latest())
-    if not best.certificate.equilibrium:
+    # Checking the latest pair can itself take long, so past the limit it gets only a little time.
+    overtime = max(1.0, (time.monotonic() - start) / 6)
+    if route:
+        doubt = Fraction(0)  # a sure gap costs two more best responses
+        with suppress(Alarm), alarm(monitor.seconds_left + overtime):
+            best = checked(route, route.proposer.latest())
+    if best is None or not best.certificate.equilibrium:
         raise Uncertified(reason, best)
     return best
 

@@ -22,7 +22,7 @@ from blotto.core.rationals import to_fraction
 from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy, to_allocation
 from blotto.games.game import Game
-from blotto.games.keys import GAME_KEYS, PLAYER_KEYS, game_keys_in, require_format
+from blotto.games.keys import GAME_KEYS, PLAYER_KEYS, game_keys_in, stated_format
 from blotto.games.tabulation import is_list
 from blotto.results.solution import FIGURES, Solution
 
@@ -38,7 +38,7 @@ _LABELS = ("game", "format", "rounded", "certified", "method", *GAME_KEYS, *PLAY
 
 def game_in(data: Mapping[str, Any]) -> Game:
     """Build the game that a result file holds. No other file is read."""
-    require_format(data)
+    stated_format(data)
     if "game" not in data:
         raise InputError("holds no game; name the game's file with --game")
     with located("game"):
@@ -57,7 +57,7 @@ def to_answer(given: object, owner: int = A) -> Answer:
     if isinstance(given, Solution):
         return Answer({A: given.a, B: given.b}, value=given.value)
     keys = _as_keys(given)
-    require_format(keys)
+    stated_format(keys)
     parts, notes = _take_players(keys, owner)
     exact = keys.pop("exact", None)
     if not isinstance(exact, bool | np.bool_ | None):

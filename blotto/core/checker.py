@@ -25,6 +25,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
+
 from blotto.core import limits
 from blotto.core.certificate import Certificate, Outcome, Response
 from blotto.core.errors import IllegalStrategy
@@ -34,7 +36,9 @@ from blotto.core.match_checker import Matches
 from blotto.core.model import PLAYERS, A, B, Model, OwnFunction, identical_places
 from blotto.core.shuffling import count_allocations, equally_likely
 from blotto.core.strategy import Strategy
-from blotto.core.table import Array
+from blotto.core.table import MACHINE_LIMIT, Array
+
+_MANY_SUMS = 10_000  # from here arrays of integers are quicker than a loop
 
 
 def check(model: Model, a: Strategy, b: Strategy, allowed_gap: Fraction) -> Certificate:
@@ -163,6 +167,8 @@ def best_for(model: Model, player: int, gains: Gains) -> Response:
         return _Stage(dict(kept), parts)
 
     def join(left: _Stage, right: _Stage) -> _Stage:
+        if len(left.best) * len(right.best) > _MANY_SUMS:
+            return stage(_best_sums(left.best, right.best, side.budget), (left, right))
         best: dict[int, int] = {}
         for used, gain in left.best.items():
             for more, extra in right.best.items():
@@ -190,6 +196,19 @@ def best_for(model: Model, player: int, gains: Gains) -> Response:
     placed = sorted(zip(order, _amounts(whole, total), strict=True))
     payoff = Fraction(whole.best[total] + gains.totals[total], gains.scale)
     return Response(tuple(amount for _, amount in placed), payoff)
+
+
+def _best_sums(left: dict[int, int], right: dict[int, int], budget: int) -> list[tuple[int, int]]:
+    """Join two stages' gains as `best_for` does, but a whole row of sums at a time."""
+    floor = min(left.values()) + min(right.values()) - 1  # it marks a total that is not reached
+    largest = max(map(abs, (*left.values(), *right.values())))
+    kind = np.int64 if 2 * largest < MACHINE_LIMIT else object
+    used, gains = np.array(list(left)), np.array(list(left.values()), kind)
+    best = np.full(budget + 1, floor, kind)
+    for more, extra in right.items():
+        totals = used[used <= budget - more] + more
+        best[totals] = np.maximum(best[totals], gains[: len(totals)] + extra)
+    return [(total, gain) for total, gain in enumerate(best.tolist()) if gain > floor]
 
 
 def _amounts(whole: _Stage, total: int) -> Iterator[int]:

@@ -91,9 +91,6 @@ def stated_format(data: object) -> int:
     return int(version)
 
 
-require_format = stated_format
-
-
 def is_table_file(name: str | PathLike[str]) -> bool:
     """Say whether the name has the ending of a table file."""
     return str(name).strip().lower().endswith(TABLE_ENDINGS)

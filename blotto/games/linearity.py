@@ -123,7 +123,7 @@ def _nonlinearity(node: Node, varying: set[str]) -> str:
     if not any(depends):
         return ""
     # These operands scale or select the others, and so must be constant.
-    factors = {"*": [depends[0]], "/": [1], "if": [0], "index": [1]}.get(node.operation, [])
+    factors = {"*": [int(depends[0])], "/": [1], "if": [0], "index": [1]}.get(node.operation, [])
     if any(depends[i] for i in factors) or not (factors or node.operation in _ADDING):
         return "but not linearly"
     if any("y" in _names(node.operands[i]) for i in factors):
