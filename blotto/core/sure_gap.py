@@ -112,7 +112,7 @@ class Play:
             return self.stated
         # Each row of an equilibrium is a best response, so rounding costs the player nothing.
         rows, allocations = self.rows._replace(kept_doubts=0 * self.rows.kept), self.rows.outcomes
-        groups = {place: (place,) for place in range(allocations.shape[1])}
+        groups: dict[int, tuple[int, ...]] = {i: (i,) for i in range(allocations.shape[1])}
         groups |= {place: group for group in self.strategy.shuffle for place in group}
         summed = {group: rows.summed_by(allocations[:, group]) for group in set(groups.values())}
         return [*map(summed.__getitem__, groups.values()), rows.summed_by(allocations.sum(axis=1))]
