@@ -80,20 +80,25 @@ def say_solution(solution: Solution, plays: Sequence[BattlefieldPlay] = ()) -> N
     if a.shuffle or b.shuffle:
         say("After a draw, the amounts on identical battlefields are shuffled at random.")
 
+    if plays or len(game.battlefields) <= _BATTLEFIELDS:  # else the screen has no line to spare
+        say()
+    hint = " `bounds --by-battlefield` covers all." * (solution.value is not None)
+    say(f"These figures belong to one equilibrium.{hint}" if found.equilibrium else "")
     if plays:
         _say_battlefields(game, plays)
     else:
         _say_amounts(solution)
-    if found.equilibrium:
-        ranges = " For all, run `blotto bounds --by-battlefield`." * (solution.value is not None)
-        say(f"These figures belong to one equilibrium.{ranges}")
 
 
 def _likeliest(strategy: Strategy) -> list[tuple[str, str]]:
-    """Write the chance and the allocation of each of a strategy's likeliest rows."""
+    """Write the chance and the allocation of each of a strategy's likeliest rows.
+
+    A chance is only a decimal where its fraction is long, or the allocation needs the room.
+    """
+    has_room = len(strategy.allocations[0]) <= _BATTLEFIELDS and strategy.denominator < 1000
     return [
         (
-            show_both(chance, 3) if chance.denominator < 1000 else show_decimal(chance, 3),
+            show_both(chance) if has_room else show_decimal(chance, 3),
             show_allocation(allocation, _AMOUNTS).replace(", ", ","),
         )
         for allocation, chance in islice(strategy, _ALLOCATIONS)
@@ -108,7 +113,7 @@ def _say_battlefields(game: Game, plays: Sequence[BattlefieldPlay]) -> None:
         [name, *(show_decimal(x, 4) for x in (*play.amount, *play.wins, play.tie))]
         for name, play in zip(game.battlefields, plays, strict=True)
     ]
-    say_table(header, rows)
+    say_table(header, rows, gap=False)
 
 
 def _say_amounts(solution: Solution) -> None:
@@ -120,7 +125,7 @@ def _say_amounts(solution: Solution) -> None:
         names, amounts = ("each battlefield",), amounts[:1]
     if len(amounts) <= _BATTLEFIELDS:
         rows = [(name[:50], *map(show_both, x)) for name, x in zip(names, amounts, strict=True)]
-        say_table([title, *game.player_names], rows)
+        say_table([title, *game.player_names], rows, gap=False)
         return
     busiest = sorted(range(len(amounts)), key=lambda i: -sum(amounts[i]))[: 2 * _BATTLEFIELDS]
     if len(busiest) < len(amounts):
@@ -128,7 +133,8 @@ def _say_amounts(solution: Solution) -> None:
     cells = [(names[i][:18], *(show_decimal(x, 4) for x in amounts[i])) for i in sorted(busiest)]
     half = (len(cells) + 1) // 2
     halves = zip_longest(cells[:half], cells[half:], fillvalue=("",) * 3)
-    say_table([title, *game.player_names, "", *game.player_names], [(*x, *y) for x, y in halves])
+    header = [title, *game.player_names, "", *game.player_names]
+    say_table(header, [(*left, *right) for left, right in halves], gap=False)
 
 
 def say_bounds(bounds: Bounds) -> None:

@@ -110,7 +110,8 @@ def resources_measure(model: Model, player: int) -> Measure:
 def cost_measure(model: Model, player: int) -> Measure:
     """Make the statistic of all the player's costs, which must not depend on the opponent."""
     side, costs = model.sides[player], tuple(field.costs[player] for field in model.fields)
-    return Measure(player, costs, side.obtainment, side.linked_cost, side.linked_cost and model)
+    linked = side.linked_cost
+    return Measure(player, costs, side.obtainment, linked, model if linked else None)
 
 
 def battlefield_measure(model: Model, player: int, place: int, by_amount: Table) -> Measure:

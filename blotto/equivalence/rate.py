@@ -103,8 +103,14 @@ def _simplest_between(lower: Fraction, upper: Fraction) -> Fraction:
 
 
 def _resources_in(moves: SpanningMoves, move: Move) -> int:
-    """Count the resources in a move's allocations. Few make a witness that is easy to read."""
-    return sum(map(sum, moves.ends(move)))
+    """Rank a move by the resources in its allocations. Few make a witness that is easy to read.
+
+    The two allocations are not listed: it is enough to count what they leave unspent.
+    """
+    for place, amount in move:
+        if place == len(moves.caps) - 1:
+            return -(2 * amount + 1)
+    return -2 * min(moves.caps[-1], moves.budget - 1 - move[0][1] - move[1][1])
 
 
 def _cross_differences_of(
@@ -115,7 +121,9 @@ def _cross_differences_of(
 ) -> Iterator[list[Array]]:
     """For each move of A, yield both players' cross differences with every move of B."""
     starts = np.cumsum([0, *moves[B].caps])  # B's steps are numbered place by place
-    ups, downs = ([starts[move[end][0]] + move[end][1] for move in of_b] for end in (0, 1))
+    ups, downs = (
+        np.array([starts[move[end][0]] + move[end][1] for move in of_b], int) for end in (0, 1)
+    )
 
     def of_step(player: int, step: Step) -> Array:
         """Return the cross difference of one step of A with each move of B."""
@@ -125,7 +133,7 @@ def _cross_differences_of(
         else:
             row, columns = moves[A].minimums[place] + amount, slice(moves[B].minimums[place], None)
         (here,) = cross_differences(tables.payoff(player, place, slice(row, row + 2)))
-        by_step = np.zeros(starts[-1], dtype=object)
+        by_step: Array = np.zeros(starts[-1], dtype=object)
         by_step[starts[place] : starts[place + 1]] = here[columns][: moves[B].caps[place]]
         return np.asarray(by_step[ups] - by_step[downs])
 

@@ -37,12 +37,14 @@ def range_bars(bars: Sequence[Bar], title: str) -> Figure:
     figure = Figure(figsize=(9.6, 0.8 + sum(bands.values())), layout="constrained")
     grid = figure.add_gridspec(len(bands), height_ratios=list(bands.values()))
     handles = {}
-    for cell, names in zip(grid, bands, strict=True):
+    for band, names in enumerate(bands):
         shown = [bar for bar in bars if bar.row in names]
         titles = list(dict.fromkeys(bar.panel for bar in shown))
-        row_of_axes = cell.subgridspec(1, len(titles), wspace=0.06).subplots(
-            sharey=True, squeeze=False
-        )[0]
+        row_of_axes = (
+            grid[band]
+            .subgridspec(1, len(titles), wspace=0.06)
+            .subplots(sharey=True, squeeze=False)[0]
+        )
         for axes, panel in zip(row_of_axes, titles, strict=True):
             axes.set(title=label(panel, 45), ylim=(len(names) - 0.5, -0.5))
             axes.set_yticks(range(len(names)), list(map(label, names)))

@@ -197,7 +197,7 @@ class Bounds:
     @property
     def exact(self) -> bool:
         """Whether every extreme is proved from both sides."""
-        return all(found.exact for *_, found in (*ranges_of(self), *battlefield_ranges_of(self)))
+        return all(found.exact for _, *pair in range_rows(self) for found in pair if found)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the contents of the bounds file.

@@ -60,7 +60,7 @@ def command(
     if "backend" in chosen:  # which is always exact
         accuracy = {}
     try:
-        with Progress() as progress, located(game_file):
+        with Progress("solving") as progress, located(game_file):
             bounds = solver.bounds(
                 game,
                 **chosen,

@@ -67,7 +67,7 @@ def command(
     game = options.load_game(game_file, settings, monitor)
     (solver, chosen), stop = options.solver_for(method, backend), None
     try:
-        with Progress() as progress, located(game_file):
+        with Progress("solving") as progress, located(game_file):
             solution = solver.solve(
                 game,
                 **chosen,

@@ -99,7 +99,7 @@ def heading(game: Game, baseline: Game) -> str:
     uses = [
         f"{player}.{key}"
         for player in PLAYERS
-        for key, source in after[player].items()
+        for key, source in game.built.description[player].items()
         if key != "name" and names_in(source) & set(changed)
     ]
     return f"What changes when {' and '.join(steps)}" + f" (in {', '.join(uses)})" * bool(uses)
@@ -145,7 +145,7 @@ def change_table(
     rows: dict[tuple[int, str], list[str]] = {}
     for number, (where, changes) in enumerate(groups):
         for change in changes if (where, changes) not in hidden else ():
-            title = _WORDS[change.quantity][1].format(where=where)
+            title = _WORDS[change.quantity][1].format(where=where.removeprefix("battlefield "))
             row = rows.setdefault((number, title), [title, *[""] * 6])
             cells = _before_and_after(change, "{} to {}")
             row[1 + 3 * change.player : 4 + 3 * change.player] = *cells, _verdict_in_words(change)

@@ -26,7 +26,7 @@ def cost_check(game: Game, profiles: list[ProfileBlocks]) -> Check:
         )
         return Check("costs", FAILED, detail, witness)
     detail = "Every cost is defined, and none falls as the player's own amount rises."
-    count = sum(each.count or 0 for each in profiles)
+    count = sum(each.sampled or 0 for each in profiles)
     if count and any(side.allocation_cost or side.linked_cost for side in model.sides):
         return Check("costs", SAMPLED, detail, count=count)
     return Check("costs", PROVED, detail)

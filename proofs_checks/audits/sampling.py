@@ -28,14 +28,14 @@ NEIGHBOURHOODS = 60
 class ProfileBlocks(NamedTuple):
     """Blocks of the payoff matrices, on which the allocations of the `movers` vary.
 
-    The first row and column of each block are the players' first allocations. `count` is the size
+    The first row and column of each block are the players' first allocations. `sampled` is the size
     of the sample, or None if the movers have no other allocations. `spanning` says whether a sum
     over battlefields is fixed by its values on the first block.
     """
 
     movers: tuple[int, ...]
     blocks: list[NormalForm]
-    count: int | None = None
+    sampled: int | None = None
     spanning: bool = True
 
 

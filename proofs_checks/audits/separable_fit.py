@@ -53,7 +53,8 @@ def fit(
                 unknowns = _unknowns(block.rows[i], block.columns[j], movers)
                 conflict = system.add((block, i, j), unknowns, target[i, j])
                 total = sum(times * payoffs[x][k, m] for (x, k, m), times in conflict.items())
-                if abs(total) > error * sum(map(abs, conflict.values())):
+                allowed = sum(error * abs(times) for times in conflict.values())
+                if not -allowed <= total <= allowed:
                     return _refuted(conflict, payoffs)
             tables, batch = _tables(known, system.solution()), batch + 50
     return tables
@@ -175,7 +176,7 @@ def _refuted(conflict: _Sparse, payoffs: dict[NormalForm, Table]) -> Check:
         }
         for (block, i, j), times in conflict.items()
     ]
-    total = sum(row["times"] * row["zero-sum payoff"] for row in rows)
+    total = Fraction(sum(row["times"] * row["zero-sum payoff"] for row in rows))
     detail = (
         "Counted as often as shown, these profiles cancel: each pair of amounts on each "
         "battlefield, and each total. So in a sum over battlefields their zero-sum payoffs would "

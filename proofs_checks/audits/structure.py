@@ -91,7 +91,7 @@ def structure_of(game: Game, tick: Tick = lambda: None) -> Structure:
     if isinstance(residuals, Check):
         return Structure(REFERENCE_ONLY, [*checks, residuals], rate)
     statement = "The zero-sum game adds over battlefields"
-    count = sum(each.count or 0 for each in profiles) or None
+    count = sum(each.sampled or 0 for each in profiles) or None
     checks.append(_passed(SEPARABILITY, statement, game.rounded, count))
     if not all(each.spanning for each in profiles):
         return Structure(FITS, checks, rate)
@@ -114,10 +114,11 @@ def _separation(game: Game, rate: Fraction, profiles: list[ProfileBlocks]) -> Re
     for movers, blocks, _, spanning in profiles:
         valued = zip(residuals, model.fields, strict=False)
         known = [*(x.plus(field.valuation, field.weight) for x, field in valued), residuals[-1]]
-        # A small block alone gives the shortest witness. All together then fix the tables.
-        for chosen in [*([block] for block in blocks[spanning:]), blocks if spanning else []]:
-            if isinstance(found := fit(known, movers, chosen, rate, error), Check):
+        for block in blocks[1:] if spanning else blocks:  # one alone gives the shortest witness
+            if isinstance(found := fit(known, movers, [block], rate, error), Check):
                 return found
+        if isinstance(found := fit(known, movers, blocks if spanning else [], rate, error), Check):
+            return found
         residuals = [x.plus(more, _ONE) for x, more in zip(residuals, found, strict=True)]
     return residuals
 

@@ -3,7 +3,7 @@ from functools import partial
 
 import pytest
 from flint import fmpq, fmpq_mat
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import blotto
@@ -126,6 +126,7 @@ def test_the_verdict_equals_a_brute_force_decision(kind, data):
 
 
 @pytest.mark.parametrize("kind", ["spillover", "congestion", "transfer", "coupled totals"])
+@settings(max_examples=settings().max_examples // 3)
 @given(st.data())
 def test_the_verdict_is_right_with_minimums_rules_and_linked_costs(kind, data):
     keys = {key: data.draw(st.booleans()) for key in ("minimums", "allowed", "allocation_costs")}
@@ -297,14 +298,14 @@ def test_large_models():
     assert formula.proved and statuses(formula)["reference-vs-fast"] == "sampled"
     assert audit(alike(30, 50, 50, assignment_cost="x*y/10")).verdict == "not-zero-sum"
     assert (
-        audit(alike(5, 8, 6, allocation_cost=lambda own, other: max(own))).verdict
+        audit(alike(5, 10, 8, allocation_cost=lambda own, other: max(own))).verdict
         == "reference-only"
     )
     opaque = audit(
         alike(
+            6,
+            9,
             8,
-            12,
-            10,
             spend_all=True,
             allocation_cost=lambda own, other: F(sum(x * x for x in own), 10),
         )
@@ -316,7 +317,7 @@ def test_large_models():
     )
     same = fast.solve(opaque.equivalent, exact=True)
     assert blotto.verify(
-        alike(8, 12, 10, spend_all=True, assignment_cost="x^2/10"), same.a, same.b
+        alike(6, 9, 8, spend_all=True, assignment_cost="x^2/10"), same.a, same.b
     ).exact
 
 

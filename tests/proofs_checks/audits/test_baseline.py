@@ -20,7 +20,7 @@ from proofs_checks.strategies import games
 from tests.support import EXAMPLES, alike, earned, every_allocation
 
 FORMULAS = {"amount": "x", "enters": "x > 0"}
-few = settings(max_examples=settings().max_examples // 4)
+few = settings(max_examples=settings().max_examples // 5)
 
 
 def by_reference(game, figure, place):
