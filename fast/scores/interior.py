@@ -34,7 +34,7 @@ _PROGRESS_WITHOUT_RESPONSES = 1e-3  # the same when the oracle had nothing to ad
 _LEAST_AIM = 3e-7  # the normal equations lose their accuracy at a gap not far below this
 _MARGIN = 0.15  # the share of the gap that is added to each slack of a warm start
 
-_LEAST_REGRET = 1e-5  # of a pure strategy that counts as idle
+_IDLE_REGRET = 1.5  # times the gap: a pure strategy that is further from the best is idle
 _IDLE_ROUNDS = 2  # after which it leaves. Each time that it returns, it may stay twice as long
 
 
@@ -72,15 +72,26 @@ class InteriorRestrictedGame(RestrictedGame):
         earned = matrix @ b, -a @ matrix
         gap = earned[A].max() + earned[B].max()
         stays = [self._drop_idle(p, earned[p].max() - earned[p], gap) for p in (A, B)]
-        system = _MatrixGameSystem(matrix[np.ix_(*stays)], -earned[B].max(), gap)
-        aim = max(gap * self._progress, _LEAST_AIM)
-        self._probabilities = system.solved(a[stays[A]], b[stays[B]], aim, self._tick)
-        return list(map(Support, self.strategies, self._probabilities))
+        matrix = matrix[np.ix_(*stays)]
+
+        # The value is within `gap` of what A's last strategy secures. This moves it into (0, 1].
+        matrix += 1 + earned[B].max()
+        matrix /= 1 + gap
+        margin = _MARGIN * max(gap, _LEAST_AIM) / (1 + gap)
+        aim = max(gap * self._progress, _LEAST_AIM) / (1 + gap)
+        system = _MatrixGameSystem(matrix)
+        start = system.point_near(a[stays[A]], b[stays[B]], margin)
+        for iterate in follow_central_path(system, start, self._tick):
+            if iterate.error <= aim:
+                w, _, y, _ = system.variables(iterate.point)
+                self._probabilities = [y / y.sum(), w / w.sum()]
+                return list(map(Support, self.strategies, self._probabilities))
+        raise Unsolved("the interior-point method stalled")
 
     def _drop_idle(self, player: int, regrets: Floats, gap: float) -> Array:
         """Remove the pure strategies that have long been far from best, and mark the others."""
         strategies, departures = self.strategies[player], self._departures[player]
-        is_idle = regrets > max(gap, _LEAST_REGRET)
+        is_idle = regrets > _IDLE_REGRET * gap
         idle_rounds = (_padded(self._idle_rounds[player], len(strategies)) + 1) * is_idle
         stays = idle_rounds < [_IDLE_ROUNDS << departures[x] for x in strategies.tolist()]
         departures.update(strategies[~stays].tolist())
@@ -89,7 +100,7 @@ class InteriorRestrictedGame(RestrictedGame):
 
 
 class _MatrixGameSystem(NewtonSystem):
-    """The Newton system of a matrix game whose value is between `lower` and `lower` + `gap`.
+    """The Newton system of a matrix game whose payoffs U give it a positive value.
 
     The driver's primal variables are (w, s), and their dual slacks are (z, y). A direction solves
 
@@ -102,23 +113,19 @@ class _MatrixGameSystem(NewtonSystem):
     centrality_correctors = 2
     rounding_error = 1e-5
 
-    def __init__(self, payoffs: Floats, lower: float, gap: float) -> None:
+    def __init__(self, payoffs: Floats) -> None:
         self._payoffs = payoffs
-        self._shifted = (payoffs + (1 - lower)) / (1 + gap)  # its value is in (0, 1]
-        self._margin = _MARGIN * max(gap / (1 + gap), _LEAST_AIM)
 
-    def solved(self, a: Floats, b: Floats, aim: float, tick: Tick) -> list[Floats]:
-        """Follow the central path from near A's and B's probabilities, to a gap of `aim`."""
-        s = np.maximum(1 - self._shifted @ b, 0) + self._margin
-        z = np.maximum(a @ self._shifted - 1, 0) + self._margin
-        y = np.maximum(a, self._margin / len(s) / s)
-        w = np.maximum(b, self._margin / len(z) / z)
-        start = PrimalDual(np.append(w, s), np.append(z, y))
-        for iterate in follow_central_path(self, start, tick):
-            if iterate.error <= aim:
-                w, _, y, _ = self.variables(iterate.point)
-                return [y / y.sum(), w / w.sum()]
-        raise Unsolved("the interior-point method stalled")
+    def point_near(self, a: Floats, b: Floats, margin: float) -> PrimalDual:
+        """Make a start from A's and B's probabilities, with every slack at least `margin`.
+
+        Small probabilities are raised, so that no product with a slack is far below the mean.
+        """
+        s = np.maximum(1 - self._payoffs @ b, 0) + margin
+        z = np.maximum(a @ self._payoffs - 1, 0) + margin
+        y = np.maximum(a, margin / len(s) / s)
+        w = np.maximum(b, margin / len(z) / z)
+        return PrimalDual(np.append(w, s), np.append(z, y))
 
     def variables(self, point: PrimalDual) -> tuple[Floats, Floats, Floats, Floats]:
         """Split a point into w, s, y and z."""
@@ -133,8 +140,8 @@ class _MatrixGameSystem(NewtonSystem):
     def factorise(self, point: PrimalDual) -> None:
         """Factorise the normal equations by Cholesky's method, or raise `Unsolved`."""
         self._point = w, s, y, z = self.variables(point)
-        self._residuals = 1 - self._shifted @ w - s, 1 - y @ self._shifted + z
-        scaled = self._shifted * np.sqrt(w / z)
+        self._residuals = 1 - self._payoffs @ w - s, 1 - y @ self._payoffs + z
+        scaled = self._payoffs * np.sqrt(w / z)
         normal = scaled @ scaled.T
         normal[np.diag_indices(len(normal))] += s / y
         try:
@@ -149,8 +156,8 @@ class _MatrixGameSystem(NewtonSystem):
         change_wz, change_ys = change[: len(w)], change[len(w) :]
         top = primal_residual - change_ys * s
         bottom = dual_residual + change_wz * z
-        dy = cho_solve(self._factor, self._shifted @ (w / z * bottom) - top, check_finite=False)
-        dw_over_w = (bottom - dy @ self._shifted) / z
+        dy = cho_solve(self._factor, self._payoffs @ (w / z * bottom) - top, check_finite=False)
+        dw_over_w = (bottom - dy @ self._payoffs) / z
         primal = np.append(dw_over_w, change_ys - dy / y)
         return PrimalDual(primal, change - primal)
 

@@ -26,7 +26,7 @@ from blotto.core.table import Array, Floats, magnitude
 from blotto.core.tolerance import scale_of
 from blotto.monitor import Tick
 
-_KEPT_BYTES = 2**29  # of all columns together; past it, a column is computed whenever it is needed
+_KEPT_BYTES = 2**30  # of all columns together; past it, a column is computed whenever it is needed
 _STEEPEST = 10**12  # times the game's scale: a greater penalty is as good as infinite
 _SAMPLES = 25  # classes of each player, whose median score counts as 0
 
@@ -51,7 +51,7 @@ class ScoreMatrix:
         self._model, self.unit = model.without_costs(), scale_of(model)
         self.groups = identical_places(model, range(len(model.fields)))
         self.allocations = [np.asfortranarray(list_classes(model, p, self.groups)) for p in (A, B)]
-        self._columns: dict[tuple[int, int], _Column] = {}
+        self._columns: list[dict[int, _Column]] = [{}, {}]  # by player and opposing class
         self._bytes = 0
         self._seconds: dict[tuple[int, int], float] = {}
 
@@ -88,11 +88,17 @@ class ScoreMatrix:
 
     def expected(self, player: int, against: Array, probabilities: Floats, tick: Tick) -> Floats:
         """Compute the expected score of each class of the player against a mix of classes."""
-        expected = np.zeros(len(self.allocations[player]))
+        if (
+            self._bytes > _KEPT_BYTES
+        ):  # make room, by forgetting the classes that the opponent has given up
+            for number in self._columns[player].keys() - against.tolist():
+                self._bytes -= self._columns[player].pop(number).cells.nbytes
+        expected, constant = np.zeros(len(self.allocations[player])), 0.0
         for number, probability in zip(against.tolist(), probabilities.tolist(), strict=True):
             cells, factor, offset = self._column(player, number, tick)
-            expected += probability * (cells * factor + offset)
-        return expected
+            expected += cells * (probability * factor)
+            constant += probability * offset
+        return expected + constant
 
     def seconds_to_check(self, player: int, classes: Array) -> float:
         """Estimate how long the checker takes on a mix of classes, from their columns' times."""
@@ -100,7 +106,7 @@ class ScoreMatrix:
 
     def _column(self, player: int, against: int, tick: Tick) -> _Column:
         """Recall or compute what each class of the player scores against one of the opponent."""
-        if column := self._columns.get((player, against)):
+        if column := self._columns[player].get(against):
             return column
         start = time.process_time()
         opponent = self.strategy(self.allocations[1 - player][[against]], [1])
@@ -108,8 +114,8 @@ class ScoreMatrix:
         sums, denominator = matches.scores(self.allocations[player])
         self._seconds[player, against] = time.process_time() - start
         column = self._packed(sums, denominator, self._origin if player == A else -self._origin)
-        if self._bytes + column.cells.nbytes <= _KEPT_BYTES:
-            self._columns[player, against] = column
+        if self._bytes <= _KEPT_BYTES:
+            self._columns[player][against] = column
             self._bytes += column.cells.nbytes
         return column
 
