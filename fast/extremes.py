@@ -268,6 +268,3 @@ def _amounts_in_use(solution: Solution) -> int:
 def _power_of_two(near: Fraction) -> Fraction:
     """Round to a power of two, since a multiplier ends up in every denominator of a proof."""
     return Fraction(2) ** (near.numerator.bit_length() - near.denominator.bit_length())
-
-
-Ranger = RangeFinder  # its former name

@@ -72,7 +72,7 @@ def _bordered(payoffs: Floats) -> Floats:
 def _solved(square: Floats, right: Floats) -> Floats:
     """Solve a square system or a stack of them, or raise `Unsolved` if it is singular."""
     try:
-        return np.linalg.solve(square, right)
+        return np.asarray(np.linalg.solve(square, right), float)
     except np.linalg.LinAlgError:
         raise Unsolved("the basis is singular") from None
 

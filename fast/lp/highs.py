@@ -1,4 +1,4 @@
-"""A linear program that grows and is solved again from its last basis, by HiGHS."""
+"""A sparse linear program that grows, and that HiGHS solves again from its last basis."""
 
 from __future__ import annotations
 
@@ -48,11 +48,7 @@ def gather(*parts: tuple[Array, Array | int, Bound]) -> Entries:
 
 
 class LinearProgram:
-    """A program that maximises a linear objective subject to lower ≤ row·x ≤ upper for each row.
-
-    Coefficients are given as sparse `Entries`, or as a dense array with a line for each new row or
-    column.
-    """
+    """A program that maximises a linear objective subject to lower ≤ row·x ≤ upper for each row."""
 
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
@@ -60,7 +56,7 @@ class LinearProgram:
         self._set(_OPTIONS)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         self.columns = self.rows = 0
-        self.values, self.duals, self.objective = np.zeros(0), np.zeros(0), 0.0
+        self.values = self.duals = np.zeros(0)
 
     @property
     def nonzeros(self) -> int:
@@ -75,7 +71,7 @@ class LinearProgram:
     def add_columns(
         self,
         count: int,
-        entries: Entries | Floats = _NOTHING,
+        entries: Entries = _NOTHING,
         gain: Bound = 0.0,
         lower: Bound = 0.0,
     ) -> Array:
@@ -88,7 +84,7 @@ class LinearProgram:
     def add_rows(
         self,
         count: int,
-        entries: Entries | Floats = _NOTHING,
+        entries: Entries = _NOTHING,
         lower: Bound = 0.0,
         upper: Bound = 0.0,
     ) -> Array:
@@ -103,7 +99,7 @@ class LinearProgram:
         self._highs.changeColsCost(self.columns, np.arange(self.columns, dtype=np.int32), gains)
 
     def solve(self, **options: Any) -> None:
-        """Fill `values`, `duals` and `objective`, or raise `Unsolved`. The options go to HiGHS."""
+        """Fill `values` and `duals`, or raise `Unsolved`. The options go to HiGHS."""
         self._monitor.tick()
         for retry in _RETRIES:  # a warm start can fail where a fresh one succeeds
             self._set(options | retry)
@@ -116,18 +112,9 @@ class LinearProgram:
             if status == highspy.HighsModelStatus.kOptimal:
                 solution = self._highs.getSolution()
                 self.values, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
-                self.objective = self._highs.getObjectiveValue()
                 return
             self._highs.clearSolver()
         raise Unsolved(status.name)
-
-    def basis(self) -> tuple[Array, Array]:
-        """Mark the columns that are basic and the rows that are tight, after `solve`."""
-        basis, basic = self._highs.getBasis(), highspy.HighsBasisStatus.kBasic
-        columns, rows = (
-            [s == basic for s in part] for part in (basis.col_status, basis.row_status)
-        )
-        return np.array(columns), ~np.array(rows)
 
     def _run(self) -> None:
         """Run HiGHS once, in such a way that the monitor can stop a large program."""
@@ -158,16 +145,11 @@ def _broadcast_rows(count: int, *bounds: Bound) -> Floats:
     return rows
 
 
-def _compressed(
-    count: int, width: int, entries: Entries | Floats
-) -> tuple[int, Array, Array, Floats]:
+def _compressed(count: int, width: int, entries: Entries) -> tuple[int, Array, Array, Floats]:
     """Convert to HiGHS's compressed sparse form: a count, line starts, indices and values.
 
     There are `count` lines, each with room for `width` entries. Repeated entries add up.
     """
-    if isinstance(entries, np.ndarray):
-        indices = np.arange(entries.size, dtype=np.int32)
-        return entries.size, indices[::width].copy(), indices % np.int32(width), entries.ravel()
     major, minor, values = entries
     if not len(major):
         return 0, np.zeros(count, np.int32), np.zeros(0, np.int32), np.zeros(0)
@@ -178,6 +160,3 @@ def _compressed(
     keys, sums = keys[first], np.add.reduceat(values[order], first)
     starts = keys.searchsorted(np.arange(count) * width)
     return len(keys), starts.astype(np.int32), (keys % width).astype(np.int32), sums.astype(float)
-
-
-Program = LinearProgram  # its former name

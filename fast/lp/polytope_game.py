@@ -100,9 +100,8 @@ class _PolytopeSystem(NewtonSystem):
         self._is_price = np.repeat([True, False, True, False], counts)
         self._demand, self._costs = np.zeros((2, len(self._signs)))
         self._demand[self._is_price] = np.append(polytopes[A].demand, polytopes[B].demand)
-        self._costs[~self._is_price] = np.append(
-            *(game.costs[p][polytopes[p].cells] for p in (A, B))
-        )
+        costs = [game.costs[player][each.cells] for player, each in enumerate(polytopes)]
+        self._costs[~self._is_price] = np.concatenate(costs)
         self._fronts = [
             (front_a, Front(*(numbers + self._unknowns_a for numbers in front_b)))
             for front_a, front_b in zip(polytopes[A].fronts, polytopes[B].fronts, strict=True)

@@ -167,6 +167,3 @@ def sorted_within_groups(allocations: Array, counts: Sequence[int]) -> Array:
             allocations[:, start : start + count].sort(axis=1)
         start += count
     return allocations
-
-
-Chain = BestResponses  # its former name

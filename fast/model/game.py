@@ -170,15 +170,13 @@ class FloatGame:
         """Find the player's best allocations, given the gain of each cell."""
         return BestResponses(self.split(player, gains), self.counts, self.budgets[player])
 
-    replies = best_responses  # its former name
-
     def guarantee(self, player: int, marginals: Floats) -> float:
         """Find what the player's marginals earn against the opponent's best response."""
-        return -self.replies(1 - player, self.gains(1 - player, marginals)).value
+        return -self.best_responses(1 - player, self.gains(1 - player, marginals)).value
 
     def cheapest(self, player: int) -> Mix:
         """Find the pure strategy of least cost, which every game has to start from."""
-        return Mix(self.replies(player, -self.costs[player]).best(), np.ones(1))
+        return Mix(self.best_responses(player, -self.costs[player]).best(), np.ones(1))
 
 
 def count_occurrences(amounts: Array, width: int) -> Floats:

@@ -41,7 +41,7 @@ class Search:
         self.target = max(target or _NEARLY_EXACT, ACCURATE)
         self.is_exact = not target
         # Dropping dominated amounts may have left the players of a symmetric game different ones.
-        has_same_amounts = np.array_equal(*map(np.isfinite, game.costs))
+        has_same_amounts = np.array_equal(np.isfinite(game.costs[A]), np.isfinite(game.costs[B]))
         self.is_symmetric = game.model.symmetric and has_same_amounts
         self.players = (A,) if self.is_symmetric else (A, B)  # those who need their own strategy
         self.hint: Hint | None = None

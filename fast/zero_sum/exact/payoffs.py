@@ -38,9 +38,8 @@ class ExactPayoffs:
             field.weight / (count * field.valuation.denominator)
             for field, count in zip(self._fields, game.counts, strict=False)
         ]
-        self._scale = math.lcm(
-            *(x.denominator for x in (*shares, *self._costs[A], *self._costs[B]))
-        )
+        denominators = [table.denominator for table in self._costs[A] + self._costs[B]]
+        self._scale = math.lcm(*denominators, *(share.denominator for share in shares))
         self._factors = [int(share * self._scale) for share in shares]
 
     def matrix(self, a: Array, b: Array) -> Array:

@@ -11,7 +11,9 @@ LAYERS = st.lists(st.tuples(GAINS, st.integers(1, 2)), min_size=1, max_size=2)
 
 
 @given(LAYERS, GAINS, st.integers(0, 6))
-def test_a_chain_equals_brute_force_also_where_a_layer_passes_the_budget(layers, unspent, budget):
+def test_best_responses_equal_brute_force_also_where_a_layer_passes_the_budget(
+    layers, unspent, budget
+):
     layers = [*layers, (unspent, 1)]
     places = [gain for gain, count in layers for _ in range(count)]
     worth = {
@@ -19,11 +21,11 @@ def test_a_chain_equals_brute_force_also_where_a_layer_passes_the_budget(layers,
         for amounts in product(*(range(len(gain)) for gain in places))
         if sum(amounts) == budget
     }
-    chain = BestResponses(
+    responses = BestResponses(
         [np.array(gain) for gain, _ in layers], [count for _, count in layers], budget
     )
-    assert chain.value == max(worth.values(), default=-np.inf)
-    if chain.value > -np.inf:
-        assert worth[tuple(chain.best()[0])] == chain.value
-        found = [worth[tuple(row)] for row in chain.better_than(chain.value - 1.5, 50)]
-        assert found[0] == chain.value and min(found) >= chain.value - 1
+    assert responses.value == max(worth.values(), default=-np.inf)
+    if responses.value > -np.inf:
+        assert worth[tuple(responses.best()[0])] == responses.value
+        found = [worth[tuple(row)] for row in responses.better_than(responses.value - 1.5, 50)]
+        assert found[0] == responses.value and min(found) >= responses.value - 1

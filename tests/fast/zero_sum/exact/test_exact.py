@@ -153,9 +153,13 @@ def test_a_crossover_serves_the_exact_answer_and_every_range(budgets, monkeypatc
     assert "interior" not in stages[stages.index("A's resources") :]
 
 
-def test_a_basis_that_is_not_feasible_gives_no_strategies():
-    search = Search(pooled(alike([{"weight": 1}, {"weight": 3}], 3, 3).model), Monitor(), 0)
-    search.basis = [np.array([[3, 0, 0], [3, 0, 0]])] * 2
+@pytest.mark.parametrize(
+    "rows", [[[3, 0, 0], [3, 0, 0]], [[0, 0, 3], [1, 0, 2]]], ids=["singular", "infeasible"]
+)
+def test_a_wrong_basis_gives_no_strategies(rows):
+    game = alike([{"weight": 1}, {"weight": 3}], 3, 4, obtainment_cost="x / 8")
+    search = Search(pooled(game.model), Monitor(), 0)
+    search.basis = [np.array(rows), np.array([[0, 0, 4], [2, 0, 2]])]
     assert solve_basis(search) is None
 
 

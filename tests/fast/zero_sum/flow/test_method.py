@@ -9,7 +9,7 @@ import blotto, fast
 from fast.zero_sum.flow import method
 
 def solve(path):
-    method._DIRECT_ARCS = method._APART_NONZEROS = 0  # as in a large game
+    method._DIRECT_ARCS = method._KILLABLE_NONZEROS = 0  # as in a large game
     return fast.solve(blotto.load(path), method="flow", exact=True).value.lower
 
 if __name__ == "__main__":
