@@ -19,7 +19,7 @@ from blotto.monitor import Monitor
 Label = tuple[int, int]  # a player, and the number of one of their allocations
 
 
-class Tableau:
+class IntegerTableau:
     """The simplex tableau T of the game, in integers over the common denominator `scale`.
 
     Row i says that scale·(its basic variable) = T[i, 0] − Σ T[i, j]·(the variable of column j). Row
@@ -116,3 +116,6 @@ def _ratio_test(tops: list[fmpz], bottoms: list[fmpz], labels: list[Label]) -> i
         if bottoms[k] > 0 and (not best or tops[k] * bottoms[best] < tops[best] * bottoms[k]):
             best = k
     return best
+
+
+Tableau = IntegerTableau  # its former name
