@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 QUANTITIES = ("resources", "cost", "payoff")
 # The figures of a battlefield, each with its title for people.
 BATTLEFIELD_FIGURES = {"amount": "expected amount", "enters": "chance of entering"}
+_PHRASES = {"amount": "amount on", "enters": "chance of entering"}  # before a battlefield's name
 ENDS = {"min": LEAST, "max": MOST}
 
 
@@ -325,7 +326,7 @@ def range_rows(bounds: Bounds) -> Iterator[tuple[str, Range | None, Range | None
     groups: dict[int, list[BattlefieldBounds]] = {}
     for battlefield in bounds.battlefields:
         groups.setdefault(battlefield.proved_on, []).append(battlefield)
-    for figure, title in zip(BATTLEFIELD_FIGURES, ("amount on", "chance of entering"), strict=True):
+    for figure, title in _PHRASES.items():
         for first, *others in groups.values():
             name = first.name + f" (and {len(others):,} like it)" * bool(others)
             yield f"{title} {name}", getattr(first.a, figure), getattr(first.b, figure)
@@ -349,7 +350,7 @@ def show_value(value: Interval) -> str:
 
 def proof_key(figure: str, place: int) -> str:
     """Name the proofs of a battlefield's range, as a bounds file does under `proofs`."""
-    return f"{figure} on battlefield {place + 1}"
+    return f"{_PHRASES[figure]} battlefield {place + 1}"
 
 
 def battlefields_to_data(bounds: Bounds, number: str) -> list[dict[str, Any]]:

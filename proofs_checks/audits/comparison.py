@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from blotto.core.model import PLAYERS, A, B
 from blotto.core.rationals import show_decimal
+from blotto.core.tolerance import SOLVE_TOLERANCE, scale_of
 from blotto.display import show_both, to_plain_text
 from blotto.games.game import Game
 from blotto.games.tabulation import names_in
@@ -201,10 +202,14 @@ def _price_of_keeping(game: Game, kept: Play | None) -> Iterator[str]:
     if kept and kept.illegal:
         yield f"The baseline's play is no longer legal: {kept.illegal}."
     elif kept and kept.regrets:
-        a, b = (
-            f"{name} loses {show_both(regret, 4) if regret else 'nothing'}"
-            for name, regret in zip(game.player_names, kept.regrets, strict=True)
+        noise = Fraction(SOLVE_TOLERANCE) * scale_of(
+            game.model
+        )  # what the baseline's own gap may be
+        losses = (
+            show_both(regret, 4) if regret > noise else "almost nothing" if regret else "nothing"
+            for regret in kept.regrets
         )
+        a, b = (f"{name} loses {x}" for name, x in zip(game.player_names, losses, strict=True))
         yield f"By keeping the baseline's play, {a} and {b}."
 
 

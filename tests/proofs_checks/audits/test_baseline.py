@@ -57,7 +57,7 @@ def test_identical_battlefields_are_proved_once_over_unequal_play_too(tmp_path):
     assert [(x.a.amount.min, x.a.amount.max) for x in found.battlefields] == [(0, 1)] * 3
     assert [key for key in found.to_dict()["proofs"]["A"] if "battlefield" in key] == [
         "amount on battlefield 1",
-        "enters on battlefield 1",
+        "chance of entering battlefield 1",
     ]
     found.save(tmp_path / "bounds.json")
     assert blotto.load_bounds(tmp_path / "bounds.json").battlefields == found.battlefields
@@ -71,7 +71,7 @@ def swap_proofs(data):
 
 
 def leave_the_equilibria(data):
-    data["proofs"]["A"]["enters on battlefield 1"]["min"]["witness"][0]["allocation"] = [0, 0]
+    data["proofs"]["A"]["chance of entering battlefield 1"]["min"]["witness"][0]["allocation"] = [0, 0]
 
 
 @pytest.mark.parametrize(
@@ -168,6 +168,14 @@ def test_the_command_tells_what_the_fee_does(cli):
     }
     assert F(data["baseline"]["B"]["regret"]) > 0
     assert "--baseline-set" in cli(*arguments[:2], "--baseline-set", "fe=0", code=2).stderr
+
+
+def test_the_noise_of_an_inexact_equilibrium_is_no_loss():
+    game = Game(2, 1, 1)
+    nearly = blotto.Strategy({(1, 0): 1 - F(1, 10**13), (0, 0): F(1, 10**13)})
+    play = played(game, nearly, blotto.Strategy({(0, 1): 1}))
+    found = baseline.compare(game, [play], game, [play], Monitor())
+    assert "A loses almost nothing" in comparison.sentences(game, found)[-1]
 
 
 def test_without_a_baseline_the_naive_game_is_named(cli):
