@@ -40,8 +40,8 @@ _NOISE = 1e-11  # a response must be better by more than this share of the scale
 _SIMPLEX_CLASSES = 100  # of each player, up to which the simplex method is the quicker
 _CROSSOVER_GAP = 1e-5  # below which the simplex method needs few pivots, however large its game
 
-_PROMPT_SECONDS = 0.4  # that the check of one strategy may take after a stop,
-_PROMPT_SHARE = 0.06  # or this share of the time spent before it
+_PROMPT_SECONDS = 0.3  # that the check of one strategy may take after a stop,
+_PROMPT_SHARE = 0.05  # or this share of the time spent before it
 
 
 class ScoreSolver:
