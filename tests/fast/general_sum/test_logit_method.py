@@ -1,15 +1,15 @@
 from fractions import Fraction as F
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import blotto
 import fast
 import reference
 from blotto import Game, Player
-from blotto.core import checker
+from blotto.core import checker, limits
 from blotto.monitor import Monitor
-from fast.general_sum import floats, gibbs, method
+from fast.general_sum import descent, floats, gibbs, method
 from proofs_checks.strategies import games
 from tests.support import EXAMPLES, EXPECTED, alike, case
 
@@ -45,6 +45,56 @@ def test_each_answer_is_an_equilibrium_of_the_matrices(game):
     assert regrets_in_the_matrices(game, found.a, found.b) == (0, 0)
 
 
+@pytest.mark.parametrize("key", ["minimums", "allowed", "allocation_costs", "own_scores"])
+def test_so_is_each_answer_under_a_key_that_links_or_limits_allocations(key):
+    keys = {key: True, "general_sum": key != "own_scores"}
+
+    @settings(max_examples=settings.default.max_examples // 4)
+    @given(games(min_battlefields=2, min_budget=2, max_budget=4, **keys))
+    def check(game):
+        found = fast.solve(game, exact=True)
+        assert regrets_in_the_matrices(game, found.a, found.b) == (0, 0)
+
+    check()
+
+
+def test_minimums_need_no_list_of_allocations():
+    fields = [{"min_a": 2, "min_b": 1}] * 12
+    found = fast.solve(
+        Game.from_dict({"battlefields": fields, "A": {"budget": 36}, "B": {"budget": 30}} | TIES)
+    )
+    assert found.certificate.equilibrium
+    assert [min(map(min, s.drawn.allocations)) for s in (found.a, found.b)] == [2, 1]
+
+
+SYMMETRIC = {
+    "chicken": lambda: alike(1, 1, 1, assignment_cost="x * (1/2 + 2 * y)"),
+    "ties pay nobody": lambda: Game(3, *[Player(7, obtainment_cost="x / 9")] * 2, **TIES),
+    "winner pays": lambda: alike([{"weight": 5}, {"weight": 3}], 6, 6, assignment_cost="x*(x>y)"),
+    "coupled totals": lambda: alike(2, 4, 4, obtainment_cost="x * y / 5"),
+    "three of four": lambda: Game(
+        4, *[Player(6, spend_all=True)] * 2, score_a="wins >= 3", score_b="losses >= 3"
+    ),
+}
+
+
+@pytest.mark.parametrize("switched_off", ["descend", "lemke_howson"])
+@pytest.mark.parametrize("name", SYMMETRIC)
+def test_either_stage_finds_a_symmetric_equilibrium(monkeypatch, name, switched_off):
+    monkeypatch.setattr(method, switched_off, give_up)
+    game = SYMMETRIC[name]()
+    found = fast.solve(game, symmetric=True, exact=True)
+    assert found.a == found.b and found.value is None
+    assert regrets_in_the_matrices(game, found.a, found.b) == (0, 0)
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_the_descent_of_a_large_game_closes_the_gap(monkeypatch, without_pivoting, exact):
+    monkeypatch.setattr(descent, "_FEW_AMOUNTS", 0)
+    found = fast.solve(values_differ(14, 12, obtainment_cost="x / 10"), exact=exact)
+    assert found.exact if exact else found.certificate.equilibrium
+
+
 def test_the_matrices_show_the_regret_of_a_wrong_answer():
     nothing = blotto.Strategy({(0, 0): 1})
     assert regrets_in_the_matrices(Game(2, 2, 1, **TIES), nothing, nothing) == (2, 1)
@@ -71,6 +121,7 @@ HARD = {
     "prohibitive totals": lambda: values_differ(obtainment_cost="1e12 * (x + y > 12)"),
     "a price that must be paid": lambda: values_differ(assignment_cost="1e12*x", spend_all=True),
     "a fee that changes no choice": lambda: values_differ(assignment_cost="1e12 * (1 + y) + x/3"),
+    "one choice each": lambda: values_differ(assignment_cost="100 * x * (1 + y) + x / 7^20"),
     "listed whole": lambda: values_differ(4, 3, allocation_cost=lambda own, other: max(own)),
 }
 
@@ -130,8 +181,11 @@ def test_a_stop_in_any_stage_keeps_the_best_pair(stage):
     assert stop.value.best.gap <= (3 if stage == "descent" else of_placing_nothing)
 
 
-@pytest.mark.parametrize(("module", "limit"), [(floats, "MOST_CELLS"), (gibbs, "MOST_SPLITS")])
+@pytest.mark.parametrize(
+    ("module", "limit"), [(floats, "MOST_CELLS"), (gibbs, "MOST_SPLITS"), (limits, "TABLE_CELLS")]
+)
 def test_a_game_past_a_limit_is_refused(monkeypatch, module, limit):
+    game = values_differ()
     monkeypatch.setattr(module, limit, 10)
     with pytest.raises(blotto.InputError, match="past the limit of 10; use smaller budgets"):
-        fast.solve(values_differ())
+        fast.solve(game)
