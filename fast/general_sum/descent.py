@@ -29,7 +29,7 @@ from blotto.core.model import A, B, Field, Model, Side
 from blotto.core.rationals import to_float
 from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy, Tally
-from blotto.core.table import Table, multiples
+from blotto.core.table import Array, Table, magnitude, multiples
 from blotto.monitor import Monitor, Tick
 from fast.general_sum.newton import LogitPoint
 from fast.general_sum.pooled_game import PooledGame, against
@@ -40,6 +40,7 @@ _TURNS = 12
 _COLD_TURNS = 3  # in a large game: a warm start pays only once the turns move little
 _STALLED = 0.7  # the share of the gap that a turn has left
 _FEW_AMOUNTS = 70  # in the marginals: up to here the double oracle is quickest, even if exact
+_SHORT = 10**6  # in a small game with payoffs below it, exact fractions are short and cheap
 _FINEST = Fraction(1, 10**11)  # the least relative gap that floats are asked for
 
 
@@ -55,20 +56,20 @@ def descend(
     marginals = _rounded_marginals(start)
     is_small = sum(map(len, marginals)) <= _FEW_AMOUNTS
     accuracy = allowed_gap / max(units) / 4
-    if accuracy < _FINEST or (is_small and game.tables[A][0].dtype != object):
+    largest = max(magnitude(table) for tables in game.tables for table in tables)
+    if accuracy < _FINEST or (is_small and largest < _SHORT):
         accuracy = Fraction(0)
     plan = ("oracle",) if is_small else None
     warm_start, monitor = WarmStart(), Monitor(progress=lambda *_: tick())
 
     latest, last_gap = {}, math.inf
     for turn, player in zip(range(_TURNS), cycle(game.players)):
-        unit = units[player - 1]  # the opponent's, whose payoffs the zero-sum game has
-        model = _gap_game(game, player, marginals, unit / units[player])
+        model = _gap_game(game, player, marginals, units[player - 1] / units[player])
+        unit = units[player - 1] * game.denominator  # the opponent's, in that game's integers
         scale = unit * len(model.fields)
         memory = warm_start if is_small or turn >= _COLD_TURNS else None
         solver = AdditiveSolver(model, "auto", accuracy * unit, monitor, plan, memory, scale)
-        solved = (p for p in solver.candidates() if accuracy or _is_exact(model, *p))
-        optimal = next(solved)[player]
+        optimal = next(solver.candidates())[player]
         on_battlefields = Strategy((x[: len(game.model.fields)], p) for x, p in optimal)
         latest[player] = strategy = shuffled(on_battlefields, game.groups)
         by_battlefield = strategy.amount_weights()
@@ -83,11 +84,6 @@ def descend(
             last_gap = gap
 
 
-def _is_exact(model: Model, a: Strategy, b: Strategy) -> bool:
-    """Say whether neither player can gain anything by deviating."""
-    return checker.check(model, a, b, Fraction(0)).exact
-
-
 def _rounded_marginals(point: LogitPoint) -> list[Tally]:
     """Round B's marginals at a point to whole weights: of each layer's amounts, then of totals."""
     *layers, unspent = point.trees[-1].game.split(A, point.marginals[-1])
@@ -99,49 +95,46 @@ def _gap_game(game: PooledGame, player: int, marginals: list[Tally], rate: Fract
     """Make the zero-sum game whose optimal strategies for `player` leave the least gap.
 
     `marginals` are the opponent's, and `rate` is the weight of the player's regret against theirs.
+    The payoffs are in the opponent's integers, as in `game.tables`.
     """
-    opponent, costs = 1 - player, []
-    for own, opposing, tally in zip(
-        *(game.tables[p] for p in (player, opponent)), marginals, strict=True
-    ):
-        amounts, weights = np.array([x for x, _ in tally]), np.array([w for _, w in tally], object)
-        earned = (against(own, amounts).astype(object) * weights).sum(axis=1)
-        conceded = weights.dot(opposing[amounts].astype(object))
-        together = earned * rate.numerator + conceded * rate.denominator
-        costs.append(Table.over(-together, weights.sum() * game.denominator * rate.denominator))
+    layers = zip(game.tables[player], game.tables[1 - player], marginals, strict=True)
+    *of_groups, of_totals = (_gap_field(player, *layer, rate) for layer in layers)
+    by_place = {
+        i: field for field, group in zip(of_groups, game.groups, strict=True) for i in group
+    }
+    fields = tuple(by_place[place] for place in sorted(by_place))
+    sides = game.model.sides
+    if not of_totals.valuation.span:
+        a, b = (replace(sides[p], obtainment=of_totals.costs[p]) for p in (A, B))
+        return Model(fields, (a, b))
 
-    fields = list(game.model.fields)
-    for group, cost in zip(game.groups, costs, strict=False):
-        field = _zero_sum_field(fields[group[0]], player, cost)
-        for place in group:
-            fields[place] = field
-    sides = list(game.model.sides)
-    sides[player] = replace(sides[player], obtainment=costs[-1])
-    if len(sides[opponent].obtainment.shape) == 2:
-        return _with_unspent(fields, sides, player)
-    return Model(tuple(fields), (sides[A], sides[B]))
-
-
-def _zero_sum_field(field: Field, player: int, own_cost: Table) -> Field:
-    """Keep the opponent's payoff on a battlefield. The player loses that, and pays `own_cost`."""
-    opponent = 1 - player
-    valuation, weight = field.valued_by(opponent), field.weights[opponent]
-    cost = field.costs[opponent]
-    if len(cost.shape) == 2:  # it depends on both amounts, so it becomes part of the valuation
-        paid = cost.negated if opponent == A else cost.transposed()
-        valuation, weight, cost = paid.plus(valuation, weight), Fraction(1), multiples(len(cost), 0)
-    return Field(valuation, (weight, weight), (own_cost, cost) if player == A else (cost, own_cost))
-
-
-def _with_unspent(fields: list[Field], sides: list[Side], player: int) -> Model:
-    """Move the obtainment costs to one more battlefield, which holds what is left unspent.
-
-    This is for an opponent whose obtainment cost depends on the totals of both players.
-    """
+    # The opponent's obtainment cost depends on both totals. So one more battlefield holds what is
+    # left unspent, and both players spend all.
     totals = [side.most - np.arange(1 if side.spend_all else side.most + 1) for side in sides]
-    own_cost = sides[player].obtainment.take(totals[player], 0)
-    cost = sides[1 - player].obtainment.take(totals[1 - player], 0).take(totals[player], 1)
-    nothing = Table.over(np.zeros((len(totals[A]), len(totals[B])), int))
-    unspent = Field(nothing, (Fraction(0), Fraction(0)), (cost, cost))
+    valuation = of_totals.valuation.take(totals[A], 0).take(totals[B], 1)
+    cost_a, cost_b = (of_totals.costs[p].take(totals[p], 0) for p in (A, B))
     a, b = (Side(side.most, True, multiples(side.most + 1, 0)) for side in sides)
-    return Model((*fields, _zero_sum_field(unspent, player, own_cost)), (a, b))
+    return Model((*fields, Field(valuation, of_totals.weights, (cost_a, cost_b))), (a, b))
+
+
+def _gap_field(player: int, own: Array, opposing: Array, tally: Tally, rate: Fraction) -> Field:
+    """Make one battlefield of the zero-sum game, from both players' tables for it.
+
+    Each table is indexed by its owner's amount first, and `tally` is the opponent's marginal. Their
+    table is split into a cost of their own amount, a valuation of both amounts, and a term of the
+    player's amount alone, which changes no regret and is dropped.
+    """
+    opposing = opposing - opposing[0]
+    opposing_cost = -opposing[:, 0]
+    valuation = opposing + opposing_cost[:, None]
+
+    amounts = np.array([amount for amount, _ in tally])
+    weights = np.array([weight for _, weight in tally], object)
+    earned = (against(own, amounts) * weights).sum(axis=1)
+    conceded = weights.dot(valuation[amounts])
+    together = earned * rate.numerator + conceded * rate.denominator
+    costs = Table.over(-together, weights.sum() * rate.denominator), Table.over(opposing_cost)
+    one = Fraction(1), Fraction(1)
+    if player == A:
+        return Field(Table.over(-valuation.T), one, costs)
+    return Field(Table.over(valuation), one, (costs[1], costs[0]))

@@ -86,7 +86,8 @@ class LogitTracing:
         amounts = undominated_amounts(game, tick)
         floats = [float_game(game, player, amounts, tick) for player in game.players]
         trees = [SplitTree(payoffs, tick) for payoffs, _ in floats]
-        self._units = [unit for _, unit in floats]  # each player's ordinary size of payoff
+        self._units = [unit for _, unit in floats]  # what 1 in each player's floats is worth
+        ordinary = [min(unit, self._scale) for unit in self._units]  # a penalty is left out
         pivots = lemke_howson(game, tick)
         for number in range(ROUNDS):
             effort, deviation = _GROWTH**number, _DEVIATIONS[number % len(_DEVIATIONS)]
@@ -95,7 +96,7 @@ class LogitTracing:
             path = islice(logit_path(trees, prior), round(_FIRST_STEPS * effort))
             for point in self._starting_points(path):
                 tick("descent")
-                for pair, gap in descend(game, self._units, point, self._allowed_gap, tick):
+                for pair, gap in descend(game, ordinary, point, self._allowed_gap, tick):
                     self._note(gap, pair.copy)
                     if gap <= self._allowed_gap:
                         yield pair
