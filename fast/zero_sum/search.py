@@ -18,6 +18,7 @@ from fast.reduction import SunkCostGame
 ACCURATE = 1e-12  # the relative gap at which floats have nothing more to give
 _NEARLY_EXACT = 5e-10  # from here exact arithmetic is quicker than another method in floats
 _FEW_ALLOCATIONS = 300  # a support that is not worth thinning
+_NEGLIGIBLE = 1e-8  # a probability that is mostly what an interior point leaves on a bad allocation
 _MOST_ALLOCATIONS = 2_000  # of one player, in a matrix of payoffs
 
 
@@ -88,7 +89,10 @@ class Search:
 
     def likeliest(self, player: int) -> Mix:
         """Give as much of the player's best strategy as fits in a matrix of payoffs."""
-        mix = self.thin_mix(player)
+        mix = self.mix(player)
+        mix = Mix.of(mix.allocations, mix.chances * (mix.chances > _NEGLIGIBLE))
+        if len(mix.chances) > _FEW_ALLOCATIONS:
+            mix = reduce_support_roughly(self.game, player, mix, self.monitor)
         kept = np.argsort(-mix.chances, kind="stable")[:_MOST_ALLOCATIONS]
         return Mix(mix.allocations[kept], mix.chances[kept])
 

@@ -20,7 +20,7 @@ def pivot_to_equilibrium(search: Search) -> list[Strategy]:
     def matrix(a: Array, b: Array) -> tuple[Array, int]:
         return payoffs.matrix(a, b).astype(object), 1
 
-    start = [search.likeliest(player).allocations for player in (A, B)]
+    start = search.basis or [search.likeliest(player).allocations for player in (A, B)]
     restricted = ExactRestrictedGame(matrix, start, search.monitor)
     return exact_equilibrium(
         game.model, restricted, lambda _, *support: unpool(game, *support), partial(pool, game)

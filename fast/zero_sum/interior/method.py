@@ -34,6 +34,7 @@ from fast.zero_sum.search import Hint, Search
 _MOST_AMOUNTS = 0.55  # a share of all: leaving out the rest saves less than a restart costs
 _QUICKLY_CHECKED = 200_000  # amounts in all the allocations of a mixture together
 _SPARE = 5  # up to this many allocations per cell are not worth thinning
+_CROSSOVER_GAP = 3e-11  # an iteration costs less than a crossover from a blurred support
 _MOST_ENTRIES = 8_000_000  # Σ nodes² over the levels. Each takes about 100 bytes
 
 
@@ -104,15 +105,16 @@ def _follow_path(search: Search, hint: Hint) -> Hint | None:
     slacks = first_slacks(game, graphs, _offer(search, graphs, first))
     polytopes = [FlowPolytope(game, graph) for graph in graphs]
     path = approach_equilibrium(game, polytopes, first, slacks, search.monitor.tick)
+    target = _CROSSOVER_GAP if search.is_exact else search.target
     for iteration, (gap, flows, _, limit) in enumerate(path):
-        if iteration % 3 < 2 and gap > 10 * search.target:
+        if iteration % 3 < 2 and gap > 10 * target:
             continue  # far from the end, the flows are rated only every third iteration
         if limit and gap < 1e-9:
             _offer(search, graphs, limit)
-            if search.done:
+            if search.gap <= target:
                 return None
         gains = _offer(search, graphs, flows)
-        if search.done:
+        if search.gap <= target:
             return None
         least = max(10 * gap, search.target / 4) * game.span
         missed = [_missed_cells(game, p, allowed[p], gains[p], least) for p in (A, B)]

@@ -132,7 +132,7 @@ def test_the_interior_method_stops_when_it_stalls(monkeypatch):
 
     monkeypatch.setattr(interior_point, "_stepped", stalling)
     search = attempt(case("regiments"), ("interior",)).search
-    search.is_exact, search.target = True, -1.0  # so that no gap is good enough
+    search.target = -1.0  # so that no gap is good enough
     interior.run(search)
     assert search.gap < 1e-9 and 0 < len(idle) < 10
 
