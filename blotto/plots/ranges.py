@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -29,6 +30,7 @@ def range_bars(bars: Sequence[Bar], title: str) -> Figure:
 
     The panels of the totals form the upper row, and those of the battlefields the lower one.
     """
+    bars = _with_distinct_rows(bars)
     series = list(dict.fromkeys(bar.series for bar in bars))
     rows = list(dict.fromkeys(bar.row for bar in bars if bar.row))
     if len(rows) > _MOST_ROWS:
@@ -66,3 +68,14 @@ def range_bars(bars: Sequence[Bar], title: str) -> Figure:
     figure.legend(handles.values(), handles, loc="outside lower center", ncols=2, frameon=False)
     figure.suptitle(label(title, 100))
     return figure
+
+
+def _with_distinct_rows(bars: Sequence[Bar]) -> list[Bar]:
+    """Give battlefields that share a name a row each, by adding a number to the later ones."""
+    seen: Counter[tuple[str, str, str]] = Counter()
+    distinct = []
+    for bar in bars:
+        seen[bar[:3]] += 1
+        number = seen[bar[:3]]
+        distinct.append(bar._replace(row=f"{bar.row} ({number})") if number > 1 else bar)
+    return distinct

@@ -128,10 +128,10 @@ def _say_audit(found: Audit, output: Path | None) -> None:
         _say_changes(found.game, found.baseline)
         failed = [x for x in found.checks if x.status == FAILED and x.name in _MUST_NOT_FAIL]
         if urgent := failed + [x for x in found.checks if x.name == "claim"]:
-            _say_checks(urgent)
+            _say_checks(found.game, urgent)
         say("--html FILE and --json add the checks behind the verdict, and all the play.")
     else:
-        _say_checks(found.checks)
+        _say_checks(found.game, found.checks)
         _say_tables(play_tables(found))
         say()
         if found.naive:
@@ -159,10 +159,10 @@ def _say_changes(game: Game, comparison: Comparison) -> None:
             say(f"{one_line(name)}'s play in the baseline: {show_strategy(strategy, 2)}")
 
 
-def _say_checks(checks: Sequence[Check]) -> None:
+def _say_checks(game: Game, checks: Sequence[Check]) -> None:
     """Print a table of checks, and the witness of each one that failed."""
     say_table(*check_table(checks))
-    _say_tables(witness_tables(checks))
+    _say_tables(witness_tables(game, checks))
 
 
 def _say_tables(tables: Iterable[TitledTable]) -> None:

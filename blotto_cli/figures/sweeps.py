@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import groupby, islice
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from blotto.core.model import PLAYERS
 from blotto.core.rationals import to_float
 from blotto.core.table import Floats
 from blotto.plots.canvas import BLUE, MARKERS, RED, YELLOW, label, panels
@@ -18,15 +19,13 @@ from proofs_checks.sweeps.points import Row
 
 _SERIES = 8
 
-# A panel's title, and the figures at the two ends of its bars.
+# A panel's title, with a place for a player's name, and the figures at the two ends of its bars.
 _VALUE = {"value (zero-sum game)": ("value", "value")}
-_PAYOFFS = {f"{p.upper()}'s payoff": (f"payoff_{p}_min", f"payoff_{p}_max") for p in "ab"}
-_RESOURCES = {
-    f"{p.upper()}'s resources": (f"resources_{p}_min", f"resources_{p}_max") for p in "ab"
-}
+_PAYOFFS = {f"{{{p}}}'s payoff": (f"payoff_{p}_min", f"payoff_{p}_max") for p in "ab"}
+_RESOURCES = {f"{{{p}}}'s resources": (f"resources_{p}_min", f"resources_{p}_max") for p in "ab"}
 
 
-def ranges(rows: Iterable[Row], name: str) -> Figure:
+def ranges(rows: Iterable[Row], name: str, players: Sequence[str] = PLAYERS) -> Figure:
     """Draw the rows of a sweep against its last parameter, with a bar for each range.
 
     Each of the first settings of the other parameters gets its own line.
@@ -37,7 +36,8 @@ def ranges(rows: Iterable[Row], name: str) -> Figure:
     shown = _panels_for(solved)
     figure, axes = panels(len(shown), width=4.2 if len(shown) <= 3 else 3.4)
     for each, (title, ends) in zip(axes, shown.items(), strict=True):
-        each.set(title=title, xlabel=list(series[0][0].point)[-1])
+        each.set_title(label(title.format(a=players[0], b=players[1]), 45))
+        each.set(xlabel=list(series[0][0].point)[-1])
         each.sharex(axes[0])
         for number, line in enumerate(series):
             _draw(each, line, ends, number)

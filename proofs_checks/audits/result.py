@@ -146,7 +146,9 @@ class Audit:
         if self.baseline:
             caption = " ".join([*sentences(self.game, self.baseline), *self.baseline.notes])
             tables.insert(0, (caption, *change_table(self.game, self.baseline)))
-        return "".join(table_html(*table) for table in (*tables, *witness_tables(self.checks)))
+        return "".join(
+            table_html(*table) for table in (*tables, *witness_tables(self.game, self.checks))
+        )
 
 
 def headline(audit: Audit) -> str:
@@ -164,14 +166,14 @@ def check_table(checks: Sequence[Check]) -> tuple[list[str], list[list[str]]]:
     return ["check", "status", ""], rows
 
 
-def witness_tables(checks: Sequence[Check]) -> Iterator[TitledTable]:
-    """Lay out the witness of each failed check for people."""
+def witness_tables(game: Game, checks: Sequence[Check]) -> Iterator[TitledTable]:
+    """Lay out the witness of each failed check for people, with the players' names."""
+    titles = {}
+    for letter, name in zip("ab", game.player_names, strict=True):
+        titles[letter] = f"{name} plays"
+        titles |= {f"{figure}_{letter}": f"{figure} {name}" for figure in ("payoff", "resources")}
     for check in filter(lambda check: check.witness, checks):
-        header = [
-            {"a": "A plays", "b": "B plays"}.get(key)
-            or key.replace("_a", " A").replace("_b", " B").replace("_", " ")
-            for key in check.witness[0]
-        ]
+        header = [titles.get(key, key) for key in check.witness[0]]
         rows = [list(map(_show_cell, row.values())) for row in check.witness]
         yield f"Witness: {check.name}", header, rows
 

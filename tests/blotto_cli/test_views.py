@@ -79,3 +79,9 @@ def test_compared_heat_maps_share_their_scales():
     figure = compared_marginals({"old": (NAMED, spread, spread), "new": (NAMED, pure, spread)})
     images = [axes.images[0] for axes in figure.axes[:4]]
     assert {(x.get_clim(), x.axes.get_xlim()) for x in images} == {((0, 1), (-0.5, 2.5))}
+
+
+def test_battlefields_that_share_a_name_have_a_row_each():
+    game = Game([{"name": "Gate"}, {"name": "Gate", "weight": 2}], 2, 1)
+    axes = fast.bounds(game, by_battlefield=True).plot().axes[3]
+    assert [text.get_text() for text in axes.get_yticklabels()] == ["Gate", "Gate (2)"]
