@@ -17,7 +17,7 @@ they soon stall. No threshold has to say which allocations count as played.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import cycle
@@ -45,7 +45,11 @@ _FINEST = Fraction(1, 10**11)  # the least relative gap that floats are asked fo
 
 
 def descend(
-    game: PooledGame, units: list[Fraction], start: LogitPoint, allowed_gap: Fraction, tick: Tick
+    game: PooledGame,
+    units: Sequence[Fraction],
+    start: LogitPoint,
+    allowed_gap: Fraction,
+    tick: Tick,
 ) -> Iterator[tuple[list[Strategy], Fraction]]:
     """Yield the pair of strategies and its gap after each turn, until the turns stall.
 

@@ -4,7 +4,7 @@ In a player's own `FloatGame` they take the part of A, so its tables are indexed
 opponent's amount]. Their payoffs are shifted and scaled to lie in [−1, 0], which changes no best
 response, and a dominated amount has an infinite cost.
 
-Penalties that are not dominated are first brought down to 1,000 times the ordinary payoffs. That
+Huge penalties are first brought down to 1,000 times the ordinary payoffs. That
 seldom changes which allocations an equilibrium uses, and the later stages read the true tables.
 """
 
@@ -25,14 +25,17 @@ from fast.model.game import FloatGame, Layer
 
 MOST_CELLS = 10_000  # amounts in play of the player with fewer: the side of a dense matrix
 
-_PENALTY = 1e3
+_PENALTY = 1_000
 _JUMP = 1e5  # from one size of payoff to the next, beyond which the larger are penalties
 
 
 def float_game(
     game: PooledGame, player: int, amounts: list[list[Array]], tick: Tick
-) -> tuple[FloatGame, Fraction]:
-    """Make the player's `FloatGame`, and say what a payoff of 1 in it is worth in the true game.
+) -> tuple[FloatGame, Fraction, Fraction]:
+    """Make the player's `FloatGame`, and give two sizes of payoff in the true game.
+
+    The first is what a payoff of 1 in the floats is worth, and the second is that of the player's
+    ordinary payoffs. They differ only if there are penalties.
 
     `amounts` lists each player's undominated amounts on each layer, the last being the totals.
     A game that has too many for Newton's method is refused.
@@ -59,7 +62,8 @@ def float_game(
             x, y = budgets[0] - x, budgets[1] - y
         loss = loss * factors[thresholds.searchsorted(loss, side="right")]
         layers.append(_layer(game.counts[k], loss, x, y, shape))
-    return FloatGame(layers, budgets), unit / Fraction(factors[0])
+    unit /= Fraction(factors[0])
+    return FloatGame(layers, budgets), unit, unit / _PENALTY ** len(thresholds)
 
 
 def _layer(count: int, loss: Floats, own: Array, opposing: Array, shape: tuple[int, int]) -> Layer:

@@ -2,7 +2,7 @@
 
 1. Remove dominated amounts (`dominance`), and follow the path of logit equilibria from a prior
    (`continuation`). It nears a Nash equilibrium as its precision grows (Turocy, 2005).
-2. Each time the precision has grown fivefold, or has long failed to, let the players take turns to
+2. At a precision of 1,000, and each time it has grown fivefold, let the players take turns to
    minimise the gap from there (`descent`).
 3. If the path is long or lost, pivot in integers for a while (`lemke_howson`). Then start again
    from another prior, with more steps for both.
@@ -40,7 +40,6 @@ ROUNDS = 8
 _FIRST_STEPS, _FIRST_PIVOTS = 200, 500  # in the first round
 _GROWTH = 1.6  # how many times more of both the next round has
 _DEVIATIONS = 0.3, 0.05, 1.0  # of a prior's log-weights, round after round
-_LONGEST_WAIT = 50  # steps between two descents
 _FIRST_DESCENT, _LAST_PRECISION = 1e3, 1e9
 _DRAWS = 200  # that stand for a logit equilibrium after a stop
 
@@ -85,9 +84,8 @@ class LogitTracing:
         self._game = game = PooledGame(self._model, tick, self._symmetric)
         amounts = undominated_amounts(game, tick)
         floats = [float_game(game, player, amounts, tick) for player in game.players]
-        trees = [SplitTree(payoffs, tick) for payoffs, _ in floats]
-        self._units = [unit for _, unit in floats]  # what 1 in each player's floats is worth
-        ordinary = [min(unit, self._scale) for unit in self._units]  # a penalty is left out
+        payoffs, self._units, ordinary = zip(*floats, strict=True)
+        trees = [SplitTree(each, tick) for each in payoffs]
         pivots = lemke_howson(game, tick)
         for number in range(ROUNDS):
             effort, deviation = _GROWTH**number, _DEVIATIONS[number % len(_DEVIATIONS)]
@@ -105,16 +103,15 @@ class LogitTracing:
 
     def _starting_points(self, path: Iterator[LogitPoint]) -> Iterator[LogitPoint]:
         """Go along a path, and yield the points that are worth a descent."""
-        goal, waited = _FIRST_DESCENT, 0
+        goal = _FIRST_DESCENT
         self._monitor.tick("logit")
         for point in path:
             regrets = zip(point.regrets(), self._units, strict=True)
             gap = sum(Fraction(regret) * unit for regret, unit in regrets) * 2 / len(self._units)
             self._note(gap, partial(self._drawn, point))
-            waited += 1
-            if point.precision >= goal or waited == _LONGEST_WAIT:
+            if point.precision >= goal:
                 yield point
-                goal, waited = max(goal, 5 * point.precision), 0
+                goal = 5 * point.precision
                 self._monitor.tick("logit")
             if point.precision > _LAST_PRECISION:
                 return

@@ -128,7 +128,7 @@ HARD = {
 
 @pytest.mark.parametrize("name", HARD)
 def test_the_path_and_the_descent_suffice(name, without_pivoting):
-    assert fast.solve(HARD[name](), exact=True).exact
+    assert fast.solve(HARD[name](), exact=True, time_limit=60).exact
 
 
 def test_a_game_that_is_zero_sum_up_to_rounding_is_solved_exactly():

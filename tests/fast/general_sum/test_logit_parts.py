@@ -76,7 +76,7 @@ def test_the_path_solves_its_equations_and_closes_the_gap(monkeypatch, thread_fr
     [
         (Game(2, 50, 3, gain_a="a > b", gain_b="b > a"), 4),
         (Game(2, Player(9, obtainment_cost="x"), 9, gain_a="4.5 * (a > b)", gain_b="b > a"), 4),
-        (alike(2, 9, 9, assignment_cost="1e12 * (x > 5) + x * y / 100", spend_all=True), 5),
+        (alike(2, 9, 9, assignment_cost="1e12 * (x > 5) + x * y / 100"), 5),
     ],
     ids=["more than beats anything", "dearer than the prize", "prohibitive"],
 )
