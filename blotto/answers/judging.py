@@ -57,7 +57,7 @@ def judge(
         *Statements(game, answer, tolerance, found, plays).faults(value),
     ]
     for player, strategy in answer.strategies.items():
-        if plays[player].strategy is not strategy:
+        if plays[player].strategy is not strategy and not plays[player].stated:
             notes.append(f"left out noise on allocations that {PLAYERS[player]} may not play")
             adjusted = True
     for player in answer.marginals.keys() - answer.printed_marginals.keys():

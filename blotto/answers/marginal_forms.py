@@ -10,6 +10,8 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
+import numpy as np
+
 from blotto.answers.answer import Answer, Marginals
 from blotto.core.errors import InputError
 from blotto.core.model import PLAYERS, Model
@@ -98,21 +100,29 @@ def with_marginals(model: Model, player: int, mixture: Play, printed: list[Distr
     stated, least = [], [*model.minimums(player), side.budget * side.spend_all]
     for row, low, high in zip(printed, least, [*model.caps(player), side.most], strict=False):
         stated.append(row.where((low <= row.outcomes) & (row.outcomes <= high)))
-    rows = mixture.rows
-    rows = rows._replace(doubts=rows.doubts + math.ceil(miss * rows.weights.sum()))
-    if len(stated) < len(tallies):
-        doubt_of_mean = miss * side.most + sum(
-            Fraction((x.kept_doubts + x.weights - x.kept).dot(x.outcomes), x.weights.sum())
-            for x in stated
-        )
-        largest = max(x.outcomes[x.kept > 0].max() for x in stated)
-        moved = _explained_totals(side.obtainment, strategy, Fraction(doubt_of_mean), largest)
-        chances = [(moved.get(t, t), Fraction(w, strategy.denominator)) for t, w in tallies[-1]]
-        totals = Distribution.of(chances, [Fraction(0)] * len(chances), Fraction(0))
-        totals = totals._replace(kept_doubts=totals.doubts + math.ceil(miss * totals.weights.sum()))
-        stated.append(totals.summed_by(totals.outcomes))
-        rows = rows._replace(kept=rows.kept * [sum(x) not in moved for x in rows.outcomes.tolist()])
-    return Play(strategy, rows, stated, is_approximate=bool(miss))
+    if len(stated) == len(tallies):
+        return Play(strategy, mixture.rows, stated, is_approximate=bool(miss))
+    doubt_of_mean = miss * side.most + sum(
+        Fraction((x.kept_doubts + x.weights - x.kept).dot(x.outcomes), x.weights.sum())
+        for x in stated
+    )
+    largest = max(x.outcomes[x.kept > 0].max() for x in stated)
+    moved = _explained_totals(side.obtainment, strategy, Fraction(doubt_of_mean), largest)
+    chances = [(moved.get(t, t), Fraction(w, strategy.denominator)) for t, w in tallies[-1]]
+    totals = Distribution.of(chances, [Fraction(0)] * len(chances), Fraction(0))
+    whole = totals.weights.sum()
+    # Each total's chance is in doubt by the same share, which lets the mean move by its doubt.
+    mean = sum(total * chance for total, chance in chances)
+    spread = sum(abs(total - mean) * chance for total, chance in chances)
+    share = doubt_of_mean / spread if spread > doubt_of_mean else Fraction(1)
+    totals = totals._replace(
+        doubts=totals.weights * share.numerator // share.denominator,
+        kept_doubts=totals.kept_doubts + math.ceil(miss * whole),
+    )
+    rows = mixture.rows.where(~np.isin(mixture.rows.outcomes.sum(axis=1), list(moved)))
+    strategy = Strategy.from_weights(zip(rows.outcomes.tolist(), rows.weights, strict=True))
+    stated.append(totals.summed_by(totals.outcomes))
+    return Play(strategy, rows, stated, is_approximate=bool(miss or moved))
 
 
 def _explained_totals(

@@ -13,14 +13,14 @@ from functools import cached_property
 
 from blotto.answers.answer import Answer
 from blotto.answers.conventions import CONVENTIONS, as_sum
+from blotto.answers.figure_doubts import figure_range
+from blotto.answers.noise import precision_of
 from blotto.answers.probabilities import FLOAT_NOISE, SIXTH_DECIMAL
 from blotto.answers.verdict import would_pass_at
 from blotto.core.certificate import Certificate
-from blotto.core.checker import expected_payoff
 from blotto.core.interval import Interval
 from blotto.core.model import PLAYERS, A, B
 from blotto.core.rationals import show, show_decimal
-from blotto.core.strategy import Strategy
 from blotto.core.sure_gap import Play, with_sure_gap
 from blotto.core.tolerance import Tolerance, scale_of
 from blotto.display import show_apart
@@ -148,7 +148,8 @@ class Statements:
             budget = Fraction(max(1, self._model.sides[player].most))
             slack = self._slack(stated, budget if key == "resources" else None)
             if abs(stated - actual) > slack and not (self._strict or self._answer.exact):
-                slack += self._doubt_in(player, key, actual, stated)
+                possible = figure_range(self._model, player, key, self._plays)
+                slack += max(possible.upper - actual, actual - possible.lower)
             yield from _unless_near(what, stated, actual, slack)
 
     def _of_regret(self, what: str, stated: Fraction, *players: int) -> Iterator[str]:
@@ -165,28 +166,6 @@ class Statements:
         found = self._found
         found = found if found.deviations else with_sure_gap(self._model, found, *self._plays)
         return [deviation.gain for deviation in found.deviations or ()]
-
-    def _doubt_in(self, player: int, key: str, actual: Fraction, stated: Fraction) -> Fraction:
-        """Return how far doubt can move a player's "payoff", "cost" or "resources".
-
-        Each is linear in each player's chances. The sum stops once it reaches the stated figure.
-        """
-        model = self._model.without_winnings() if key == "cost" else self._model
-
-        def figure(pair: dict[int, Strategy]) -> Fraction:
-            if key == "resources":
-                return sum(pair[player].expected_amounts(), Fraction(0))
-            payoff = expected_payoff(model, player, pair[player], pair[1 - player])
-            return -payoff if key == "cost" else payoff
-
-        pair, doubt = {p: self._plays[p].strategy for p in (A, B)}, Fraction(0)
-        for mover, play in enumerate(self._plays):
-            for row, weight in zip(play.pure(), play.rows.doubts, strict=True):
-                if doubt >= abs(stated - actual):
-                    return doubt
-                effect = abs(figure(pair | {mover: row}) - actual)
-                doubt += effect * Fraction(weight, play.rows.weights.sum())
-        return doubt
 
     def _is_known_alone(self, player: int, key: str) -> bool:
         """Say whether a figure is the same against every equilibrium strategy of the opponent."""
@@ -206,8 +185,8 @@ class Statements:
             return Fraction(0)
         slack = relative * budget if budget else self._found.allowed_gap
         slack += abs(stated) * min(relative, _FLOAT_PRECISION)
-        if relative >= SIXTH_DECIMAL and (stated / SIXTH_DECIMAL).denominator == 1:
-            return max(slack, min(SIXTH_DECIMAL / 2, (budget or self._scale) * _MOST_PRINTING))
+        if relative >= SIXTH_DECIMAL:
+            return max(slack, min(precision_of(stated), (budget or self._scale) * _MOST_PRINTING))
         return slack
 
 

@@ -172,7 +172,7 @@ def _sure_gains(model: Model, player: int, own: Play, other: Play) -> Gains:
     terms = []
     for place, *_ in [*places.values(), [len(model.fields)]]:
         mine, theirs = own.marginals[place], other.marginals[place]
-        payoffs, denominator = _payoffs(model, player, place, theirs.outcomes)
+        payoffs, denominator = term_payoffs(model, player, place, theirs.outcomes)
         own_total, other_total = mine.kept.sum(), theirs.weights.sum()
         played = payoffs[mine.outcomes]
         advantages = payoffs * own_total - mine.kept.dot(played)
@@ -187,7 +187,7 @@ def _sure_gains(model: Model, player: int, own: Play, other: Play) -> Gains:
     return Gains(list(zip(places.values(), rows, strict=True)), totals, common)
 
 
-def _payoffs(model: Model, player: int, place: int, amounts: Array) -> tuple[Array, int]:
+def term_payoffs(model: Model, player: int, place: int, amounts: Array) -> tuple[Array, int]:
     """Return a battlefield's payoffs by the player's amount and the opponent's given `amounts`.
 
     They are whole numbers over a denominator. The place after the last one stands for the totals.

@@ -124,7 +124,7 @@ def test_dust_on_every_amount_adds_up_to_no_penalty(seed):
     game = Game(6, 19, Player(20, obtainment_cost="1e9 * (x > 19)"))
     answer = {"B": dusted(fast.solve(game, exact=True).b, 20, np.random.default_rng(seed))}
     verdict = verify_answer(game, answer)
-    assert verdict and not verdict.exact and "the sure gap is" in " ".join(verdict.notes)
+    assert verdict and not verdict.exact and verdict.certificate.sure_gap < 1e-6
     assert not verify_answer(game, answer, tolerance=9e-7)
     answer["B"]["marginals"][0, 20] = 2e-8
     assert not verify_answer(game, answer)

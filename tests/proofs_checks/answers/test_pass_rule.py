@@ -79,6 +79,9 @@ def test_a_printed_equilibrium_passes(keys, digits, form):
     )
     if solution.value is not None:
         answer["value"] = round(solution.value.number, digits)
+    for name, outcome in zip("AB", (solution.certificate.a, solution.certificate.b), strict=True):
+        for key in ("resources", "regret", "cost", "payoff"):
+            answer[name][key] = round(getattr(outcome, key), digits)
     verdict = verify_answer(game, answer)
     assert verdict, str(verdict)
 

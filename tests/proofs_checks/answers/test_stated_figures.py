@@ -7,6 +7,7 @@ import pytest
 
 from blotto import Game, Player
 from proofs_checks import verify_answer
+from tests.proofs_checks.answers.test_judging import play
 
 NOTHING = [((0,), 1)]
 
@@ -143,3 +144,29 @@ def test_a_magnified_cost_needs_no_opponent():
         return verify_answer(HARMS["a fee"], {"B": play})
 
     assert verdict(33333.333333) and not verdict(33333.4)
+
+
+def test_figures_beside_rounded_marginals_are_those_of_the_play_that_was_meant():
+    """The rounded marginals force a chance of 3e-6 on the dear total."""
+    game = Game(3, Player(4, obtainment_cost="x / 10 + 1e9 * (x > 3)"), 0, valuation="a / 10")
+    rows = [[0.5, 0.166667, 0.166667, 0.166667]] * 3
+
+    def verdict(cost):
+        return verify_answer(game, {"A": {"marginals": rows, "cost": cost}})
+
+    assert verdict(0.3) and verdict(0.3).gap < 1e-5
+    assert not verdict(3000.3) and not verdict(0.3001)
+
+
+@pytest.mark.parametrize("form", ["strategy", "marginals", "unspent row", "flows"])
+def test_rounding_moves_the_resources_alike_in_every_form(form):
+    game = Game(1, 12, 0, valuation=0)
+    rows = [((0,), F(1999, 2000)), *(((x,), F(1, 12000)) for x in range(2, 13, 2))]
+    keys = play(game, 0, rows, form, lambda chance: round(float(chance), 6))
+    assert verify_answer(game, {"A": keys | {"resources": 0.0035}})
+    assert not verify_answer(game, {"A": keys | {"resources": 0.0036}})
+
+
+@pytest.mark.parametrize("digits", range(6, 12))
+def test_a_further_right_digit_never_fails_a_value(digits):
+    assert verify_answer(Game(1, 1, 0, valuation="a / 150"), round(1 / 150, digits))

@@ -1,0 +1,53 @@
+"""How far the doubt in an answer's chances can move a payoff, a cost or the expected resources."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from blotto.core.checker import expected_payoff
+from blotto.core.interval import Interval
+from blotto.core.model import Model
+from blotto.core.sure_gap import Distribution, Play, term_payoffs
+from blotto.core.table import Array
+
+
+def figure_range(model: Model, player: int, key: str, plays: Sequence[Play]) -> Interval:
+    """Bound a player's "payoff", "cost" or "resources", however the chances are read."""
+    own, other = plays[player], plays[1 - player]
+    if key == "resources":
+        mean, doubt = _mean_and_doubt(own.marginals[-1].outcomes.tolist(), own.marginals[-1])
+    elif key == "payoff":
+        mean, doubt = _payoff_and_doubt(model, player, own, other)
+    else:
+        payoff, doubt = _payoff_and_doubt(model.without_winnings(), player, own, other)
+        mean = -payoff
+    return Interval(mean - doubt, mean + doubt)
+
+
+def _payoff_and_doubt(
+    model: Model, player: int, own: Play, other: Play
+) -> tuple[Fraction, Fraction]:
+    """Return the player's expected payoff, and the most that both players' doubts can move it."""
+    if not model.additive:
+        by_row = [expected_payoff(model, player, row, other.strategy) for row in own.pure()]
+        by_column = [expected_payoff(model, player, own.strategy, row) for row in other.pure()]
+        payoff, doubt = _mean_and_doubt(by_row, own.rows)
+        return payoff, doubt + _mean_and_doubt(by_column, other.rows)[1]
+    payoff = doubt = Fraction(0)
+    for place, (mine, theirs) in enumerate(zip(own.marginals, other.marginals, strict=True)):
+        payoffs, denominator = term_payoffs(model, player, place, theirs.outcomes)
+        played = payoffs[mine.outcomes] * Fraction(1, denominator)
+        mean, own_doubt = _mean_and_doubt(played.dot(theirs.weights) / theirs.weights.sum(), mine)
+        _, other_doubt = _mean_and_doubt(mine.weights.dot(played) / mine.weights.sum(), theirs)
+        payoff, doubt = payoff + mean, doubt + own_doubt + other_doubt
+    return payoff, doubt
+
+
+def _mean_and_doubt(
+    values: Array | list[Fraction], chances: Distribution
+) -> tuple[Fraction, Fraction]:
+    """Return the mean of a value for each outcome, and the most that the doubts can move it."""
+    total = chances.weights.sum()
+    mean = Fraction(chances.weights.dot(values), total)
+    return mean, chances.doubts.dot([abs(value - mean) for value in values]) / total
