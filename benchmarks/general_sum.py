@@ -54,7 +54,7 @@ def _own_values(chooser: random.Random) -> Description:
     """Draw 3 to 5 battlefields that the players value differently, with budgets of 100 to 300."""
     a = chooser.randint(125, 300)
     b = chooser.randint(max(100, a * 6 // 10), a)
-    costs = chooser.choice(
+    costs: Any = chooser.choice(
         [
             {"obtainment_cost": f"x / {chooser.randint(8, 30)}"},
             {"assignment_cost": f"x^2 / {chooser.randint(500, 3000)}"},

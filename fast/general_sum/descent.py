@@ -73,7 +73,10 @@ def descend(
         scale = unit * len(model.fields)
         memory = warm_start if is_small or turn >= _COLD_TURNS else None
         solver = AdditiveSolver(model, "auto", accuracy * unit, monitor, plan, memory, scale)
-        optimal = next(solver.candidates())[player]
+        candidates = solver.candidates()
+        if is_closed := not accuracy and last_gap < _FINEST:  # floats cannot tell what is left
+            candidates = (c for c in candidates if checker.check(model, c[A], c[B], accuracy).exact)
+        optimal = next(candidates)[player]
         on_battlefields = Strategy((x[: len(game.model.fields)], p) for x, p in optimal)
         latest[player] = strategy = shuffled(on_battlefields, game.groups)
         by_battlefield = strategy.amount_weights()
@@ -83,7 +86,7 @@ def descend(
             checked = checker.check(game.model, pair[A], pair[B], allowed_gap)
             yield pair, checked.a.regret + checked.b.regret
             gap = to_float(checked.a.regret / units[A] + checked.b.regret / units[-1])
-            if gap >= _STALLED * last_gap:
+            if gap >= _STALLED * last_gap and not is_closed:
                 return
             last_gap = gap
 

@@ -107,8 +107,8 @@ class LogitTracing:
         self._monitor.tick("logit")
         for point in path:
             regrets = zip(point.regrets(), self._units, strict=True)
-            gap = sum(Fraction(regret) * unit for regret, unit in regrets) * 2 / len(self._units)
-            self._note(gap, partial(self._drawn, point))
+            total = sum(Fraction(regret) * unit for regret, unit in regrets)
+            self._note(Fraction(2 * total, len(self._units)), partial(self._drawn, point))
             if point.precision >= goal:
                 yield point
                 goal = 5 * point.precision

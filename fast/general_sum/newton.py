@@ -21,7 +21,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
@@ -152,7 +152,7 @@ class LogitJacobian:
         return Direction(np.concatenate(theta)[:, 0], np.concatenate(marginals)[:, 0], 0.0)
 
 
-def _factorised(system: Floats, tick: Tick) -> tuple[Floats, Array]:
+def _factorised(system: Floats, tick: Tick) -> Any:
     """Give LAPACK's LU factors and row swaps. It cannot tick, so a large system gets a thread."""
     if len(system) < _THREAD_FROM:
         return lapack.dgetrf(system, overwrite_a=True)[:2]

@@ -60,7 +60,7 @@ class PooledGame:
         costs = [(Fraction(1), table) for p in (A, B) for table in model.cost_tables(p)]
         terms = winnings + costs
         self.denominator = math.lcm(*(w.denominator * table.denominator for w, table in terms))
-        largest = max((1 + abs(w)) * max(1, *map(abs, table.extremes)) for w, table in terms)
+        largest = max((1 + abs(w)) * (1 + abs(end)) for w, table in terms for end in table.extremes)
         integer = np.int64 if largest * self.denominator < _MACHINE_SIZED else object
         numerators = cache(lambda table: table.numerators.astype(integer).reshape(len(table), -1))
 

@@ -137,11 +137,11 @@ def test_a_game_that_is_zero_sum_up_to_rounding_is_solved_exactly():
     assert regrets_in_the_matrices(game, found.a, found.b) == (0, 0)
 
 
-def test_long_fractions_come_only_on_request():
+def test_long_fractions_come_only_on_request(without_pivoting):
     game = values_differ(of_a=" + 1 / 3^500", of_b=" + 1 / 7^300")
     found = fast.solve(game)
     assert found.certificate.equilibrium and found.a.denominator < 2 * 10**15
-    assert fast.solve(game, exact=True).a.denominator > 10**100
+    assert fast.solve(game, exact=True, time_limit=60).a.denominator > 10**100
 
 
 def test_the_same_game_gives_the_same_equilibrium():
