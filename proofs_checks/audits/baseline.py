@@ -25,7 +25,7 @@ from blotto.results.bounds import BATTLEFIELD_FIGURES, QUANTITIES, battlefield_r
 from blotto.results.by_battlefield import play_by_battlefield
 from blotto.results.solution import verify
 from proofs_checks.audits.comparison import Comparison, Extent, FigureChange, verdict_of
-from proofs_checks.audits.play import Play, played
+from proofs_checks.audits.play import CheckedPlay, played
 from proofs_checks.audits.play_checks import Skipped, skippable
 
 # By a figure's name and its battlefield's index. A figure of the whole game has None there.
@@ -37,7 +37,11 @@ _ROUNDING_SLACK, _EQUILIBRIUM_SLACK = Fraction(1, 10**9), Fraction(1, 10**6)
 
 
 def compare(
-    baseline: Game, before: Sequence[Play], game: Game, after: Sequence[Play], monitor: Monitor
+    baseline: Game,
+    before: Sequence[CheckedPlay],
+    game: Game,
+    after: Sequence[CheckedPlay],
+    monitor: Monitor,
 ) -> Comparison:
     """Compare `game` with `baseline`, given the equilibria found `before` and `after`."""
     games, counterparts = (baseline, game), matched_battlefields(baseline, game)
@@ -98,7 +102,7 @@ def _extents_of_all(game: Game, by_battlefield: bool, monitor: Monitor) -> Exten
     return extents
 
 
-def _extents_of_plays(game: Game, plays: Sequence[Play]) -> Extents:
+def _extents_of_plays(game: Game, plays: Sequence[CheckedPlay]) -> Extents:
     """Return the least and the most of each figure over the given equilibria."""
     seen: dict[tuple[str, int | None], list[Fraction]] = defaultdict(list)
     for play in plays:
@@ -114,14 +118,16 @@ def _extents_of_plays(game: Game, plays: Sequence[Play]) -> Extents:
     return {key: Extent(min(values), max(values)) for key, values in seen.items()}
 
 
-def _kept(play: Play, baseline: Game, game: Game, counterparts: dict[int, int]) -> Play:
+def _kept(
+    play: CheckedPlay, baseline: Game, game: Game, counterparts: dict[int, int]
+) -> CheckedPlay:
     """Carry the baseline's play over to `game`, with nothing placed on a new battlefield."""
     new_place, moved = {old: new for new, old in counterparts.items()}, []
     for player, strategy in ((A, play.a), (B, play.b)):
         for place, amount in enumerate(strategy.expected_amounts()):
             if amount and place not in new_place:
                 fault = f"{PLAYERS[player]} plays on {baseline.battlefields[place]}, which is gone"
-                return Play(play.a, play.b, None, None, fault)
+                return CheckedPlay(play.a, play.b, None, None, fault)
         places = range(len(game.battlefields))
         drawn = Strategy(
             ([x[counterparts[k]] if k in counterparts else 0 for k in places], chance)

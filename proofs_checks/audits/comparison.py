@@ -13,7 +13,7 @@ from blotto.core.tolerance import SOLVE_TOLERANCE, scale_of
 from blotto.display import show_both, to_plain_text
 from blotto.games.game import Game
 from blotto.games.tabulation import names_in
-from proofs_checks.audits.play import Play
+from proofs_checks.audits.play import CheckedPlay
 
 RISES, FALLS, SAME, DEPENDS = "rises", "falls", "same", "depends"
 
@@ -73,8 +73,8 @@ class Comparison:
 
     game: Game
     changes: tuple[FigureChange, ...]
-    equilibrium: Play | None
-    kept: Play | None
+    equilibrium: CheckedPlay | None
+    kept: CheckedPlay | None
     notes: tuple[str, ...]
 
 
@@ -197,7 +197,7 @@ def _sentence(game: Game, where: str, change: FigureChange) -> str:
     return f"{subject} {change.verdict} from {before} to {after}."
 
 
-def _price_of_keeping(game: Game, kept: Play | None) -> Iterator[str]:
+def _price_of_keeping(game: Game, kept: CheckedPlay | None) -> Iterator[str]:
     """Tell what each player loses by keeping the baseline's play, where that is known."""
     if kept and kept.illegal:
         yield f"The baseline's play is no longer legal: {kept.illegal}."

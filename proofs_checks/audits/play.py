@@ -15,7 +15,7 @@ from blotto.results.solution import verify
 
 
 @dataclass(frozen=True)
-class Play:
+class CheckedPlay:
     """Two strategies, with A's and B's payoffs and regrets in one game.
 
     Those figures are None if the strategies are `illegal` there, which then gives the reason, or if
@@ -35,18 +35,18 @@ class Play:
         return a, b
 
 
-def played(game: Game, a: Strategy, b: Strategy) -> Play:
+def played(game: Game, a: Strategy, b: Strategy) -> CheckedPlay:
     """Have the exact checker work out what two strategies pay in a game."""
     try:
         found = verify(game, a, b, tolerance=0)
     except IllegalStrategy as error:
-        return Play(a, b, None, None, str(error))
+        return CheckedPlay(a, b, None, None, str(error))
     except InputError:
-        return Play(a, b, None, None)
-    return Play(a, b, (found.a.payoff, found.b.payoff), (found.a.regret, found.b.regret))
+        return CheckedPlay(a, b, None, None)
+    return CheckedPlay(a, b, (found.a.payoff, found.b.payoff), (found.a.regret, found.b.regret))
 
 
-def play_table(game: Game, play: Play) -> tuple[list[str], list[list[str]]]:
+def play_table(game: Game, play: CheckedPlay) -> tuple[list[str], list[list[str]]]:
     """Lay out a pair of strategies for people, as a header and a row per player."""
     rows = []
     for player, strategy in enumerate((play.a, play.b)):

@@ -20,7 +20,7 @@ from blotto.results.bounds import Bounds, Range, show_range, show_value
 from blotto.results.solution import verify
 from blotto.results.stops import Uncertified
 from proofs_checks.audits.derived_games import naive_game, shrunken_games
-from proofs_checks.audits.play import Play, played
+from proofs_checks.audits.play import CheckedPlay, played
 from proofs_checks.audits.result import (
     FAILED,
     NOT_ZERO_SUM,
@@ -61,7 +61,7 @@ def skippable(monitor: Monitor) -> Iterator[None]:
         raise Skipped(f"The game cannot be solved: {str(refusal).partition('; ')[0]}.") from None
 
 
-def naive_play(game: Game, monitor: Monitor) -> Play | None:
+def naive_play(game: Game, monitor: Monitor) -> CheckedPlay | None:
     """Solve the naive game in half the time left, and check that answer in the real game."""
     monitor = Monitor(monitor.seconds_left / 2)
     with suppress(Skipped), skippable(monitor):
@@ -70,7 +70,7 @@ def naive_play(game: Game, monitor: Monitor) -> Play | None:
     return None
 
 
-def solved(game: Game, structure: Structure, monitor: Monitor) -> tuple[list[Play], Check]:
+def solved(game: Game, structure: Structure, monitor: Monitor) -> tuple[list[CheckedPlay], Check]:
     """Find equilibria, and return them with the check that they hold in the model itself."""
     name = "certificate"
     try:

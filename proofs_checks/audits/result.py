@@ -20,7 +20,7 @@ from proofs_checks.audits.comparison import (
     change_table,
     sentences,
 )
-from proofs_checks.audits.play import Play, play_table, show_strategy
+from proofs_checks.audits.play import CheckedPlay, play_table, show_strategy
 from proofs_checks.sweeps.claims import ClaimResult
 
 FITS, REFERENCE_ONLY, NOT_ZERO_SUM = "fits", "reference-only", "not-zero-sum"
@@ -95,8 +95,8 @@ class Audit:
     proved: bool
     checks: tuple[Check, ...]
     equivalent: Game | None = None
-    equilibria: tuple[Play, ...] = ()
-    naive: Play | None = None
+    equilibria: tuple[CheckedPlay, ...] = ()
+    naive: CheckedPlay | None = None
     claim: ClaimResult | None = None
     baseline: Comparison | None = None
 
@@ -217,7 +217,7 @@ def _show_cell(cell: object) -> str:
 
 def _plain(value: object) -> Any:
     """Turn a part of an audit into data for JSON."""
-    if isinstance(value, Play):
+    if isinstance(value, CheckedPlay):
         value = vars(value) | {"resources": value.resources}
     elif isinstance(value, Check | FigureChange):
         value = vars(value)
