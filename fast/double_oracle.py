@@ -142,11 +142,11 @@ class ExactRestrictedGame(RestrictedGame):
     def _start_tableau(self) -> None:
         from flint import fmpz_mat  # FLINT is slow to import
 
-        from fast.lp.tableau import Tableau
+        from fast.lp.tableau import IntegerTableau
 
         numerators, self._scale = self._payoffs(*self.strategies)
         self._shift = positive_shift(numerators)
-        self._tableau = Tableau(fmpz_mat((numerators + self._shift).tolist()))
+        self._tableau = IntegerTableau(fmpz_mat((numerators + self._shift).tolist()))
 
     def _include(self, player: int, added: Array) -> None:
         pair = list(self.strategies)

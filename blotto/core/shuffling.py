@@ -148,12 +148,12 @@ def orbit(allocation: Allocation, groups: Groups) -> Array:
     """List the different allocations that a shuffle within the groups makes of one, as rows."""
     amounts = sorted(set(allocation))
     ranks = tuple(map(amounts.index, allocation))
-    return np.array(amounts, np.int16).take(_orbit_of_ranks(ranks, groups))
+    return np.array(amounts, np.int16).take(_orbit_of_ranks(ranks, groups)).T
 
 
 @lru_cache(maxsize=32)
 def _orbit_of_ranks(allocation: Allocation, groups: Groups) -> Array:
-    """List an orbit. All allocations whose amounts have the same ranks share this work."""
+    """List an orbit, as columns. All allocations whose amounts have the same ranks share this work."""
     rows = np.array([allocation], np.int16)
     for group in groups:
         (commonest, _), *others = Counter(allocation[place] for place in group).most_common()
@@ -164,7 +164,7 @@ def _orbit_of_ranks(allocation: Allocation, groups: Groups) -> Array:
             ways = np.array(list(combinations(range(free.shape[1]), copies)))
             rows = rows.repeat(len(ways), axis=0)
             np.put_along_axis(rows, free[:, ways].reshape(-1, copies), amount, axis=1)
-    return rows
+    return rows.T.copy()
 
 
 def count_allocations(strategy: Strategy) -> int:

@@ -116,6 +116,3 @@ def _ratio_test(tops: list[fmpz], bottoms: list[fmpz], labels: list[Label]) -> i
         if bottoms[k] > 0 and (not best or tops[k] * bottoms[best] < tops[best] * bottoms[k]):
             best = k
     return best
-
-
-Tableau = IntegerTableau  # its former name

@@ -34,8 +34,8 @@ from fast.model.rounding import decimal_weights, simple_weights
 from fast.scores.matrix import ScoreMatrix
 from fast.scores.size import require_solvable
 
-_GROWTH = 0.3  # the new classes of a round, as a share of those in the restricted game
-_SPREAD = 5  # the best responses are much alike, so only every fifth is taken
+_GROWTH = 0.8  # a round adds half of n to this power, to the n classes of the restricted game
+_SPREAD = 8  # the best responses are much alike, so only every eighth is taken
 _NOISE = 1e-11  # a response must be better by more than this share of the scale
 _SIMPLEX_CLASSES = 100  # of each player, up to which the simplex method is the quicker
 _CROSSOVER_GAP = 1e-5  # below which the simplex method needs few pivots, however large its game
@@ -164,7 +164,7 @@ class ScoreSolver:
 
     def _choose(self, player: int, better: Array, earned: Floats) -> Array:
         """Choose which of the player's better responses to add, given what each of them earns."""
-        wanted = 1 + int(_GROWTH * len(self._restricted.strategies[player]))
+        wanted = 1 + int(len(self._restricted.strategies[player]) ** _GROWTH / 2)
         best = better[np.argsort(-earned, kind="stable")][: _SPREAD * wanted]
         return best[:: max(1, len(best) // wanted)]
 
