@@ -21,6 +21,7 @@ from fast.linked.matrix import LinkedMatrix
 from fast.scores.method import ScoreSolver
 
 _LEAST_RESPONSES = 10  # that a round adds for each player, if there are so many
+_GROWTH = 0.04  # further ones, as a share of those known: more only swell the restricted game
 
 
 class LinkedSolver(ScoreSolver):
@@ -52,5 +53,5 @@ class LinkedSolver(ScoreSolver):
             _, first = np.unique(amounts[winners], return_index=True)
             chosen.append(winners[first])
         varied = np.unique(np.concatenate(chosen))
-        wanted = _LEAST_RESPONSES + len(self._restricted.strategies[player]) // 2
+        wanted = _LEAST_RESPONSES + int(_GROWTH * len(self._restricted.strategies[player]))
         return better[varied[np.argsort(-earned[varied], kind="stable")[:wanted]]]
