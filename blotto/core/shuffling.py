@@ -153,7 +153,7 @@ def orbit(allocation: Allocation, groups: Groups) -> Array:
 
 @lru_cache(maxsize=32)
 def _orbit_of_ranks(allocation: Allocation, groups: Groups) -> Array:
-    """List an orbit, as columns. All allocations whose amounts have the same ranks share this work."""
+    """List an orbit, as columns. Allocations whose amounts have the same ranks share it."""
     rows = np.array([allocation], np.int16)
     for group in groups:
         (commonest, _), *others = Counter(allocation[place] for place in group).most_common()

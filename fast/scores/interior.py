@@ -42,9 +42,8 @@ class InteriorRestrictedGame(RestrictedGame):
     """A restricted game that is solved more accurately in each round, and sheds idle strategies.
 
     `payoffs(a, b)` is A's matrix for some pure strategies of each player, which are numbers.
-    `start` holds a mixed strategy of each player, from which the first round starts. The rounds
-    never end by themselves. Gaps are measured in `unit`, which is 1 unless a penalty that cannot be
-    avoided makes the value larger than that.
+    `start` holds a mixed strategy of each player, from which the first round starts. Gaps are
+    measured in `unit`, which is 1 unless a penalty that cannot be avoided makes the value larger.
     """
 
     def __init__(
@@ -52,37 +51,36 @@ class InteriorRestrictedGame(RestrictedGame):
     ) -> None:
         self._payoffs, self._tick = payoffs, tick
         self._probabilities = [support.weights for support in start]
-        self._progress, self.unit = _PROGRESS, 1.0
+        self._progress, self._aim, self.unit = _PROGRESS, np.inf, 1.0
         self._idle_rounds = [np.zeros(0, int)] * 2
         self._departures: list[Counter[int]] = [Counter(), Counter()]
         super().__init__([support.strategies for support in start])
 
     def extend(self, responses: Sequence[Array]) -> bool:
-        """Add the new responses. Even without any, another round makes the gap smaller."""
+        """Add the new responses. Without any, the rounds go on while the gap can still fall."""
         has_grown = super().extend(responses)
         self._progress = _PROGRESS if has_grown else _PROGRESS_WITHOUT_RESPONSES
-        return True
+        return has_grown or self._aim > _LEAST_AIM
 
     def solve(self) -> list[Support]:
         """Find strategies that have a smaller gap than the last ones, or raise `Unsolved`."""
         matrix = self._payoffs(*self.strategies)
         a, b = (_padded(self._probabilities[p], matrix.shape[p]) for p in (A, B))
-        self.unit = max(1.0, abs(a @ matrix @ b))
+        self.unit = max(1.0, abs(float(a @ matrix @ b)))
         matrix /= self.unit
         earned = matrix @ b, -a @ matrix
-        gap = earned[A].max() + earned[B].max()
+        gap = max(earned[A].max() + earned[B].max(), _LEAST_AIM)
+        self._aim = max(gap * self._progress, _LEAST_AIM)
         stays = [self._drop_idle(p, earned[p].max() - earned[p], gap) for p in (A, B)]
         matrix = matrix[np.ix_(*stays)]
 
         # The value is within `gap` of what A's last strategy secures. This moves it into (0, 1].
         matrix += 1 + earned[B].max()
         matrix /= 1 + gap
-        margin = _MARGIN * max(gap, _LEAST_AIM) / (1 + gap)
-        aim = max(gap * self._progress, _LEAST_AIM) / (1 + gap)
         system = _MatrixGameSystem(matrix)
-        start = system.point_near(a[stays[A]], b[stays[B]], margin)
+        start = system.point_near(a[stays[A]], b[stays[B]], _MARGIN * gap / (1 + gap))
         for iterate in follow_central_path(system, start, self._tick):
-            if iterate.error <= aim:
+            if iterate.error * (1 + gap) <= self._aim:
                 w, _, y, _ = system.variables(iterate.point)
                 self._probabilities = [y / y.sum(), w / w.sum()]
                 return list(map(Support, self.strategies, self._probabilities))
@@ -93,7 +91,8 @@ class InteriorRestrictedGame(RestrictedGame):
         strategies, departures = self.strategies[player], self._departures[player]
         is_idle = regrets > _IDLE_REGRET * gap
         idle_rounds = (_padded(self._idle_rounds[player], len(strategies)) + 1) * is_idle
-        stays = idle_rounds < [_IDLE_ROUNDS << departures[x] for x in strategies.tolist()]
+        patience = [_IDLE_ROUNDS * 2 ** departures[number] for number in strategies.tolist()]
+        stays: Array = idle_rounds < patience
         departures.update(strategies[~stays].tolist())
         self.strategies[player], self._idle_rounds[player] = strategies[stays], idle_rounds[stays]
         return stays

@@ -173,6 +173,7 @@ def test_the_interior_method_closes_the_gap_and_sheds_idle_strategies():
         game.extend([np.argsort(-payoffs[:, b] @ q)[:10], np.argsort(p @ payoffs[a])[:10]])
     assert (payoffs[:, b] @ q).max() - (p @ payoffs[a]).min() < 1e-6
     assert a.min() >= 5
+    assert not game.extend([a, b])
 
 
 @fewer
