@@ -26,11 +26,9 @@ def write_junit(report: Conformance, details: Mapping[str, str], path: Path) -> 
         if value is not None:
             ElementTree.SubElement(properties, "property", name=name, value=str(value))
     unshown = dict(details)
-    attempts = [(result, result.failure) for result in report.results]
-    attempts += [(rung.result, rung.failure) for rung in report.ladder]
-    for result, failure in attempts:
+    for result in (*report.results, *report.ladder):
         case = _add_case(suite, result.case, result.seconds)
-        if failure:
+        if failure := result.failure:
             text = unshown.pop(failure.cause, failure.explanation)
             _add_failure(case, failure.cause, failure.reason, text)
         elif result.outcome != "solved":

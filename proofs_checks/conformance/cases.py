@@ -7,6 +7,7 @@ import random
 import tomllib
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
@@ -19,6 +20,21 @@ MAJORITY = "sign(total)"
 
 # The descriptions of the hard games, by kind of game and then by name.
 HARD_GAMES = tomllib.loads(Path(__file__).with_name("hard_games.toml").read_text("utf-8"))
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A game, and its name in the report. Two runs of one game are two cases.
+
+    Only a game with a `description` is shrunk. A game that this package `generated` holds no
+    penalties, so it is judged on another scale than a user's. `file` is its file in the corpus.
+    """
+
+    name: str
+    game: Game
+    description: Description | None = None
+    generated: bool = True
+    file: Path | None = None
 
 
 def cases(scope: Scope, seed: int) -> Iterator[tuple[str, Description]]:

@@ -15,7 +15,7 @@ from blotto.core.errors import InputError, located
 from blotto.files.game_file import load, save
 from blotto.files.writing import make_folder
 from blotto.games.game import Game
-from proofs_checks.conformance.cases import require_tabulated
+from proofs_checks.conformance.cases import Case, require_tabulated
 from proofs_checks.random_games import Description
 
 
@@ -38,11 +38,15 @@ def corpus_files(folder: str | PathLike[str]) -> list[Path]:
     return [x for x in paths if x.suffix.lower() in (".json", ".toml") and x.name[0] != "."]
 
 
-def read_game(path: Path) -> Game:
-    """Read a game of the corpus, and tabulate it as a solver gets it."""
+def read_case(path: Path) -> Case:
+    """Read a game of the corpus, and tabulate it as a solver gets it.
+
+    It counts as generated if its file still has the name that was made from its tables.
+    """
     game = load(path)
     with located(path):
-        return require_tabulated(game.to_dict())
+        game = require_tabulated(game.to_dict())
+    return Case(str(path), game, generated=path.name == file_name(game), file=path)
 
 
 def add_game(folder: str | PathLike[str], description: Description, game: Game) -> Path:

@@ -17,9 +17,8 @@ from blotto.core.classes import count_classes
 from blotto.core.errors import BlottoError
 from blotto.core.model import A
 from blotto.games.game import Game
-from proofs_checks.conformance.cases import narrowed, require_tabulated
+from proofs_checks.conformance.cases import Case, narrowed, require_tabulated
 from proofs_checks.conformance.coverage import counted
-from proofs_checks.conformance.referee import Case
 from proofs_checks.conformance.report import Result, Rung
 from proofs_checks.conformance.solvers import SolverUnderTest
 from proofs_checks.random_games import Description, Scope
@@ -58,11 +57,15 @@ def climb(solver: SolverUnderTest, sizes: Climb, scope: Scope, seed: int) -> Ite
         name = f"ladder: {counted(battlefields, 'battlefield')}, budget {budget}"
         description = rung_game(battlefields, budget, scope, seed)
         try:
-            result = solver.run_quickly(Case(name, _checkable(description)))
+            result = solver.run_quickly(Case(name, _checkable(description), description))
         except BlottoError as error:
             note = f"{name}: ends its climb, by our limit and not the solver's: {error}"
-            result = Result(name, unsupported="we cannot check this size", notes=(note,))
-        yield Rung(battlefields, budget, result, description)
+            result = Result(
+                name, "unsupported", unsupported="we cannot check this size", notes=(note,)
+            )
+        if result.outcome in ("timeout", "memory"):
+            result = replace(result, failure=None)
+        yield Rung(**vars(result), battlefields=battlefields, budget=budget)
         if result.outcome != "solved":
             return
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any
 
 from blotto.answers.answer import Answer
 from blotto.answers.reading import UNLABELLED
@@ -14,7 +15,7 @@ from blotto.answers.unread_keys import UNCHECKED
 from blotto.answers.verdict import Verdict
 from blotto.core import limits
 from blotto.core.classes import count_classes
-from blotto.core.errors import InputError
+from blotto.core.errors import InputError, located
 from blotto.core.model import A, B, identical_places
 from blotto.core.rationals import to_float
 from blotto.core.tolerance import Tolerance, scale_of
@@ -23,115 +24,121 @@ from blotto.games.game import Game
 from blotto.results.solution import Solution
 from blotto.results.stops import Uncertified
 from proofs_checks.answers.verifying import read_answer, verify_answer
+from proofs_checks.conformance.cases import Case, require_tabulated
 from proofs_checks.conformance.coverage import Coverage
-from proofs_checks.conformance.protocol import Failed
 from proofs_checks.conformance.report import Failure, Result
+from proofs_checks.random_games import Description
 
 _LEAST_SCALE = Fraction(1, 10)  # of a generated game, whose numbers are of ordinary size
 _ROUNDING = Fraction(1, 10**12)  # the least tolerance for a game that was sent rounded
 _SENT_ROUNDED = "numbers that floats cannot hold were sent rounded"
 _ONE_AT_A_TIME = threading.Lock()  # solvers run side by side, but judging shares caches
 
-
-@dataclass(frozen=True, eq=False)
-class Case:
-    """A game, and its name in the report. Two runs of one game are two cases."""
-
-    name: str
-    game: Game
+# A case, or else a name and a description. The tables of a description are built only when its turn
+# comes, so that a long run does not hold them all.
+Planned = Case | tuple[str, Description]
 
 
 @dataclass(frozen=True)
 class Referee:
-    """The judge of a run. With `generated`, a tiny weight does not tighten the tolerance."""
+    """The judge of a run, with its tolerance and the convention in which values are stated."""
 
     tolerance: Tolerance
     value_as: str
-    generated: bool
 
     def judge(
-        self, case: Case, answer: object, last_words: str = "", rounded: Game | None = None
+        self, case: Case, answer: object, stderr_tail: str = "", rounded: Game | None = None
     ) -> Result:
-        """Read and judge one answer. `last_words` ends the message if it cannot be read.
+        """Read and judge one answer. `stderr_tail` ends the message if it cannot be read.
 
         `rounded` is the game as it was sent in floats. An answer to either of the two will do.
         """
         if isinstance(answer, Mapping) and "unsupported" in answer:
             answer = dict(answer)
             if (why := answer.pop("unsupported")) is not None and why is not False:
-                return Result(case.name, unsupported=str(why))
+                return Result(case.name, "unsupported", unsupported=str(why))
         with _ONE_AT_A_TIME:
             try:
                 stated = read_answer(case.game, answer)
             except InputError as error:
-                reason = f"the answer was not judged, since it cannot be read: {error}{last_words}"
-                return self.blame(case, Failed("unreadable", reason))
+                reason = f"the answer was not judged, since it cannot be read: {error}{stderr_tail}"
+                return self.blame(case, "unreadable", reason)
             with _as_our_own_fault(case):
                 return self._judged(
                     case, answer if isinstance(answer, Solution) else stated, rounded
                 )
 
-    def blame(
-        self, case: Case, failed: Failed, *, alone: bool = True, after_answer: bool = False
-    ) -> Result:
-        """Make the result of a fault that needs no judging, such as a crash."""
+    def blame(self, case: Case, cause: str, reason: str, **details: Any) -> Result:
+        """Make the result of a failure. The `details` are further fields of the `Failure`."""
         failure = Failure(
             case.game,
-            failed.cause,
-            str(failed),
+            cause,
+            reason,
             case.name,
-            alone=alone,
-            after_answer=after_answer,
-            absolute_tolerance=self._absolute(case.game),
+            absolute_tolerance=self._absolute(case),
+            file=case.file,
+            source=case,
+            **details,
         )
-        return Result(case.name, Coverage.of(case.game.model), failure=failure)
+        return Result(case.name, failure.outcome, Coverage.of(case.game.model), failure=failure)
 
     def _judged(self, case: Case, answer: Answer | Solution, rounded: Game | None) -> Result:
         """Judge an answer that has been read, as `verify` does."""
         relative = max(self.tolerance.relative, _ROUNDING) if rounded else self.tolerance.relative
-        absolute = self._absolute(case.game)
 
         def verdict_in(game: Game) -> Verdict:
             return verify_answer(
                 game,
                 answer,
                 tolerance=relative,
-                absolute_tolerance=absolute,
+                absolute_tolerance=self._absolute(case),
                 value_as=self.value_as,
             )
 
         verdict = verdict_in(case.game)
         if not verdict and rounded and (len(verdict.players) == 2 or zero_sum_of(rounded)):
             verdict = verdict_in(rounded) or verdict
+        if verdict:
+            result = Result(case.name, "solved", Coverage.of(case.game.model))
+        else:
+            unlabelled = [note for note in verdict.notes if note.startswith(UNLABELLED)]
+            reason = "\n".join([*unlabelled, str(verdict)])
+            result = self.blame(case, "wrong", reason, verdict=verdict)
         unchecked = tuple(note for note in verdict.notes if note.endswith(UNCHECKED))
-        unlabelled = [note for note in verdict.notes if note.startswith(UNLABELLED)]
-        reason = "\n".join([*unlabelled, str(verdict)])
-        failure = Failure(case.game, "wrong", reason, case.name, verdict)
-        return Result(
-            case.name,
-            Coverage.of(case.game.model),
-            failure=None if verdict else replace(failure, absolute_tolerance=absolute),
+        return replace(
+            result,
             players=len(verdict.players),
-            gap=None if verdict.gap is None else to_float(verdict.gap / self._scale(case.game)),
+            gap=None if verdict.gap is None else to_float(verdict.gap / _scale(case)),
             notes=(*unchecked, _SENT_ROUNDED) if rounded else unchecked,
         )
 
-    def _absolute(self, game: Game) -> Fraction:
+    def _absolute(self, case: Case) -> Fraction:
         """Return the absolute tolerance with which `verify` judges the game as this run does."""
-        if self._scale(game) > scale_of(game.model):
-            return max(self.tolerance.absolute, self.tolerance.relative * self._scale(game))
+        if _scale(case) > scale_of(case.game.model):
+            return max(self.tolerance.absolute, self.tolerance.relative * _scale(case))
         return self.tolerance.absolute
 
-    def _scale(self, game: Game) -> Fraction:
-        """Return the game's scale. A generated game has no penalties, so all its spans count."""
-        model = game.model
-        if not self.generated:
-            return scale_of(model)
-        spans = [
-            sum(abs(field.weights[player]) * field.valued_by(player).span for field in model.fields)
-            for player in (() if model.score else (A, B))
-        ]
-        return max(scale_of(model), _LEAST_SCALE, Fraction(min(filter(None, spans), default=0)))
+
+def _scale(case: Case) -> Fraction:
+    """Return the game's scale. A generated game has no penalties, so all its spans count."""
+    model = case.game.model
+    if not case.generated:
+        return scale_of(model)
+    spans = [
+        sum(abs(field.weights[player]) * field.valued_by(player).span for field in model.fields)
+        for player in (() if model.score else (A, B))
+    ]
+    return max(scale_of(model), _LEAST_SCALE, Fraction(min(filter(None, spans), default=0)))
+
+
+def case_of(planned: Planned) -> Case:
+    """Build the game if it is a description, and refuse it if no answer to it could be judged."""
+    if isinstance(planned, Case):
+        return planned
+    name, description = planned
+    with located(name):
+        game = require_tabulated(description)
+    return require_checkable(Case(name, game, description))
 
 
 def require_checkable(case: Case) -> Case:

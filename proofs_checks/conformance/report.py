@@ -13,9 +13,9 @@ from typing import Any
 from blotto.answers.verdict import Verdict
 from blotto.core.errors import InputError
 from blotto.games.game import Game
+from proofs_checks.conformance.cases import Case
 from proofs_checks.conformance.coverage import Coverage, counted
 from proofs_checks.conformance.protocol import OUT_OF_MEMORY
-from proofs_checks.random_games import Description
 
 _NOT_ALONE = (
     "\nIn a fresh process this game did not fail so. The fault depends on the games before it, "
@@ -30,7 +30,7 @@ class Failure:
     The `cause` is "wrong", "crash", "timeout", "flood" or "unreadable", and `count` games failed
     from it. `case` names the game from which this one was shrunk. If `alone` is false, the game
     did not fail in a process of its own, so it is no counterexample by itself. `file` is
-    the game's file in the corpus, if it has one.
+    the game's file in the corpus, if it has one. `source` is what to run to see the failure again.
     """
 
     game: Game
@@ -42,8 +42,8 @@ class Failure:
     alone: bool = True
     after_answer: bool = field(default=False, repr=False)  # whether the answer itself passed
     absolute_tolerance: Fraction = field(default=Fraction(0), repr=False)  # as it was judged
-    description: Description | None = field(default=None, repr=False)  # if the game was generated
     file: Path | None = None
+    source: Case = field(kw_only=True, repr=False)
 
     @property
     def outcome(self) -> str:
@@ -71,11 +71,13 @@ class Failure:
 class Result:
     """What became of the game that `case` names.
 
-    The solver took `seconds`, and gave the play of that many `players`. The `gap` of that play is
-    relative to the game's scale.
+    The `outcome` is "solved", "unsupported", "memory", or the cause of a failure. The solver took
+    `seconds`, and gave the play of that many `players`. The `gap` of that play is relative to the
+    game's scale.
     """
 
     case: str
+    outcome: str
     coverage: Coverage = field(default_factory=Coverage)
     seconds: float = 0.0
     failure: Failure | None = None
@@ -84,37 +86,13 @@ class Result:
     gap: float | None = None
     notes: tuple[str, ...] = ()
 
-    @property
-    def outcome(self) -> str:
-        """The word for this result: "solved", "unsupported", or the outcome of its failure."""
-        if self.failure:
-            return self.failure.outcome
-        return "solved" if self.unsupported is None else "unsupported"
 
-
-@dataclass(frozen=True)
-class Rung:
-    """One game of the ladder: its size, what became of it, and its description."""
+@dataclass(frozen=True, kw_only=True)
+class Rung(Result):
+    """The result of a game of the ladder. To run out of time or memory there is no `failure`."""
 
     battlefields: int
     budget: int
-    result: Result
-    description: Description = field(repr=False)
-
-    @property
-    def seconds(self) -> float:
-        """The time that the solver took, without the time that judging took."""
-        return self.result.seconds
-
-    @property
-    def outcome(self) -> str:
-        """The word for the result: "solved", "unsupported", "memory", or the cause of a failure."""
-        return self.result.outcome
-
-    @property
-    def failure(self) -> Failure | None:
-        """The solver's failure here. To run out of time or memory on a rung is none."""
-        return None if self.outcome in ("timeout", "memory") else self.result.failure
 
     def to_dict(self) -> dict[str, Any]:
         """Return the rung's size, seconds and outcome as JSON-ready data."""
@@ -317,7 +295,8 @@ def _shown(failure: Failure) -> str:
     """Name the failing game's file in the corpus, or else write the game as JSON if it can be."""
     if failure.file:
         return str(failure.file)
-    game = Game.from_dict(failure.description) if failure.description else failure.game
+    description = failure.source.description
+    game = Game.from_dict(description) if description else failure.game
     with suppress(InputError):
         return json.dumps(game.to_dict())
     return repr(game)

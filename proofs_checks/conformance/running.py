@@ -5,7 +5,6 @@ from __future__ import annotations
 import numbers
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import closing
 from itertools import islice
 from os import PathLike
 
@@ -16,13 +15,14 @@ from blotto.core.rationals import Number
 from blotto.core.tolerance import VERIFY_TOLERANCE, Tolerance
 from blotto.games.game import Game, require_game
 from proofs_checks.conformance.arguments import idle_arguments
+from proofs_checks.conformance.cases import Case
 from proofs_checks.conformance.cases import cases as all_cases
 from proofs_checks.conformance.ladder import TOP_BATTLEFIELDS, TOP_BUDGET, climbs_to
-from proofs_checks.conformance.referee import Referee
+from proofs_checks.conformance.referee import Referee, require_checkable
 from proofs_checks.conformance.report import Conformance
 from proofs_checks.conformance.solvers import CommandSolver, FunctionSolver, SolverUnderTest
 from proofs_checks.conformance.streams import StreamingSolver
-from proofs_checks.conformance.suite import NamedGame, Suite
+from proofs_checks.conformance.suite import Suite
 from proofs_checks.random_games import Scope
 
 __all__ = ["Conformance", "check_solver"]
@@ -126,27 +126,12 @@ def check_solver(
             reason = idle[name].format(games="games", ladder="ladder=True")
             warnings.warn(f"{name} has no effect {reason}", InputWarning, stacklevel=2)
 
-    accuracy, scope = Tolerance.of(tolerance, absolute_tolerance), scope or Scope()
-
-    def under_test(generated: bool) -> SolverUnderTest:
-        referee = Referee(accuracy, require_convention(value_as), generated=generated)
-        return _under_test(solver, referee, timeout, stream, keep_going)
-
-    suite = Suite(under_test(True), under_test(False), scope, seed, corpus)
-    if games is None:
-        suite.add_generated(list(islice(all_cases(scope, seed), cases)))
-    else:
-        suite.add_given(_named(games))
-    if ladder:
-        suite.climbs = climbs_to(ladder_battlefields, ladder_budget, scope)
-
-    with closing(suite.run(jobs)) as failures:
-        for done, failure in enumerate(failures, 1):
-            if progress:
-                progress(done, suite.size)
-            if failure and not keep_going:
-                break
-    return suite.report()
+    scope = scope or Scope()
+    referee = Referee(Tolerance.of(tolerance, absolute_tolerance), require_convention(value_as))
+    under_test = _under_test(solver, referee, timeout, stream, keep_going)
+    planned = list(islice(all_cases(scope, seed), cases)) if games is None else _given(games)
+    climbs = climbs_to(ladder_battlefields, ladder_budget, scope) if ladder else []
+    return Suite(under_test, planned, climbs, scope, seed, corpus).run(jobs, keep_going, progress)
 
 
 _DEFAULTS = check_solver.__kwdefaults__ or {}
@@ -171,13 +156,12 @@ def _under_test(
     return CommandSolver(list(solver), referee, float(timeout))
 
 
-def _named(games: Iterable[Game] | Mapping[str, Game]) -> list[NamedGame]:
-    """Pair each of the user's games with a name, and refuse anything that is no game."""
-    named: list[NamedGame]
+def _given(games: Iterable[Game] | Mapping[str, Game]) -> list[Case]:
+    """Name each of the user's games, and refuse one that is no game or is too large to check."""
     if isinstance(games, Mapping):
-        named = [(name, require_game(game)) for name, game in games.items()]
+        named = list(games.items())
     else:
         named = [(require_game(x).name or f"game {k}", x) for k, x in enumerate(games, 1)]
     if not named:
         raise InputError("games: there is no game to run; give 1 or more")
-    return named
+    return [require_checkable(Case(name, require_game(x), generated=False)) for name, x in named]

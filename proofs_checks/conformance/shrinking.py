@@ -10,8 +10,7 @@ from itertools import islice, product
 from typing import Any
 
 from blotto.games.keys import GAINS
-from proofs_checks.conformance.cases import cases, require_tabulated, tabulated, without
-from proofs_checks.conformance.referee import Case
+from proofs_checks.conformance.cases import Case, cases, require_tabulated, tabulated, without
 from proofs_checks.conformance.report import Failure, Result
 from proofs_checks.random_games import Description, Scope
 
@@ -23,20 +22,14 @@ _TINY_CASES = 40
 _TINY = 3  # all pairs of budgets up to this are tried: a fault often skips a size
 
 
-def smallest(
-    trial: Trial,
-    description: Description,
-    failure: Failure,
-    scope: Scope,
-    seed: int,
-    deadline: float,
-) -> Failure:
+def smallest(trial: Trial, failure: Failure, scope: Scope, seed: int, deadline: float) -> Failure:
     """Return a failure of the same cause on as small a game as can be found.
 
-    `description` is the game that failed, and `trial` runs the solver on a game. If shrinking a
-    wrong answer gets stuck at a game that is not tiny, fresh tiny games are tried. No trial starts
-    once `time.monotonic()` is past the deadline.
+    `trial` runs the solver on a game. If shrinking a wrong answer gets stuck at a game that is not
+    tiny, fresh tiny games are tried. No trial starts once `time.monotonic()` is past the deadline.
     """
+    if not (description := failure.source.description):  # a user's game is not shrunk
+        return failure
     failure = _shrunk(trial, description, failure, scope, deadline)
     most_battlefields, most_budget = max(3, scope.min_battlefields), max(4, scope.min_budget)
     is_tiny = (
@@ -53,9 +46,9 @@ def smallest(
     for name, given in islice(cases(tiny, seed), _TINY_CASES):
         if time.monotonic() > deadline:
             break
-        found = trial(Case(name, require_tabulated(given))).failure
+        found = trial(Case(name, require_tabulated(given), given)).failure
         if found and found.cause == "wrong":
-            return _shrunk(trial, given, replace(found, description=given), tiny, deadline)
+            return _shrunk(trial, given, found, tiny, deadline)
     return failure
 
 
@@ -71,11 +64,10 @@ def _shrunk(
         if repr(candidate) in tried or not (game := tabulated(candidate, scope.general_sum)):
             continue
         tried.add(repr(candidate))
-        if found := trial(Case(failure.case, game)).failure:
+        if found := trial(Case(failure.case, game, candidate)).failure:
             hangs += found.cause == "timeout"
             if found.outcome == failure.outcome:
-                failure = replace(found, description=candidate)
-                candidates = simpler(candidate, scope)
+                failure, candidates = found, simpler(candidate, scope)
     return failure
 
 

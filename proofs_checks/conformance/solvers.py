@@ -12,11 +12,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from itertools import cycle
 
 from blotto.core.errors import InputError
 from blotto.games.game import Game
 from blotto.monitor import Alarm, alarm
+from proofs_checks.conformance.cases import Case
 from proofs_checks.conformance.processes import Launcher
 from proofs_checks.conformance.protocol import (
     Failed,
@@ -26,12 +28,9 @@ from proofs_checks.conformance.protocol import (
     says_out_of_memory,
     timed_out,
 )
-from proofs_checks.conformance.referee import Case, Referee
+from proofs_checks.conformance.referee import Planned, Referee, case_of
 from proofs_checks.conformance.report import Failure, Result
 from proofs_checks.sweeps.workers import ordered_map
-
-# Given a job's number and the number of jobs, this returns the cases that the job runs.
-Share = Callable[[int, int], Iterator[Case]]
 
 
 class SolverUnderTest(ABC):
@@ -60,13 +59,9 @@ class SolverUnderTest(ABC):
         """Return the failure as its game gives it when run alone, or None if it then does not."""
         return failure
 
-    def run_in_turn(self, cases: Iterable[Case]) -> Iterator[Result]:
-        """Run the games one after another, and yield the result of each."""
-        return map(self.run_alone, cases)
-
     @abstractmethod
-    def run_in_parallel(self, share: Share, jobs: int) -> Generator[Result]:
-        """Run several games at a time, and yield their results in the order of the games."""
+    def run_all(self, games: Sequence[Planned], jobs: int) -> Generator[Result]:
+        """Run that many games at a time, and yield their results in the order of the games."""
 
     def _result(self, case: Case, ask: Callable[[], Reply]) -> Result:
         """Time the call that asks the solver, and judge its reply or blame it for giving none."""
@@ -74,7 +69,8 @@ class SolverUnderTest(ABC):
         try:
             reply = ask()
         except Failed as failed:
-            return replace(self._referee.blame(case, failed), seconds=time.perf_counter() - start)
+            seconds = time.perf_counter() - start
+            return replace(self._referee.blame(case, failed.cause, str(failed)), seconds=seconds)
         seconds = time.perf_counter() - start
         return replace(self._referee.judge(case, *reply), seconds=seconds)
 
@@ -92,14 +88,11 @@ class FunctionSolver(SolverUnderTest):
         """Call the function on one game, and judge what it returns."""
         return self._result(case, lambda: self._ask(case.game))
 
-    def run_in_parallel(self, share: Share, jobs: int) -> Generator[Result]:
-        """Run the games in worker processes, since threads would share one interpreter."""
-
-        def lost(case: Case) -> Result:
-            return self._referee.blame(case, Failed("crash", "the solver ended its process"))
-
+    def run_all(self, games: Sequence[Planned], jobs: int) -> Generator[Result]:
+        """Run the games. Several jobs get processes, since threads would share one interpreter."""
+        lost = partial(self._referee.blame, cause="crash", reason="the solver ended its process")
         try:
-            yield from ordered_map(self.run_alone, share(0, 1), lost, jobs)
+            yield from ordered_map(self.run_alone, map(case_of, games), lost, jobs)
         except pickle.PicklingError:
             raise InputError(
                 "jobs: the function cannot be sent to another process; use jobs=1"
@@ -155,13 +148,20 @@ class CommandSolver(SolverUnderTest):
 
         return self._result(case, ask)
 
-    def run_in_parallel(self, share: Share, jobs: int) -> Generator[Result]:
-        """Give each job a thread and a fixed share of the games, and take their results in turn."""
+    def run_in_turn(self, cases: Iterable[Case]) -> Iterator[Result]:
+        """Run the games one after another, and yield the result of each."""
+        return map(self.run_alone, cases)
+
+    def run_all(self, games: Sequence[Planned], jobs: int) -> Generator[Result]:
+        """Run the games. Several jobs each get a thread and a fixed share of them."""
+        if jobs == 1:
+            yield from self.run_in_turn(map(case_of, games))
+            return
         outputs = [queue.SimpleQueue[Result | BaseException | None]() for _ in range(jobs)]
 
         def run(job: int) -> None:
             try:
-                for result in self.run_in_turn(share(job, jobs)):
+                for result in self.run_in_turn(map(case_of, games[job::jobs])):
                     outputs[job].put(result)
             except BaseException as error:
                 outputs[job].put(error)

@@ -14,9 +14,10 @@ from functools import partial
 from itertools import chain
 
 from blotto.core.errors import brief
+from proofs_checks.conformance.cases import Case
 from proofs_checks.conformance.dialogue import Dialogue
 from proofs_checks.conformance.protocol import Failed, message_of
-from proofs_checks.conformance.referee import Case, Referee
+from proofs_checks.conformance.referee import Referee
 from proofs_checks.conformance.report import Failure, Result
 from proofs_checks.conformance.solvers import CommandSolver
 
@@ -57,7 +58,7 @@ class StreamingSolver(CommandSolver):
                 if dialogue.has_left:
                     return result
                 reason = f"after its answer to this game, {failed}"
-                return self._referee.blame(case, Failed(failed.cause, reason), after_answer=True)
+                return self._referee.blame(case, failed.cause, reason, after_answer=True)
             if (surplus := dialogue.finish()) or dialogue.left_unread:
                 is_repeat = dialogue.answer == first  # else the surplus came in between
                 return self._blame_surplus(case, (is_repeat and surplus) or dialogue.answer)
@@ -73,10 +74,8 @@ class StreamingSolver(CommandSolver):
 
     def confirm(self, failure: Failure) -> Failure | None:
         """Run the failure's game alone, and return the new failure if its cause is the same."""
-        again = self.run_alone(Case(failure.case, failure.game)).failure
-        if again and again.outcome == failure.outcome:
-            return replace(again, description=failure.description)
-        return None
+        again = self.run_alone(failure.source)
+        return again.failure if again.outcome == failure.outcome else None
 
     def run_in_turn(self, cases: Iterable[Case]) -> Iterator[Result]:
         """Run the games in one process, which is replaced whenever it gives no answer."""
@@ -121,7 +120,7 @@ class StreamingSolver(CommandSolver):
         if failure:
             culprit = earlier[-1] if earlier and dialogue.left_unread else last
             reason = "after its answer to this game, " * (culprit is not last) + failure.reason
-            blamed = self._referee.blame(culprit, Failed(failure.cause, reason), alone=False)
+            blamed = self._referee.blame(culprit, failure.cause, reason, alone=False)
             return held | {last: again[last], culprit: blamed}
         if surplus:
             return held | {last: self._blame_surplus(last, surplus, alone=False)}
@@ -141,8 +140,7 @@ class StreamingSolver(CommandSolver):
             f"{brief(line[:200].decode(errors='replace'))}; print each answer on a single line, "
             "and anything else on stderr"
         )
-        failed = Failed("unreadable", reason)
-        return self._referee.blame(case, failed, alone=alone, after_answer=True)
+        return self._referee.blame(case, "unreadable", reason, alone=alone, after_answer=True)
 
     def _drop_spare(self) -> None:
         """Kill the process that `run_quickly` keeps, if there is one."""
