@@ -167,13 +167,6 @@ def with_costs(
     return NormalForm(tuple(rows), tuple(columns), (a, b))
 
 
-def whole_costs(
-    model: Model, player: int, rows: Sequence[Allocation], columns: Sequence[Allocation]
-) -> Table:
-    """Tabulate the `allocation_cost` of a player who has one, indexed [row, column]."""
-    return added(Profiles(model, rows, columns).allocation_costs(player, +1))
-
-
 def _zero_sum(zero_sum: ZeroSum, rows: list[Allocation], columns: list[Allocation]) -> NormalForm:
     """Build the zero-sum game, in which A gets the winnings, less A's costs, plus B's."""
     profiles = Profiles(zero_sum.model, encoded(zero_sum, A, rows), encoded(zero_sum, B, columns))

@@ -62,19 +62,18 @@ class Profiles:
 
     def costs(self, player: int, sign: int) -> list[Term]:
         """List what the player pays, times `sign`."""
-        side, own, other = self._model.sides[player], *self._amounts[:: 1 if player == A else -1]
+        side = self._model.sides[player]
+        order = 1 if player == A else -1  # which puts the player's part of a pair first
+        own, other = self._amounts[::order]
         tables = [field.costs[player] for field in self._model.fields]
         places = [*zip(tables, own, other, strict=True)]
         places.append((side.obtainment, own.sum(axis=0), other.sum(axis=0)))
         # A table is read at the player's own amount, and at the opponent's if it has a second axis.
         terms = [Term(sign, table, (x, y)[: len(table.shape)]) for table, x, y in places]
-        return terms + self.allocation_costs(player, sign)
 
-    def allocation_costs(self, player: int, sign: int) -> list[Term]:
-        """List what the player pays for the allocation as a whole, times `sign`."""
-        side, terms = self._model.sides[player], []
-        own, other = self._allocations[player], self._allocations[1 - player]
-        index = self._every_cell[player], self._every_cell[1 - player]
+        # A cost of the whole allocation is tabulated on the listed allocations.
+        own, other = self._allocations[::order]
+        index = self._every_cell[::order]
         if side.allocation_cost:
             terms.append(Term(sign, Table.over(*side.allocation_cost.table(own, other)), index))
         if linked := side.linked_cost:

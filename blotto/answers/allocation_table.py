@@ -33,8 +33,6 @@ class UnplayableRows(InputError):
 class _IllegalRows(UnplayableRows, IllegalStrategy):
     """Every faulty row is well formed but breaks the game's rules, which fails a check of play."""
 
-    pass
-
 
 @dataclass(frozen=True)
 class Observed:
@@ -122,18 +120,16 @@ class AllocationTable:
 
     def __init__(self, path: str | PathLike[str], game: Game) -> None:
         self._model = require_game(game).model
-        read = read_entries(path, game)
-        self._entries, self._weights, self._columns = read.rows, read.weights, read.columns
-        self.figures = list(filter(names_a_figure, read.passed_over))
-        cells = (text for entry in self._entries for text in (*entry.amounts, entry.weight))
-        self._numerals = Numerals(cells, read.delimiter)
-        self._numbered_by = read.numbered_by
-        self._owners = _owners(read, path)
+        self._table = table = read_entries(path, game)
+        self.figures = list(filter(names_a_figure, table.passed_over))
+        cells = (text for entry in table.rows for text in (*entry.amounts, entry.weight))
+        self._numerals = Numerals(cells, table.delimiter)
+        self._owners = _owners(table, path)
         self.players = sorted(set(self._owners.values()))
 
     def read(self, player: int, skip_invalid: bool = False) -> Reading:
         """Read the player's rows as a strategy. A row of weight 0 is left out, legal or not."""
-        entries = [x for x in self._entries if self._owners.get(x.player, player) == player]
+        entries = [x for x in self._table.rows if self._owners.get(x.player, player) == player]
         rows, faults = [], []
         for entry in entries:
             try:
@@ -142,10 +138,10 @@ class AllocationTable:
             except InputError as error:
                 faults.append((entry.line, error))
         if faults and not (skip_invalid and rows):
-            raise _unplayable(faults, len(entries), self._numbered_by)
+            raise _unplayable(faults, len(entries), self._table.numbered_by)
         if not (total := sum(weight for _, weight in rows)):
             raise InputError(f"has no allocation of {PLAYERS[player]} with any weight; add one")
-        are_probabilities, matches, chances = self._weights == "probability", rows, rows
+        are_probabilities, matches, chances = self._table.weights == "probability", rows, rows
         if are_probabilities:
             matches = [(allocation, Fraction(1)) for allocation, weight in rows if weight > 0]
         if faults or not are_probabilities:
@@ -159,18 +155,18 @@ class AllocationTable:
         """Read a row's probability or count, after refusing a row whose shape is faulty."""
         if entry.fault:
             raise InputError(entry.fault)
-        if not self._weights:
+        if not self._table.weights:
             return Fraction(1)
         if not entry.weight:
-            raise InputError(f"has no {self._weights}")
-        weight = Fraction(self._number(entry.weight, self._columns[-1]))
-        if weight < 0 and self._weights == "count":
+            raise InputError(f"has no {self._table.weights}")
+        weight = Fraction(self._number(entry.weight, self._table.columns[-1]))
+        if weight < 0 and self._table.weights == "count":
             raise InputError("has a negative count")
         return weight
 
     def _allocation(self, entry: Entry, player: int) -> Allocation:
         """Read a row's amounts, and refuse them if the player may not play them."""
-        allocation = to_allocation(list(map(self._number, entry.amounts, self._columns)))
+        allocation = to_allocation(list(map(self._number, entry.amounts, self._table.columns)))
         self._model.require_legal(player, [allocation])
         return allocation
 

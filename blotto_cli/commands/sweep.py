@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -36,13 +37,9 @@ def command(
     vary: dict[str, str],
     output: Path,
     settings: dict[str, str],
-    exact: bool,
-    time_limit: float | None,
-    retry_failed: bool,
-    jobs: int | None,
-    scheduler: str | None,
     plot: Path | None,
     as_json: bool,
+    **arguments: Any,
 ) -> None:
     """Solve a grid of parameter values, into a CSV file.
 
@@ -55,17 +52,7 @@ def command(
     game = options.load_game(game_file, settings)
     try:
         with Progress("solving the first points") as progress:
-            done = sweep(
-                game,
-                vary,
-                output,
-                exact=exact,
-                time_limit=time_limit,
-                jobs=jobs,
-                scheduler=scheduler,
-                progress=progress.count,
-                retry_failed=retry_failed,
-            )
+            done = sweep(game, vary, output, progress=progress.count, **arguments)
     except KeyboardInterrupt:
         complain("stopped", f"the rows so far are in {output}; run the same command to resume")
         sys.exit(Exit.INTERRUPTED)
@@ -88,6 +75,7 @@ def command(
 
 
 def _say_counts(done: Sweep) -> None:
+    """Print how many points the file has, and at how many its figures need a caveat."""
     before = f", {done.resumed:,} of them from before" if done.resumed else ""
     again = f", {done.retried:,} tried again" if done.retried else ""
     say(f"{done.points:,} points in {done.path}{before}{again}")

@@ -18,6 +18,7 @@ from proofs_checks.conformance.arguments import idle_arguments
 from proofs_checks.conformance.cases import Case
 from proofs_checks.conformance.cases import cases as all_cases
 from proofs_checks.conformance.ladder import TOP_BATTLEFIELDS, TOP_BUDGET, climbs_to
+from proofs_checks.conformance.processes import Launcher
 from proofs_checks.conformance.referee import Referee, require_checkable
 from proofs_checks.conformance.report import Conformance
 from proofs_checks.conformance.solvers import CommandSolver, FunctionSolver, SolverUnderTest
@@ -148,12 +149,12 @@ def _under_test(
     if callable(solver):
         if stream:
             raise InputError("stream: is for a command, since a function has no start-up; drop it")
-        return FunctionSolver(solver, referee, float(timeout))
+        return FunctionSolver(referee, float(timeout), solver)
     if isinstance(solver, str) or not solver:
         raise InputError('expected a function, or a command as a list such as ["./solver"]')
     if stream:
-        return StreamingSolver(list(solver), referee, float(timeout), keep_going)
-    return CommandSolver(list(solver), referee, float(timeout))
+        return StreamingSolver(referee, float(timeout), Launcher(list(solver)), keep_going)
+    return CommandSolver(referee, float(timeout), Launcher(list(solver)))
 
 
 def _given(games: Iterable[Game] | Mapping[str, Game]) -> list[Case]:

@@ -11,7 +11,7 @@ import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import cycle
 
@@ -33,11 +33,12 @@ from proofs_checks.conformance.report import Failure, Result
 from proofs_checks.sweeps.workers import ordered_map
 
 
+@dataclass
 class SolverUnderTest(ABC):
     """A solver together with the referee of its answers. It is run inside a `with` statement."""
 
-    def __init__(self, referee: Referee, timeout: float) -> None:
-        self._referee, self._timeout = referee, timeout
+    referee: Referee
+    timeout: float  # seconds, for each game
 
     def __enter__(self) -> None:
         """Begin a run. Only a command has anything to prepare."""
@@ -70,19 +71,16 @@ class SolverUnderTest(ABC):
             reply = ask()
         except Failed as failed:
             seconds = time.perf_counter() - start
-            return replace(self._referee.blame(case, failed.cause, str(failed)), seconds=seconds)
+            return replace(self.referee.blame(case, failed.cause, str(failed)), seconds=seconds)
         seconds = time.perf_counter() - start
-        return replace(self._referee.judge(case, *reply), seconds=seconds)
+        return replace(self.referee.judge(case, *reply), seconds=seconds)
 
 
+@dataclass
 class FunctionSolver(SolverUnderTest):
     """A Python function that takes a `Game`, and returns anything that `verify_answer` takes."""
 
-    def __init__(
-        self, function: Callable[[Game], object], referee: Referee, timeout: float
-    ) -> None:
-        super().__init__(referee, timeout)
-        self._function = function
+    function: Callable[[Game], object]
 
     def run_alone(self, case: Case) -> Result:
         """Call the function on one game, and judge what it returns."""
@@ -90,7 +88,7 @@ class FunctionSolver(SolverUnderTest):
 
     def run_all(self, games: Sequence[Planned], jobs: int) -> Generator[Result]:
         """Run the games. Several jobs get processes, since threads would share one interpreter."""
-        lost = partial(self._referee.blame, cause="crash", reason="the solver ended its process")
+        lost = partial(self.referee.blame, cause="crash", reason="the solver ended its process")
         try:
             yield from ordered_map(self.run_alone, map(case_of, games), lost, jobs)
         except pickle.PicklingError:
@@ -101,10 +99,10 @@ class FunctionSolver(SolverUnderTest):
     def _ask(self, game: Game) -> Reply:
         """Call the function, and raise `Failed` if it raises or takes too long."""
         try:
-            with alarm(self._timeout):
-                return Reply(self._function(game))
+            with alarm(self.timeout):
+                return Reply(self.function(game))
         except Alarm:
-            raise timed_out(self._timeout) from None
+            raise timed_out(self.timeout) from None
         except MemoryError:  # the memory is freed only when this block has ended
             pass
         except (Exception, SystemExit) as error:
@@ -115,20 +113,19 @@ class FunctionSolver(SolverUnderTest):
         raise crashed("raised MemoryError", out_of_memory=True)
 
 
+@dataclass
 class CommandSolver(SolverUnderTest):
     """A command that is started for each game, which is all of its stdin."""
 
-    def __init__(self, command: Sequence[str], referee: Referee, timeout: float) -> None:
-        super().__init__(referee, timeout)
-        self._launcher = Launcher(command)
+    launcher: Launcher
 
     def __enter__(self) -> None:
         """Begin a run, in which processes may be started."""
-        self._launcher.open()
+        self.launcher.open()
 
     def __exit__(self, *_: object) -> None:
         """End the run, and kill the processes that are left."""
-        self._launcher.close()
+        self.launcher.close()
 
     def run_alone(self, case: Case) -> Result:
         """Start the command on one game, and judge all that it prints on stdout as its answer."""
@@ -138,10 +135,10 @@ class CommandSolver(SolverUnderTest):
             with tempfile.TemporaryFile() as stdin:
                 stdin.write(message.line)
                 stdin.seek(0)
-                process = self._launcher.start(stdin)
+                process = self.launcher.start(stdin)
             with closing(process):
-                if not process.wait(self._timeout):
-                    raise timed_out(self._timeout)
+                if not process.wait(self.timeout):
+                    raise timed_out(self.timeout)
                 if process.exit_code:
                     raise process.crash()
             return message.reply(process.stdout, process.stderr_tail())
@@ -178,7 +175,7 @@ class CommandSolver(SolverUnderTest):
                     raise found
                 yield found
         except (GeneratorExit, Exception):  # Ctrl-C does not wait for the threads
-            self._launcher.stop()
+            self.launcher.stop()
             for thread in threads:
                 thread.join()
             raise

@@ -7,9 +7,9 @@ repeat, or the process ends cleanly. After any other end, the held games are run
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 
@@ -17,25 +17,21 @@ from blotto.core.errors import brief
 from proofs_checks.conformance.cases import Case
 from proofs_checks.conformance.dialogue import Dialogue
 from proofs_checks.conformance.protocol import Failed, message_of
-from proofs_checks.conformance.referee import Referee
 from proofs_checks.conformance.report import Failure, Result
 from proofs_checks.conformance.solvers import CommandSolver
 
 _RESTARTED = "the solver ended after an answer and was restarted; keep it reading lines"
 
 
+@dataclass
 class StreamingSolver(CommandSolver):
     """A command that answers one game after another.
 
     Unless `keep_going` is set, a wrong answer ends the process, so that it is reported at once.
     """
 
-    def __init__(
-        self, command: Sequence[str], referee: Referee, timeout: float, keep_going: bool
-    ) -> None:
-        super().__init__(command, referee, timeout)
-        self._keep_going = keep_going
-        self._spare: Dialogue | None = None  # the process that `run_quickly` keeps
+    keep_going: bool
+    _spare: Dialogue | None = None  # the process that `run_quickly` keeps
 
     def __exit__(self, *_: object) -> None:
         """End the run, and kill the processes that are left."""
@@ -44,7 +40,7 @@ class StreamingSolver(CommandSolver):
 
     def run_alone(self, case: Case) -> Result:
         """Run one game in a fresh process, and send it again to see that the solver lives on."""
-        with closing(Dialogue(self._launcher, self._timeout)) as dialogue:
+        with closing(Dialogue(self.launcher, self.timeout)) as dialogue:
             result, first = self._next(case, dialogue), dialogue.answer
             if result.outcome == "unreadable":
                 if dialogue.finish():
@@ -58,7 +54,7 @@ class StreamingSolver(CommandSolver):
                 if dialogue.has_left:
                     return result
                 reason = f"after its answer to this game, {failed}"
-                return self._referee.blame(case, failed.cause, reason, after_answer=True)
+                return self.referee.blame(case, failed.cause, reason, after_answer=True)
             if (surplus := dialogue.finish()) or dialogue.left_unread:
                 is_repeat = dialogue.answer == first  # else the surplus came in between
                 return self._blame_surplus(case, (is_repeat and surplus) or dialogue.answer)
@@ -66,7 +62,7 @@ class StreamingSolver(CommandSolver):
 
     def run_quickly(self, case: Case) -> Result:
         """Run one game in a process that is kept for as long as it gives answers."""
-        dialogue = self._spare = self._spare or Dialogue(self._launcher, self._timeout)
+        dialogue = self._spare = self._spare or Dialogue(self.launcher, self.timeout)
         result = self._next(case, dialogue)
         if _is_broken(result):
             self._drop_spare()
@@ -83,7 +79,7 @@ class StreamingSolver(CommandSolver):
         first = next(waiting, None)
         while first:
             held: dict[Case, Result] = {}
-            with closing(Dialogue(self._launcher, self._timeout)) as dialogue:
+            with closing(Dialogue(self.launcher, self.timeout)) as dialogue:
                 for case in chain([first], waiting):
                     previous = dialogue.answer
                     result = self._next(case, dialogue)
@@ -91,7 +87,7 @@ class StreamingSolver(CommandSolver):
                         yield from held.values()
                         held.clear()
                     held[case] = result
-                    if _is_broken(result) or (result.failure and not self._keep_going):
+                    if _is_broken(result) or (result.failure and not self.keep_going):
                         break
                 surplus = b"" if _is_broken(result) else dialogue.finish()
             if dialogue.has_left:
@@ -120,7 +116,7 @@ class StreamingSolver(CommandSolver):
         if failure:
             culprit = earlier[-1] if earlier and dialogue.left_unread else last
             reason = "after its answer to this game, " * (culprit is not last) + failure.reason
-            blamed = self._referee.blame(culprit, failure.cause, reason, alone=False)
+            blamed = self.referee.blame(culprit, failure.cause, reason, alone=False)
             return held | {last: again[last], culprit: blamed}
         if surplus:
             return held | {last: self._blame_surplus(last, surplus, alone=False)}
@@ -140,7 +136,7 @@ class StreamingSolver(CommandSolver):
             f"{brief(line[:200].decode(errors='replace'))}; print each answer on a single line, "
             "and anything else on stderr"
         )
-        return self._referee.blame(case, "unreadable", reason, alone=alone, after_answer=True)
+        return self.referee.blame(case, "unreadable", reason, alone=alone, after_answer=True)
 
     def _drop_spare(self) -> None:
         """Kill the process that `run_quickly` keeps, if there is one."""

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+import math
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from blotto.advice import suggest
 from blotto.core.errors import InputError, brief, located
@@ -15,7 +15,7 @@ from blotto.core.rationals import show, to_text
 from blotto.games import formula
 from blotto.games.game import Game
 from blotto.games.tabulation import names_in
-from proofs_checks.sweeps.grid import Grid, Point, Vary, show_point
+from proofs_checks.sweeps.grid import Grid, Vary, show_point
 from proofs_checks.sweeps.points import FIGURES, Row, Settings, require_free_names, rows_at
 
 Values = Mapping[str, Fraction]
@@ -24,19 +24,9 @@ Claim = str | Callable[[Values], bool]
 _TESTS = (*formula.COMPARISONS, "and", "or", "not", "if")
 
 
-class GameFacts(NamedTuple):
-    """The game at one point has these `values` for a claim to name, and this `size`.
-
-    The size is the number of battlefields and the sum of the budgets. It ranks counterexamples.
-    """
-
-    values: Values
-    size: tuple[int, int]
-
-
 @dataclass(frozen=True)
 class ClaimResult:
-    """A result is true if the claim held at every point. That proves nothing about others."""
+    """The outcome of `check_claim`. It is true if the claim held at every point of the grid."""
 
     claim: str
     points: int
@@ -118,13 +108,30 @@ def check_claim(
     settings = Settings(
         True, time_limit, 1 if grid.size == 1 else jobs, scheduler, ranges_only=True
     )
+    failures = undecided = 0
+    counterexample, least_size = None, (math.inf, math.inf)
+    reason, rounded = "", False
     with closing(rows_at(grid.game, grid.points(), settings)) as rows:
-        return judge_rows(
-            partial(facts_at, game, claim=claim),
-            claim,
-            rows,
-            lambda done: progress and progress(done, grid.size),
-        )
+        for done, row in enumerate(rows, 1):
+            if progress:
+                progress(done, grid.size)
+            try:
+                if not row.exact:
+                    raise InputError(row.error or "the result is not exact")
+                here = game.with_parameters(row.point)
+                holds, is_rounded = _evaluate(claim, {**_values(here, claim), **row.figures})
+            except InputError as error:
+                undecided += 1
+                place = f"at {show_point(row.point)}: " if row.point else ""
+                reason = reason or f"{place}{error}"
+                continue
+            rounded = rounded or is_rounded or row.rounded
+            if not holds:
+                failures += 1
+                if (size := (len(here.battlefields), sum(here.budgets))) < least_size:
+                    counterexample, least_size = row, size
+    text = claim if isinstance(claim, str) else getattr(claim, "__name__", "the claim")
+    return ClaimResult(text, grid.size, failures, counterexample, undecided, reason, rounded)
 
 
 def require_claim(game: Game, claim: Claim) -> None:
@@ -133,53 +140,11 @@ def require_claim(game: Game, claim: Claim) -> None:
     if callable(claim):
         return
     with located("claim"):
-        parsed, known = formula.parse(claim), [*FIGURES, *_values(game)]
+        parsed, known = formula.parse(claim), [*FIGURES, *_values(game, claim)]
         for name in sorted(parsed.names - set(known)):
             raise InputError(f"unknown name '{name}'; {suggest(name, known)}")
-        _require_unhidden(claim, game)
         if parsed.root.operation not in _TESTS:
             raise InputError(f"{brief(claim)} compares nothing; write one such as 'value >= 0'")
-
-
-def facts_at(game: Game, point: Point, claim: Claim = "1") -> GameFacts:
-    """Build the game at a point for its facts, which costs far more than testing a claim."""
-    at = game.with_parameters(point)
-    _require_unhidden(claim, at)
-    return GameFacts(_values(at), (len(at.battlefields), sum(at.budgets)))
-
-
-def judge_rows(
-    facts: Callable[[Point], GameFacts],
-    claim: Claim,
-    rows: Iterable[Row],
-    tick: Callable[[int], object] = lambda _: None,
-) -> ClaimResult:
-    """Test the claim on rows that have been solved exactly.
-
-    `facts` describes the game at a point, and `tick` is called with the number of each row.
-    """
-    points = failures = undecided = 0
-    smallest: tuple[tuple[int, int], Row] | None = None
-    reason, rounded = "", False
-    for points, row in enumerate(rows, 1):
-        tick(points)
-        try:
-            if not row.exact:
-                raise InputError(row.error or "the result is not exact")
-            given, size = facts(row.point)
-            values = {**given, **row.figures}
-            holds, is_rounded = _evaluate(claim, values)
-            rounded = rounded or is_rounded or row.rounded
-        except InputError as error:
-            undecided, reason = undecided + 1, reason or _at_point(row.point, error)
-            continue
-        failures += not holds
-        if not holds and (smallest is None or size < smallest[0]):
-            smallest = size, row
-    text = claim if isinstance(claim, str) else getattr(claim, "__name__", "the claim")
-    return ClaimResult(
-        text, points, failures, smallest[1] if smallest else None, undecided, reason, rounded
-    )
 
 
 def _evaluate(claim: Claim, values: Values) -> tuple[object, bool]:
@@ -197,30 +162,23 @@ def _evaluate(claim: Claim, values: Values) -> tuple[object, bool]:
         ) from None
 
 
-def _sizes(game: Game) -> dict[str, Fraction]:
-    """Give the values of the built-in names `n`, `budget_a` and `budget_b`."""
+def _values(game: Game, claim: Claim) -> Values:
+    """Give the values of the game's parameters, and of the built-in `n`, `budget_a` and `budget_b`.
+
+    A parameter is refused if the claim names it, and it hides a built-in name of another value.
+    """
     sizes = map(Fraction, (len(game.battlefields), *game.budgets))
-    return dict(zip(("n", "budget_a", "budget_b"), sizes, strict=True))
-
-
-def _values(game: Game) -> dict[str, Fraction]:
-    return {**_sizes(game), **game.parameters}
-
-
-def _require_unhidden(claim: Claim, game: Game) -> None:
-    """Refuse a parameter that has a built-in name of the claim, but another value."""
-    for name, size in _sizes(game).items():
-        own = game.parameters.get(name, size)
-        if own != size and name in names_in(claim):
+    built_in = dict(zip(("n", "budget_a", "budget_b"), sizes, strict=True))
+    values = {**built_in, **game.parameters}
+    for name, size in built_in.items():
+        if values[name] != size and name in names_in(claim):
             raise InputError(
-                f"the parameter '{name}' is {show(own)}, and hides the built-in name {name}, "
-                f"which is {size} here; rename the parameter"
+                f"the parameter '{name}' is {show(values[name])}, and hides the built-in name "
+                f"{name}, which is {size} here; rename the parameter"
             )
-
-
-def _at_point(point: Point, error: Exception) -> str:
-    return f"at {show_point(point)}: {error}" if point else str(error)
+    return values
 
 
 def _texts(values: Values) -> dict[str, str]:
+    """Spell each of the values exactly."""
     return {name: to_text(value) for name, value in values.items()}

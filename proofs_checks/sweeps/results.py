@@ -16,8 +16,8 @@ from blotto.games.game import Game, require_game
 from proofs_checks.sweeps.fingerprint import fingerprint_of
 from proofs_checks.sweeps.grid import Grid, Vary
 from proofs_checks.sweeps.points import Row, Settings, require_free_names, rows_at
-from proofs_checks.sweeps.row_format import COLUMNS, format_for
-from proofs_checks.sweeps.storage import SweepFile, read_header, stored_rows
+from proofs_checks.sweeps.row_format import COLUMNS
+from proofs_checks.sweeps.storage import SweepFile, stored_rows
 
 _SAVE_SECONDS = 60  # between rewrites of the file, while failed points are tried again
 
@@ -102,12 +102,15 @@ def sweep(
     grid, settings = Grid(game, vary), Settings(exact, time_limit, jobs, scheduler)
     with SweepFile(Path(path), grid, fingerprint_of(game, vary)) as file:
         file.resume(exact)
-        _mark_rounded(file, grid.game)
-        resumed, again = 0, []
+        resumed, again, unmarked = 0, [], []
         for row in file.rows():
             resumed += 1
-            if retry_failed and row.error:
-                again.append(row.point)
+            if row.error:
+                if retry_failed:
+                    again.append(row.point)
+            elif file.version == 1 and grid.game.with_parameters(row.point).rounded:
+                unmarked.append(replace(row, rounded=True))  # format 1 had no column to say so
+        file.update(unmarked)
 
         def reported(rows: Iterable[Row]) -> Iterator[Row]:
             for done, row in enumerate(rows, resumed - len(again) + 1):
@@ -158,49 +161,27 @@ def read_sweep(path: str | PathLike[str]) -> Iterator[Row]:
     ...     [str(row.figures["value"]) for row in read_sweep(f"{folder}/grid.csv")]
     ['0', '2']
     """
+
+    def warn(line: int) -> None:
+        warn_of_input(f"{path}: line {line} is cut short; resume the sweep to finish it")
+
     with located(path):
         try:
             with Path(path).open("rb") as file:
-                if not file.peek():
-                    return
-                for line, row, _, _ in stored_rows(file, read_header(file)):
-                    if row:
-                        yield row
-                    else:
-                        warn_of_input(
-                            f"{path}: line {line} is cut short; resume the sweep to finish it"
-                        )
+                yield from (stored.row for stored in stored_rows(file, on_torn=warn))
         except OSError as error:
             raise InputError(f"cannot be read ({error.strerror}); check the path") from None
 
 
-def _mark_rounded(file: SweepFile, game: Game) -> None:
-    """Move a file of format 1 to format 2 if any of its games is rounded, and mark those rows."""
-
-    def is_rounded(row: Row) -> bool:
-        return not row.error and game.with_parameters(row.point).rounded
-
-    if file.version == 1 and any(map(is_rounded, file.rows())):
-        file.rewrite(2, lambda row: replace(row, rounded=is_rounded(row)))
-
-
 def _replace_failed(file: SweepFile, rows: Iterator[Row]) -> None:
     """Put each row in the place of the one at its point. An interruption loses none of them."""
-    unsaved: dict[tuple[object, ...], Row] = {}
-
-    def save() -> None:
-        batch = dict(unsaved)
-        unsaved.clear()
-        if batch:
-            version = max(map(format_for, batch.values()))
-            file.rewrite(version, lambda row: batch.get(tuple(row.point.values()), row))
-
-    saved_at = time.monotonic()
+    unsaved, saved_at = [], time.monotonic()
     try:
         for row in rows:
-            unsaved[tuple(row.point.values())] = row
+            unsaved.append(row)
             if time.monotonic() - saved_at > _SAVE_SECONDS:
-                save()
+                batch, unsaved = unsaved, []
+                file.update(batch)
                 saved_at = time.monotonic()
     finally:
-        save()
+        file.update(unsaved)

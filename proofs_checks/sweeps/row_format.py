@@ -9,9 +9,9 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import BinaryIO
 
 from blotto.core import limits
 from blotto.core.errors import InputError, brief, located
@@ -21,6 +21,7 @@ from blotto.files.spreadsheets.writing import csv_line
 from proofs_checks.sweeps.points import FIGURES, Row
 
 ELSEWHERE = "choose another output file, or delete this one"
+LONGEST_HEADER = 2**20  # bytes
 
 _FLOATS = tuple(f"{name}_float" for name in FIGURES)
 COLUMNS = {1: (*FIGURES, "exact", "error", *_FLOATS, "format", "game")}
@@ -35,7 +36,7 @@ def format_for(row: Row) -> int:
     return 1 if row.error or is_plain else 2
 
 
-def require_known_format(stated: str) -> None:
+def _require_known_format(stated: str) -> None:
     """Refuse the cell `format` of a row that a later release wrote."""
     if stated not in map(str, COLUMNS):
         raise InputError(
@@ -52,12 +53,15 @@ class Header:
     version: int
 
     @classmethod
-    def read(cls, line: bytes) -> Header:
-        """Read the header from a file's first line."""
-        titles = cells_of(line)
+    def read(cls, file: BinaryIO) -> Header:
+        """Read the header from the file's first line, and say so if a later release wrote it."""
+        titles = _cells(file.readline(LONGEST_HEADER))
         for version, columns in COLUMNS.items():
             if tuple(titles[-len(columns) :]) == columns:
                 return cls(tuple(titles[: -len(columns)]), version)
+        first_row = dict(zip(titles, _cells(file.readline(LONGEST_HEADER)), strict=False))
+        if first_row.get("format", "").isdigit():
+            _require_known_format(first_row["format"])
         raise InputError(
             "is not the file of a sweep, or another program has changed its header, delimiter or "
             f"encoding; {ELSEWHERE}"
@@ -85,26 +89,26 @@ class Header:
 
     def read_row(self, line: bytes) -> tuple[Row, str]:
         """Read a row and its game's fingerprint from one line of the file."""
-        cells, columns, start = cells_of(line), COLUMNS[self.version], len(self.names)
+        cells, columns, start = _cells(line), COLUMNS[self.version], len(self.names)
         if len(cells) != (width := start + len(columns)):
             raise InputError(f"has {len(cells)} cells for {width} columns; {ELSEWHERE}")
         cell = {"rounded": "false", "covers": _ALL} | dict(zip(columns, cells[start:], strict=True))
-        require_known_format(cell["format"])
+        _require_known_format(cell["format"])
         if not re.fullmatch("g[0-9a-f]{12}", cell["game"]):
             raise InputError(f"game: {brief(cell['game'])} is no fingerprint; {ELSEWHERE}")
         point = {name: _number(name, text) for name, text in zip(self.names, cells, strict=False)}
-        exact, rounded = (_choice(cell, name, ("false", "true")) for name in ("exact", "rounded"))
+        exact, rounded = _is_yes(cell, "exact"), _is_yes(cell, "rounded")
         if cell["error"]:
             return Row(point, {}, exact, cell["error"], rounded), cell["game"]
         listed = [
             name for name in FIGURES if self.version == 1 or cell[name] or cell[f"{name}_float"]
         ]
         figures = {name: _number(name, cell[name]) for name in listed}
-        one_equilibrium = _choice(cell, "covers", (_ALL, _ONE))
+        one_equilibrium = _is_yes(cell, "covers", no=_ALL, yes=_ONE)
         return Row(point, figures, exact, "", rounded, one_equilibrium), cell["game"]
 
 
-def cells_of(line: bytes) -> list[str]:
+def _cells(line: bytes) -> list[str]:
     """Split one line into cells. A line that is no CSV has none."""
     try:
         cells = next(csv.reader([line.decode("utf-8-sig", errors="replace")]))
@@ -114,13 +118,13 @@ def cells_of(line: bytes) -> list[str]:
 
 
 def _number(column: str, text: str) -> Fraction:
+    """Read a cell as an exact number. An error names the column."""
     with located(column):
         return to_fraction(text, limits.ANSWER_DIGITS)
 
 
-def _choice(cell: dict[str, str], column: str, no_and_yes: Sequence[str]) -> bool:
-    """Read a column that holds one of two words, and tell whether it is the second."""
-    no, yes = no_and_yes
-    if cell[column].lower() not in no_and_yes:
+def _is_yes(cell: dict[str, str], column: str, no: str = "false", yes: str = "true") -> bool:
+    """Read a column that holds one of two words, and tell whether it is the word `yes`."""
+    if cell[column].lower() not in (no, yes):
         raise InputError(f"{column}: found {brief(cell[column])}; write '{no}' or '{yes}'")
     return cell[column].lower() == yes

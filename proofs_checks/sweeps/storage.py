@@ -7,66 +7,53 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from io import BufferedRandom, BufferedReader
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import NamedTuple
 
 from blotto.advice import warn_of_input
 from blotto.core.errors import InputError, located
 from blotto.files.writing import is_stream, naming_write_errors, replacing
 from proofs_checks.sweeps.grid import Grid
 from proofs_checks.sweeps.points import Row
-from proofs_checks.sweeps.row_format import (
-    COLUMNS,
-    ELSEWHERE,
-    Header,
-    cells_of,
-    format_for,
-    require_known_format,
-)
-
-_LONGEST_HEADER = 2**20
+from proofs_checks.sweeps.row_format import COLUMNS, ELSEWHERE, LONGEST_HEADER, Header, format_for
 
 
 class StoredRow(NamedTuple):
-    """A stored row is one line of the file. Its `row` is None if it is the last, and torn."""
+    """A row as it stands in the file, with the fingerprint of its game."""
 
-    line: int
-    row: Row | None
+    row: Row
     fingerprint: str
+    header: Header
     has_line_break: bool
 
 
-def read_header(file: BinaryIO) -> Header:
-    """Read the header at the start of the file, and say so if a later release wrote it."""
-    first = file.readline(_LONGEST_HEADER)
-    try:
-        return Header.read(first)
-    except InputError:
-        cell = dict(zip(cells_of(first), cells_of(file.readline(_LONGEST_HEADER)), strict=False))
-        if cell.get("format", "").isdigit():
-            require_known_format(cell["format"])
-        raise
+def stored_rows(
+    file: BufferedReader | BufferedRandom, on_torn: Callable[[int], None] = lambda line: None
+) -> Iterator[StoredRow]:
+    """Yield the rows of a sweep's file, and refuse a line that cannot be read.
 
-
-def stored_rows(file: BinaryIO, header: Header) -> Iterator[StoredRow]:
-    """Yield the lines after the header. One that cannot be read raises, unless it is torn."""
+    If that line is torn, which only the last can be, `on_torn` is called with its number instead.
+    """
+    if not file.peek():
+        return
+    header = Header.read(file)
     for number, line in enumerate(file, 2):
         has_line_break = line.endswith(b"\n")
         if not line.strip(b", \t\r\n"):
             continue
         try:
             with located(f"line {number}"):
-                row, fingerprint = header.read_row(line)
+                yield StoredRow(*header.read_row(line), header, has_line_break)
         except InputError:
             if has_line_break:
                 raise
-            row, fingerprint = None, ""
-        yield StoredRow(number, row, fingerprint, has_line_break)
+            on_torn(number)
 
 
 class SweepFile:
-    """In this context one sweep has the file alone. A new file that gets no row is removed."""
+    """A sweep's file, which is open and locked inside a `with`. If new and empty, it is removed."""
 
     def __init__(self, path: Path, grid: Grid, fingerprint: str) -> None:
         self._path, self._grid, self._fingerprint = path, grid, fingerprint
@@ -83,7 +70,7 @@ class SweepFile:
 
     def __exit__(self, *_: object) -> None:
         """Bring the file to disk and close it."""
-        if self._file.closed:  # by a rewrite that failed
+        if self._file.closed:  # by an update that failed
             return
         with naming_write_errors(self._path):
             with self._file:
@@ -94,14 +81,14 @@ class SweepFile:
 
     @property
     def version(self) -> int:
-        """The file has this format at present."""
+        """The version of the format that the file has at present."""
         return self._header.version
 
     def resume(self, exact: bool) -> None:
         """Drop a torn end, after checking that all rows are this sweep's, and `exact` if asked."""
         with naming_write_errors(self._path):
             self._file.seek(0)
-            start = self._file.read(_LONGEST_HEADER)
+            start = self._file.read(LONGEST_HEADER)
             headers = (Header(self._grid.names, version).line() for version in COLUMNS)
             is_unwritten = any(header.startswith(start) for header in headers)
             with located(self._path):
@@ -111,28 +98,33 @@ class SweepFile:
     def rows(self) -> Iterator[Row]:
         """Yield the rows that the file holds. Call `resume` first."""
         with naming_write_errors(self._path):
-            if self._file.seek(0, os.SEEK_END):
-                self._file.seek(0)
-                stored = stored_rows(self._file, read_header(self._file))
-                yield from (each.row for each in stored if each.row)
+            self._file.seek(0)
+            yield from (stored.row for stored in stored_rows(self._file))
 
     def append(self, row: Row) -> None:
         """Add the next row, after moving the file to a newer format if the row needs one."""
         if format_for(row) > self.version:
-            self.rewrite(format_for(row))
+            self.update([row])
         with naming_write_errors(self._path):
             header = b"" if self._file.seek(0, os.SEEK_END) else self._header.line()
             self._file.write(header + self._header.write_row(row, self._fingerprint))
             self._file.flush()
 
-    def rewrite(self, version: int, change: Callable[[Row], Row] = lambda row: row) -> None:
-        """Replace the file atomically, passing each row through `change`, in at least `version`."""
-        header = Header(self._grid.names, max(version, self.version))
+    def update(self, rows: Sequence[Row]) -> None:
+        """Replace the file atomically, in a format that can hold the rows.
+
+        Each takes the place of the stored row at its point, if there is one.
+        """
+        if not rows:
+            return
+        header = Header(self._grid.names, max(self.version, *map(format_for, rows)))
+        by_point = {tuple(row.point.values()): row for row in rows}
         with replacing(self._path) as scratch:
             with scratch.open("wb") as file:
                 file.write(header.line())
-                for row in self.rows():
-                    file.write(header.write_row(change(row), self._fingerprint))
+                for old in self.rows():
+                    row = by_point.get(tuple(old.point.values()), old)
+                    file.write(header.write_row(row, self._fingerprint))
             self._file.close()  # Windows replaces no file that is open
         with naming_write_errors(self._path):
             self._header, self._file = header, _locked(self._path)
@@ -140,11 +132,8 @@ class SweepFile:
     def _end_of_own_rows(self, exact: bool) -> int:
         """Find the byte after the last whole row, and refuse the rows of any other sweep."""
         self._file.seek(0)
-        header = read_header(self._file)
         points, end = self._grid.points(), 0
-        for _, row, fingerprint, has_line_break in stored_rows(self._file, header):
-            if not row:
-                break
+        for row, fingerprint, header, has_line_break in stored_rows(self._file):
             if fingerprint != self._fingerprint:
                 raise InputError(f"holds the results of another game; {ELSEWHERE}")
             if list(row.point.items()) != list(next(points, {}).items()):
@@ -156,7 +145,7 @@ class SweepFile:
         return end
 
 
-def _locked(path: Path) -> BinaryIO:
+def _locked(path: Path) -> BufferedRandom:
     """Open the file to read and to append, and lock it if the file system has locks."""
     file = path.open("a+b")
     if sys.platform == "win32":
