@@ -18,6 +18,7 @@ steepest edge (Forrest and Goldfarb, 1992).
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -50,14 +51,14 @@ def optimal_vertex(payoffs: Floats, start: Sequence[Array], tick: Tick) -> Verte
     Raises `Unsolved` if a basis is singular or the pivots do not end.
     """
     rows, columns = start
-    vertex, violations = _basic_solution(payoffs, rows, columns)
+    vertex, violations = basic_solution(payoffs, rows, columns)
     for perturbation in _PERTURBATIONS:
         if violations[B] > _FEASIBLE:
             rows, columns = _dual_simplex(payoffs, rows, columns, perturbation, tick)
-            vertex, violations = _basic_solution(payoffs, rows, columns)
+            vertex, violations = basic_solution(payoffs, rows, columns)
         if violations[A] > _FEASIBLE:
             columns, rows = _dual_simplex(-payoffs.T, columns, rows, perturbation, tick)
-            vertex, violations = _basic_solution(payoffs, rows, columns)
+            vertex, violations = basic_solution(payoffs, rows, columns)
     return vertex
 
 
@@ -71,13 +72,14 @@ def _bordered(payoffs: Floats) -> Floats:
 
 def _solved(square: Floats, right: Floats) -> Floats:
     """Solve a square system or a stack of them, or raise `Unsolved` if it is singular."""
-    try:
-        return np.asarray(np.linalg.solve(square, right), float)
-    except np.linalg.LinAlgError:
-        raise Unsolved("the basis is singular") from None
+    with suppress(np.linalg.LinAlgError):
+        solution = np.asarray(np.linalg.solve(square, right), float)
+        if np.isfinite(solution).all():
+            return solution
+    raise Unsolved("the basis is singular")
 
 
-def _basic_solution(payoffs: Floats, rows: Array, columns: Array) -> tuple[Vertex, list[float]]:
+def basic_solution(payoffs: Floats, rows: Array, columns: Array) -> tuple[Vertex, list[float]]:
     """Solve for both players' probabilities, and find how far each is from feasible."""
     basic_rows = payoffs[rows]
     square = _bordered(basic_rows[:, columns])

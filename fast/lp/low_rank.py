@@ -5,8 +5,8 @@ With A's payoffs U shifted so that the value is positive, the game is
     maximise Σ w   subject to   U·w ≤ 1,  w ≥ 0,
 
 where w is B's strategy and the duals are A's, each up to scale. U is a sum of a few products of a
-column and a row, and each pivot adds one more. So a pivot costs the number of products
-times the *sum* of the two sides.
+column and a row, and each pivot adds one more. So a pivot costs the number of products times the
+*sum* of the two sides.
 
 Source: the entering variable is chosen by the steepest edge of Goldfarb and Reid, "A practicable
 steepest-edge simplex algorithm" (1977).
@@ -26,61 +26,45 @@ _NEGLIGIBLE = 1e-12
 _PERTURBATION = 1e-8  # each bound is raised by a different share of this, to break ties
 
 
-class LowRankGame:
-    """The matrix game in which A's payoffs are `of_a.T @ of_b`."""
+def optimal_basis(of_a: Floats, of_b: Floats, tick: Tick) -> list[Array]:
+    """Find the rows and the columns of a square game whose equilibrium is one of the whole.
 
-    def __init__(self, of_a: Floats, of_b: Floats) -> None:
-        self._of_a, self._of_b = of_a, of_b
-        self._shift = _LEAST_VALUE - float((of_a.mean(axis=1) @ of_b).min())
+    A's payoffs are `of_a.T @ of_b`. Raises `Unsolved` if it takes too many pivots, or the floats
+    give out.
+    """
+    shift = _LEAST_VALUE - (of_a.mean(axis=1) @ of_b).min()
+    (rank, height), width = of_a.shape, of_b.shape[1]
+    # The tableau is always columns[:terms].T @ rows[:terms].
+    columns, rows = (np.empty((rank + 1 + _MOST_PIVOTS, size)) for size in (height, width))
+    columns[:rank], columns[rank] = of_a, shift
+    rows[:rank], rows[rank] = of_b, 1
+    left, right = columns[: rank + 1], rows[: rank + 1]
+    squared_edges = 1 + (left @ left.T @ right * right).sum(axis=0)
+    values = 1 + _PERTURBATION * np.sqrt(np.arange(height) / height)  # of the basic variables
+    gains = np.ones(width)  # the reduced costs of the nonbasic ones
+    basic, nonbasic = np.arange(height), np.arange(height, height + width)  # slacks come first
+    for terms in range(rank + 1, len(rows)):
+        tick()
+        j = (gains / np.sqrt(squared_edges)).argmax()  # the entering variable
+        if gains[j] <= _NEGLIGIBLE:
+            return [nonbasic[nonbasic < height], basic[basic >= height] - height]
+        left, right = columns[:terms], rows[:terms]
+        column = right[:, j] @ left
+        i = (column / np.maximum(values, _NEGLIGIBLE)).argmax()  # the leaving variable
+        if not (pivot := column[i]) > _NEGLIGIBLE:
+            break
+        row = left[:, i] @ right / pivot
 
-    def optimal_basis(self, tick: Tick) -> list[Array]:
-        """Find the rows and the columns of a square game whose equilibrium is one of the whole.
+        entering_edge = 1 + column @ column
+        inner_products = left @ column @ right  # of the entering column with each other one
+        squared_edges += row * (entering_edge * row - 2 * inner_products)
+        squared_edges = np.maximum(squared_edges, 1)
+        squared_edges[j] = entering_edge / pivot**2
 
-        Raises `Unsolved` if that takes too many pivots, or the floats give out.
-        """
-        (rank, height), width = self._of_a.shape, self._of_b.shape[1]
-        # The tableau is always columns[:terms].T @ rows[:terms].
-        columns, rows = (np.empty((rank + 1 + _MOST_PIVOTS, size)) for size in (height, width))
-        columns[:rank], columns[rank] = self._of_a, self._shift
-        rows[:rank], rows[rank] = self._of_b, 1
-        left, right = columns[: rank + 1], rows[: rank + 1]
-        squared_edges = 1 + (left @ left.T @ right * right).sum(axis=0)
-        values = 1 + _PERTURBATION * np.sqrt(np.arange(height) / height)  # of the basic variables
-        gains = np.ones(width)  # the reduced costs of the nonbasic ones
-        basic, nonbasic = np.arange(height), np.arange(height, height + width)  # slacks come first
-        for terms in range(rank + 1, len(rows)):
-            tick()
-            j = (gains / np.sqrt(squared_edges)).argmax()  # the entering variable
-            if gains[j] <= _NEGLIGIBLE:
-                return [nonbasic[nonbasic < height], basic[basic >= height] - height]
-            left, right = columns[:terms], rows[:terms]
-            column = right[:, j] @ left
-            i = (column / np.maximum(values, _NEGLIGIBLE)).argmax()  # the leaving variable
-            if not (pivot := column[i]) > _NEGLIGIBLE:
-                break
-            row = left[:, i] @ right / pivot
-
-            entering_edge = 1 + column @ column
-            inner_products = left @ column @ right  # of the entering column with each other one
-            squared_edges += row * (entering_edge * row - 2 * inner_products)
-            squared_edges = np.maximum(squared_edges, 1)
-            squared_edges[j] = entering_edge / pivot**2
-
-            column[i] -= 1  # with these two changes, one update also covers row i and column j
-            row[j] += 1 / pivot
-            values -= values[i] / pivot * column
-            gains -= gains[j] * row
-            columns[terms], rows[terms] = -column, row
-            basic[i], nonbasic[j] = nonbasic[j], basic[i]
-        raise Unsolved("too many pivots, or too small a one")
-
-    def chances(self, basis: list[Array]) -> list[Floats]:
-        """Solve afresh for each player's probabilities on the basis, without the perturbation."""
-        square = self._of_a[:, basis[0]].T @ self._of_b[:, basis[1]] + self._shift
-        try:
-            weights = [np.linalg.solve(side, np.ones(len(side))) for side in (square.T, square)]
-        except np.linalg.LinAlgError:
-            raise Unsolved("a singular basis") from None
-        if not all(each.sum() > 0 for each in weights):
-            raise Unsolved("a basis that rounding has spoilt")
-        return [each / each.sum() for each in weights]
+        column[i] -= 1  # with these two changes, one update also covers row i and column j
+        row[j] += 1 / pivot
+        values -= values[i] / pivot * column
+        gains -= gains[j] * row
+        columns[terms], rows[terms] = -column, row
+        basic[i], nonbasic[j] = nonbasic[j], basic[i]
+    raise Unsolved("too many pivots, or too small a one")

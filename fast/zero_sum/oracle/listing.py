@@ -10,7 +10,8 @@ import numpy as np
 
 from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
-from fast.lp.low_rank import LowRankGame
+from fast.lp.dense_simplex import basic_solution
+from fast.lp.low_rank import optimal_basis
 from fast.model.game import FloatGame, Mix, count_occurrences
 from fast.zero_sum.search import ACCURATE, Search
 
@@ -29,12 +30,15 @@ def solve_listed(search: Search) -> None:
     if (a := _listed(game, A)) is None or (b := a if symmetric else _listed(game, B)) is None:
         return
     tallies = [count_occurrences(game.cells(p, x), game.starts[p][-1]) for p, x in ((A, a), (B, b))]
-    matrix = LowRankGame(tallies[A].T, _by_cells(game) @ tallies[B].T)
+    of_a, of_b = tallies[A].T, _by_cells(game) @ tallies[B].T
     with np.errstate(all="ignore"):  # huge penalties may overflow, and then it gives up
-        basis = matrix.optimal_basis(search.monitor.tick)
-    chances, allocations = matrix.chances(basis), [a[basis[A]], b[basis[B]]]
+        rows, columns = optimal_basis(of_a, of_b, search.monitor.tick)
+    square = of_a[:, rows].T @ of_b[:, columns]
+    whole = np.arange(len(square))
+    vertex, _ = basic_solution(square, whole, whole)
+    allocations = [a[rows], b[columns]]
     for player in search.players:
-        search.offer(player, Mix.of(allocations[player], chances[player]))
+        search.offer(player, Mix.of(allocations[player], vertex.probabilities[player]))
     if search.gap <= ACCURATE:
         search.basis = allocations
 

@@ -2,16 +2,15 @@ import numpy as np
 import pytest
 
 from fast.lp import low_rank
+from fast.lp.dense_simplex import basic_solution
 from fast.lp.highs import Unsolved
-from fast.lp.low_rank import LowRankGame
 
 
 def gap_of(of_a, of_b):
-    game = LowRankGame(of_a, of_b)
-    rows, columns = basis = game.optimal_basis(lambda: None)
-    a, b = game.chances(basis)
-    assert min(a.min(), b.min()) > -1e-12
     payoffs = of_a.T @ of_b
+    rows, columns = low_rank.optimal_basis(of_a, of_b, lambda: None)
+    a, b = basic_solution(payoffs, rows, columns)[0].probabilities
+    assert min(a.min(), b.min()) > -1e-12
     return (payoffs[:, columns] @ b).max() - (a @ payoffs[rows]).min()
 
 
