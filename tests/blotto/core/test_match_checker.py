@@ -79,7 +79,7 @@ def test_costs_of_whole_allocations_and_of_the_opponent(score):
 @pytest.mark.parametrize("valuation", ["sign(a - b)", "a == b", "(a > 2 * b) - (b == 1) / 3"])
 @pytest.mark.parametrize("score", [MAJORITY, "tullock(wins, losses)", adjacent_wins])
 def test_amounts_count_as_alike_only_if_they_meet_equal_valuations(score, valuation):
-    game = Game([{}, {"weight": 2}, {}], 5, 4, valuation=valuation, score=score)
+    game = Game([{}, {"weight": 2}, {}], 5, 4, valuation=valuation, score=score, lottery=False)
     a = shuffled(Strategy({(4, 1, 0): F(1, 3), (2, 2, 1): F(2, 3)}), [[0, 1, 2]])
     assert_as_brute_force(game, a, shuffled(Strategy({(3, 0, 1): 1}), [[0, 2]]))
 

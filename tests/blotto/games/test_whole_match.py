@@ -44,12 +44,14 @@ def test_each_way_to_a_table_agrees_with_plain_python(game, setting):
     ],
 )
 def test_totals_of_any_size(weights, valuation, score):
-    game = Game([{"weight": w} for w in weights], 3, 2, valuation=valuation, score=score)
+    game = Game(
+        [{"weight": w} for w in weights], 3, 2, valuation=valuation, score=score, lottery=False
+    )
     assert_table_as_plain_python(game)
 
 
 def test_a_few_matches_of_a_huge_game_need_no_keys_of_all():
-    game = Game(1, 400, 300, valuation="tullock(a, b)", score="sign(total)")
+    game = Game(1, 400, 300, valuation="tullock(a, b)", score="sign(total)", lottery=False)
     assert_table_as_plain_python(game, step=100)
     assert "_keys" not in vars(game.model.score)
 
