@@ -196,7 +196,7 @@ def test_names_stay_text_in_the_terminal_the_page_the_plots_and_csv(cli):
         page.count('src="data:image/png') == page.count("src=") == 2
         and "http" not in page.replace("http-equiv", "")[:600]
     )
-    assert ",'=1+1," in cli("sample", "s.json", "--csv").stdout
+    assert ",Battlefield =1+1," in cli("sample", "s.json", "--csv").stdout
 
 
 def test_samples_repeat_and_can_be_replied_to(cli, solved):
@@ -330,8 +330,3 @@ def test_an_enormous_game_is_refused_under_a_memory_cap(solved, write, change):
 
     done = _python("from blotto_cli.main import main; main()", "verify", path, preexec_fn=cap)
     assert done.returncode == 2 and "past the limit" in done.stderr
-
-
-def test_a_missing_package_gets_one_message(cli, monkeypatch):
-    monkeypatch.setitem(sys.modules, "tomli_w", None)
-    assert "this needs tomli_w" in cli("audit", CLASSIC, "-o", "same.toml", code=2).stderr

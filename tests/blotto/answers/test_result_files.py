@@ -102,7 +102,7 @@ def test_fractions_of_thousands_of_digits_survive(tmp_path):
         (("equilibrium", "B"), [[[0, 0, 0], "1"]], "deviating"),
         (("value",), {"lower": "1", "upper": "1"}, "stated value"),
         (("game", "parameters", "k"), "9/4", "."),
-        (("format",), 3, "upgrade"),
+        (("format",), 4, "upgrade"),
     ],
 )
 def test_a_corrupted_bounds_file_is_rejected(write, path, value, message):
