@@ -16,7 +16,7 @@ from blotto import Game, InputError, Interrupted, Player, Statistic, Uncertified
 from blotto.core import checker, limits
 from blotto.monitor import Monitor, OutOfTime
 from blotto.results.bounds import ranges_of
-from fast.double_oracle import DenseRestrictedGame, Support
+from fast.double_oracle import DenseRestrictedGame, Support, double_oracle
 from fast.lp.highs import Unsolved
 from fast.scores import matrix, method
 from fast.scores.exact import ExactScoreGame
@@ -168,12 +168,14 @@ def test_the_interior_method_closes_the_gap_and_sheds_idle_strategies():
     payoffs[:5] -= 10
     start = [Support(np.arange(count), np.full(count, 1 / count)) for count in payoffs.shape]
     game = InteriorRestrictedGame(lambda a, b: payoffs[np.ix_(a, b)], start, Monitor().tick)
-    for _ in range(12):
-        (a, p), (b, q) = game.solve()
-        game.extend([np.argsort(-payoffs[:, b] @ q)[:10], np.argsort(p @ payoffs[a])[:10]])
+
+    def ten_best(pair):
+        (a, p), (b, q) = pair
+        return [np.argsort(-payoffs[:, b] @ q)[:10], np.argsort(p @ payoffs[a])[:10]]
+
+    *_, ((a, p), (b, q)) = double_oracle(game, ten_best)
     assert (payoffs[:, b] @ q).max() - (p @ payoffs[a]).min() < 1e-6
     assert a.min() >= 5
-    assert not game.extend([a, b])
 
 
 @fewer
