@@ -120,13 +120,15 @@ def _corrector(system: NewtonSystem, point: PrimalDual, predictor: PrimalDual) -
     curvature = np.minimum(-predictor.x * predictor.z, _MOST_CURVATURE)
     direction = system.direction(targets - 1 + curvature)
 
+    lowest, highest = targets / 10, 10 * targets
     for _ in range(system.centrality_correctors):
         lengths = _step_lengths(direction)
         if lengths.min() > _LONG_STEP:
             break
         # Try a longer step, and pull the products that it leaves to within 10× of their targets.
         trial = _remaining_shares(direction, np.minimum(1.0, 1.5 * lengths + 0.5))
-        pull = np.maximum(trial.clip(targets / 10, 10 * targets) - trial, -10 * targets)
+        nearest = np.maximum(np.minimum(trial, highest), lowest)
+        pull = np.maximum(nearest - trial, -highest)
         corrected = system.direction(direction.x + direction.z + pull)
         blend = _best_blend(direction, corrected)
         if _step_lengths(blend).sum() <= lengths.sum():
@@ -138,7 +140,7 @@ def _corrector(system: NewtonSystem, point: PrimalDual, predictor: PrimalDual) -
 def _best_blend(direction: PrimalDual, corrected: PrimalDual) -> PrimalDual:
     """Halve the correction up to twice, for as long as that allows a longer step."""
     for _ in range(2):
-        halved = PrimalDual(*((a + b) / 2 for a, b in zip(direction, corrected, strict=True)))
+        halved = PrimalDual(*(0.5 * (a + b) for a, b in zip(direction, corrected, strict=True)))
         if _step_lengths(halved).sum() <= _step_lengths(corrected).sum():
             break
         corrected = halved

@@ -33,7 +33,7 @@ from fast.zero_sum.search import Hint, Search
 
 _MOST_AMOUNTS = 0.55  # a share of all: leaving out the rest saves less than a restart costs
 _QUICKLY_CHECKED = 200_000  # amounts in all the allocations of a mixture together
-_SPARE = 5  # up to this many allocations per cell are not worth thinning
+_SPARE = 8  # up to this many allocations per cell, checking them is quicker than thinning
 _CROSSOVER_GAP = 3e-11  # an iteration costs less than a crossover from a blurred support
 _MOST_ENTRIES = 8_000_000  # Σ nodes² over the levels. Each takes about 100 bytes
 
