@@ -4,8 +4,13 @@ from __future__ import annotations
 
 import math
 import random
+from contextlib import suppress
+from itertools import compress
+
+import numpy as np
 
 from blotto.core.classes import legal_allocations
+from blotto.core.errors import InputError
 from blotto.core.model import Allocation, Field, Model
 
 
@@ -17,9 +22,10 @@ def varied_allocations(model: Model, player: int) -> list[Allocation]:
     """
     side, generator = model.sides[player], random.Random(player)
     if side.rule:
-        legal = legal_allocations(model, player)
-        positions = [int(generator.random() * len(legal)) for _ in range(25)]
-        return list(dict.fromkeys(map(tuple, legal[positions].tolist())))
+        with suppress(InputError):  # if there are too many to list, the sample below is filtered
+            legal = legal_allocations(model, player)
+            positions = [int(generator.random() * len(legal)) for _ in range(25)]
+            return list(dict.fromkeys(map(tuple, legal[positions].tolist())))
     caps, minimums, places = model.caps(player), model.minimums(player), _sorted_places(model)
     spare = side.most - sum(minimums)
     found = []
@@ -36,6 +42,8 @@ def varied_allocations(model: Model, player: int) -> list[Allocation]:
                 amounts[place] += more
                 left -= more
         found.append(tuple(amounts))
+    if side.rule:
+        found = list(compress(found, side.rule.allows(np.array(found)))) or [side.rule.example]
     return list(dict.fromkeys(found))
 
 

@@ -110,6 +110,17 @@ def separated(model: Model, residuals: Residuals, rate: Fraction = _ONE) -> Mode
     return Model((*fields, unspent), (_spending_all(a), _spending_all(b)))
 
 
+def ignoring_opponent(model: Model) -> Model:
+    """Make the model whose cost tables are read where the opponent places the least."""
+
+    def alone(cost: Table) -> Table:
+        return Table.over(cost.numerators.reshape(len(cost), -1)[:, 0], cost.denominator)
+
+    kinds = {f: replace(f, costs=(alone(f.costs[A]), alone(f.costs[B]))) for f in set(model.fields)}
+    a, b = (replace(side, obtainment=alone(side.obtainment)) for side in model.sides)
+    return replace(model, fields=tuple(kinds[field] for field in model.fields), sides=(a, b))
+
+
 def _spending_all(side: Side) -> Side:
     """Make a player place all that is not obtained on one more battlefield, the last."""
     linked, rule = side.linked_cost, side.rule

@@ -30,7 +30,7 @@ from blotto.equivalence.encodings import (
 )
 from blotto.equivalence.payoff_tables import PayoffTables
 from blotto.equivalence.rate import Square, rate_of
-from blotto.equivalence.separation import residuals_of, separated
+from blotto.equivalence.separation import ignoring_opponent, residuals_of, separated
 from blotto.games.game import Game
 from blotto.monitor import Tick
 
@@ -151,7 +151,9 @@ def listed(game: Game, tick: Tick) -> NumberedAllocations:
 
 def classify_matrices(game: Game, matrices: NumberedAllocations, tick: Tick) -> Classification:
     """Classify the game in which the players have only the allocations of `matrices`."""
-    found = _classify_tables(matrices.model, rounding_error(game, matrices.model), tick)
+    model = matrices.model
+    found = _opposed_in_effect(game, model)
+    found = found or _classify_tables(model, rounding_error(game, model), tick)
     if found.zero_sum:
         return Classification(replace(found.zero_sum, encoding=matrices))
     a, b = ([tuple(row) for row in rows.tolist()] for rows in matrices.rows)
@@ -181,6 +183,8 @@ def _classification(game: Game, tick: Tick) -> Classification:
     model = game.model
     if model.opposed:
         return Classification(ZeroSum(model))
+    if opposed_game := _opposed_in_effect(game, model):
+        return opposed_game
     error = rounding_error(game, model)
     if not model.pairwise:  # a linked cost has no cross differences
         found = _classify_tables(model, error, tick)
@@ -196,6 +200,23 @@ def _classification(game: Game, tick: Tick) -> Classification:
     except InputError:
         return Classification()
     return classify_matrices(game, listed(game, tick), tick)
+
+
+def _opposed_in_effect(game: Game, model: Model) -> Classification | None:
+    """Classify a model of `game` that is opposed, except that costs name y to no effect.
+
+    Its zero-sum game is that of the opposed model, so the value does not depend on the writing.
+    A game that format 2 can hold is left out, since its files state a value whose costs start at 0.
+    """
+    real = game.model
+    has_new_keys = real.has_minimums or real.lottery or real.loss or game.built.whole.vectors
+    if not (has_new_keys or any(side.linked or side.allocation_cost for side in real.sides)):
+        return None
+    costs = (cost.numerators.T for player in (A, B) for cost in model.cost_tables(player))
+    if any(by_y.ndim == 2 and (by_y != by_y[0]).any() for by_y in costs):
+        return None
+    plain = ignoring_opponent(model)
+    return Classification(ZeroSum(plain, source=PayoffTables(model))) if plain.opposed else None
 
 
 def _is_legal(model: Model, square: Square) -> bool:

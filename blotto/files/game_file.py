@@ -90,12 +90,9 @@ def _with_table(data: dict[str, Any], path: Path) -> Game:
     sides = [side for side in (data.get("A"), data.get("B")) if isinstance(side, Mapping)]
     formulas = [data.get(key) for key in ("valuation", *GAINS)]
     formulas += [side.get(key) for side in sides for key in ("assignment_cost", *WHOLE_PLAYER_KEYS)]
-    # Before format 3, a score meant the game's own parameter, and never a column of that name.
-    defined = data.get("parameters") if stated_format(data) < 3 else None
     for key in WHOLE_GAME_KEYS:
         with located(key):
-            names = names_in(data.get(key)) - {*TOTALS, "v"}
-        formulas += names - defined.keys() if isinstance(defined, Mapping) else names
+            formulas += names_in(data.get(key)) - {*TOTALS, "v"}
     with located(path):
         entries = read_battlefields(path, formulas, stated_format(data))
     lines = list(entries)

@@ -14,7 +14,6 @@ from blotto.core.model import PLAYERS, A, B, Field
 from blotto.core.rationals import to_fraction, to_text
 from blotto.core.table import Table
 from blotto.games.builder import Builder
-from blotto.games.formula import QUOTED
 from blotto.games.keys import MINIMUMS, WHOLE_GAME_KEYS, WHOLE_PLAYER_KEYS, format_needed
 from blotto.games.tabulation import Parameters, is_list, names_in
 
@@ -67,7 +66,7 @@ def file_description(built: Builder, tabulated: bool) -> dict[str, Any]:
     data["format"] = 3 if built.whole.vectors else format_needed(data)
     if data["format"] == 3:
         for name in sorted(built.whole.as_released):
-            _rename_in_scores(data, name, taken={*built.parameters, *built.scope.vector_parameters})
+            _rename_in_score(data, name, taken={*built.parameters, *built.scope.vector_parameters})
     return data
 
 
@@ -147,11 +146,10 @@ def _tabulated_field(field: Field) -> dict[str, Any]:
     return entry | {"cost_a": plain_table(field.costs[A]), "cost_b": plain_table(field.costs[B])}
 
 
-def _rename_in_scores(data: dict[str, Any], name: str, taken: set[str]) -> None:
-    """Let the scores reach a game's parameter by a second name, which is never a vector."""
+def _rename_in_score(data: dict[str, Any], name: str, taken: set[str]) -> None:
+    """Let the score reach a game's parameter by a second name, which is never a vector."""
     alias = f"game_{name}"
     while alias in taken:
         alias += "_"
     data["parameters"][alias] = name
-    for key in data.keys() & WHOLE_GAME_KEYS:
-        data[key] = re.sub(rf"{QUOTED}|\b{name}\b", lambda found: found[1] or alias, data[key])
+    data["score"] = re.sub(rf"\b{name}\b", alias, data["score"])

@@ -13,7 +13,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +23,7 @@ from blotto.core.errors import located
 from blotto.core.model import Field
 from blotto.core.table import Array, Table
 from blotto.games.allocation_functions import all_pairs
-from blotto.games.whole_formula import TOTALS, entry_name
+from blotto.games.whole_formula import TOTALS, Points, entry_name
 from blotto.games.whole_match import FormulaScore
 
 _CHANCES_AT_ONCE = 2**18  # pairs of allocations × outcomes, which bounds memory
@@ -63,6 +63,8 @@ class LotteryScore:
                 what = "battlefields under a lottery"
                 limits.require_within(place + 1, limits.LISTED_BATTLEFIELDS, what, mend)
         self.most_pairs = limits.LOTTERY_STEPS // sum(map(len, self._steps))
+        # The score of an outcome, where the formula names no amounts.
+        self._fixed_score = cache(partial(self._score, amounts={}, count=1))
 
     def table(self, first: Array, second: Array) -> tuple[Array, int]:
         """Find the expected score for each of A's rows against each of B's."""
@@ -87,30 +89,32 @@ class LotteryScore:
                 chances[lost] += before[outcome] * loss
             denominator *= 2 * unit
         amounts = self._formula.amounts("a", a) | self._formula.amounts("b", b)
-        scores = self._scores(amounts, len(a)) if amounts else self._fixed_scores
-        unit = math.lcm(*(score.denominator for score in scores))
-        expected = sum(
-            chances[outcome] * (score.numerators * (unit // score.denominator))
-            for outcome, score in enumerate(scores)
-        )
-        return np.asarray(expected), denominator * unit
+        terms = []
+        for outcome, chance in chances.items():
+            if not (possible := chance != 0).any():  # where it cannot occur, it needs no score
+                continue
+            if amounts:
+                points = {name: (x[possible], unit) for name, (x, unit) in amounts.items()}
+                score = self._score(outcome, points, possible.sum())
+            else:
+                score = self._fixed_score(outcome)
+            terms.append((possible, chance[possible], score))
+        unit = math.lcm(*(score.denominator for *_, score in terms))
+        expected: Array = np.zeros(len(a), object)
+        for possible, chance, score in terms:
+            expected[possible] += chance * (score.numerators * (unit // score.denominator))
+        return expected, denominator * unit
 
-    @cached_property
-    def _fixed_scores(self) -> list[Table]:
-        """The score of each outcome, where the formula names no amounts."""
-        return self._scores({}, 1)
-
-    def _scores(self, amounts: dict[str, tuple[Array, int]], count: int) -> list[Table]:
-        """Score each outcome, beside each of `count` pairs of allocations with those amounts."""
-        whole, scores = sum(field.weight for field in self._fields), []
-        for wins, won in self._outcomes:
-            known = {"wins": wins, "losses": whole - wins, "total": 2 * wins - whole}
-            for place in range(len(self._fields)):
-                known[entry_name("v", place)] = Fraction(1 if place in won else -1)
-            points = {
-                name: (np.full(count, known[name].numerator, object), known[name].denominator)
-                for name in self._formula.variables
-                if name in known
-            }
-            scores.append(self.drawn.at(points | amounts))
-        return scores
+    def _score(self, outcome: int, amounts: Points, count: int) -> Table:
+        """Score an outcome, beside each of `count` pairs of allocations with those amounts."""
+        wins, won = self._outcomes[outcome]
+        losses = sum(field.weight for field in self._fields) - wins
+        known = {"wins": wins, "losses": losses, "total": wins - losses}
+        for place in range(len(self._fields)):
+            known[entry_name("v", place)] = Fraction(1 if place in won else -1)
+        points = {
+            name: (np.full(count, known[name].numerator, object), known[name].denominator)
+            for name in self._formula.variables
+            if name in known
+        }
+        return self.drawn.at({**points, **amounts})

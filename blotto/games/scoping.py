@@ -13,7 +13,7 @@ from typing import Any
 from blotto.core.errors import InputError
 from blotto.core.model import PLAYERS
 from blotto.games.description import whole_values
-from blotto.games.keys import GAINS, stated_format
+from blotto.games.keys import GAINS
 from blotto.games.tabulation import is_list, names_in
 
 Description = Mapping[str, Any]
@@ -55,8 +55,7 @@ def is_hidden(data: Description, name: str) -> bool:
     if not entries or not all(name in entry.get("parameters", {}) for entry in entries):
         return False
     of_sides = [data[player].get(k) for player in PLAYERS for k in ("budget", "obtainment_cost")]
-    score = data.get("score") if stated_format(data) < 3 else None  # format 3 reads a vector
-    return name not in _names([of_sides, score, data.get("parameters")])
+    return name not in _names([of_sides, data.get("parameters")])
 
 
 def _entries(data: Description) -> Iterator[tuple[str, Description]]:

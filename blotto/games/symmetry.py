@@ -31,8 +31,9 @@ def require_symmetric(game: Game) -> None:
     """
     for difference in _differences(game):
         raise InputError(
-            f"the game is not symmetric: {difference}; make the players alike, "
-            "or solve without asking for one strategy"
+            f"the game is not symmetric as it is written: {difference}; each key is compared "
+            "with the other player's, so write both players alike, or solve without asking for "
+            "one strategy"
         )
 
 

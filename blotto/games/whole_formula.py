@@ -57,8 +57,7 @@ class WholeFormula:
     """A formula of whole allocations, with its vectors written out and its parameters put in.
 
     The formula may name the given `vectors` and `numbers`, which play decides, and the parameters
-    of `scope`. The names in `as_released` mean the game's parameter, whatever else has that name.
-    Messages start with `key`.
+    of `scope`. Messages start with `key`.
     """
 
     def __init__(
@@ -68,7 +67,6 @@ class WholeFormula:
         scope: Scope,
         vectors: Collection[str],
         numbers: Collection[str] = (),
-        as_released: Collection[str] = (),
     ) -> None:
         self.key, self._fields = key, scope.fields
         with located(key):
@@ -86,7 +84,7 @@ class WholeFormula:
                     )
                 if name in numbers:
                     meanings[name] = Node("name", value=name)
-                elif name in as_released or name not in {*vectors, *scope.vector_parameters}:
+                elif name not in {*vectors, *scope.vector_parameters}:
                     meanings[name] = Node("number", value=scope.parameters[name])
                 else:
                     meanings[name] = self._vector(name, scope, is_played=name in vectors)

@@ -12,11 +12,11 @@ from blotto.core.classes import legal_allocations
 from blotto.core.errors import InputError, brief, located
 from blotto.core.model import PLAYERS, A, AllocationFunction, B, LinkedCost, Model, Rule, Side
 from blotto.core.rationals import show
+from blotto.core.sample import varied_allocations
 from blotto.games import formula
 from blotto.games.allocation_functions import AllocationFormula, CalledFunction
 from blotto.games.keys import OWN_SCORES, flag_of, paired_keys, stated_format
 from blotto.games.lottery import LotteryScore
-from blotto.games.tabulation import names_in
 from blotto.games.whole_formula import TOTALS, Scope, WholeFormula
 from blotto.games.whole_match import FormulaScore
 
@@ -71,8 +71,12 @@ class WholeKeys:
                     "needs one valuation and one weight for both players; "
                     "drop it, or drop gain_a, gain_b, weight_a and weight_b"
                 )
-            self._keep_released_names(key)
-        read = WholeFormula(key, given, self._scope, ("a", "b", "v"), TOTALS, self.as_released)
+            if stated_format(self._data) < 3:
+                self._keep_released_names(key)
+        if self.as_released:  # the formula is read as format 2 read it, with no vectors
+            read = WholeFormula(key, given, replace(self._scope, own_parameters=()), (), TOTALS)
+        else:
+            read = WholeFormula(key, given, self._scope, ("a", "b", "v"), TOTALS)
         self.vectors |= read.vectors
         score = FormulaScore(read, fields, sign)
         self._functions.append(score)
@@ -81,18 +85,18 @@ class WholeKeys:
         return LotteryScore(score, fields) if self._lottery else score
 
     def _keep_released_names(self, key: str) -> None:
-        """Unless format 3 is stated, let the game's parameters in a score mean what they did."""
-        if stated_format(self._data) == 3:
-            return
-        scope, named = self._scope, names_in(self._data[key])
-        if "v" in named & scope.vector_parameters - scope.parameters.keys():
+        """Let the game's parameters mean what they did, in a score that format 2 could hold."""
+        scope, parsed = self._scope, formula.parse(self._data[key])
+        if key == "score" and not parsed.has_vectors:
+            named = scope.parameters.keys() & parsed.names
+            self.as_released = named & {"v", *scope.vector_parameters}
+        if "v" in parsed.names & scope.vector_parameters - self.as_released:
             raise InputError(
                 "'v' may be the valuations, or the battlefields' parameter; "
                 "rename the parameter, or state format = 3 for the valuations"
             )
-        for name in sorted(named & scope.parameters.keys() & {"v", *scope.vector_parameters}):
+        for name in sorted(self.as_released):
             vector = "valuations" if name == "v" else "battlefields' own values"
-            self.as_released.add(name)
             self.doubts.append(
                 f"{key}: {name} is the game's parameter, as in format 2; "
                 f"state format = 3 to make it the vector of the {vector}"
@@ -165,8 +169,13 @@ class WholeKeys:
         rule = Rule(test, text, self._tables.first_allocation(player))
         if rule.allows(np.array([rule.example]))[0]:
             return rule
-        with located(key):
-            rows = legal_allocations(self._tables, player)
+        try:
+            with located(key):
+                rows = legal_allocations(self._tables, player)
+        except InputError:  # there are too many to list, but a reply can still be searched for
+            rows = np.array(varied_allocations(self._tables, player))
+            if not rule.allows(rows).any():
+                raise
         allowed = rule.allows(rows)
         if not allowed.any():
             raise InputError(

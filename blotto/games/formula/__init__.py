@@ -1,12 +1,11 @@
 """The formula language. A formula is data: it is parsed and evaluated here, never executed."""
 
 from blotto.games.formula.evaluation import evaluate, evaluate_at, tabulate
-from blotto.games.formula.syntax import COMPARISONS, QUOTED, RESERVED, Formula, Node, is_name, parse
+from blotto.games.formula.syntax import COMPARISONS, RESERVED, Formula, Node, is_name, parse
 from blotto.games.formula.vectors import Meaning, expand
 
 __all__ = [
     "COMPARISONS",
-    "QUOTED",
     "RESERVED",
     "Formula",
     "Meaning",

@@ -38,7 +38,7 @@ def tabulate(
     formula: Formula, parameters: Mapping[str, Fraction], amounts: Mapping[str, range]
 ) -> Table:
     """Evaluate the formula at each of the amounts of each variable, with an axis per variable."""
-    if any(node.needs_vector for node in formula.root.walk()):
+    if formula.has_vectors:
         raise InputError(
             f"in {brief(formula.text)}: there are no vectors here, so [...], sum, and min or max "
             "of one argument have no meaning; give min or max a second argument, or move the "

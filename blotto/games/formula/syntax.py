@@ -41,7 +41,7 @@ _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 _LOWERED = str.maketrans(_RAISED, "0123456789-")
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _NAME = r"[^\W\d]\w*"
-QUOTED = r"""("[^"]*"|'[^']*')"""  # a battlefield's name, as an index
+_QUOTED = r"""("[^"]*"|'[^']*')"""  # a battlefield's name, as an index
 _TOKEN = re.compile(rf"{_NUMBER}|{_NAME}|[<>=!]=|\S")
 _MENDS = {
     "=": "write '==' to compare",
@@ -93,6 +93,11 @@ class Formula:
         """The variables and parameters that it names."""
         return frozenset(str(node.value) for node in self.root.walk() if node.operation == "name")
 
+    @property
+    def has_vectors(self) -> bool:
+        """Whether it indexes a vector, or takes its sum, min or max."""
+        return any(node.needs_vector for node in self.root.walk())
+
 
 def is_name(text: object) -> bool:
     """Say whether a formula could use `text` as a parameter's name."""
@@ -115,7 +120,7 @@ def parse(text: str) -> Formula:
 
 def _tokens(text: str) -> Iterator[str]:
     """Split a formula into tokens. Typeset signs become plain ones, except within quotes."""
-    for number, part in enumerate(re.split(QUOTED, text)):
+    for number, part in enumerate(re.split(_QUOTED, text)):
         plain = re.sub(f"[{_RAISED}]+", lambda run: f"^({run[0].translate(_LOWERED)})", part)
         plain = plain.translate(_TYPESET).replace("**", "^")
         yield from [part] if number % 2 else _TOKEN.findall(plain)
@@ -180,7 +185,7 @@ class _Parser:
 
     def index(self) -> Node:
         """Read a battlefield's number or its name in quotes, and the closing bracket."""
-        if re.fullmatch(QUOTED, token := self.next):
+        if re.fullmatch(_QUOTED, token := self.next):
             self.position += 1
             index = Node("title", value=token[1:-1])
         else:

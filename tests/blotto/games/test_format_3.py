@@ -191,7 +191,7 @@ def for_a(**keys):
         ),
         (for_a(allowed="sum(x * sum(x * sum(x)))") | {"battlefields": 50}, "limit of 20,000"),
         (for_a(allowed="max(x)") | {"battlefields": 201}, "limit of 200"),
-        ({"A": {"budget": 99, "allowed": "x[1]"}, "battlefields": 9}, "limit of 12,000,000"),
+        ({"A": {"budget": 99, "allowed": "x[1] == 98"}, "battlefields": 9}, "limit of 12,000,000"),
         ({"battlefields": [{"min_a": 2, "cap_a": 1}]}, "min_a: 2 is over cap_a"),
         ({"battlefields": [{"min_b": 1, "count": 3}]}, "the minimums need 3, over the budget of 2"),
         ({"score_a": "wins"}, "score_a stands without score_b"),
@@ -238,6 +238,52 @@ def test_a_released_meaning_wins_and_survives_a_file_of_format_3(keys, released,
             assert game.payoffs([1, 0, 0], [0, 0, 0])[0] == released
     with pytest.raises(InputError, match="ends as a vector"):
         Game.from_dict(BASE | keys | {"format": 3})
+
+
+@pytest.mark.parametrize("table", [False, True])
+def test_only_a_score_that_format_2_could_hold_has_a_released_meaning(write, table):
+    write("t.csv", "name,votes\nN,1\nS,3\n")
+    fields = '"t.csv"' if table else "[{parameters.votes = 1}, {parameters.votes = 3}]"
+    head = f"battlefields = {fields}\nparameters.votes = 2\nA.budget = 1\nB.budget = 0\n"
+    for score in ('score = "sum(votes * v)"', 'score_a = "sum(votes * v)"\nscore_b = "0"'):
+        assert blotto.load(write("g.toml", head + score)).payoffs([0, 1], [0, 0])[0] == 3
+    with pytest.warns(InputWarning, match="votes is the game's parameter, as in format 2"):
+        old = blotto.load(write("g.toml", head + 'score = "votes * total"'))
+    assert old.payoffs([0, 1], [0, 0])[0] == 2
+
+
+@pytest.mark.parametrize(
+    ("scores", "keys"),
+    [
+        ({"score_a": "sign(total)", "score_b": "-sign(total)"}, {}),
+        ({"score": "sign(total)"}, {"allocation_cost": "max(x) + 0 * sum(x * y)"}),
+        ({"score": "sign(total)"}, {"allocation_cost": lambda own, other: max(own)}),
+        ({"score": "sign(total)"}, {"assignment_cost": "1 + x^2 / 4 + 0 * y"}),
+    ],
+)
+def test_the_value_of_an_opposed_game_does_not_depend_on_its_writing(scores, keys):
+    plain = {"spend_all": True, "assignment_cost": "1 + x^2 / 4", "allocation_cost": "max(x)"}
+    expected = fast.bounds(Game(2, Player(3, **plain), 2, score="sign(total)"), exact=True)
+    found = fast.bounds(Game(2, Player(3, **plain | keys), 2, **scores), exact=True)
+    assert found.value == expected.value
+    assert [str(x.payoff) for x in (found.a, found.b)] == [
+        str(x.payoff) for x in (expected.a, expected.b)
+    ]
+
+
+def test_a_game_too_large_to_list_can_have_a_rule():
+    game = Game(10, Player(100, spend_all=True, allowed="max(x) <= 30"), 100, score="sign(total)")
+    reply = fast.respond(game, {(10,) * 10: 1})
+    assert max(reply.allocation) <= 30 and game.payoffs(reply.allocation, (10,) * 10)[0] == 1
+
+
+@pytest.mark.parametrize(
+    ("score", "first"), [("wins / sum(a) if wins else 0", 0), ("1 / losses", F(1, 2))]
+)
+def test_a_lottery_scores_no_impossible_outcome(score, first):
+    keys = {"valuation": "tullock(a, b) if a > 0 else -1", "lottery": True}
+    game = Game(2, 1, 1, score=score, **keys)
+    assert game.payoffs([0, 0], [0, 1])[0] == first and fast.solve(game, exact=True).exact
 
 
 def test_a_parameter_called_sum_keeps_its_meaning():

@@ -378,10 +378,11 @@ def test_an_irrational_ratio_of_weights_is_one_ratio():
 @pytest.mark.parametrize(
     ("game", "value"),
     [
-        (Game(2, 2, Player(1, allocation_cost=lambda own, other: 5)), 1),
+        (Game(2, 2, Player(1, allocation_cost=lambda own, other: 5)), 6),
         (Game(2, 2, Player(1, assignment_cost="5 + y")), 1),
+        (Game(2, 2, Player(1, assignment_cost="5 + 0 * y")), 1),
         (Game([{"weight_b": 4, "count": 2}], 2, Player(1, obtainment_cost="8 * x")), 2),
-        (Game(2, 2, Player(1, spend_all=True, allocation_cost=lambda own, other: 5)), 1),
+        (Game(2, 2, Player(1, spend_all=True, allocation_cost=lambda own, other: 5)), 6),
     ],
 )
 def test_value_has_one_meaning(game, value):
