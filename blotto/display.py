@@ -23,9 +23,14 @@ def one_line(text: object) -> str:
     return visible(" ".join(str(text).split()))
 
 
-def show_some(items: Sequence[object], most: int = 20) -> str:
-    """List the first `most` items for a message, with "…" for any others."""
-    return ", ".join(map(str, items[:most])) + ", …" * (len(items) > most)
+def counted(number: int, noun: str) -> str:
+    """Write the number with the noun, which gets an "s" unless the number is 1."""
+    return f"{number:,} {noun}" + "s" * (number != 1)
+
+
+def show_some(items: Sequence[object]) -> str:
+    """List the first 20 items for a message, with "…" for any others."""
+    return ", ".join(map(str, items[:20])) + ", …" * (len(items) > 20)
 
 
 def table_html(caption: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -52,7 +52,7 @@ class Monitor:
 
     @property
     def seconds_left(self) -> float:
-        """The time until the deadline is infinite without a limit, and is never negative."""
+        """The seconds until the deadline: 0 once it has passed, and infinite without a limit."""
         return max(0.0, self._deadline - time.monotonic())
 
     @contextmanager

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from xml.etree import ElementTree
 
+from blotto.display import visible
 from blotto.files.writing import write_text
-from blotto_cli.terminal import visible
 from proofs_checks import Conformance
 
 

@@ -45,6 +45,7 @@ def read_assignments(
 
 
 def _seconds(_: click.Context, option: click.Parameter, given: float | None) -> float | None:
+    """Refuse an option's value that is no finite length of time."""
     if given is not None and not 0 <= given < math.inf:
         raise InputError(f"{option.opts[0]}: {given} is no number of seconds; give 0 or more")
     return given
@@ -170,6 +171,7 @@ def require_writable(
 
 
 def _is_same(path: Path, other: Path | None) -> bool:
+    """Tell whether two paths lead to one file, which need not exist yet."""
     return other is not None and os.path.realpath(path) == os.path.realpath(other)
 
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from blotto.advice import AssumptionWarning, InputWarning
 from blotto.display import one_line as one_line
-from blotto.display import visible as visible
+from blotto.display import visible
 from blotto.files.writing import to_json
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ _LOG_SECONDS = 5.0  # between lines of progress, where stderr is no terminal
 
 
 class Exit(IntEnum):
-    """These are the exit codes other than 0."""
+    """The exit codes of the commands, other than 0 for success."""
 
     CHECK_FAILED = 1
     BAD_INPUT = 2
@@ -33,6 +33,7 @@ class Exit(IntEnum):
 
 
 def _console(stderr: bool = False) -> Console:
+    """Make a console that prints text as it is, without reading markup in it."""
     from rich.console import Console
 
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
@@ -135,9 +136,11 @@ class Progress:
         self.text(f"{done:,} of {total:,}, about {left:.0f} s to go")
 
     def _line(self) -> str:
+        """Write the present stage, with the seconds so far."""
         return f"{self._text} ({time.monotonic() - self._start:.0f} s)"
 
     def _show(self) -> None:
+        """Keep the line up to date on a terminal, or else print it every few seconds."""
         if not sys.stderr.isatty():
             while not self._finished.wait(_LOG_SECONDS):
                 print(self._line(), file=sys.stderr)

@@ -328,6 +328,7 @@ class Generator:
         )
 
     def _pick(self, options: Sequence[Option]) -> Option:
+        """Choose one of the options, of which the first is the simplest."""
         return options[self._choose(0, len(options) - 1)]
 
     def _rarely(self, one_in: int) -> bool:

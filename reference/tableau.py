@@ -77,7 +77,9 @@ class Tableau:
         return rows[0]
 
     def _row(self, row: int) -> list[int]:
+        """Read one row of the tableau, times `scale`."""
         return [int(self._entries[row, column]) for column in range(self._entries.ncols())]
 
     def _column(self, column: int) -> list[int]:
+        """Read one column of the tableau, times `scale`."""
         return [int(self._entries[row, column]) for row in range(self._entries.nrows())]

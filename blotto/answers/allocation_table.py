@@ -17,7 +17,7 @@ from blotto.core.model import PLAYERS, A, Allocation, B, player_index
 from blotto.core.rationals import to_fraction
 from blotto.core.strategy import Strategy, to_allocation
 from blotto.display import show_some
-from blotto.files.spreadsheets.entries import Entries, Entry
+from blotto.files.spreadsheets.entries import TableEntries, TableEntry
 from blotto.files.spreadsheets.forms import read_entries
 from blotto.files.spreadsheets.lines import squeezed
 from blotto.files.spreadsheets.numerals import Numerals
@@ -62,7 +62,7 @@ class Observed:
 
 
 class Reading(NamedTuple):
-    """A reading is one player's part of a table, with its rows before any were merged."""
+    """One player's part of a table, with its rows before any were merged."""
 
     observed: Observed
     matches: Rows  # each row with its count, or with 1 where the table has no counts
@@ -151,7 +151,7 @@ class AllocationTable:
         observed = Observed(strategy, len(entries) - len(skipped), skipped, tuple(notes))
         return Reading(observed, matches, chances)
 
-    def _weight(self, entry: Entry) -> Fraction:
+    def _weight(self, entry: TableEntry) -> Fraction:
         """Read a row's probability or count, after refusing a row whose shape is faulty."""
         if entry.fault:
             raise InputError(entry.fault)
@@ -164,13 +164,14 @@ class AllocationTable:
             raise InputError("has a negative count")
         return weight
 
-    def _allocation(self, entry: Entry, player: int) -> Allocation:
+    def _allocation(self, entry: TableEntry, player: int) -> Allocation:
         """Read a row's amounts, and refuse them if the player may not play them."""
         allocation = to_allocation(list(map(self._number, entry.amounts, self._table.columns)))
         self._model.require_legal(player, [allocation])
         return allocation
 
     def _number(self, cell: str, column: int) -> Fraction | int:
+        """Read a cell as an exact number. An error names the column."""
         with located(f"column {column + 1}"):
             if not (text := self._numerals.plain(cell)):
                 raise InputError("is empty (write 0 for none)")
@@ -178,7 +179,7 @@ class AllocationTable:
             return int(text) if short else to_fraction(text, limits.ANSWER_DIGITS)
 
 
-def _owners(table: Entries, source: object) -> dict[str, int]:
+def _owners(table: TableEntries, source: object) -> dict[str, int]:
     """Map each label in the column `player` to A or B. A column of people's names maps none."""
     entries = table.rows
     labels = {entry.player for entry in entries}

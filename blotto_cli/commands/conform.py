@@ -12,15 +12,15 @@ from click.core import ParameterSource
 
 import blotto
 from blotto.core.tolerance import VERIFY_TOLERANCE
+from blotto.display import counted, one_line
 from blotto.games.game import Game
 from blotto_cli import options
 from blotto_cli.junit import write_junit
 from blotto_cli.replay import replay_command
-from blotto_cli.terminal import Exit, Progress, complain, one_line, say, say_json, say_table
+from blotto_cli.terminal import Exit, Progress, complain, say, say_json, say_table
 from proofs_checks import Conformance, Scope, check_solver
 from proofs_checks.conformance.arguments import idle_arguments
 from proofs_checks.conformance.corpus import corpus_files, file_name
-from proofs_checks.conformance.coverage import counted
 from proofs_checks.conformance.ladder import TOP_BATTLEFIELDS, TOP_BUDGET
 from proofs_checks.conformance.report import Failure, sizes_reached
 

@@ -13,12 +13,11 @@ from blotto.core.errors import InputError, located
 from blotto.core.model import PLAYERS, A, player_index, show_allocation
 from blotto.core.rationals import to_text
 from blotto.core.strategy import Strategy
-from blotto.display import one_line, show_both, show_some
+from blotto.display import counted, one_line, show_both, show_some
 from blotto.files.documents import read_document
 from blotto.games.game import Game
 from blotto_cli import options
 from blotto_cli.matches import count_matches
-from blotto_cli.options import holds_table
 from blotto_cli.terminal import Progress, complain, say, say_json, say_table
 from blotto_cli.views import say_game
 from fast.responding import respond
@@ -56,7 +55,7 @@ def command(
     game, own = options.load_game(game_file, settings), player_index(player)
     name, opponent = (one_line(game.player_names[p]) for p in (own, 1 - own))
     table: dict[str, Any] = {}
-    is_table = holds_table(against)
+    is_table = options.holds_table(against)
     with Progress("reading the opponent's play") as progress, located(against):
         if is_table:
             observed, matches, _ = _table_in(against, game, 1 - own, skip_invalid)
@@ -64,10 +63,8 @@ def command(
             table = {"rows": observed.rows, "skipped": len(skipped), "skipped_lines": skipped}
             source = f"{observed.rows:,} rows"
             if skipped:
-                lines = show_some(skipped)
-                notes.append(
-                    f"skipped {len(skipped):,} invalid row{'s' * (len(skipped) > 1)}: line {lines}"
-                )
+                invalid = counted(len(skipped), "invalid row")
+                notes.append(f"skipped {invalid}: line {show_some(skipped)}")
                 source += f" ({len(skipped):,} more skipped)"
         else:
             strategy, notes = _strategy_in(against, 1 - own)
@@ -106,11 +103,11 @@ def command(
         say_table(["battlefield", "amount"], zip(game.battlefields, reply.allocation, strict=True))
 
 
-def _say_matches(game: Game, counted: dict[str, Any]) -> None:
+def _say_matches(game: Game, counts: dict[str, Any]) -> None:
     """Print the counts of matches, and what decides a match where that is not plain."""
-    shown = {key: f"{x:,}" if isinstance(x, int) else x for key, x in counted.items()}
+    shown = {key: f"{x:,}" if isinstance(x, int) else x for key, x in counts.items()}
     say("Matches, before costs: {won} won, {tied} tied, {lost} lost".format(**shown))
-    if scores := counted.get("scores"):
+    if scores := counts.get("scores"):
         say("These go by the weighted battlefields, as this score's sign names no winner.")
         if len(scores) <= _MOST_SCORES:
             say("The score is " + ", ".join(f"{x} in {count}" for x, count in scores.items()) + ".")

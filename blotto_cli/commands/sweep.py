@@ -60,7 +60,7 @@ def command(
         from blotto.plots import canvas
         from blotto_cli.figures import sweeps
 
-        canvas.save(sweeps.ranges(read_sweep(output), game.name), plot)
+        canvas.save(sweeps.ranges(read_sweep(output), game.name, game.player_names), plot)
     if as_json:
         say_json(vars(done) | {"path": str(output)})
     else:

@@ -128,11 +128,6 @@ def outside_scope(game: Game, scope: Scope) -> str | None:
     return next(iter(left_out), None)
 
 
-def counted(number: int, noun: str) -> str:
-    """Write the number with the noun, which gets an "s" unless the number is 1."""
-    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
-
-
 def _span(numbers: frozenset[int]) -> str:
     """Write the range of the numbers, such as "1 to 4"."""
     return f"{min(numbers)} to {max(numbers)}" if len(numbers) > 1 else str(min(numbers))

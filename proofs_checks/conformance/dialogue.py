@@ -11,7 +11,7 @@ import time
 from contextlib import suppress
 
 from proofs_checks.conformance.processes import Launcher
-from proofs_checks.conformance.protocol import Failed, Message, Reply, timed_out
+from proofs_checks.conformance.protocol import Message, NoAnswer, SolverReply, timed_out
 
 _CLOSING_SECONDS = 1.0  # for a solver to end once its input has
 _NOT_BLANK = re.compile(rb"\S")
@@ -47,17 +47,17 @@ class Dialogue:
                 stdin.write(line)
                 stdin.flush()
 
-    def ask(self, message: Message) -> Reply:
-        """Send a game, and parse the line that answers it. Raise `Failed` if there is none."""
+    def ask(self, message: Message) -> SolverReply:
+        """Send a game, and parse the line that answers it. Raise `NoAnswer` if there is none."""
         self.exchange(message)
         return self.last_reply()
 
-    def last_reply(self) -> Reply:
-        """Parse the last line that the solver answered with, or raise `Failed`."""
+    def last_reply(self) -> SolverReply:
+        """Parse the last line that the solver answered with, or raise `NoAnswer`."""
         return self.message.reply(self.answer, self.process.stderr_tail())
 
     def exchange(self, message: Message) -> None:
-        """Send a game, and keep the next line that is not blank as `answer`, or raise `Failed`."""
+        """Send a game, and keep the next non-blank line as `answer`, or raise `NoAnswer`."""
         process, start = self.process, time.monotonic()
         process.forget_old_stderr()
         self.message = message
@@ -94,7 +94,7 @@ class Dialogue:
     def finish(self) -> bytes:
         """End the solver's input, let it exit, and return the output that no game asked for."""
         self._lines.put(_END_OF_INPUT)
-        with suppress(Failed):
+        with suppress(NoAnswer):
             self.process.wait(_CLOSING_SECONDS + 2 * self._slowest)
         self.close()
         return bytes(self.process.stdout).strip()

@@ -16,9 +16,9 @@ from blotto.core import limits
 from blotto.core.classes import count_classes
 from blotto.core.errors import BlottoError
 from blotto.core.model import A
+from blotto.display import counted
 from blotto.games.game import Game
 from proofs_checks.conformance.cases import Case, narrowed, require_tabulated
-from proofs_checks.conformance.coverage import counted
 from proofs_checks.conformance.report import Result, Rung
 from proofs_checks.conformance.solvers import SolverUnderTest
 from proofs_checks.random_games import Description, Scope

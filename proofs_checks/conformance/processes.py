@@ -16,7 +16,7 @@ from contextlib import suppress
 from typing import IO, Any
 
 from blotto.core.errors import InputError, brief
-from proofs_checks.conformance.protocol import Failed, crashed, says_out_of_memory
+from proofs_checks.conformance.protocol import NoAnswer, crashed, says_out_of_memory
 
 _MOST_OUTPUT = 16 * 2**20  # for one game
 _LAST_BYTES = 600  # of stderr, that a message may show
@@ -74,7 +74,7 @@ class Process:
     def wait(self, seconds: float, until: Callable[[], object] = lambda: False) -> bool:
         """Return whether the command exits, or `until` comes true, within that many seconds.
 
-        Raise `Failed` if the command writes too much.
+        Raise `NoAnswer` if the command writes too much.
         """
         deadline = time.monotonic() + seconds
         while True:
@@ -84,7 +84,7 @@ class Process:
                 self.close()
             if max(len(self.stdout), len(self.stderr)) > _MOST_OUTPUT:
                 most = _MOST_OUTPUT // 2**20
-                raise Failed("flood", f"the solver wrote more than {most} MiB of output")
+                raise NoAnswer("flood", f"the solver wrote more than {most} MiB of output")
             if has_exited or until():
                 return True
             if is_late:
@@ -132,7 +132,7 @@ class Process:
                 member.kill()
         self.killed = True
 
-    def crash(self) -> Failed:
+    def crash(self) -> NoAnswer:
         """Make the error for a command that has exited, with an error or without an answer."""
         code = self.exit_code or 0
         how = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"

@@ -16,9 +16,8 @@ from blotto.games.description import plain_table
 from blotto.games.game import Game
 from proofs_checks.conformance.cases import without
 
-OUT_OF_MEMORY = (
-    "the solver seems to have run out of memory"  # how the reason for such a crash begins
-)
+# The reason for a crash from a lack of memory begins with these words.
+OUT_OF_MEMORY = "the solver seems to have run out of memory"
 
 # What Python, NumPy, C, C++, Java, Julia, Node.js, Go, Rust and R say when memory runs out.
 _NO_MEMORY = re.compile(
@@ -31,7 +30,7 @@ _STACK_FRAME = re.compile(r"\s|\d+: ")
 _TEXT_KEYS = ("name", "score", "score_a", "score_b", "allowed", "allocation_cost")
 
 
-class Failed(Exception):
+class NoAnswer(Exception):
     """The solver gave no answer. The `cause` is "crash", "timeout", "flood" or "unreadable"."""
 
     def __init__(self, cause: str, reason: str) -> None:
@@ -39,14 +38,16 @@ class Failed(Exception):
         self.cause = cause
 
 
-def timed_out(timeout: float, more: str = "") -> Failed:
+def timed_out(timeout: float, more: str = "") -> NoAnswer:
     """Make the error for a solver that took too long. The text `more` ends its message."""
-    return Failed("timeout", f"the solver timed out: it gave no answer within {timeout:g} s{more}")
+    return NoAnswer(
+        "timeout", f"the solver timed out: it gave no answer within {timeout:g} s{more}"
+    )
 
 
-def crashed(how: str, out_of_memory: bool) -> Failed:
+def crashed(how: str, out_of_memory: bool) -> NoAnswer:
     """Make the error for a solver that crashed. `how` says what it did, as in "exited"."""
-    return Failed("crash", f"{OUT_OF_MEMORY}: it {how}" if out_of_memory else f"the solver {how}")
+    return NoAnswer("crash", f"{OUT_OF_MEMORY}: it {how}" if out_of_memory else f"the solver {how}")
 
 
 def says_out_of_memory(log: str) -> bool:
@@ -57,7 +58,7 @@ def says_out_of_memory(log: str) -> bool:
     return False
 
 
-class Reply(NamedTuple):
+class SolverReply(NamedTuple):
     """A solver's answer, with the two other things that the referee needs to judge it.
 
     The end of the solver's stderr is shown if the answer cannot be read. If the game had to be
@@ -75,15 +76,15 @@ class Message(NamedTuple):
     line: bytes
     rounded: Game | None
 
-    def reply(self, output: bytes | bytearray, stderr_tail: str) -> Reply:
-        """Parse what the solver printed in answer, and raise `Failed` if it is no JSON object."""
+    def reply(self, output: bytes | bytearray, stderr_tail: str) -> SolverReply:
+        """Parse what the solver printed in answer, and raise `NoAnswer` if it is no JSON object."""
         text = output.decode(json.detect_encoding(output), errors="replace")
         try:
-            return Reply(parse_document(text, json_only=True), stderr_tail, self.rounded)
+            return SolverReply(parse_document(text, json_only=True), stderr_tail, self.rounded)
         except InputError as error:
             fault = f"the output {brief(text[:200])} {str(error).partition('; ')[0]}"
             mend = "print the answer alone on stdout"
-            raise Failed("unreadable", f"{fault}; {mend}{stderr_tail}") from None
+            raise NoAnswer("unreadable", f"{fault}; {mend}{stderr_tail}") from None
 
 
 def message_of(game: Game) -> Message:

@@ -12,9 +12,10 @@ from typing import Any
 
 from blotto.answers.verdict import Verdict
 from blotto.core.errors import InputError
+from blotto.display import counted
 from blotto.games.game import Game
 from proofs_checks.conformance.cases import Case
-from proofs_checks.conformance.coverage import Coverage, counted
+from proofs_checks.conformance.coverage import Coverage
 from proofs_checks.conformance.protocol import OUT_OF_MEMORY
 
 _NOT_ALONE = (

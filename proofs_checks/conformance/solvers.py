@@ -21,8 +21,8 @@ from blotto.monitor import Alarm, alarm
 from proofs_checks.conformance.cases import Case
 from proofs_checks.conformance.processes import Launcher
 from proofs_checks.conformance.protocol import (
-    Failed,
-    Reply,
+    NoAnswer,
+    SolverReply,
     crashed,
     message_of,
     says_out_of_memory,
@@ -64,12 +64,12 @@ class SolverUnderTest(ABC):
     def run_all(self, games: Sequence[Planned], jobs: int) -> Generator[Result]:
         """Run that many games at a time, and yield their results in the order of the games."""
 
-    def _result(self, case: Case, ask: Callable[[], Reply]) -> Result:
+    def _result(self, case: Case, ask: Callable[[], SolverReply]) -> Result:
         """Time the call that asks the solver, and judge its reply or blame it for giving none."""
         start = time.perf_counter()
         try:
             reply = ask()
-        except Failed as failed:
+        except NoAnswer as failed:
             seconds = time.perf_counter() - start
             return replace(self.referee.blame(case, failed.cause, str(failed)), seconds=seconds)
         seconds = time.perf_counter() - start
@@ -96,11 +96,11 @@ class FunctionSolver(SolverUnderTest):
                 "jobs: the function cannot be sent to another process; use jobs=1"
             ) from None
 
-    def _ask(self, game: Game) -> Reply:
-        """Call the function, and raise `Failed` if it raises or takes too long."""
+    def _ask(self, game: Game) -> SolverReply:
+        """Call the function, and raise `NoAnswer` if it raises or takes too long."""
         try:
             with alarm(self.timeout):
-                return Reply(self.function(game))
+                return SolverReply(self.function(game))
         except Alarm:
             raise timed_out(self.timeout) from None
         except MemoryError:  # the memory is freed only when this block has ended
@@ -131,7 +131,7 @@ class CommandSolver(SolverUnderTest):
         """Start the command on one game, and judge all that it prints on stdout as its answer."""
         message = message_of(case.game)
 
-        def ask() -> Reply:
+        def ask() -> SolverReply:
             with tempfile.TemporaryFile() as stdin:
                 stdin.write(message.line)
                 stdin.seek(0)

@@ -16,7 +16,7 @@ from itertools import chain
 from blotto.core.errors import brief
 from proofs_checks.conformance.cases import Case
 from proofs_checks.conformance.dialogue import Dialogue
-from proofs_checks.conformance.protocol import Failed, message_of
+from proofs_checks.conformance.protocol import NoAnswer, message_of
 from proofs_checks.conformance.report import Failure, Result
 from proofs_checks.conformance.solvers import CommandSolver
 
@@ -50,7 +50,7 @@ class StreamingSolver(CommandSolver):
                 return result
             try:
                 dialogue.exchange(dialogue.message)
-            except Failed as failed:
+            except NoAnswer as failed:
                 if dialogue.has_left:
                     return result
                 reason = f"after its answer to this game, {failed}"

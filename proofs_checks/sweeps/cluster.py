@@ -71,7 +71,7 @@ class Cluster:
 
     @property
     def workers(self) -> int:
-        """So many tasks can run at once. An empty cluster gets one too, so that it may grow."""
+        """The number of tasks to run at once. An empty cluster gets one, so that it may grow."""
         return max(1, self._count_threads())
 
     def require_loadable(self, function: Callable[..., Any]) -> None:
@@ -140,12 +140,14 @@ class Cluster:
             ) from None
 
     def _no_worker(self) -> InputError:
+        """Make the error for a cluster that has been empty for too long."""
         return InputError(
             f"scheduler {self._address}: had no worker for {self._timeout:g} s; "
             f"start one, or raise Dask's setting {_TIMEOUT_KEY}, then run this again"
         )
 
     def _cannot_load(self, worker: str, error: Exception) -> InputError:
+        """Make the error for a worker that lacks this release of the package."""
         return InputError(
             f"scheduler {self._address}: {worker} cannot load the work ({error}); "
             "install this release of blotto-costs on every worker, then run this again"
@@ -153,6 +155,7 @@ class Cluster:
 
 
 def _pickled(function: Callable[..., Any], *arguments: Any) -> bytes:
+    """Pack a call into bytes, for the function that `_runner` makes."""
     import cloudpickle  # type: ignore[import-untyped]
 
     return bytes(cloudpickle.dumps((function, arguments)))

@@ -21,7 +21,7 @@ _MOST_POINTS = 10**9
 
 @dataclass(frozen=True)
 class _Progression:
-    """An arithmetic progression of fractions is indexed as a `range` is."""
+    """An arithmetic progression of fractions, which like a `range` stores none of them."""
 
     start: Fraction
     step: Fraction

@@ -44,7 +44,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Settings:
-    """These settings say how the points are solved. `time_limit` is for each point."""
+    """The settings with which the points of a grid are solved. `time_limit` is for each point."""
 
     exact: bool = False
     time_limit: float | None = None

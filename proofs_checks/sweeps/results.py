@@ -24,7 +24,7 @@ _SAVE_SECONDS = 60  # between rewrites of the file, while failed points are trie
 
 @dataclass(frozen=True)
 class Sweep:
-    """A finished sweep has these counts of its `points`.
+    """The file of a finished sweep, and the counts of its `points`.
 
     `resumed` were there before, and `retried` of those were tried again. In the end, `failed` have
     no figures, `rounded` are of a rounded game, and `one_equilibrium` cover only one equilibrium.

@@ -41,12 +41,12 @@ def ordered_map(
     elif jobs == 1 or multiprocessing.current_process().daemon:  # which may have no children
         yield from map(function, items)
     else:
-        with closing(_Cores(jobs)) as cores:
+        with closing(_LocalPool(jobs)) as cores:
             yield from _in_batches(cores, function, items, lost)
 
 
 def _in_batches(
-    pool: _Cores | Cluster,
+    pool: _LocalPool | Cluster,
     function: Callable[[Item], Result],
     items: Iterator[Item],
     lost: Callable[[Item], Result],
@@ -86,8 +86,8 @@ def _run_batch(function: Callable[[Item], Result], batch: list[Item]) -> tuple[l
     return [function(item) for item in batch], time.perf_counter() - start
 
 
-class _Cores:
-    """A pool of local processes has the methods of a `Cluster`, and restarts if one dies.
+class _LocalPool:
+    """A pool of local processes, with the methods of a `Cluster`. It restarts if one dies.
 
     It uses loky, which unlike multiprocessing sends lambdas and needs no guard in the user's
     script.
@@ -109,6 +109,7 @@ class _Cores:
         self._pool = self._start()
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Send a call to the pool, after restarting it if it is broken, and return its future."""
         try:
             return self._pool.submit(function, *arguments)
         except self.death:
@@ -116,7 +117,9 @@ class _Cores:
             return self._pool.submit(function, *arguments)
 
     def result(self, future: Any) -> Any:
+        """Wait for a future's result."""
         return future.result()
 
     def close(self) -> None:
+        """Kill the workers, without waiting for their results."""
         self._pool.shutdown(kill_workers=True)

@@ -16,8 +16,8 @@ ROLES = {  # what a column's title, or a word beside a printed allocation, stand
 LABELS = ("round", "year", "rank", "team", "seed")  # titles of numbers that weigh no row
 
 
-class Entry(NamedTuple):
-    """An entry is one row. `fault` says why it is no allocation, if its shape shows that."""
+class TableEntry(NamedTuple):
+    """One row of a table. `fault` says why it is no allocation, if its shape shows that."""
 
     line: int
     amounts: list[str]
@@ -26,10 +26,10 @@ class Entry(NamedTuple):
     fault: str = ""
 
 
-class Entries(NamedTuple):
-    """These are the rows of one table, with what is needed to read their numbers."""
+class TableEntries(NamedTuple):
+    """The rows of one table, with what is needed to read their numbers."""
 
-    rows: list[Entry]
+    rows: list[TableEntry]
     weights: str  # "probability", "count", or "" where rows count equally
     delimiter: str
     columns: list[int]  # for messages: where the amounts stand, and then the weight

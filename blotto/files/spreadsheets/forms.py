@@ -9,7 +9,7 @@ from itertools import groupby
 from os import PathLike
 
 from blotto.core.errors import InputError
-from blotto.files.spreadsheets.entries import ROLES, Entries
+from blotto.files.spreadsheets.entries import ROLES, TableEntries
 from blotto.files.spreadsheets.layout import column_titles, entries_in_columns
 from blotto.files.spreadsheets.lines import Sheet
 from blotto.files.spreadsheets.numerals import is_numeral
@@ -23,7 +23,7 @@ from blotto.games.game import Game
 _SPACED_CELL = re.compile(r'"([^"]*)"|((?:[^\s,;:|]|,(?=\d))+)')
 
 
-def read_entries(path: str | PathLike[str], game: Game) -> Entries:
+def read_entries(path: str | PathLike[str], game: Game) -> TableEntries:
     """Read the rows of a workbook, of delimited or spaced text, of JSON, or of printed lists."""
     table, titles = read_table(path), column_titles(game)
     if isinstance(table, Sheet):

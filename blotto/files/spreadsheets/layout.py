@@ -9,8 +9,8 @@ from blotto.core.errors import InputError, brief
 from blotto.display import one_line
 from blotto.files.spreadsheets.entries import (
     ROLES,
-    Entries,
-    Entry,
+    TableEntries,
+    TableEntry,
     labels_of_numbers,
     weights_among,
 )
@@ -43,7 +43,9 @@ def column_titles(game: Game) -> list[str]:
     ]
 
 
-def entries_in_columns(sheet: Sheet, game: Game, own_titles: list[str], source: object) -> Entries:
+def entries_in_columns(
+    sheet: Sheet, game: Game, own_titles: list[str], source: object
+) -> TableEntries:
     """Read a sheet's rows. `own_titles` are those of the battlefields, and `source` is the file.
 
     A column headed "allocation" or the like holds all amounts of a row. Otherwise the columns go by
@@ -52,7 +54,7 @@ def entries_in_columns(sheet: Sheet, game: Game, own_titles: list[str], source: 
     n = len(game.battlefields)
     if titled := titled_column(sheet, n):
         return _in_one_column(sheet, *titled, n, source)
-    if all(_numerals(line) < n for line in sheet.lines[:50]):
+    if all(_count_numbers(line) < n for line in sheet.lines[:50]):
         return _in_one_column(sheet, *_guess_one_column(sheet, n), n, source)
     header, lines = _split(sheet.lines, game, source)
     titles = list(map(heading, header.cells)) if header else _implied_titles(lines, n)
@@ -72,7 +74,7 @@ def entries_in_columns(sheet: Sheet, game: Game, own_titles: list[str], source: 
 
 def _in_one_column(
     sheet: Sheet, header: Line | None, column: int, n: int, source: object
-) -> Entries:
+) -> TableEntries:
     """Read the rows of a sheet in which `column` holds all `n` amounts of each."""
     lines = _below(header, sheet.lines) if header else sheet.lines
     if header:
@@ -104,7 +106,7 @@ def _guess_one_column(sheet: Sheet, n: int) -> tuple[Line | None, int]:
 
 def _entries(
     sheet: Sheet, header: Line | None, lines: list[Line], titles: list[str], amounts: list[int]
-) -> Entries:
+) -> TableEntries:
     """Take from each of the `lines` its columns `amounts`, its weight and its player."""
     roles = _roles(titles, amounts)
     used = [*amounts, *roles.values()]
@@ -113,23 +115,23 @@ def _entries(
     weights = weights_among(roles)
     width = len(titles) if header else max(used) + 1
 
-    def entry(line: Line) -> Entry:
+    def entry(line: Line) -> TableEntry:
         weight = line.cell(roles[weights]) if weights else ""
         player = line.cell(roles["player"]) if "player" in roles else ""
         is_too_long = any(map(is_numeral, line.cells[width:]))
         fault = f"has {len(line.cells)} cells for {width} columns" if is_too_long else ""
-        return Entry(line.number, list(map(line.cell, amounts)), weight, player, fault)
+        return TableEntry(line.number, list(map(line.cell, amounts)), weight, player, fault)
 
     columns = [*amounts, roles[weights]] if weights else amounts
     above = [line for line in sheet.lines if line.number < start]
     passed_over = labels_of_numbers(" ".join(cell for line in above for cell in line.cells))
     passed_over += [titles[c] for c in _numeric_columns(titles, lines) if c not in used]
-    return Entries(list(map(entry, lines)), weights, sheet.delimiter, columns, passed_over)
+    return TableEntries(list(map(entry, lines)), weights, sheet.delimiter, columns, passed_over)
 
 
 def _may_be_play(line: Line, n: int) -> bool:
     """Tell whether a line above the rows could be one of them, with amounts that went wrong."""
-    return 0 < _numerals(line) < n or any(map(_FAILED_AMOUNT.fullmatch, line.cells))
+    return 0 < _count_numbers(line) < n or any(map(_FAILED_AMOUNT.fullmatch, line.cells))
 
 
 def _implied_titles(lines: list[Line], n: int) -> list[str]:
@@ -195,27 +197,29 @@ def _by_position(sheet: Sheet, titles: list[str], lines: list[Line], game: Game)
 def _split(lines: list[Line], game: Game, source: object) -> tuple[Line | None, list[Line]]:
     """Find the header, if there is one, and the rows. Lines of titles may stand above both."""
     n = len(game.battlefields)
-    start = next(k for k, line in enumerate(lines) if _numerals(line) >= n)
+    start = next(k for k, line in enumerate(lines) if _count_numbers(line) >= n)
     names = {*map(heading, game.battlefields), *ROLES}
-    above = [line for line in lines[:start] if len(line.cells) >= n and 2 * _numerals(line) < n]
+    above = [
+        line for line in lines[:start] if len(line.cells) >= n and 2 * _count_numbers(line) < n
+    ]
     header = max(above[::-1], key=lambda x: len(names & {*map(heading, x.cells)}), default=None)
     if not header and _is_numbering(lines[start], game, source):
         header = lines[start]
     if header:
         return header, _below(header, lines)
-    return None, [x for k, x in enumerate(lines) if k >= start or 2 * _numerals(x) >= n]
+    return None, [x for k, x in enumerate(lines) if k >= start or 2 * _count_numbers(x) >= n]
 
 
 def _below(header: Line, lines: list[Line]) -> list[Line]:
     """List the lines below the header, without repeats of it unless those could be play."""
     rows = [x for x in lines if x.number > header.number]
-    rows = [x for x in rows if x.cells != header.cells or _numerals(header) == len(x.cells)]
+    rows = [x for x in rows if x.cells != header.cells or _count_numbers(header) == len(x.cells)]
     if not rows:
         raise InputError("has no row below its header; add one for each allocation")
     return rows
 
 
-def _numerals(line: Line) -> int:
+def _count_numbers(line: Line) -> int:
     """Count the numbers in a line."""
     return sum(map(_is_number, line.cells))
 

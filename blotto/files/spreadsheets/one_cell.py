@@ -10,7 +10,7 @@ import re
 
 from blotto.advice import warn_of_input
 from blotto.core.errors import InputError, brief
-from blotto.files.spreadsheets.entries import LABELS, Entries, Entry
+from blotto.files.spreadsheets.entries import LABELS, TableEntries, TableEntry
 from blotto.files.spreadsheets.lines import Line, Sheet, heading
 from blotto.files.spreadsheets.numerals import is_numeral, other_meaning
 
@@ -56,7 +56,7 @@ def untitled_columns(sheet: Sheet, n: int) -> dict[int, bool]:
     return columns
 
 
-def unpacked(entries: Entries, n: int, source: object) -> Entries:
+def unpacked(entries: TableEntries, n: int, source: object) -> TableEntries:
     """Split the single cell of each entry into its `n` amounts, and warn of what is in doubt."""
     rows = [_unpacked(entry, n) for entry in entries.rows]
     cells = (x.amounts[0] for x, row in zip(entries.rows, rows, strict=True) if not row.fault)
@@ -74,7 +74,8 @@ def unpacked(entries: Entries, n: int, source: object) -> Entries:
     return entries._replace(rows=rows, columns=entries.columns[:1] * n + entries.columns[1:])
 
 
-def _unpacked(entry: Entry, n: int) -> Entry:
+def _unpacked(entry: TableEntry, n: int) -> TableEntry:
+    """Split the entry's single cell into amounts, and note a fault if they are not `n`."""
     (cell,) = entry.amounts
     amounts, fault = _amounts(cell), entry.fault
     if _has_year(cell):
@@ -85,6 +86,7 @@ def _unpacked(entry: Entry, n: int) -> Entry:
 
 
 def _sample(sheet: Sheet, column: int) -> list[str]:
+    """List the column's cells in the first 200 lines."""
     return [line.cell(column) for line in sheet.lines[:200]]
 
 
@@ -96,6 +98,7 @@ def _amounts(cell: str) -> list[str]:
 
 
 def _is_allocation(cell: str, n: int) -> bool:
+    """Tell whether a cell could hold `n` amounts."""
     amounts = _amounts(cell)
     return len(amounts) == n and amounts != [cell] and all(map(is_numeral, amounts))
 

@@ -13,8 +13,8 @@ from collections.abc import Iterator, Sequence
 from blotto.core.errors import InputError, brief
 from blotto.files.spreadsheets.entries import (
     ROLES,
-    Entries,
-    Entry,
+    TableEntries,
+    TableEntry,
     labels_of_numbers,
     weights_among,
 )
@@ -49,9 +49,9 @@ def is_bracketed(text: str, names: Sequence[str]) -> bool:
     return bracketed >= max(in_columns, 1)
 
 
-def bracketed_entries(text: str, names: Sequence[str]) -> Entries:
+def bracketed_entries(text: str, names: Sequence[str]) -> TableEntries:
     """Read the rows, for battlefields of these names. Titles and a header may stand above them."""
-    rows: list[Entry] = []
+    rows: list[TableEntry] = []
     header: list[str] = []
     passed_over: list[str] = []
     roles: set[str] = set()
@@ -69,7 +69,7 @@ def bracketed_entries(text: str, names: Sequence[str]) -> Entries:
         roles.add("count")
     _require_order(header, names)
     columns = list(range(len(names) + 1))
-    return Entries(rows, _kind_of_weights(rows, roles), ",", columns, passed_over)
+    return TableEntries(rows, _kind_of_weights(rows, roles), ",", columns, passed_over)
 
 
 def _may_stand_beside(word: str) -> bool:
@@ -129,11 +129,11 @@ def _is_row(record: str, names: Sequence[str]) -> bool:
     return sum(map(is_numeral, re.split(r"""[\s,;|"'\[\]()]+""", record))) >= len(names)
 
 
-def _entry(line: int, record: str, n: int) -> Entry:
+def _entry(line: int, record: str, n: int) -> TableEntry:
     """Take one record apart into its `n` amounts, its weight and its player."""
     parts = _GROUP.split(record)
     if len(parts) != 3:
-        return Entry(line, [], "", "", "needs one allocation in brackets")
+        return TableEntry(line, [], "", "", "needs one allocation in brackets")
     before, amounts, after = _WORD.findall(parts[0]), _amounts(parts[1]), _WORD.findall(parts[2])
     players = [word for word in before if word.upper() in ("A", "B")]
     others = [word for word in before if word not in players[:1]] + after
@@ -151,7 +151,7 @@ def _entry(line: int, record: str, n: int) -> Entry:
         fault = f"has {brief([*unknown, *weights][0])} beside it, where only a probability may be"
     elif is_numbered and not {ROLES[word.lower()] for word in labels} - {"player"}:
         fault = f"starts with {weights[0]}, which may be a count or the row's number"
-    return Entry(line, amounts, "".join(weights[:1]), "".join(players[:1]), fault)
+    return TableEntry(line, amounts, "".join(weights[:1]), "".join(players[:1]), fault)
 
 
 def _require_order(header: list[str], names: Sequence[str]) -> None:
@@ -165,7 +165,7 @@ def _require_order(header: list[str], names: Sequence[str]) -> None:
         )
 
 
-def _kind_of_weights(rows: list[Entry], roles: set[str]) -> str:
+def _kind_of_weights(rows: list[TableEntry], roles: set[str]) -> str:
     """Decide whether the numbers beside the allocations are probabilities or counts.
 
     Without a label they are probabilities. Whole numbers past 1 are then refused, since they may as

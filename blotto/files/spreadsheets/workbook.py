@@ -45,6 +45,7 @@ def read_workbook(content: bytes, source: object) -> Sheet:
 
 
 def _first_sheet(content: bytes, source: object) -> Sheet:
+    """Read the sheet, with its merged ranges filled in and its uncalculated formulas marked."""
     archive = zipfile.ZipFile(io.BytesIO(content))
     unpacked = sum(entry.file_size for entry in archive.infolist())
     limits.require_within(unpacked, limits.FILE_BYTES, "unpacked bytes", "save it as CSV")
@@ -87,11 +88,13 @@ def _transitional(archive: zipfile.ZipFile) -> bytes:
 
 
 def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
+    """Yield all rows of an openpyxl sheet, whatever size the file states for it."""
     sheet.reset_dimensions()  # some programs state them wrongly
     yield from sheet.iter_rows()
 
 
 def _has_cells(sheet: Any) -> bool:
+    """Tell whether any of the sheet's first 1,000 rows has a value."""
     return any(cell.value is not None for row in islice(_rows(sheet), 1000) for cell in row)
 
 
@@ -173,10 +176,12 @@ def _merged(cells: dict[Place, str], sheet: Any) -> dict[Place, Place | None]:
 
 
 def _area(block: CellRange) -> int:
+    """Count the cells of a range."""
     return int(block.size["rows"] * block.size["columns"])
 
 
 def _places(block: CellRange) -> Iterator[Place]:
+    """Yield the line and the column of each cell of a range, the top left one first."""
     return product(range(block.min_row, block.max_row + 1), range(block.min_col - 1, block.max_col))
 
 

@@ -217,3 +217,17 @@ def test_a_decreasing_cost_is_swept_with_a_warning(path):
 def test_a_process_that_may_have_no_children_does_the_work_itself(path, monkeypatch):
     monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
     assert sweep(ROOTS, VARY, path, jobs=2).failed == 1
+
+
+def test_points_that_are_tried_again_are_saved_along_the_way(path, monkeypatch, changing):
+    changing(lambda row: replace(row, error="lost"))
+    sweep(ROOTS, {"k": "4,2"}, path, jobs=1)
+    changing(lambda row: row)
+    monkeypatch.setattr(results, "_SAVE_SECONDS", -1)
+    saved = []
+
+    def look(done, total):
+        saved.append([row.error for row in read_sweep(path)])
+
+    sweep(ROOTS, {"k": "4,2"}, path, jobs=1, retry_failed=True, progress=look)
+    assert saved[0] == ["", "lost"] and [row.rounded for row in read_sweep(path)] == [False, True]
