@@ -98,13 +98,19 @@ class Profiles:
         for outcome in product((1, -1), repeat=len(valuations)):
             drawn = zip(outcome, valuations, strict=True)
             chances = math.prod(v.denominator + side * v.numerators for side, v in drawn)
-            scores = self._by_formula(score, [Term(1, Table.of([x]), (zero,)) for x in outcome])
+            results = [Term(1, Table.of([x]), (zero,)) for x in outcome]
+            scores = self._by_formula(score, results, is_possible=chances != 0)
             weighted = Table.over(chances * scores.numerators, denominator * scores.denominator)
             expected = expected.plus(weighted, Fraction(1))
         return expected
 
-    def _by_formula(self, score: FormulaScore, valuations: list[Term]) -> Table:
-        """Evaluate a score's formula at each profile, given each battlefield's valuation v."""
+    def _by_formula(
+        self, score: FormulaScore, valuations: list[Term], is_possible: Array | bool = True
+    ) -> Table:
+        """Evaluate a score's formula at each profile, given each battlefield's valuation v.
+
+        Where those valuations are not possible, the formula may be undefined, and 0 stands for it.
+        """
         terms: dict[str, list[Term]] = defaultdict(list)  # those of each name in the formula
         for i, (field, v) in enumerate(zip(self._model.fields, valuations, strict=True)):
             won, lost = v.table.numerators > 0, v.table.numerators < 0
@@ -116,10 +122,15 @@ class Profiles:
                 terms[entry_name(vector, i)] = [Term(1, Table.over(rows[:, i]), (index,))]
         values = {name: added(terms[name]) for name in {"total", *score.formula.variables}}
 
+        if all(table.shape == (1, 1) for table in values.values()):  # one score for all profiles
+            is_possible = bool(np.any(is_possible))
+
         @cache
-        def score_at(*numerators: int) -> Fraction:
+        def score_at(is_needed: bool, *numerators: int) -> Fraction:
+            if not is_needed:
+                return Fraction(0)
             point = zip(values.items(), numerators, strict=True)
             return score.of({name: Fraction(x, table.denominator) for (name, table), x in point})
 
         at_each = np.vectorize(score_at, otypes=[object])
-        return Table.of(at_each(*(table.numerators for table in values.values())))
+        return Table.of(at_each(is_possible, *(table.numerators for table in values.values())))

@@ -276,3 +276,15 @@ def test_the_new_keys_keep_to_the_rest_of_the_scope(kind):
 def test_options_that_exclude_each_other_are_refused(kind):
     with pytest.raises(blotto.InputError, match="choose one"):
         games_of(kind)
+
+
+@pytest.mark.parametrize(
+    ("valuation", "score", "payoffs"),
+    [
+        ("0 if a > 0 else -1", "wins / sum(a) if wins > 0 else 0", [0, 1 / 2, 1 / 4]),
+        ("1", "1 / wins", [1, 1, 1]),
+    ],
+)
+def test_a_lottery_is_not_scored_at_an_outcome_that_cannot_occur(valuation, score, payoffs):
+    game = Game(1, 2, 0, valuation=valuation, score=score, lottery=True)
+    assert reference.normal_form(game).a[:, 0].tolist() == payoffs
