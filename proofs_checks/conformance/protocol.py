@@ -113,7 +113,10 @@ def message_of(game: Game) -> Message:
         is_rounded = is_rounded or to_fraction(nearest) != exact
         return nearest
 
-    data = in_numbers(game.to_dict(tabulated=True))
+    keys = game.to_dict(tabulated=True)
+    if parameters := keys.get("parameters"):  # one may be given as the name of another
+        keys["parameters"] = {name: parameters.get(x, x) for name, x in parameters.items()}
+    data = in_numbers(keys)
     sent = dict(data)
     for player, (name, side) in enumerate(zip(PLAYERS, game.model.sides, strict=True)):
         if side.linked:

@@ -79,3 +79,12 @@ def test_a_flag_brings_its_feature_and_a_failure_is_shrunk_and_kept(flag, tmp_pa
     assert check_solver(reference.solve, corpus=tmp_path, cases=1).skipped == 1
     rung = Game.from_dict(ladder.rung_game(3, 10, scope, 0))
     assert has_feature(rung) and outside_scope(rung, scope) is None
+
+
+@pytest.mark.filterwarnings("ignore::blotto.InputWarning")
+@pytest.mark.parametrize(("given", "number"), [(2, 2), ("1/3", 1 / 3)])
+def test_a_parameter_that_names_another_is_sent_as_a_number(given, number):
+    keys = {"A": {"budget": 2, "name": "Al"}, "B": {"budget": 1}, "parameters": {"p": given}}
+    fields = [{"parameters": {"p": p}, "valuation": "sign(a - b + p)"} for p in (1, -1)]
+    game = Game.from_dict(keys | {"score": "sign(total + p - 2)", "battlefields": fields})
+    assert sent(game)["parameters"] == {"p": number, "game_p": number}
