@@ -16,35 +16,59 @@ import blotto
 import fast
 import proofs_checks
 import reference
-from blotto_cli.main import main
+from blotto_cli.main import COMMANDS, main
 from proofs_checks import strategies
 from tests.support import EXAMPLES, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+BLOCK = re.compile(r"(?P<prose>.*?)^```(?P<language>\S+)\n(?P<text>.*?)^```", re.M | re.S)
 
 
 def run_session(block):
-    for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
+    """Run each `$ blotto` command, and find the lines shown below it in its output."""
+    for step in re.split(r"^\$ ", block.replace(".venv/bin/", ""), flags=re.MULTILINE)[1:]:
         command, *shown = step.splitlines()
         result = CliRunner().invoke(main, shlex.split(command)[1:], catch_exceptions=False)
-        assert result.exit_code == bool(re.search("FAILED|not-zero-sum", step)), result.output
+        fails = bool(re.search("FAILED|not-zero-sum|reference-only", step))
+        assert result.exit_code == fails, result.output
         for line in shown:
-            assert line == "…" or line in " ".join(result.stdout.split())
+            assert line == "…" or " ".join(line.split()) in " ".join(result.stdout.split())
+
+
+def change_a_line(path, diff):
+    old, new = (line[1:] for line in diff.splitlines())
+    text = path.read_text(encoding="utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new), encoding="utf-8")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_page(page, tmp_path, monkeypatch):
+    """Follow the page as a reader does.
+
+    A block after "as `FILE`:" is saved under that name. A diff changes the file that the prose
+    before it named last.
+    """
     text, names = page.read_text(encoding="utf-8"), {}
     for target in re.findall(r"\]\(([^)#]*)[^)]*\)", text):
         assert (page.parent / target).exists()
-    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    if page.parent.name != "tutorials":  # those are followed in an empty folder
+        shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
-        path = tmp_path / f"block.{language}"
+    position = 0
+    while found := BLOCK.match(text, position):
+        (prose, language, block), position = found.groups(), found.end()
+        saved = re.search(r"as `(\w+\.\w+)`:\s*$", prose)
+        path = tmp_path / (saved[1] if saved else f"block.{language}")
         path.write_text(block, encoding="utf-8")
+        if saved:
+            continue
         if language == "console":
             run_session(block)
+        elif language == "diff":
+            change_a_line(tmp_path / re.findall(r"`(\w+\.\w+)`", prose)[-1], block)
         elif language == "python":
             names = runpy.run_path(str(path), names)
             for test in [x for name, x in names.items() if name.startswith("test_")]:
@@ -60,10 +84,25 @@ def test_a_page(page, tmp_path, monkeypatch):
             assert verdict.players == ("A", "B")
 
 
-def test_every_public_name_is_in_the_manual():
-    text = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+def test_the_readme_needs_no_activated_environment():
+    text = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"(?:^\$| --) (\S+)", text, re.MULTILINE)) == {
+        ".venv/bin/blotto",
+        ".venv/bin/python",
+    }
+
+
+def test_every_command_is_in_the_manual():
+    text = (DOCS / "commands.md").read_text(encoding="utf-8")
+    assert [name for name in COMMANDS if f"| `{name}` |" not in text] == []
+
+
+def test_every_public_name_reaches_the_api_reference():
+    """Sphinx leaves out a name that has no docstring."""
+    text = (DOCS / "api.md").read_text(encoding="utf-8")
     for package in (blotto, fast, reference, proofs_checks, strategies):
-        assert [name for name in package.__all__ if f"`{name}`" not in text] == []
+        assert f"automodule:: {package.__name__}\n" in text
+        assert [name for name in package.__all__ if not getattr(package, name).__doc__] == []
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.name)
