@@ -1,8 +1,12 @@
 """Approximate the flow of maximum entropy that has given marginals.
 
-That flow plays each allocation in proportion to the product of the weights of its cells, where a
-*cell* is a battlefield and an amount. Iterative proportional fitting finds the weights: each round
-multiplies a weight by the cell's wanted marginal over its present one.
+A *cell* is a battlefield and an amount, and its marginal is the chance of that amount there. A
+*flow* is a mixed strategy written as a chance for each arc of the layered graph, whose paths are
+the allocations.
+
+The flow of maximum entropy plays each allocation in proportion to the product of the weights of its
+cells. Iterative proportional fitting finds the weights: each round multiplies a weight by the
+cell's wanted marginal over its present one.
 
 Source: Darroch and Ratcliff, "Generalized iterative scaling for log-linear models" (1972).
 """

@@ -1,15 +1,19 @@
 """Fit a mixture to given marginals, from a flow whose marginals are near them.
 
-A *cell* is a battlefield and an amount.
+A *cell* is a battlefield and an amount, and its marginal is the chance of that amount there. A
+*flow* is a mixed strategy written as a chance for each arc of the layered graph, whose paths are
+the allocations.
 
 1. Draw a few paths of the flow through each cell. With importance weights w, they have roughly the
    flow's marginals.
-2. Give allocation j the chance w_j·max(0, 1 + the sum of θ over its cells). The θ at which the
-   marginals fit minimises a convex, piecewise quadratic function, so Newton's method finds it.
-3. Where a step falls short, its direction prices the cells. Either some allocation is worth more
-   than the marginals are, and joins the others, or no mixture at all has those marginals.
-   Marginals near the edge of what is possible need rare allocations, so where the flow has them
-   exactly, the best of all its paths join too.
+2. Give allocation j the chance w_j·max(0, f_j), where its *calibration factor* f_j is 1 plus the
+   sum of θ over its cells. The θ at which the marginals fit minimises a convex, piecewise quadratic
+   function, so Newton's method finds it.
+3. If a step does not halve the error, allocations may be missing. Read the step's direction as a
+   price for each cell, and value an allocation at the sum of its cells' prices. Either some
+   allocation is worth more than the wanted marginals are, and joins the others with a factor near
+   0, or no mixture at all has those marginals. Marginals near the edge of what is possible need
+   rare allocations, so where the flow has them exactly, the best of all its paths join too.
 
 A step is one dense system with a row per cell, and about five steps are enough.
 
@@ -35,14 +39,14 @@ from fast.model.game import FloatGame, Mix
 MOST_CELLS = 4_000  # a step takes a second there
 
 _MOST_STEPS = 40
-_TOLERANCE = 1e-13  # of the summed error of the marginals, per battlefield
-_BARELY = 1e-30  # a multiplier that adds no chance, yet lets the next step move it
+_TOLERANCE = 1e-13  # of the summed error of the marginals, for each battlefield
+_BARELY = 1e-30  # a factor that adds no chance, yet lets the next step move it
 
 
 class Goal(NamedTuple):
     """The marginals to fit, and a guaranteed payoff at which the fit is already close enough."""
 
-    marginals: Floats  # a cell whose marginal is infinite is free
+    marginals: Floats  # infinite where any marginal will do, which is only for unspent resources
     enough: float
 
 
@@ -51,7 +55,8 @@ def fit_mixture(
 ) -> Mix | None:
     """Find a mixture that meets the goal, starting from paths of the flow, or else return None."""
     fit = _Calibration(game, player, goal.marginals)
-    fit.add(draw_paths(graph, flow), multiplier=1.0)
+    fit.add(draw_paths(graph, flow), factor=1.0)
+    # This is false if any marginal is infinite, but the flow is then only an approximation anyway.
     has_the_marginals = np.allclose(graph.marginals(flow, len(goal.marginals)), goal.marginals)
     all_paths = cache(lambda: graph.paths(flow))
     for _ in range(_MOST_STEPS):
@@ -60,7 +65,8 @@ def fit_mixture(
         prices, step_length = fit.newton_step()
         mix, error = fit.mix(), fit.error
         guarantee = game.guarantee(player, game.marginals(player, mix))
-        if error < _TOLERANCE * game.span or guarantee >= goal.enough:
+        tolerance = _TOLERANCE * game.span  # the span is the number of battlefields
+        if error < tolerance or guarantee >= goal.enough:
             return mix
         if error > error_before / 2:
             if has_the_marginals:
@@ -75,7 +81,7 @@ def fit_mixture(
 
 
 class _Calibration:
-    """Allocations with weights, and the multipliers of those weights that fit the marginals.
+    """Allocations with weights, and the factors of those weights that fit the marginals.
 
     There is an equation for each cell whose wanted marginal is positive and finite.
     """
@@ -89,21 +95,21 @@ class _Calibration:
         self._allocations = np.zeros((0, len(game.layer_of)), int)
         self._uses = sparse.csr_array((0, len(self.wanted)))  # of each cell by each allocation
         self._weights = np.zeros(0)  # w
-        self._multipliers = np.zeros(0)  # 1 + the sum of θ over the allocation's cells
+        self._factors = np.zeros(0)  # f, as it was added plus the later changes of θ on its cells
 
     @property
     def error(self) -> float:
         """The summed distance of the present marginals from the wanted ones."""
-        return float(np.abs(self._residual(self._multipliers)).sum())
+        return float(np.abs(self._residual(self._factors)).sum())
 
-    def _residual(self, multipliers: Floats) -> Floats:
-        """Subtract the marginals that these multipliers give from the wanted ones."""
-        chances = self._weights * np.maximum(multipliers, 0.0)
+    def _residual(self, factors: Floats) -> Floats:
+        """Subtract the marginals that these factors give from the wanted ones."""
+        chances = self._weights * np.maximum(factors, 0.0)
         return np.asarray(self.wanted - chances @ self._uses)
 
     def mix(self) -> Mix:
         """Return the present mixture, rescaled so that its chances sum to 1."""
-        chances = self._weights * np.maximum(self._multipliers, 0.0)
+        chances = self._weights * np.maximum(self._factors, 0.0)
         return Mix(self._allocations[chances > 0], chances[chances > 0] / chances.sum())
 
     def by_cell(self, prices: Floats) -> Floats:
@@ -112,8 +118,12 @@ class _Calibration:
         gains[self._has_equation] = prices
         return gains
 
-    def add(self, allocations: Array, multiplier: float) -> None:
-        """Add allocations, each with a weight of about the marginal of its rarest cell."""
+    def add(self, allocations: Array, factor: float) -> None:
+        """Add allocations, each with that factor and its importance weight.
+
+        The weight is 1 / Σ (draws per cell / the cell's marginal), summed over the allocation's
+        cells that have an equation. It has one on each battlefield, so the sum is above 0.
+        """
         cells = self._game.cells(self._player, allocations)
         counted = self._has_equation[cells]
         row_starts = np.append(0, counted.sum(axis=1).cumsum())
@@ -124,7 +134,7 @@ class _Calibration:
         self._allocations = np.concatenate([self._allocations, allocations])
         self._uses = sparse.vstack([self._uses, uses], format="csr")
         self._weights = np.append(self._weights, 1 / (uses @ (DRAWS_PER_CELL / self.wanted)))
-        self._multipliers = np.append(self._multipliers, np.full(len(allocations), multiplier))
+        self._factors = np.append(self._factors, np.full(len(allocations), factor))
 
     def add_best_of(self, mix: Mix, prices: Floats) -> None:
         """Add the mixture's allocations that are likeliest and worth most at these prices."""
@@ -135,12 +145,14 @@ class _Calibration:
 
     def newton_step(self) -> tuple[Floats, float]:
         """Take one damped Newton step in θ, and return its direction and its step length."""
-        residual = self._residual(self._multipliers)
-        is_active = self._multipliers > 0
+        residual = self._residual(self._factors)
+        is_active = self._factors > 0
         uses = self._uses[is_active]
         hessian = (uses.T @ (uses * self._weights[is_active, None])).toarray(order="F")
         damping = np.clip(np.sqrt(residual @ (residual / self.wanted)), 1e-11, 1e-3)
         hessian[np.diag_indices(len(residual))] += damping * self.wanted
+        # Damping makes the Hessian positive definite. Should rounding undo that, LAPACK returns the
+        # residual itself, which is still a direction of descent.
         direction = lapack.dposv(hessian, residual, lower=True, overwrite_a=True)[1]
 
         # Backtrack until the step no longer overshoots the minimum along the direction by much.
@@ -148,9 +160,9 @@ class _Calibration:
         first_slope = residual @ direction
         length = 1.0
         while length > 1e-5:
-            slope = self._residual(self._multipliers + length * change) @ direction
+            slope = self._residual(self._factors + length * change) @ direction
             if slope > -0.3 * first_slope:
                 break
             length *= 0.7
-        self._multipliers = self._multipliers + length * change
+        self._factors = self._factors + length * change
         return direction, length

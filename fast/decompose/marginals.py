@@ -1,9 +1,9 @@
 """Find a mixture of legal allocations that has given marginals, or prove that there is none.
 
 The linear program of `packing` proposes one of two things. One is the mixture. The other is its
-dual: points for each (battlefield, amount), such that the marginals average more points than any
-legal allocation gets. That is the separating hyperplane of Farkas's lemma, and the exact checker
-confirms it.
+dual: points for each *cell*, which is a battlefield and an amount, such that the marginals average
+more points than any legal allocation gets. That is the separating hyperplane of Farkas's lemma, and
+the exact checker confirms it.
 
 Marginals do not fix the chances of the total that is placed. So the mixture is one of least
 obtainment cost: if any mixture with these marginals is an equilibrium strategy, that one is.

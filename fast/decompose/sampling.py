@@ -1,4 +1,9 @@
-"""Draw allocations at random from a flow, or evenly from a long mixture."""
+"""Draw allocations at random from a flow, or evenly from a long mixture.
+
+A *cell* is a battlefield and an amount, and its marginal is the chance of that amount there. A
+*flow* is a mixed strategy written as a chance for each arc of the layered graph, whose paths are
+the allocations.
+"""
 
 from __future__ import annotations
 
@@ -40,7 +45,9 @@ def draw_paths(graph: Graph, flow: Floats) -> Array:
 
     # A walk goes astray only at a node whose flow has underflowed.
     is_path = (graph.head[arcs[:, :-1]] == graph.tail[arcs[:, 1:]]).all(axis=1)
-    return np.asarray(graph.amount[arcs[is_path]][:, graph.positions.argsort()])
+    amounts = graph.amount[arcs[is_path]]  # in the order of the steps
+    step_of_battlefield = graph.positions.argsort()
+    return np.asarray(amounts[:, step_of_battlefield])
 
 
 def _arc_sampler(
@@ -73,4 +80,5 @@ def systematic_sample(mix: Mix, draws: int) -> Mix:
     if len(mix.chances) <= draws:
         return mix
     draws_so_far = np.rint(mix.chances.cumsum() * draws)
-    return Mix.of(mix.allocations, np.diff(draws_so_far, prepend=0.0))
+    times_drawn = np.diff(draws_so_far, prepend=0.0)
+    return Mix.of(mix.allocations, times_drawn)  # which drops the zeros, and rescales the rest

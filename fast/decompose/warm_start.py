@@ -1,5 +1,9 @@
 """First columns for the linear program of `packing`, drawn from flows on the layered graph.
 
+A *cell* is a battlefield and an amount, and its marginal is the chance of that amount there. A
+*flow* is a mixed strategy written as a chance for each arc of the layered graph, whose paths are
+the allocations.
+
 From nothing, column generation needs very many rounds once the marginals are spread over hundreds
 of cells. Paths drawn from a flow that has about those marginals are nearly all that it needs. These
 allocations only save time: the program finds the same optimum without them.
