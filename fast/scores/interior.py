@@ -31,7 +31,7 @@ from fast.lp.interior_point import NewtonSystem, PrimalDual, follow_central_path
 # Gaps and regrets are relative to the game's scale.
 _PROGRESS = 0.2  # the share of the gap that a round may leave
 _PROGRESS_WITHOUT_RESPONSES = 1e-3  # the same when the oracle had nothing to add
-_LEAST_AIM = 3e-7  # the normal equations lose their accuracy at a gap not far below this
+_LEAST_AIM = 3e-8  # the normal equations lose their accuracy at a gap not far below this
 _MARGIN = 0.15  # the share of the gap that is added to each slack of a warm start
 
 _IDLE_REGRET = 1.5  # times the gap: a pure strategy that is further from the best is idle

@@ -38,7 +38,7 @@ _GROWTH = 0.8  # a round adds half of n to this power, to the n classes of the r
 _SPREAD = 8  # the best responses are much alike, so only every eighth is taken
 _NOISE = 1e-11  # a response must be better by more than this share of the scale
 _SIMPLEX_CLASSES = 100  # of each player, up to which the simplex method is the quicker
-_CROSSOVER_GAP = 1e-5  # below which the simplex method needs few pivots, however large its game
+_CROSSOVER_GAP = 1e-7  # below which the simplex method needs few pivots, however large its game
 
 _PROMPT_SECONDS = 0.3  # that the check of one strategy may take after a stop,
 _PROMPT_SHARE = 0.05  # or this share of the time spent before it
