@@ -22,12 +22,15 @@ myst_heading_anchors = 3
 autodoc_default_options = {"members": True, "member-order": "bysource"}
 autodoc_typehints = "none"  # the docstrings give the types
 default_role = "literal"  # docstrings quote code between single backticks
+smartquotes = False  # they would turn the -- of a flag into a dash
 napoleon_use_ivar = True
 napoleon_use_rtype = False
 
 html_theme = "furo"
 html_title = project
 html_math_renderer = "mathml"
+html_static_path = ["_static"]
+html_css_files = ["math.css"]
 
 
 def write_mathml(translator, node):
