@@ -1,4 +1,8 @@
-"""A best response is proved where every allocation can be tried, and is else searched for."""
+"""The best reply to a strategy: proved where that is affordable, and else found by local search.
+
+If payoffs add over the battlefields, a dynamic programme proves it. Otherwise, as under a *score*,
+which is a function of both whole allocations, a proof must try every allocation.
+"""
 
 from __future__ import annotations
 
@@ -75,7 +79,7 @@ def respond(
         from fast.scores.climbing import best_found
 
         found = best_found(model, own, against, Monitor(None, progress))
-        obstacle, _, _ = str(error).partition(";")
+        obstacle, _, _ = str(error).partition(";")  # the limit, without the advice after it
     else:
         found, obstacle = checker.best_response(model, own, against), ""
     return Reply(found.allocation, found.payoff, obstacle)

@@ -7,8 +7,14 @@
 | strategically zero-sum in another form   | its equivalent game         | one of those     |
 | not zero-sum                             | itself, or its two matrices | `LogitTracing`   |
 
-Where payoffs add over the battlefields, minimums are taken off the amounts before a solver sees
-the game, and are put back afterwards.
+A `Model` holds a game as exact tables. It is *additive* if payoffs add over the battlefields.
+It is *opposed* if B loses what A wins and each player's costs depend on their own allocation alone,
+which makes it strategically zero-sum. The paper's form is both. In an additive model, minimums are
+taken off the amounts before a solver sees the game, and are put back afterwards.
+
+A solver is a `Proposer`: it yields candidate pairs of strategies, and is not trusted. The checker
+computes a pair's *gap*, the sum of the two regrets, in exact arithmetic. The gap that is allowed is
+the tolerance times the game's *scale*, which is the size of its ordinary payoffs.
 """
 
 from __future__ import annotations
@@ -109,8 +115,10 @@ def solve(
         require_symmetric(game)
     accuracy = Tolerance() if exact else accuracy
     with within(monitor, "finding the scale of the game"):
-        allowed_gap, doubt = accuracy.allowed_gap(game.model), accuracy.relative
-    return solve_within(game, method, allowed_gap, monitor, symmetric=symmetric, doubt=doubt)
+        allowed_gap = accuracy.allowed_gap(game.model)
+    return solve_within(
+        game, method, allowed_gap, monitor, symmetric=symmetric, doubt=accuracy.relative
+    )
 
 
 def solve_within(
@@ -124,13 +132,19 @@ def solve_within(
 ) -> Solution:
     """Return the first candidate that the checker accepts, or raise as `solve` does.
 
-    With a `doubt`, which is the relative tolerance, a candidate may also pass by its sure gap.
+    `memory` keeps what solving a similar game has taught. `doubt` is the share by which each
+    probability may be off. A candidate also passes if its *sure gap* is allowed, which is what the
+    players gain by deviating even when those errors are least favourable to them.
     """
     best: Solution | None = None
     route: _Route | None = None
     start = time.monotonic()
 
     def checked(route: _Route, pair: Pair) -> Solution:
+        """Certify a pair in the game itself, and return it if it passes or beats the best so far.
+
+        Otherwise the best so far is returned.
+        """
         a = route.encoding.decode(A, pair[A])
         b = a if symmetric else route.encoding.decode(B, pair[B])
         found = Solution(game, a, b, route.proposer.method, certify(game, a, b, allowed_gap, doubt))
@@ -184,7 +198,10 @@ def zero_sum_proposer(
 
 
 def _listing_solver(model: Model) -> type[ScoreSolver]:
-    """Choose the solver for an opposed model that is not additive, and import it only now."""
+    """Choose the solver for an opposed model that is not additive, which lists the allocations.
+
+    It is imported only now, so that other games start quickly.
+    """
     from fast.linked.method import LinkedSolver
     from fast.scores.method import ScoreSolver
 
@@ -214,7 +231,12 @@ def _routes(
     memory: WarmStart | None,
     symmetric: bool,
 ) -> Iterator[_Route]:
-    """Yield the solvers to try, in order."""
+    """Yield the solvers to try, in order.
+
+    A game with an equivalent zero-sum game gets that game's solver. The solver for any game comes
+    next if the equivalence is `rough`, that is true only up to rounding, and alone if there is
+    none.
+    """
     if method not in METHODS:
         raise InputError(f"there is no method {brief(method)}; {suggest(method, METHODS)}")
     if method == "flow":
@@ -225,7 +247,7 @@ def _routes(
         needed = allowed_gap * min(Fraction(1), zero_sum.rate) / (2 if symmetric else 1)
         proposer = zero_sum_proposer(zero_sum.model, method, needed, monitor, memory)
         yield _Route(proposer, zero_sum.encoding)
-        if not zero_sum.rough:  # else the rounded game's own equilibrium may lie just beside
+        if not zero_sum.rough:
             return
     from fast.general_sum.method import LogitTracing
 

@@ -1,8 +1,12 @@
 """Exact equilibria for a whole interval of a cost parameter c, by parametric programming.
 
+A *trace* covers the interval with *pieces*. Along a piece, the equilibrium moves linearly from a
+pair of strategies at one end to a pair at the other. A strategy's *guarantee* is the least that it
+earns in the zero-sum game, and a player's *slope* is the derivative of their cost by c.
+
 Give each player a parameter of their own. The value v(c_A, c_B) is then convex and piecewise linear
 in c_A, and concave in c_B. Its pieces are rectangles, and those of the trace are where they meet
-the diagonal c_A = c_B. So a piece is found from an exact equilibrium (p, q) at an *anchor* c inside:
+the diagonal c_A = c_B. A piece is found from an exact equilibrium (p, q) at an *anchor* c inside:
 
 1. Move c_A alone. The piece ends no later than where p stops being optimal, which is the first kink
    of v. Newton's method finds it from outside: if another strategy does better than p, go to where
@@ -96,6 +100,7 @@ def trace(
     pieces: list[Piece] = []
 
     def so_far() -> Trace:
+        """Make the trace of the pieces that have been proved until now."""
         return Trace(game, parameter, low, high, tuple(sorted(pieces, key=lambda x: x.low)))
 
     monitor = Monitor(time_limit, lambda *_: progress and progress(_stage(so_far()), math.inf))
@@ -118,7 +123,7 @@ def _stage(found: Trace) -> str:
 
 
 class _Tracer:
-    """Finds the pieces of one game, in its equivalent zero-sum game."""
+    """The search for one game's pieces, in its equivalent zero-sum game at the value `origin`."""
 
     def __init__(self, game: Game, parameter: str, origin: Fraction, monitor: Monitor) -> None:
         self._game_at = cache(partial(game_at, game, parameter))
@@ -146,11 +151,15 @@ class _Tracer:
         raise Uncertified(f"no piece between {show(low)} and {show(high)} passed the checker")
 
     def _end(self, pair: Pair, anchor: Fraction, limit: Fraction) -> tuple[Fraction, Pair]:
-        """Find where the anchor's piece ends on the way to `limit`, and its equilibrium there."""
-        of_a, b = self._kink(A, pair, anchor, limit)
-        end, a = self._kink(B, pair, anchor, of_a)
-        if end != of_a:
-            b = mixture(pair[B], b, (end - anchor) / (of_a - anchor))
+        """Find where the anchor's piece ends on the way to `limit`, and its equilibrium there.
+
+        `pair` is the equilibrium at the anchor. If B's kink comes before A's, then B's strategy has
+        gone only part of the way to the one at A's kink.
+        """
+        kink_of_a, b = self._kink(A, pair, anchor, limit)
+        end, a = self._kink(B, pair, anchor, kink_of_a)
+        if end != kink_of_a:
+            b = mixture(pair[B], b, share=(end - anchor) / (kink_of_a - anchor))
         return end, (a, b)
 
     def _kink(
@@ -169,6 +178,7 @@ class _Tracer:
                 if level == -checker.guarantee(model, 1 - player, rival[1 - player]):
                     return value, rival[1 - player]
                 if (lead := checker.guarantee(model, player, rival[player]) - level) > 0:
+                    # Newton's step: go back to where the rival strategy's lead vanishes.
                     saving = slope.mean(own) - slope.mean(rival[player])
                     value -= lead / (saving * self._zero_sum.rate_of(player))
                     break
@@ -179,7 +189,10 @@ class _Tracer:
         yield self._solve(model)
 
     def _model(self, *values: Fraction) -> Model:
-        """Make the zero-sum game in which A's parameter and B's have these values."""
+        """Make the zero-sum game in which A's parameter and B's have these values.
+
+        A player's own costs count there at a fixed exchange rate, which is `rate_of(player)`.
+        """
         model = self._zero_sum.model
         for player, value in enumerate(values):
             reward = (self._origin - value) * self._zero_sum.rate_of(player)

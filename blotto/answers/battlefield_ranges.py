@@ -1,4 +1,9 @@
-"""What a bounds file states of each battlefield is compared here with what its proofs show."""
+"""What a bounds file states of each battlefield is compared here with what its proofs show.
+
+A *bounds file* gives the least and the greatest mean of a figure, such as the amount on a
+battlefield, over all equilibria. Each end has a *value*, which some equilibrium strategy attains,
+and a *limit*, which none passes. A range is *exact* if the two agree at both ends.
+"""
 
 from __future__ import annotations
 

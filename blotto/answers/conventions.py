@@ -25,7 +25,11 @@ def require_convention(name: str) -> str:
 
 
 def as_sum(stated: Interval, convention: str, model: Model) -> Interval:
-    """Convert a stated value to a sum over the battlefields. A score counts as one battlefield."""
+    """Convert a stated value to a sum over the battlefields, in which a win is 1 and a loss is −1.
+
+    With W for the total weight, the sum is W·mean, or 2·wins − W, or 2·W·share − W. A game that is
+    decided by one score of the whole match counts as one battlefield of weight 1.
+    """
     weight = Fraction(1) if model.score else sum((f.weight for f in model.fields), Fraction(0))
     unit = weight or 1
     factor = {"sum": 1, "mean": unit, "wins": 2, "share": 2 * unit}[convention]

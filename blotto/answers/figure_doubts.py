@@ -1,4 +1,14 @@
-"""How far the doubt in an answer's chances can move a payoff, a cost or the expected resources."""
+"""How far errors in an answer's printed chances can move a payoff, a cost or the expected total.
+
+A printed chance may be off by its *doubt*: the tolerance's share of it, plus its rounding. If each
+outcome y has the value v(y), and m is the mean, then the doubts move that mean by at most
+
+    Σ doubt(y)·|v(y) − m|.
+
+A `Distribution` holds outcomes with their chances and doubts, as whole numbers over one sum. A
+`Play` is a strategy with such a distribution of its allocations, the `rows`. Its `marginals` have
+one for the amount on each battlefield, and last one for the total.
+"""
 
 from __future__ import annotations
 
@@ -13,10 +23,11 @@ from blotto.core.table import Array
 
 
 def figure_range(model: Model, player: int, key: str, plays: Sequence[Play]) -> Interval:
-    """Bound a player's "payoff", "cost" or "resources", however the chances are read."""
+    """Bound a player's "payoff", "cost" or "resources" over all chances within the doubts."""
     own, other = plays[player], plays[1 - player]
     if key == "resources":
-        mean, doubt = _mean_and_doubt(own.marginals[-1].outcomes.tolist(), own.marginals[-1])
+        totals = own.marginals[-1]
+        mean, doubt = _mean_and_doubt(totals.outcomes.tolist(), totals)
     elif key == "payoff":
         mean, doubt = _payoff_and_doubt(model, player, own, other)
     else:
@@ -28,7 +39,11 @@ def figure_range(model: Model, player: int, key: str, plays: Sequence[Play]) -> 
 def _payoff_and_doubt(
     model: Model, player: int, own: Play, other: Play
 ) -> tuple[Fraction, Fraction]:
-    """Return the player's expected payoff, and the most that both players' doubts can move it."""
+    """Return the player's expected payoff, and how far both players' doubts can move it.
+
+    The bound is of first order: each player's doubts are applied with the other's chances as
+    printed. Where payoffs add over the battlefields and the totals, so does the bound.
+    """
     if not model.additive:
         by_row = [expected_payoff(model, player, row, other.strategy) for row in own.pure()]
         by_column = [expected_payoff(model, player, own.strategy, row) for row in other.pure()]
@@ -38,8 +53,10 @@ def _payoff_and_doubt(
     for place, (mine, theirs) in enumerate(zip(own.marginals, other.marginals, strict=True)):
         payoffs, denominator = term_payoffs(model, player, place, theirs.outcomes)
         played = payoffs[mine.outcomes] * Fraction(1, denominator)
-        mean, own_doubt = _mean_and_doubt(played.dot(theirs.weights) / theirs.weights.sum(), mine)
-        _, other_doubt = _mean_and_doubt(mine.weights.dot(played) / mine.weights.sum(), theirs)
+        by_own_amount = played.dot(theirs.weights) / theirs.weights.sum()
+        by_other_amount = mine.weights.dot(played) / mine.weights.sum()
+        mean, own_doubt = _mean_and_doubt(by_own_amount, mine)
+        _, other_doubt = _mean_and_doubt(by_other_amount, theirs)
         payoff, doubt = payoff + mean, doubt + own_doubt + other_doubt
     return payoff, doubt
 

@@ -1,7 +1,11 @@
 """A strategy given as a flow: per battlefield, rows of [resources used before, amount, chance].
 
-What arrives at each count of resources must leave it again. The flow is then cut into allocations,
-which have its chances on each battlefield and of each total.
+Each row is an *arc* of a graph, whose *nodes* are the counts of resources used between one
+battlefield and the next. An allocation is a path through it. What arrives at a node must leave it
+again, and chance that arrives at one node but leaves from another is a *leak*.
+
+A flow that leaks no more than rounding explains is cut into paths. Their mixture has the flow's
+chances on each battlefield and of each total, up to that leak.
 """
 
 from __future__ import annotations
@@ -24,7 +28,11 @@ _FINEST = 10**18  # the parts into which a flow with noise is cut
 
 
 def strategy_of_flows(steps: Sequence[Sequence[Arc]]) -> tuple[Strategy, list[str]]:
-    """Cut a flow into a strategy, and note what was mended. Raise `IllegalStrategy` for no flow."""
+    """Cut a flow into a strategy, and note what was mended. `steps` has each battlefield's arcs.
+
+    Raise `IllegalStrategy` if the chances of a battlefield are no distribution, or the flow leaks
+    more than rounding explains.
+    """
     tidied_steps, notes = [], []
     for number, arcs in enumerate(steps, 1):
         with located(f"battlefield {number}"):
@@ -33,7 +41,7 @@ def strategy_of_flows(steps: Sequence[Sequence[Arc]]) -> tuple[Strategy, list[st
         notes += [f"battlefield {number}: {change}" for change in changes]
     whole = _FINEST if notes else math.lcm(*map(sum, tidied_steps))
     arrived: dict[int, _Paths] = {0: [((), whole)]}
-    entered = [[(0, 0, Fraction(1))]] * 2
+    entered = [[(0, 0, Fraction(1))]] * 2  # the arcs before this battlefield, in both `versions`
     for number, (arcs, weights) in enumerate(zip(steps, tidied_steps, strict=True), 1):
         total, weighted = sum(weights), zip(arcs, weights, strict=True)
         played = [(used, amount, Fraction(w, total)) for (used, amount, _), w in weighted if w]
@@ -63,7 +71,7 @@ class _Balance:
         self._arcs.update(used for used, _ in {arc[:2] for arc in leaving})
 
     def leak(self, per_arc: Fraction = Fraction(0)) -> Fraction:
-        """Return the chance that reaches one node but leaves another, beyond `per_arc` an arc."""
+        """Return the leak that is left if each arc excuses `per_arc` at its node."""
         misses = (abs(x) - per_arc * self._arcs[used] for used, x in self.surplus.items())
         return sum((miss for miss in misses if miss > 0), Fraction(0)) / 2
 
@@ -71,7 +79,8 @@ class _Balance:
 def _leak(rescaled: _Balance, printed: _Balance) -> Fraction:
     """Return the leak between two battlefields, and refuse one that rounding does not explain.
 
-    An arc's rounding excuses a leak only at its own two ends, so padding excuses none.
+    An arc's rounding excuses a leak only at its own two ends, so adding arcs elsewhere excuses
+    none.
     """
     if min(rescaled.leak(SIXTH_DECIMAL / 2), printed.leak(SIXTH_DECIMAL / 2)) > allowed_noise(1):
         worst = max(sorted(rescaled.surplus), key=rescaled.surplus.__getitem__)

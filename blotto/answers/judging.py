@@ -1,4 +1,14 @@
-"""Judge an answer by the checker's certificate. No figure that it states is trusted."""
+"""Judge an answer by the checker's certificate. No figure that it states is trusted.
+
+An *answer* is a solver's output: *play*, which is a strategy, marginals or a flow for either
+player, and perhaps a value and other figures. The *certificate* holds the exact payoffs and best
+responses. Play passes if its *gap*, the sum of the two regrets, is within the tolerance. Printed
+chances may be slightly off, so it also passes if its *sure gap* is: what the players gain by
+deviating even when those errors are least favourable to them.
+
+Play is *approximate* if it was given as marginals or a flow that its mixture of allocations has
+only nearly. Then the sure gap alone decides.
+"""
 
 from __future__ import annotations
 
@@ -60,10 +70,12 @@ def judge(
         if plays[player].strategy is not strategy and not plays[player].stated:
             notes.append(f"left out noise on allocations that {PLAYERS[player]} may not play")
             adjusted = True
+    # Marginals that stand beside a strategy are a statement about it.
     for player in answer.marginals.keys() - answer.printed_marginals.keys():
         rows = answer.marginals[player]
         miss = distance(model, player, rows, plays[player].strategy)
-        if miss > allowed_noise(max(sum(q > SIXTH_DECIMAL for q in row) for row in rows)):
+        largest_support = max(sum(q > SIXTH_DECIMAL for q in row) for row in rows)
+        if miss > allowed_noise(largest_support):
             faults.append(
                 f"{PLAYERS[player]}'s marginals are not those of the strategy "
                 f"(a chance is off by {show(miss, 2)})"
@@ -77,7 +89,10 @@ def judge(
 def _deviations(
     model: Model, found: Certificate, plays: Sequence[Play], players: tuple[str, ...]
 ) -> Iterator[str]:
-    """Say why play failed: each deviation, what it gains for sure, and what is allowed."""
+    """Say why play failed: each deviation, what it gains for sure, and what is allowed.
+
+    `found` is the certificate, and `players` names those whose play the answer gives.
+    """
     assert found.deviations and found.sure_gap
     is_approximate = any(play.is_approximate for play in plays)
     for player, deviation in enumerate(found.deviations):
@@ -91,7 +106,8 @@ def _deviations(
             )
         if not deviation.gain:
             continue
-        pure, reply = Strategy({deviation.allocation: 1}), show_allocation(deviation.allocation)
+        pure = Strategy({deviation.allocation: 1})
+        reply = show_allocation(deviation.allocation)
         payoff = checker.expected_payoff(model, player, pure, plays[1 - player].strategy)
         sure = f"at least {show_sure(deviation.gain)} for sure"
         if is_approximate:

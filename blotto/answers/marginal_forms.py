@@ -1,7 +1,16 @@
 """Play that is given as marginals or as a flow, and so is no list of allocations.
 
-A mixture with those marginals shows that the play is legal, but may have them only nearly. So the
-sure gap is taken of the marginals as they are stated, which is enough where payoffs add.
+*Marginals* are the chances of each amount on each battlefield. A *flow* also says how many
+resources were used before, in rows of [used before, amount, chance]. Either may have one further
+battlefield, which takes the resources left unspent.
+
+A *mixture* of allocations with those marginals shows that the play is legal, but may have them only
+nearly. So deviations are measured against the marginals as they are stated, which is enough where
+payoffs add over the battlefields.
+
+A printed chance may be off by its *doubt*. A `Distribution` holds outcomes with their `weights` and
+`doubts`. Its `kept` and `kept_doubts` serve for the player's own payoff, and leave out the chances
+that may be mere noise. A `Play` is a strategy with such distributions.
 """
 
 from __future__ import annotations
@@ -20,7 +29,7 @@ from blotto.core.strategy import Strategy, Tally
 from blotto.core.sure_gap import Distribution, Play
 from blotto.core.table import Table
 
-Chances = list[tuple[int, Fraction]]  # amounts with chances, which add up where an amount repeats
+AmountChances = list[tuple[int, Fraction]]  # the chances add up where an amount repeats
 
 
 def require_decisive(model: Model, answer: Answer) -> None:
@@ -53,9 +62,10 @@ def require_decisive(model: Model, answer: Answer) -> None:
 
 
 def without_unspent(model: Model, player: int, paths: Strategy, noise: Fraction) -> Strategy:
-    """Remove from a flow's paths the paper's further battlefield, which takes all that is left.
+    """Remove from a flow's paths the further battlefield, which takes the resources left unspent.
 
     Paths that do not place the whole budget are dropped if each has no more chance than `noise`.
+    Otherwise, or if that battlefield is shuffled with others, the paths are returned as they are.
     """
     n, budget = len(model.fields), model.sides[player].budget
     fitting = {x: q for x, q in paths.drawn if len(x) == n + 1 and sum(x) == budget and x[n] >= 0}
@@ -66,7 +76,7 @@ def without_unspent(model: Model, player: int, paths: Strategy, noise: Fraction)
     return shuffled(Strategy((x[:n], q / total) for x, q in fitting.items()), paths.shuffle)
 
 
-def stated_marginals(model: Model, answer: Answer, player: int) -> list[Chances]:
+def stated_marginals(model: Model, answer: Answer, player: int) -> list[AmountChances]:
     """List the printed chances of each battlefield's amounts, and of the totals if those are given.
 
     The list is empty if the player's play is a list of allocations.
@@ -90,15 +100,19 @@ def with_marginals(model: Model, player: int, mixture: Play, printed: list[Distr
     """Make the play of printed marginals and their mixture, which supplies any missing totals.
 
     Illegal amounts are left out, since the mixture shows that they have no more chance than noise.
+    Totals that come from the mixture get enough doubt to move their mean as far as the doubts of
+    the marginals, and the mixture's distance from those, can move it.
     """
     strategy, side = mixture.strategy, model.sides[player]
     tallies = [*strategy.amount_weights(), strategy.total_weights()]
-    miss = sum(
+    miss = sum(  # the 1-norm of the difference between the printed marginals and the mixture's
         sum(map(abs, _differences(dict(zip(x.outcomes, x.weights, strict=True)), tally)))
         for x, tally in zip(printed, tallies, strict=False)
     )
-    stated, least = [], [*model.minimums(player), side.budget * side.spend_all]
-    for row, low, high in zip(printed, least, [*model.caps(player), side.most], strict=False):
+    least = [*model.minimums(player), side.budget * side.spend_all]  # the last is for the total
+    most = [*model.caps(player), side.most]
+    stated = []
+    for row, low, high in zip(printed, least, most, strict=False):
         stated.append(row.where((low <= row.outcomes) & (row.outcomes <= high)))
     if len(stated) == len(tallies):
         return Play(strategy, mixture.rows, stated, is_approximate=bool(miss))
@@ -119,7 +133,8 @@ def with_marginals(model: Model, player: int, mixture: Play, printed: list[Distr
         doubts=totals.weights * share.numerator // share.denominator,
         kept_doubts=totals.kept_doubts + math.ceil(miss * whole),
     )
-    rows = mixture.rows.where(~np.isin(mixture.rows.outcomes.sum(axis=1), list(moved)))
+    is_moved = np.isin(mixture.rows.outcomes.sum(axis=1), list(moved))
+    rows = mixture.rows.where(~is_moved)
     strategy = Strategy.from_weights(zip(rows.outcomes.tolist(), rows.weights, strict=True))
     stated.append(totals.summed_by(totals.outcomes))
     return Play(strategy, rows, stated, is_approximate=bool(miss or moved))
@@ -134,7 +149,7 @@ def _explained_totals(
     total must remain that is no less than the largest amount that is surely played.
     """
     weights = dict(mixture.total_weights())
-    costs = cost.numerators.reshape(len(cost), -1)[:, 0]  # if it reads both totals, there is one
+    costs = cost.numerators.reshape(len(cost), -1)[:, 0]  # against the opponent's total of 0
     for cheaper in sorted(weights, key=costs.__getitem__):
         dearer = [total for total in weights if costs[total] > costs[cheaper]]
         shift = sum(weights[total] * abs(total - cheaper) for total in dearer)
@@ -156,7 +171,10 @@ def distance(model: Model, player: int, marginals: Marginals, strategy: Strategy
 
 
 def _differences(weights: dict[int, Fraction], tally: Tally) -> Sequence[Fraction]:
-    """Subtract a tally from another distribution of amounts, once each is scaled to sum to 1."""
+    """Subtract the pairs of an amount and a weight in `tally` from `weights`, amount by amount.
+
+    Each of the two is first scaled to sum to 1.
+    """
     others = dict(tally)
     total, other_total = sum(weights.values()), sum(others.values())
     return [

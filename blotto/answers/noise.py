@@ -1,4 +1,8 @@
-"""The doubt that printing and floats leave in an answer's chances. The sure gap allows for it."""
+"""The *doubt* in an answer's chances: how far printing and floats may have moved each of them.
+
+It is the tolerance's share of the chance plus its *precision*, which is half its last decimal. A
+`Play` is a strategy with those doubts, and its `kept` part omits chances within their precision.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +30,7 @@ def forgives_printing(answer: Answer, tolerance: Tolerance) -> bool:
 
 
 def precision_of(chance: Fraction) -> Fraction:
-    """Return half the last decimal of a chance, but at least 1e-8 and at most 5e-7."""
+    """Return 5e-7 for a chance of up to six decimals, 5e-8 for one of seven, and else 1e-8."""
     for unit, precision in _PRECISIONS:
         if unit % chance.denominator == 0:
             return precision
@@ -38,6 +42,7 @@ def play_of(model: Model, answer: Answer, player: int, tolerance: Tolerance) -> 
     strategy, forgives = answer.strategies[player], forgives_printing(answer, tolerance)
 
     def distribution(chances: Iterable[tuple[object, Fraction]]) -> Distribution:
+        """Give each positive chance its doubt."""
         listed = [(outcome, chance) for outcome, chance in chances if chance.numerator > 0]
         precisions = [precision_of(chance) if forgives else Fraction(0) for _, chance in listed]
         return Distribution.of(listed, precisions, tolerance.relative)

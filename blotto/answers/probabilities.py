@@ -1,4 +1,9 @@
-"""Chances as other solvers print them, made into exact ones. Only noise and rounding pass."""
+"""Chances as other solvers print them, made into an exact distribution.
+
+Two kinds of error are mended, with a note: *noise*, which is up to 1e-6 in a chance from a solver
+in floats, and *rounding*, which is up to half of the last printed decimal. Anything more is
+refused.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +22,7 @@ _MOST_ROUNDING = Fraction(1, 4)  # of a sum, however many short decimals make it
 
 
 def last_digit(numbers: Iterable[Fraction]) -> Fraction:
-    """Return the unit of the last decimal that any number shows, from 1e-2 to 1e-7, or else 0."""
+    """Return the coarsest unit from 1e-2 to 1e-7 that divides all the numbers, or else 0."""
     denominators = {number.denominator for number in numbers}
     for places in range(2, 8):
         if all(10**places % denominator == 0 for denominator in denominators):
@@ -60,7 +65,10 @@ def tidy_weights(chances: Sequence[Fraction]) -> tuple[list[int], list[str]]:
 def tidied(
     pairs: Sequence[tuple[Allocation, Fraction]], merging: bool = True
 ) -> tuple[Strategy, list[str]]:
-    """Return the strategy of printed rows, and notes. With `merging`, repeats get a note too."""
+    """Make the strategy of printed allocations and chances, with notes on what was changed.
+
+    A repeated allocation is always merged, but gets a note only with `merging`.
+    """
     allocations = [allocation for allocation, _ in pairs]
     weights, notes = tidy_weights([chance for _, chance in pairs])
     if merging and (repeats := len(allocations) - len(set(allocations))):

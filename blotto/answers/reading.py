@@ -1,4 +1,14 @@
-"""Read the keys of a solution file, or another solver's output, into an `Answer`."""
+"""Read the keys of a solution file, or another solver's output, into an `Answer`.
+
+A player's *play* comes in one of three forms: allocations with their chances, *marginals*, which
+are the chances of each amount on each battlefield, or a *flow*, whose *arcs* also say how many
+resources were used before. A *shuffle* lists groups of battlefields whose amounts are permuted at
+random after an allocation is drawn. A *figure* is a stated payoff, regret, cost or expected total.
+
+To *tidy* chances is to drop tiny negative ones and rescale the rest to sum to 1, with a note. An
+answer is *strict*, and is not tidied, if it holds its game and gives every chance as exact text, as
+a solution file does. Each key is removed as it is read, so that none is passed over in silence.
+"""
 
 from __future__ import annotations
 
@@ -32,7 +42,7 @@ UNLABELLED = "the play names no player, and was read as"
 
 _CHANCES = ("probabilities", "probs", "probability", "chances", "weights")  # beside `allocations`
 _PLAY_KEYS = ("strategy", "allocations", "allocation", "marginals", "flows")
-# What states nothing of its own, among them the keys of the game that a solver may hand back.
+# Labels are keys that make no claim. Among them are the game's own, which a solver may hand back.
 _LABELS = ("game", "format", "rounded", "certified", "method", *GAME_KEYS, *PLAYER_KEYS)
 
 
@@ -195,7 +205,8 @@ def _read_player(answer: Answer, player: int, given: dict[str, Any]) -> None:
         except IllegalStrategy as error:
             answer.faults.append(str(error))
             continue
-        notes[2:] = [f"and {len(notes) - 2} more such changes"] if len(notes) > 3 else notes[2:]
+        if len(notes) > 3:
+            notes[2:] = [f"and {len(notes) - 2} more such changes"]
         answer.notes += [f"{name}.{key}: {note}" for note in notes]
     for key in FIGURES:
         if key in part:

@@ -1,4 +1,13 @@
-"""Solution files and bounds files, read back. Everything in them is checked again, by no solver."""
+"""Solution files and bounds files, read back. Everything in them is checked again, by no solver.
+
+A *solution file* holds a game and an equilibrium. Its *gap* is the sum of the two regrets, and the
+game's *scale* is the size of its ordinary payoffs.
+
+A *bounds file* adds the *ranges* of each player's mean resources and cost over all equilibria. The
+*proof* of each end has a *witness*, which is an equilibrium strategy that attains the stated value.
+It also has a *dual* strategy of the opponent and a multiplier, which give by Lagrangian duality a
+*limit* that no equilibrium strategy passes. An end is *exact* if value and limit agree.
+"""
 
 from __future__ import annotations
 
@@ -133,11 +142,18 @@ def is_bounds(data: Mapping[str, Any]) -> bool:
 def judge_bounds(
     game: Game, data: Mapping[str, Any], tolerance: Tolerance
 ) -> tuple[Verdict, Bounds | None]:
-    """Rebuild every range from its proofs, and compare what the file states."""
+    """Rebuild every range from its proofs, and compare what the file states.
+
+    The bounds are None if the file's equilibrium fails, or a strategy is illegal. A malformed file
+    raises `InputError`.
+    """
     faults: list[str] = []
 
     def prove(place: tuple[str, str], measure: Measure, sense: int) -> tuple[Proof, Finding]:
-        """Read the proof of one extreme from the file, and check it."""
+        """Read the proof of the least or the greatest mean of `measure`, and check it.
+
+        `place` is the player's name and the figure's, under which the file has the proof.
+        """
         end, player = "min" if sense == LEAST else "max", measure.player
         path = "proofs", *place, end
         pair = []

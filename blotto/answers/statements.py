@@ -1,7 +1,13 @@
-"""Everything that an answer states beside its play, held against the checker's certificate.
+"""Everything that an answer states beside its strategies, held against the checker's certificate.
 
-A solution file must be right to the last digit. In any other answer a figure may be off by the
-allowed gap, by its own printed precision, and by what the doubt in the chances can move it by.
+That is the value, the *gap*, which is the sum of the two regrets, a claim to be exact, and each
+player's *figures*: payoff, regret, cost and expected resources. The *certificate* has their true
+values. The game's *scale* is the size of its ordinary payoffs.
+
+A solution file is *strict*: it must be right to the last digit. In any other answer a figure may be
+off by the gap that the tolerance allows, by its own printed precision, and by what the doubt in the
+chances can move it by. A chance's *doubt* is how far printing and floats may have moved it, and a
+chance that is no greater than its printed precision is *noise*.
 """
 
 from __future__ import annotations
@@ -101,9 +107,10 @@ class Statements:
             )
 
     def _without_noise(self, value: Interval) -> Interval:
-        """Narrow the bounds on the value that noise on a penalty has made wide.
+        """Narrow the bounds on the value, by taking them from the strategies without their noise.
 
-        A solver may have computed its value from the noisy play, so a little of the width stays.
+        A tiny chance of a huge penalty makes the bounds wide. A solver may have computed its value
+        from the noisy strategies, so up to 1e-4 of the scale stays on each side.
         """
         a, b = self._plays
         if not self._found.deviations or (a.kept, b.kept) == (a.strategy, b.strategy):
@@ -115,13 +122,13 @@ class Statements:
         )
 
     def _fits(self, stated: Interval, convention: str, value: Interval) -> bool:
-        """Say whether both ends of a stated value lie at the value. A wide interval states none."""
+        """Say whether both ends of a stated value lie within the proved bounds, or nearly."""
         claim = as_sum(stated, convention, self._model)
         slack = max(self._slack(end) for end in (stated.lower, stated.upper))
         return _miss(claim, value) <= slack
 
     def _likely_slip(self, stated: Interval, value: Interval) -> str:
-        """Say, as the end of a message, what else a wrong value is the right figure of."""
+        """Suggest, as the end of a message, what a wrong value may be, such as B's value."""
         chosen, of_b = self._answer.value_as, Interval(-value.upper, -value.lower)
         if self._fits(stated, chosen, of_b):
             return ". That is B's value; state A's"
@@ -153,7 +160,10 @@ class Statements:
             yield from _unless_near(what, stated, actual, slack)
 
     def _of_regret(self, what: str, stated: Fraction, *players: int) -> Iterator[str]:
-        """Check a stated sum of regrets. Doubt can move it by as much as is not sure of it."""
+        """Check a stated sum of the players' regrets.
+
+        It may also be off by its distance from what they gain for sure, whatever the doubts.
+        """
         actual = sum(((self._found.a, self._found.b)[p].regret for p in players), Fraction(0))
         slack = self._slack(stated)
         if abs(stated - actual) > slack and not self._strict:
@@ -162,7 +172,7 @@ class Statements:
 
     @cached_property
     def _sure_gains(self) -> list[Fraction]:
-        """What each player gains for sure by deviating."""
+        """The least that each player's best deviation gains, over all chances within doubt."""
         found = self._found
         found = found if found.deviations else with_sure_gap(self._model, found, *self._plays)
         return [deviation.gain for deviation in found.deviations or ()]

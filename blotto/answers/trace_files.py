@@ -1,4 +1,13 @@
-"""Trace files, read back. Every piece is proved again, by no solver."""
+"""Trace files, read back. Every piece is proved again, by no solver.
+
+A *trace* gives an exact equilibrium for each value of a cost parameter in an interval. It is made
+of *pieces*. Each has a pair of strategies at its `start` and its `end`, and in between mixes the
+two pairs in proportion. That is an equilibrium throughout if, at both ends, each player's two
+strategies are best responses.
+
+The file also lists the parts of the interval that are `missing`, the `breakpoints` between pieces,
+and the `thresholds` among those. All three follow from the pieces.
+"""
 
 from __future__ import annotations
 
@@ -70,7 +79,10 @@ def is_trace(data: Mapping[str, Any]) -> bool:
 
 
 def judge_trace(game: Game, data: Mapping[str, Any]) -> tuple[Verdict, Trace | None]:
-    """Prove every piece, and check all that the file states. The trace is None if anything fails."""
+    """Prove every piece, and check all that the file states.
+
+    The trace is None if the verdict has a fault. A malformed file raises `InputError` instead.
+    """
     for key in _KEYS[1:]:
         if not isinstance(data.get(key), list if key in ("pieces", *_LISTS) else str):
             raise InputError(
@@ -81,8 +93,14 @@ def judge_trace(game: Game, data: Mapping[str, Any]) -> tuple[Verdict, Trace | N
     at = cache(partial(game_at, game, parameter))
 
     def solution(value: Fraction, keys: object) -> Solution:
+        """Read one end of a piece, and prove it an exact equilibrium at that parameter value.
+
+        Raise `IllegalStrategy` if it is none, or if it states a false figure.
+        """
+        # With a key "game", chances in text are read as a solution file's are: `strict`ly.
         answer = to_answer({"game": {}, **keys} if isinstance(keys, Mapping) else None)
-        if not answer.strict or not (answer.faults or len(answer.strategies) == 2):
+        lacks_a_player = len(answer.strategies) < 2 and not answer.faults
+        if lacks_a_player or not answer.strict:
             raise InputError(
                 "lacks a strategy in exact text; give a file that `blotto trace -o` wrote"
             )
@@ -96,6 +114,7 @@ def judge_trace(game: Game, data: Mapping[str, Any]) -> tuple[Verdict, Trace | N
     pieces, (first, last) = [], _interval(data)
     try:
         require_linear(game, parameter)
+        # One value suffices, since costs of one's own amounts cannot change whether this holds.
         require_zero_sum(at(first), "trace")
     except InputError as error:
         return Verdict((str(error),), players=(), rounded=game.rounded), None
@@ -110,7 +129,8 @@ def judge_trace(game: Game, data: Mapping[str, Any]) -> tuple[Verdict, Trace | N
             continue
         pieces.append(piece)
         faults += [
-            f"piece {number}: its ends do not join, since at {parameter} = {show(value)}, {fault}"
+            f"piece {number}: mixing its ends gives no equilibrium, since at {parameter} = "
+            f"{show(value)}, {fault}"
             for value, fault in faults_of(piece)
         ]
     trace = Trace(game, parameter, first, last, tuple(pieces))

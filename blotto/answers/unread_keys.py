@@ -1,6 +1,7 @@
-"""Keys of an answer that were not read. A pass must cover everything that the answer states.
+"""Keys of a solver's answer that were not read. A pass must cover everything that it states.
 
-So what looks like play or like a figure is refused, and anything else, such as a time, gets a note.
+So a key is refused if it looks like *play*, which is a strategy in any form, or like a *figure*,
+which is a number such as a payoff. Anything else, such as a time, gets a note.
 """
 
 from __future__ import annotations

@@ -1,4 +1,10 @@
-"""What became of an answer. It covers exactly what was checked."""
+"""The verdict on a solver's answer. It covers exactly what was checked.
+
+The *gap* of a pair of strategies is the sum of the two regrets. Printed chances may be slightly
+off. A player's *sure gain* is what their best deviation gains even when those errors are least
+favourable to it, and the *sure gap* is the sum of the two. The game's *scale* is the size of its
+ordinary payoffs, to which a tolerance is relative.
+"""
 
 from __future__ import annotations
 

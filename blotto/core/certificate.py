@@ -1,4 +1,9 @@
-"""What the checker reports."""
+"""What the checker reports.
+
+A player's *regret* is what a best response earns more than their strategy, and the *gap* is the sum
+of the two regrets. Printed chances may be slightly off. A player's *sure gain* is what a deviation
+gains even when those errors are least favourable to it, and the *sure gap* is the sum of the two.
+"""
 
 from __future__ import annotations
 
@@ -34,7 +39,7 @@ class Response:
 
 @dataclass(frozen=True)
 class Deviation:
-    """An allocation, and the least that a player gains by it however the chances are read."""
+    """An allocation, and the least that a player gains by it if the chances are slightly off."""
 
     allocation: Allocation
     gain: Fraction
@@ -88,7 +93,7 @@ class Certificate:
         What the tolerance comes to in this game's payoffs.
     deviations : tuple or None
         Where the gap alone did not decide, each player's best sure deviation: an `allocation`, and
-        the least that it can `gain` however the chances are read.
+        the least that it can `gain` if the chances are slightly off.
 
     Examples
     --------

@@ -1,21 +1,25 @@
 """The exact checker. Solvers propose; this file decides.
 
 It reads the original game with costs, and computes with Python integers and fractions only.
-Regrets need no theory. In an opposed model (Proposition 1), with C_P for player P's expected cost,
-A's value in the equivalent zero-sum game lies between
+Regrets need no theory. A model is *opposed* if B loses what A wins, and each player's costs depend
+on their own allocation alone. It then has an equivalent zero-sum game (Proposition 1). With C_P for
+player P's expected cost, A's value in that game lies between
 
     lower = −(best payoff of B against A's strategy) − C_A
     upper =  (best payoff of A against B's strategy) + C_B
 
 and upper − lower is the sum of the two regrets.
 
-In an additive model each battlefield has an expected gain per amount, so a best response is a
-dynamic programme over (battlefields, resources used). Any other goes to `match_checker`. Two short
-cuts keep the programme exact:
+A model is *additive* if payoffs add over the battlefields and the totals. Each battlefield then has
+an expected gain per amount, so a best response is a dynamic programme over (battlefields, resources
+used). Any other model goes to `match_checker`. The programme takes two exact short cuts:
 
 1. Battlefields with the same gains are joined by halving, in log n steps.
 2. If resources may be left unspent and obtaining fewer never costs more, then an option that uses
    more and gains no more than another is dropped.
+
+A strategy's *shuffle* lists groups of battlefields whose amounts are permuted at random after an
+allocation is `drawn`. A *linked* cost or a *rule* reads the player's own allocation as a whole.
 """
 
 from __future__ import annotations
@@ -160,6 +164,7 @@ def best_for(model: Model, player: int, gains: Gains) -> Response:
     may_drop = not side.spend_all and gains.totals == sorted(gains.totals, reverse=True)
 
     def stage(options: list[tuple[int, int]], parts: tuple[_Stage, _Stage] | None) -> _Stage:
+        """Make a table from rising pairs of resources and gain, less those that may be dropped."""
         kept = options[:1]
         for used, gain in options[1:]:
             if not may_drop or gain > kept[-1][1]:
@@ -167,6 +172,7 @@ def best_for(model: Model, player: int, gains: Gains) -> Response:
         return _Stage(dict(kept), parts)
 
     def join(left: _Stage, right: _Stage) -> _Stage:
+        """Make the table of two sets of battlefields together: the best split of each total."""
         if len(left.best) * len(right.best) > _MANY_SUMS:
             return stage(_best_sums(left.best, right.best, side.budget), (left, right))
         best: dict[int, int] = {}
@@ -180,6 +186,7 @@ def best_for(model: Model, player: int, gains: Gains) -> Response:
         return stage(sorted(best.items()), (left, right))
 
     def repeat(one: _Stage, copies: int) -> _Stage:
+        """Join copies of one table, by halving their number."""
         if copies == 1:
             return one
         half = repeat(one, copies // 2)

@@ -1,7 +1,7 @@
 """The exact checker for an extreme of a statistic f over one player's equilibrium strategies.
 
-Let u be the player's payoff in the zero-sum game, and v its value. The greatest f is proved from
-both sides:
+Let u be the player's payoff in the zero-sum game, and v its value. A strategy *guarantees* the
+least that it earns against any other. The greatest mean of f is proved from both sides:
 
 1. A *witness* that guarantees v is an equilibrium strategy, so f reaches f(witness).
 2. Every equilibrium strategy p has u(p, q) ≥ v against any strategy q of the opponent, the *dual*.
@@ -48,7 +48,7 @@ class Finding:
 
 
 class ExtremeChecker:
-    """Checks proofs of extremes in one opposed model, given proved bounds on its value."""
+    """The checker of proofs of extremes in one zero-sum model, given proved bounds on its value."""
 
     def __init__(self, model: Model, value: Interval) -> None:
         self._model = model

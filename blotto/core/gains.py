@@ -1,8 +1,9 @@
 """A player's expected gain from each amount, against a fixed strategy of the opponent.
 
 The players draw independently, so this needs only the opponent's marginals: the chances of each
-amount on each battlefield, and of each total. A score, and a cost of whole allocations, are left to
-`match_checker`.
+amount on each battlefield, and of each total. A *tally* holds one marginal, as pairs of an amount
+and a whole weight. Payoffs that read whole allocations, such as a score of the whole match, are
+left to `match_checker`.
 """
 
 from __future__ import annotations
@@ -64,7 +65,7 @@ def gains_against(model: Model, player: int, against: Strategy) -> Gains:
     alike: dict[tuple[Field, Tally], list[int]] = defaultdict(list)
     for index, kind in enumerate(zip(model.fields, against.amount_weights(), strict=True)):
         alike[kind].append(index)
-    sign = 0 if model.score else 1 if player == A else -1
+    sign = 0 if model.score else 1 if player == A else -1  # a score replaces the valuations
     wins, costs = [], []
     for field, tally in alike:
         valued = _averaged(field.valued_by(player), 1 - player, tally)

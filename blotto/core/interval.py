@@ -16,6 +16,7 @@ def _as_number(operation: Callable[..., Any], reflected: bool = False) -> Callab
     """Make a method that applies `operation` to the number that an exact interval is."""
 
     def method(*operands: Any) -> Any:
+        """Apply the operation, with each interval replaced by its number."""
         exact = [x.number if isinstance(x, Interval) else x for x in operands]
         return operation(*(exact[::-1] if reflected else exact))
 

@@ -1,13 +1,15 @@
-"""The exact checker for games that are not additive tries every legal allocation.
+"""The exact checker for games whose payoffs do not add over battlefields tries every allocation.
 
-A cost or a rule of the player's own allocation takes one pass over those allocations, against the
-opponent's marginals. Marginals do not determine a score, or a cost that reads both allocations, so
-for those each allocation of the player meets each one that the opponent plays. Two short cuts keep
-that exact:
+A *linked* cost or a rule, which reads the player's own allocation as a whole, takes one pass over
+those allocations, against the opponent's marginals. A *score* is a function of both allocations,
+which A gains and B loses. Marginals do not determine it, or a cost that reads both allocations. For
+those, each allocation of the player meets each one that the opponent plays, in a *match*. A *row*
+is an allocation in an array. There are two exact short cuts:
 
-1. Where the opponent shuffles identical battlefields, the order of the player's own amounts on
-   those does not matter, and one allocation of each class stands for all.
-2. An anonymous score sees a match only through its valuations. So allocations that meet the same
+1. Where the opponent *shuffles* identical battlefields, that is permutes their amounts at random,
+   the order of the player's own amounts on those does not matter. Allocations that differ only in
+   that order form a *class*, and one stands for all.
+2. An *anonymous* score sees a match only through its valuations. So allocations that meet the same
    valuations, whichever of some allocations the opponent plays, are scored once against those.
 """
 

@@ -77,6 +77,7 @@ class Measure:
 
         @cache
         def rewarded(field: Field, reward: Table) -> Field:
+            """Make the battlefield with `factor` times the reward taken off the player's cost."""
             costs = list(field.costs)
             costs[self.player] = _reduced(costs[self.player], reward, factor)
             return replace(field, costs=(costs[0], costs[1]))

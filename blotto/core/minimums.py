@@ -1,4 +1,8 @@
-"""A game with minimums is a game without them, in which amounts count from the minimums."""
+"""A game with minimums is a game without them, in which amounts count from the minimums.
+
+A *minimum* is the least that a player must place on a battlefield. The game must be *additive*,
+which means that its payoffs add over the battlefields and the totals.
+"""
 
 from __future__ import annotations
 
@@ -25,6 +29,7 @@ def without_minimums(model: Model) -> Model:
 
     @cache
     def shifted_field(field: Field) -> Field:
+        """Cut a battlefield's tables down to the legal amounts, which start at the minimums."""
         a, b = (
             range(least, min(field.cap(player), least + budgets[player]) + 1)
             for player, least in enumerate(field.minimums)

@@ -14,7 +14,7 @@ A model can leave that form in two ways.
   whole allocations, or if a rule allows only some allocations.
 
 Amounts are always the game's own. Every table is indexed from 0, also where a minimum forbids the
-first amounts. Those cells repeat the first legal one.
+first amounts. Those entries repeat the first legal one.
 """
 
 from __future__ import annotations
@@ -55,7 +55,8 @@ def filled(caps: Sequence[int], total: int) -> Allocation:
 
 def show_allocation(allocation: Sequence[int], most: int = 100) -> str:
     """Write an allocation for a message, cut off after `most` amounts."""
-    return "(" + ", ".join([*map(brief, allocation[:most]), *["…"][: len(allocation) > most]]) + ")"
+    ellipsis = ", …" if len(allocation) > most else ""
+    return f"({', '.join(map(brief, allocation[:most]))}{ellipsis})"
 
 
 class AllocationFunction(Protocol):
@@ -279,6 +280,7 @@ class Model:
         least_cap = min(caps)
 
         def illegal(allocation: Allocation, fault: str) -> IllegalStrategy:
+            """Make the error that names the allocation and its fault."""
             shown = show_allocation(allocation)
             return IllegalStrategy(f"{PLAYERS[player]}'s allocation {shown} {fault}")
 

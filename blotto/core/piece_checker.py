@@ -2,8 +2,8 @@
 
 Let the costs be linear in a parameter c. A piece gives a pair of strategies at each end of an
 interval, and in between mixes the two pairs in proportion to c. What an allocation earns is linear
-in c and in the opponent's strategy together, and so it is linear along the piece. An allocation that
-is a best response at both ends is therefore one throughout.
+in c and in the opponent's strategy together, and so it is linear along the piece. An allocation
+that is a best response at both ends is therefore one throughout.
 
 So it suffices that each player's two strategies are best responses at both ends: four best
 responses in all, and no solver.

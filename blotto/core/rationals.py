@@ -58,6 +58,7 @@ def too_long(digits: int = limits.GAME_DIGITS) -> InputError:
 
 
 def _from_decimal(text: str, digits: int) -> Fraction:
+    """Read a decimal exactly, and refuse one that is not finite or has too many digits."""
     try:
         value = Decimal(text)
     except decimal.InvalidOperation:  # an exponent that even Decimal cannot hold

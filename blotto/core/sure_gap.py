@@ -1,13 +1,14 @@
-"""The sure gap: what the two players gain by deviating, however the printed chances are read.
+"""The sure gap: what the two players gain by deviating, even if the printed chances are off.
 
-Each of the opponent's chances has a *doubt*, by which it may be off. Let d(y) be what a deviation
-earns over the player's own strategy against the opponent's choice y, and m its mean. The deviation
-then gains for sure at least
+Each printed chance may be off by its *doubt*: the tolerance's share of it, plus its *precision*,
+which is half its last decimal. Let d(y) be what a deviation earns over the player's own strategy
+against the opponent's choice y, and m its mean. The deviation then gains for sure at least
 
     m − Σ doubt(y)·|d(y) − m|.
 
 This is taken for each term of the payoff: y is the amount on a battlefield, the total, or under a
-score the whole allocation. So in an additive game the best deviation is one dynamic programme.
+score of the whole match the allocation. So where payoffs add, the best deviation is one dynamic
+programme. A *shuffle* permutes the amounts on some battlefields at random, after a row is drawn.
 """
 
 from __future__ import annotations
@@ -194,6 +195,7 @@ def term_payoffs(model: Model, player: int, place: int, amounts: Array) -> tuple
     """
 
     def against(cost: Table) -> Table:
+        """Select the columns of the opponent's amounts, if the cost depends on those."""
         return cost.take(amounts, 1) if len(cost.shape) == 2 else cost
 
     field = model.fields[place] if place < len(model.fields) else None

@@ -1,4 +1,7 @@
-"""A table is an immutable array of exact fractions, in machine integers wherever they fit."""
+"""A table is an immutable array of exact fractions, which are called its *cells*.
+
+Numerators and denominators are held in machine integers wherever they fit.
+"""
 
 from __future__ import annotations
 
@@ -78,6 +81,7 @@ class Table:
 
     @cached_property
     def _hash(self) -> int:
+        """The hash of the cells."""
         return hash(self._content())
 
     def _content(self) -> tuple[object, ...]:

@@ -1,9 +1,11 @@
 """The gap that passes: the tolerance times the game's scale, or an absolute tolerance.
 
-The *scale* is what ordinary play has at stake: the sum of the stakes of the weighted valuations.
-A table's *step* is what a small move from a tie changes. Its *stake* is the widest run of its
-sorted values that has no jump of over 40 of its own steps, and spans at most 1,000 of the game's
-least step. The first bound leaves out penalties, and the second steep costs and dwarfing prizes.
+The *gap* of a pair of strategies is the sum of the two regrets.
+
+The *scale* is what ordinary play has at stake: the sum of the stakes of the weighted valuations. A
+table's *step* is what a small move from a tie changes. Its *stake* is the widest run of its sorted
+values that has no jump of over 40 of its own steps, and spans at most 1,000 of the game's least
+step. The first bound leaves out penalties, and the second steep costs and dwarfing prizes.
 """
 
 from __future__ import annotations
@@ -113,11 +115,7 @@ def _step(table: Table) -> Fraction:
         for line, stride in ((keys[k], 1), (keys[:, k], columns)):
             up, down = (_first_change(way, half) for way in (line[k:], line[k::-1]))
             three = line[k], line[k + up], line[k - down]
-            triples[three] = (
-                tie,
-                tie + up * stride,
-                tie - down * stride,
-            )
+            triples[three] = tie, tie + up * stride, tie - down * stride  # as flat positions
     entries = (table.take(positions, None).fractions() for positions in triples.values())
     return _least(abs(x - y) for three in entries for x, y in combinations(three, 2))
 
@@ -143,7 +141,7 @@ def _stake(table: Table, step: Fraction, widest: Fraction) -> Fraction:
 
 
 def _sampled_stake(sample: Table) -> Fraction:
-    """Return the stake of sampled values, whose step is the lower median of their gaps."""
+    """Return the stake of sampled values, whose step is the lower median of their spacings."""
     gaps = [high - low for low, high in pairwise(_sorted_values(sample))]
     step = median_low(gaps or [_ZERO])
     return _stake(sample, step, _WIDEST_STAKE * step)

@@ -10,8 +10,13 @@ on the way, so it is followed by its length, with a predictor and a corrector (T
 3. The precision rises where the Jacobian's determinant is positive, and falls where it is negative.
    A step after which the tangent faces elsewhere has cut a corner, and is taken again, shorter.
 
-Lengths are relative changes of the marginals and of the precision. So they ignore changes of the
-log-weights θ that leave play as it is, and amounts that are too rare to sway the opponent.
+A *cell* is one amount on one group of identical battlefields. A point gives each cell a log-weight
+θ, and an allocation is played in proportion to exp(Σ θ of its cells). The *marginals* say how often
+each cell is then played, and the *gains* what it earns against the opponent's marginals. On the
+path, θ = prior + precision × gains.
+
+Lengths are relative changes of the marginals and of the precision. So they ignore changes of θ that
+leave play as it is, and amounts that are too rare to sway the opponent.
 """
 
 from __future__ import annotations
@@ -28,17 +33,18 @@ from fast.general_sum.newton import Direction, LogitJacobian, LogitPoint
 
 _FIRST_STEP_LENGTH = 0.5
 _LEAST_STEP_LENGTH = 1e-5
-_RARE = 0.03  # a marginal times the precision
-_USUAL_ANGLE, _WIDEST_ANGLE = 0.8, 1.4  # between one tangent and the next
-_USUAL_CORRECTION, _LARGEST_CORRECTION = 0.5, 1.5
-_LAST_CORRECTION = 0.01
-_CORRECTIONS = 8
+_RARE = 0.03  # a cell is rare if its marginal times the precision is below this
+_USUAL_ANGLE, _WIDEST_ANGLE = 0.8, 1.4  # in radians, between one tangent and the next
+_USUAL_CORRECTION, _LARGEST_CORRECTION = 0.5, 1.5  # of a Newton step, in the maximum norm
+_LAST_CORRECTION = 0.01  # a Newton step below it ends the corrector
+_CORRECTIONS = 8  # the most Newton steps of one corrector
 
 
 def logit_path(trees: Sequence[SplitTree], prior: Floats) -> Iterator[LogitPoint]:
-    """Yield the points of the path, until it is lost, as it is where floats give out.
+    """Yield points of the path, until steps become too short or the Jacobian is singular.
 
-    `trees` has one tree for each player, and `prior` the log-weights of all their cells.
+    `trees` describes each player's allocations and payoffs, and `prior` has the log-weights of all
+    their cells. One step may at most quadruple 1 + precision, or halve it.
     """
     point = LogitPoint(trees, prior, 0.0)
     tangent = _Linearisation(point).tangent
@@ -54,7 +60,8 @@ def logit_path(trees: Sequence[SplitTree], prior: Floats) -> Iterator[LogitPoint
             yield point
         else:
             step_length, failures = 0.4 * step_length, failures + 1
-            if failures == 2:  # the tangent was the predicted point's, and a corner may lie between
+            if failures == 2:
+                # The tangent dates from before the last corrections, so it may be stale.
                 point = point.moved(_Linearisation(point).newton_step(point, prior))
                 tangent = _Linearisation(point).tangent
 
@@ -72,10 +79,12 @@ class _Linearisation:
             self.tangent = rising.times(self._jacobian.sign / self._length(rising))
 
     def _inner_product(self, first: Direction, second: Direction) -> float:
+        """Take the inner product of two changes, each relative to the values at this point."""
         of_marginals = float((first.marginals / self._marginal_unit) @ second.marginals)
         return of_marginals + first.precision * second.precision / self._precision_unit**2
 
     def _length(self, change: Direction) -> float:
+        """Give the norm of a change that belongs to that inner product."""
         return math.sqrt(self._inner_product(change, change))
 
     def max_norm(self, change: Direction) -> float:
@@ -109,9 +118,11 @@ class _Corrected(NamedTuple):
 
 
 def _corrector(point: LogitPoint, last_tangent: Direction, prior: Floats) -> _Corrected | None:
-    """Bring a predicted point onto the path, or give None if Newton's method is slow to do so.
+    """Bring a predicted point onto the path by Newton's method.
 
-    The Jacobian is factorised anew only when a correction is more than half the one before.
+    The result is None if the tangent has turned too far, if the corrections are large or converge
+    slowly, or if the precision has fallen to 0. The Jacobian is factorised anew only when a
+    correction is more than half the one before.
     """
     norms: list[float] = []
     is_fresh = True
@@ -122,7 +133,8 @@ def _corrector(point: LogitPoint, last_tangent: Direction, prior: Floats) -> _Co
         if not angle < _WIDEST_ANGLE:
             return None
         correction = linearisation.newton_step(point, prior)
-        norm, last_norm = linearisation.max_norm(correction), norms[-1] if norms else math.inf
+        norm = linearisation.max_norm(correction)
+        last_norm = norms[-1] if norms else math.inf
         if not norm < _LARGEST_CORRECTION or (is_fresh and norm > last_norm):
             return None
         norms.append(norm)

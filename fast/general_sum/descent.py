@@ -12,6 +12,10 @@ turn is one call of the zero-sum solver, in floats or in exact arithmetic.
 
 From a point that is near enough to an equilibrium, two or three turns close the gap. From any other
 they soon stall. No threshold has to say which allocations count as played.
+
+A *layer* is a group of identical battlefields, and one more layer stands for the total that a
+player obtains. A *marginal* is the distribution of a player's amount on a layer, held as pairs of
+an amount and a whole weight.
 """
 
 from __future__ import annotations
@@ -37,8 +41,8 @@ from fast.zero_sum.solver import AdditiveSolver
 from fast.zero_sum.warm_start import WarmStart
 
 _TURNS = 12
-_COLD_TURNS = 3  # in a large game: a warm start pays only once the turns move little
-_STALLED = 0.7  # the share of the gap that a turn has left
+_COLD_TURNS = 3  # of a large game, with no warm start: that pays only once the turns move little
+_STALLED = 0.7  # a turn that leaves at least this share of the gap ends the descent
 _FEW_AMOUNTS = 70  # in the marginals: up to here the double oracle is quickest, even if exact
 _SHORT = 10**6  # in a small game with payoffs below it, exact fractions are short and cheap
 _FINEST = Fraction(1, 10**11)  # the least relative gap that floats are asked for
@@ -53,8 +57,11 @@ def descend(
 ) -> Iterator[tuple[list[Strategy], Fraction]]:
     """Yield the pair of strategies and its gap after each turn, until the turns stall.
 
-    A moves first, against B's marginals at `start`. In a symmetric game only A moves, against their
-    own last strategy. Each player's regret is counted in their own one of `units`. The turns are
+    A moves first, against B's marginals at `start`, and the first pair comes once both have moved.
+    In a symmetric game only A moves, against their own last strategy.
+
+    `units` has the size of each player's ordinary payoffs. The turns minimise the sum of the
+    regrets, each divided by its unit, but the gap that is yielded is their plain sum. The turns are
     exact if `allowed_gap` is too small for floats, or if the game and its numbers are small.
     """
     marginals = _rounded_marginals(start)
@@ -68,13 +75,15 @@ def descend(
 
     latest, last_gap = {}, math.inf
     for turn, player in zip(range(_TURNS), cycle(game.players)):
-        model = _gap_game(game, player, marginals, units[player - 1] / units[player])
-        unit = units[player - 1] * game.denominator  # the opponent's, in that game's integers
+        opposing_unit = units[player - 1]  # in a symmetric game, this is A's own
+        model = _gap_game(game, player, marginals, opposing_unit / units[player])
+        unit = opposing_unit * game.denominator  # in the integers of `model`
         scale = unit * len(model.fields)
         memory = warm_start if is_small or turn >= _COLD_TURNS else None
         solver = AdditiveSolver(model, "auto", accuracy * unit, monitor, plan, memory, scale)
         candidates = solver.candidates()
-        if is_closed := not accuracy and last_gap < _FINEST:  # floats cannot tell what is left
+        needs_proof = not accuracy and last_gap < _FINEST  # floats cannot tell what is left
+        if needs_proof:
             candidates = (c for c in candidates if checker.check(model, c[A], c[B], accuracy).exact)
         optimal = next(candidates)[player]
         on_battlefields = Strategy((x[: len(game.model.fields)], p) for x, p in optimal)
@@ -86,15 +95,17 @@ def descend(
             checked = checker.check(game.model, pair[A], pair[B], allowed_gap)
             yield pair, checked.a.regret + checked.b.regret
             gap = to_float(checked.a.regret / units[A] + checked.b.regret / units[-1])
-            if gap >= _STALLED * last_gap and not is_closed:
+            if gap >= _STALLED * last_gap and not needs_proof:
                 return
             last_gap = gap
 
 
 def _rounded_marginals(point: LogitPoint) -> list[Tally]:
     """Round B's marginals at a point to whole weights: of each layer's amounts, then of totals."""
+    # The last tree is B's, and in it B takes the part of A.
     *layers, unspent = point.trees[-1].game.split(A, point.marginals[-1])
-    weights = (np.rint(2**40 * layer).astype(int).tolist() for layer in (*layers, unspent[::-1]))
+    totals = unspent[::-1]
+    weights = (np.rint(2**40 * layer).astype(int).tolist() for layer in (*layers, totals))
     return [tuple((x, weight) for x, weight in enumerate(layer) if weight) for layer in weights]
 
 

@@ -21,7 +21,10 @@ _ROUNDS = 8
 
 
 def undominated_amounts(game: PooledGame, tick: Tick) -> list[list[Array]]:
-    """List, for each player and layer, the amounts that stay in play, in rising order."""
+    """List, for each player and layer, the amounts that stay in play, in rising order.
+
+    Removal ends after 8 rounds, or after one that removes under 5% of the amounts.
+    """
     sides = game.model.sides
     kept = [[np.arange(len(table)) for table in tables] for tables in game.tables]
     for player, side in enumerate(sides):
@@ -44,14 +47,19 @@ def undominated_amounts(game: PooledGame, tick: Tick) -> list[list[Array]]:
 def _without_weakly_dominated(
     game: PooledGame, player: int, kept: list[list[Array]], tick: Tick
 ) -> list[Array]:
-    """Keep, on each layer of battlefields, the amounts that can beat both one less and nothing."""
+    """Keep, on each layer of battlefields, the amounts that can beat both one less and nothing.
+
+    To beat is to earn more against some amount that the opponent has `kept`. The amount 0 always
+    stays.
+    """
     *tables, of_totals = game.tables[player]
     savings = -np.diff(against(of_totals, kept[1 - player][-1]), axis=0)
     saving = savings.min() if savings.size else 0  # from obtaining one less
     left = []
     for table, amounts, opposing in zip(tables, kept[player], kept[1 - player], strict=False):
         tick()
-        net = against(table, opposing) - saving * np.arange(len(table), dtype=table.dtype)[:, None]
+        least_obtainment = saving * np.arange(len(table), dtype=table.dtype)
+        net = against(table, opposing) - least_obtainment[:, None]
         beats_one_less = (net[amounts] > net[amounts - 1]).any(axis=1)
         beats_nothing = (net[amounts] > net[0]).any(axis=1)
         left.append(amounts[(amounts == 0) | (beats_one_less & beats_nothing)])

@@ -1,11 +1,16 @@
-"""A game that is not zero-sum in floats, as one `FloatGame` for each player's payoffs.
+"""A game that is not zero-sum, in floats: one `FloatGame` for each player's payoffs.
 
-In a player's own `FloatGame` they take the part of A, so its tables are indexed [own amount,
-opponent's amount]. Their payoffs are shifted and scaled to lie in [−1, 0], which changes no best
-response, and a dominated amount has an infinite cost.
+A `FloatGame` has a *layer* for each group of identical battlefields, and a last one for the
+resources left unspent. A layer holds a payoff table and each player's cost by amount. In a player's
+own `FloatGame` they take the part of A, so its tables are indexed [own amount, opponent's amount].
 
-Huge penalties are first brought down to 1,000 times the ordinary payoffs. That
-seldom changes which allocations an equilibrium uses, and the later stages read the true tables.
+A *loss* is what an amount earns less than the best amount does, against one amount of the opponent.
+The tables hold minus the losses, scaled to lie in [−1, 0], which changes no best response. A
+dominated amount has an infinite cost.
+
+A *penalty* is a loss that is over 100,000 times the next smaller one. Each such jump is narrowed to
+a factor of 1,000. That seldom changes which allocations an equilibrium uses, and the later stages
+read the true tables.
 """
 
 from __future__ import annotations
@@ -60,14 +65,17 @@ def float_game(
         shape = x[-1] + 1, y[-1] + 1
         if k == len(losses) - 1:  # the last layer of a `FloatGame` counts what is left unspent
             x, y = budgets[0] - x, budgets[1] - y
-        loss = loss * factors[thresholds.searchsorted(loss, side="right")]
-        layers.append(_layer(game.counts[k], loss, x, y, shape))
+        levels = thresholds.searchsorted(loss, side="right")
+        layers.append(_layer(game.counts[k], loss * factors[levels], x, y, shape))
     unit /= Fraction(factors[0])
     return FloatGame(layers, budgets), unit, unit / _PENALTY ** len(thresholds)
 
 
 def _layer(count: int, loss: Floats, own: Array, opposing: Array, shape: tuple[int, int]) -> Layer:
-    """Make a layer from the losses between the listed amounts. All others get an infinite cost."""
+    """Make a layer of `count` battlefields from the losses between the listed amounts.
+
+    Every other amount below `shape` gets an infinite cost.
+    """
     own_cost, opposing_cost = (np.full(length, np.inf) for length in shape)
     own_cost[own] = opposing_cost[opposing] = 0.0
     if loss.shape[1] == 1:  # it does not depend on the opponent
@@ -88,4 +96,5 @@ def _penalty_levels(losses: list[Floats], negligible: float) -> tuple[Floats, Fl
     sizes = sizes[sizes > negligible]
     jumps = np.flatnonzero(sizes[1:] > _JUMP * sizes[:-1])
     excess = sizes[jumps + 1] / sizes[jumps] / _PENALTY
-    return sizes[jumps + 1], np.append(np.cumprod(excess[::-1])[::-1], 1.0)
+    excess_above = np.cumprod(excess[::-1])[::-1]  # of each jump and all higher ones together
+    return sizes[jumps + 1], np.append(excess_above, 1.0)

@@ -1,8 +1,9 @@
 """The Gibbs distribution, which plays each allocation in proportion to exp(Σ θ of its cells).
 
-A *cell* is an amount on a layer of identical battlefields, or an amount left unspent. The
-*marginals* say how often each cell is played, on average. They are found without listing
-allocations, by the sum-product algorithm on a tree (Kschischang, Frey and Loeliger, 2001).
+A *layer* is a group of identical battlefields. A *cell* is an amount on a layer, or an amount left
+unspent, and θ gives each cell a log-weight. The *marginals* say how often an allocation has each
+cell, on average. They are found without listing allocations, by the sum-product algorithm on a tree
+(Kschischang, Frey and Loeliger, 2001).
 
 Battlefields are joined in pairs, up to a root that holds them all. Identical ones are joined by
 halving, so a node may be both children of another.
@@ -95,7 +96,8 @@ class GibbsDistribution:
 
     def __init__(self, tree: SplitTree, theta: Floats) -> None:
         self._tree = tree
-        *logs, of_unspent = tree.game.split(A, np.where(tree.in_play, theta, _NEVER))
+        theta = np.where(tree.in_play, theta, _NEVER)
+        *logs, of_unspent = tree.game.split(A, theta)  # `logs` has each node's log-weight by total
         self._chances = []  # of each split of each join, given its total
         for _, left, right, splits in tree.joins:
             tree.tick()
@@ -121,7 +123,10 @@ class GibbsDistribution:
 
     @cached_property
     def _matrices(self) -> list[tuple[Floats, Floats, Floats]]:
-        """For each join: P(left | total), P(right | total), and the visits to (left, right)."""
+        """Three matrices for each join, in which left and right are the totals of the children.
+
+        They hold P(left | total), P(right | total), and how often the pair (left, right) occurs.
+        """
         found = []
         for (node, _, _, splits), chances in zip(self._tree.joins, self._chances, strict=True):
             self._tree.tick()
@@ -155,10 +160,11 @@ class GibbsDistribution:
             outside[left] += to_left.T @ outside[node] + joint @ inside[right]
             outside[right] += to_right.T @ outside[node] + joint.T @ inside[left]
 
-        def whole(node: int) -> Floats:
+        def covariance(node: int) -> Floats:
+            """Give the mean of f times the number of times that a node has each total."""
             return outside[node] + self._visits[node][:, None] * inside[node]
 
-        return np.concatenate([*map(whole, range(self._leaves)), whole(-1)[::-1]])
+        return np.concatenate([*map(covariance, range(self._leaves)), covariance(-1)[::-1]])
 
     def sample(self, count: int, noise: np.random.Generator) -> Array:
         """Draw `count` allocations, one in each row, with the amounts in the order of layers."""
@@ -170,7 +176,8 @@ class GibbsDistribution:
         ):
             amounts = np.hstack(held[node])
             ends = chances.cumsum()  # those of total s run from s to s + 1
-            drawn = ends.searchsorted(amounts + noise.uniform(1e-9, 1 - 1e-9, amounts.shape))
+            uniform = noise.uniform(1e-9, 1 - 1e-9, amounts.shape)
+            drawn = ends.searchsorted(amounts + uniform)
             held[left].append(splits.left[drawn])
             held[right].append(splits.right[drawn])
         return np.hstack([column for copies in held[: self._leaves] for column in copies])

@@ -1,6 +1,8 @@
 """The method of Lemke and Howson (1964) in integers, on allocations found as they are needed.
 
-It uses no float, so it is the rescue where payoffs differ by less than floats can tell.
+It uses no float, so it is the rescue where payoffs differ by less than floats can tell. Its pure
+strategies are *pooled* allocations, each of which is played in a random order on every group of
+identical battlefields.
 
 Each player moves along the edges of their best response polytope, which is {z ≥ 0 : no response of
 the opponent earns more than 1 against z}, with payoffs shifted to be positive. The path starts by
@@ -60,7 +62,7 @@ def lemke_howson(game: PooledGame, tick: Tick) -> Iterator[list[Strategy] | None
 
 
 class _Polytope:
-    """A vertex of one player's polytope: a support, and as many responses that earn exactly 1."""
+    """A vertex of one player's polytope: a support, and as many *tight* responses, which earn 1."""
 
     def __init__(self, game: PooledGame, player: int, tick: Tick) -> None:
         self._game, self._player, self._tick = game, player, tick
@@ -70,9 +72,8 @@ class _Polytope:
         self._support: list[_Label] = []
         self._weights = np.zeros(0, object)  # of the support, up to scale
         self._tight: list[int] = []  # places in `_responses`
-        self._earned = np.zeros(
-            (1, 0), object
-        )  # by each response, against each allocation of the support
+        # What each response earns against each allocation of the support.
+        self._earned = np.zeros((1, 0), object)
 
     def strategy(self) -> Strategy:
         """Scale the vertex to a mixed strategy."""
@@ -89,6 +90,7 @@ class _Polytope:
             values = np.concatenate([weights, scale - self._earned.dot(weights)])
             falls = np.concatenate([-rates, self._earned.dot(rates)])
             first = self._ratio_test(values, falls)
+            # The step length is values[first] / falls[first]. Its denominator is multiplied out.
             self._weights = weights * falls[first] + rates * values[first]
             has_moved = values[first] > 0
             if not has_moved or not self._adds_violated_response(scale * falls[first]):
@@ -122,9 +124,8 @@ class _Polytope:
 
         On it, what the tight responses earn from the basic allocations changes at the given rates.
         """
-        solved, scale = solve_square(
-            self._basis(), np.column_stack([np.ones_like(changes), changes])
-        )
+        right_sides = np.column_stack([np.ones_like(changes), changes])
+        solved, scale = solve_square(self._basis(), right_sides)
         return solved[:, 0], solved[:, 1], scale
 
     def _basis(self) -> Array:
@@ -142,12 +143,10 @@ class _Polytope:
             return tied[0]
         weights = len(self._support)
         by_weight = np.vstack([np.eye(weights, dtype=int), -self._earned])  # each value's slope
-        through_weights, scale = solve_square(
-            self._basis().T, by_weight[tied, : len(self._tight)].T
-        )
-        multiples = np.zeros(
-            (len(self._responses), len(values)), object
-        )  # of each ε, in each value
+        by_basic_weight = by_weight[tied, : len(self._tight)]
+        through_weights, scale = solve_square(self._basis().T, by_basic_weight.T)
+        # The multiple of each response's ε in each tied value, times `scale`.
+        multiples = np.zeros((len(self._responses), len(values)), object)
         multiples[np.ix_(self._tight, tied)] = through_weights
         for place in tied:
             if place >= weights:
@@ -172,10 +171,8 @@ class _Polytope:
 
     def _payoffs(self, responses: list[_Label], support: list[_Label]) -> Array:
         """Give the opponent's shifted payoffs, for each response against each of `support`."""
-        return (
-            self._game.payoffs(1 - self._player, _allocations(responses), _allocations(support))
-            + self._shift
-        )
+        rows, columns = _allocations(responses), _allocations(support)
+        return self._game.payoffs(1 - self._player, rows, columns) + self._shift
 
 
 def _allocations(labels: list[_Label]) -> Array:

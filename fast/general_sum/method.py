@@ -1,11 +1,20 @@
 """One equilibrium of an additive game, zero-sum or not, without a list of its allocations.
 
-1. Remove dominated amounts (`dominance`), and follow the path of logit equilibria from a prior
+A game is *additive* if its payoffs add over the battlefields. The *gap* of a pair of strategies is
+the sum of the two regrets. In a *logit equilibrium* each allocation is played in proportion to a
+prior weight times exp(precision × its payoff).
+
+Dominated amounts are removed first (`dominance`). Then each of up to eight rounds does this:
+
+1. Follow the path of logit equilibria from a new prior, for a limited number of steps
    (`continuation`). It nears a Nash equilibrium as its precision grows (Turocy, 2005).
 2. At a precision of 1,000, and each time it has grown fivefold, let the players take turns to
    minimise the gap from there (`descent`).
-3. If the path is long or lost, pivot in integers for a while (`lemke_howson`). Then start again
-   from another prior, with more steps for both.
+3. When the path ends, for whatever reason, make a limited number of exact pivots (`lemke_howson`),
+   from where the last round left them.
+
+The caller ends this at the first pair that the checker accepts. Each round has more steps and
+pivots than the last.
 
 The priors are scattered a little, since the path of a symmetric one forks in a symmetric game. They
 are seeded, and no choice looks at the clock, so the same game gives the same equilibrium.
@@ -41,7 +50,7 @@ _FIRST_STEPS, _FIRST_PIVOTS = 200, 500  # in the first round
 _GROWTH = 1.6  # how many times more of both the next round has
 _DEVIATIONS = 0.3, 0.05, 1.0  # of a prior's log-weights, round after round
 _FIRST_DESCENT, _LAST_PRECISION = 1e3, 1e9
-_DRAWS = 200  # that stand for a logit equilibrium after a stop
+_DRAWS = 200  # allocations that stand for a logit equilibrium, if the work is cut short
 
 
 class LogitTracing:
@@ -74,7 +83,12 @@ class LogitTracing:
             yield pair
 
     def latest(self) -> list[Strategy]:
-        """Give the pair with the least gap so far, after a stop."""
+        """Give the most promising pair so far, when a time limit or Ctrl-C has ended the work.
+
+        It comes from the point with the least gap. If that is a logit equilibrium, which plays too
+        many allocations to list, the pair is a sample of it, and may have a larger gap than was
+        reported.
+        """
         return self._latest()
 
     def _rounds(self) -> Iterator[list[Strategy]]:
@@ -84,17 +98,19 @@ class LogitTracing:
         self._game = game = PooledGame(self._model, tick, self._symmetric)
         amounts = undominated_amounts(game, tick)
         floats = [float_game(game, player, amounts, tick) for player in game.players]
-        payoffs, self._units, ordinary = zip(*floats, strict=True)
+        # By player: the game in floats, what 1 is worth there, and the size of ordinary payoffs.
+        payoffs, self._float_units, ordinary_sizes = zip(*floats, strict=True)
         trees = [SplitTree(each, tick) for each in payoffs]
         pivots = lemke_howson(game, tick)
         for number in range(ROUNDS):
-            effort, deviation = _GROWTH**number, _DEVIATIONS[number % len(_DEVIATIONS)]
+            effort = _GROWTH**number
+            deviation = _DEVIATIONS[number % len(_DEVIATIONS)]
             cells = sum(len(tree.in_play) for tree in trees)
             prior = np.random.default_rng(number).normal(0, deviation, cells)
             path = islice(logit_path(trees, prior), round(_FIRST_STEPS * effort))
             for point in self._starting_points(path):
                 tick("descent")
-                for pair, gap in descend(game, ordinary, point, self._allowed_gap, tick):
+                for pair, gap in descend(game, ordinary_sizes, point, self._allowed_gap, tick):
                     self._note(gap, pair.copy)
                     if gap <= self._allowed_gap:
                         yield pair
@@ -102,13 +118,14 @@ class LogitTracing:
             yield from filter(None, islice(pivots, round(_FIRST_PIVOTS * effort)))
 
     def _starting_points(self, path: Iterator[LogitPoint]) -> Iterator[LogitPoint]:
-        """Go along a path, and yield the points that are worth a descent."""
+        """Go along a path, and yield a point at precision 1,000 and after each fivefold growth."""
         goal = _FIRST_DESCENT
         self._monitor.tick("logit")
         for point in path:
-            regrets = zip(point.regrets(), self._units, strict=True)
-            total = sum(Fraction(regret) * unit for regret, unit in regrets)
-            self._note(Fraction(2 * total, len(self._units)), partial(self._drawn, point))
+            regrets = zip(point.regrets(), self._float_units, strict=True)
+            true_regrets = [Fraction(regret) * unit for regret, unit in regrets]
+            gap = true_regrets[A] + true_regrets[-1]  # a symmetric game lists one player for both
+            self._note(gap, partial(self._drawn, point))
             if point.precision >= goal:
                 yield point
                 goal = 5 * point.precision
@@ -123,11 +140,12 @@ class LogitTracing:
         self._monitor.tick(gap=self._least_gap)
 
     def _first_allocations(self) -> list[Strategy]:
-        """Give a legal pair of pure strategies, for a stop before the path has begun."""
+        """Give a legal pair of pure strategies, which serves until the path has begun."""
         return [Strategy({self._model.first_allocation(player): 1}) for player in (A, B)]
 
     def _drawn(self, point: LogitPoint) -> list[Strategy]:
         """Give a pair of strategies that play a sample of the point's allocations."""
         noise = np.random.default_rng(0)
         draws = [strategy.sample(_DRAWS, noise) for strategy in point.strategies]
-        return [self._game.strategy(draws[player], [1] * _DRAWS) for player in (A, -1)]
+        of_a, of_b = draws[A], draws[-1]  # a symmetric game lists one player for both
+        return [self._game.strategy(rows, [1] * _DRAWS) for rows in (of_a, of_b)]

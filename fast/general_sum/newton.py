@@ -1,8 +1,9 @@
 """The equations of the logit equilibrium, and Newton's method for them.
 
-A *cell* is an amount on a battlefield. Each player plays an allocation in proportion to exp(Σ θ of
-its cells), which gives them marginals u(θ). With G for the matrix of what a player's cells earn
-against the opponent's, and λ for the *precision*, a logit equilibrium solves
+A *cell* is an amount on a *layer*, which is a group of identical battlefields. Each player plays an
+allocation in proportion to exp(Σ θ of its cells). Their *marginals* u(θ) then say how often each
+cell is played. With G for the matrix of what a player's cells earn against the opponent's, and λ
+for the *precision*, a logit equilibrium (McKelvey and Palfrey, 1995) solves
 
     θ_A = prior_A + λ·G_A·u_B(θ_B),        θ_B = prior_B + λ·G_B·u_A(θ_A).
 
@@ -14,7 +15,8 @@ One player's δ is eliminated. Cells that are hardly played move no marginals, s
 that is left has only the *active* cells of the other player, who is the one with fewer.
 
 Every list here has an entry for each player, so the opponent of player p is entry p − 1. For a
-symmetric equilibrium there is a single player, who is their own opponent.
+symmetric equilibrium there is a single player, who is their own opponent. A player's `SplitTree`
+holds their payoffs as a `game` in which they take the part of A, and their opponent that of B.
 """
 
 from __future__ import annotations
@@ -33,7 +35,7 @@ from fast.general_sum.gibbs import GibbsDistribution, SplitTree
 
 _ACTIVE = 1e-6  # a marginal times the precision, above which a cell is active
 _COLUMNS = 128  # of the system, that are worked out at once
-_THREAD_FROM = 1_500  # unknowns: a smaller system is factorised before anyone could stop it
+_THREAD_FROM = 1_500  # unknowns: a smaller system is factorised too quickly to need interrupting
 
 
 class Direction(NamedTuple):
@@ -153,12 +155,15 @@ class LogitJacobian:
 
 
 def _factorised(system: Floats, tick: Tick) -> Any:
-    """Give LAPACK's LU factors and row swaps. It cannot tick, so a large system gets a thread."""
+    """Give LAPACK's LU factors and row swaps.
+
+    A large system is factorised in a thread, so that `tick` can end the wait at a time limit.
+    """
     if len(system) < _THREAD_FROM:
         return lapack.dgetrf(system, overwrite_a=True)[:2]
     worker = ThreadPoolExecutor(1)
     running = worker.submit(lapack.dgetrf, system, overwrite_a=True)
-    worker.shutdown(wait=False)  # so that a stop does not wait for the factors
+    worker.shutdown(wait=False)  # so that an exception from `tick` does not wait for the factors
     while wait([running], timeout=0.1).not_done:
         tick()
     return running.result()[:2]

@@ -1,7 +1,8 @@
 """Both players' payoffs in an additive game, as integer tables with identical battlefields pooled.
 
-A *layer* is a group of identical battlefields. One more layer, the last, stands for the total that
-a player obtains, and holds the obtainment cost.
+A game is *additive* if its payoffs add over the battlefields. A *layer* is a group of identical
+battlefields. One more layer, the last, stands for the total that a player obtains, and holds the
+obtainment cost. To *shuffle* is to put the amounts of each layer in a random order.
 
 Some equilibrium treats identical battlefields alike, since a best response to such a strategy stays
 one when it is shuffled. So a *pooled allocation* stands for all shuffles of an allocation. It lists
@@ -37,7 +38,10 @@ class PooledGame:
     """The exact payoffs of an additive model, layer by layer.
 
     `tables[player][layer]` is indexed [own amount, opponent's amount], and holds the player's
-    payoffs times `denominator`. A table that does not depend on the opponent has a single column.
+    payoffs times `denominator`. For a player who spends all, they are shifted so that each
+    allocation's payoff changes by one constant. A table that does not depend on the opponent has a
+    single column.
+
     `groups` lists the battlefields of each layer, `counts` how many each layer has, and `positions`
     where each layer lies in a pooled allocation. If `symmetric` is true, the players have the same
     payoffs and are to get the same strategy, so that `players` holds only A.
@@ -53,7 +57,9 @@ class PooledGame:
 
         fields = [model.fields[group[0]] for group in self.groups]
         pairs = sum(math.prod(field.valuation.shape) for field in fields)
-        what = "pairs of amounts on different battlefields, in a game that is not zero-sum"
+        what = (
+            "pairs of amounts, summed over the kinds of battlefield, in a game that is not zero-sum"
+        )
         limits.require_within(pairs, limits.TABLE_CELLS, what, SMALLER_GAME)
 
         winnings = [(f.weights[p], f.valued_by(p)) for f in fields for p in (A, B)]
@@ -65,6 +71,7 @@ class PooledGame:
         numerators = cache(lambda table: table.numerators.astype(integer).reshape(len(table), -1))
 
         def scaled(table: Table, factor: Fraction | int) -> Array:
+            """Give `factor` times a table, as integers over the common denominator."""
             tick()
             return np.asarray(numerators(table) * (factor * self.denominator // table.denominator))
 
@@ -73,16 +80,19 @@ class PooledGame:
             tables = []
             for field in fields:
                 won = scaled(field.valued_by(player), field.weights[player])
-                tables.append((won if player == A else -won.T) - scaled(field.costs[player], 1))
+                if player == B:  # a valuation is indexed [A's amount, B's], and B loses it
+                    won = -won.T
+                tables.append(won - scaled(field.costs[player], 1))
             if side.spend_all:
                 tables = _without_common_price(tables)
             self.tables.append([*tables, scaled(side.obtainment, -1)])
 
     def losses(self, player: int, amounts: list[list[Array]], tick: Tick) -> list[Array]:
-        """Give, for each layer, what each own amount earns less than the best of them does.
+        """Give, for each layer, how much less each own amount earns than the best own amount.
 
         `amounts[player][layer]` selects the rows, and the opponent's amounts select the columns.
-        Such a shift of each column changes no best response, and removes fees that are unavoidable.
+        The best is taken column by column. That changes no best response, and removes fees that are
+        unavoidable.
         """
         losses = []
         layers = zip(self.tables[player], amounts[player], amounts[1 - player], strict=True)
@@ -99,7 +109,8 @@ class PooledGame:
 
     def strategy(self, pooled: Array, weights: Iterable[int]) -> Strategy:
         """Make the strategy that plays pooled allocations in proportion to the weights."""
-        allocations = pooled[:, np.concatenate(self.groups).argsort()]
+        column_of_battlefield = np.concatenate(self.groups).argsort()
+        allocations = pooled[:, column_of_battlefield]
         drawn = Strategy.from_weights(zip(allocations.tolist(), weights, strict=True))
         return shuffled(drawn, self.groups)
 
@@ -129,9 +140,11 @@ def against(table: Array, opposing: Array) -> Array:
 
 
 def _without_common_price(tables: list[Array]) -> list[Array]:
-    """Remove a price that every resource has, which a player who spends all cannot avoid.
+    """Remove from the tables the part of a resource's price that is the same wherever it is placed.
 
-    Floats would otherwise lose the digits of the other payoffs to a huge price.
+    If every further resource lowers the payoff against the amount 0, or every one raises it, then
+    the smallest such step is taken off each resource. A player who spends all pays it in any case,
+    and floats would otherwise lose the digits of the other payoffs to a huge price.
     """
     steps = np.concatenate([np.diff(table[:, 0]) for table in tables])
     if not len(steps) or steps.min() <= 0 <= steps.max():

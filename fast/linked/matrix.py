@@ -1,8 +1,16 @@
-"""The winnings of a game with linked costs or rules, between its listed allocations.
+"""The winnings of a game with linked costs or rules, between its listed allocations, in floats.
 
-The winnings Σ w·v(a_i, b_i) add over the battlefields, so against a mixed strategy they need only
-its marginals. The winnings of all of a player's allocations then take one pass over them, and no
-pair of allocations outside the restricted game is ever formed.
+A cost or a rule is *linked* if it reads a player's own allocation as a whole, as max(x) does. A
+*class* is an allocation up to the order of its amounts on identical battlefields. It is played in a
+random order there, and is named by its row in the player's `allocations`.
+
+A's *winnings* are Σ weight·valuation(a_i, b_i), and B's are their negative. They add over the
+battlefields, so against a mixed strategy they need only its marginals. The winnings of all of a
+player's classes then take one pass, and no matrix of all pairs is ever formed.
+
+Winnings are given less a constant, and divided by `unit`, the size of the game's ordinary payoffs.
+Each battlefield's part is clipped at ±1e12, so huge parts of opposite signs may wrongly cancel.
+These floats only propose strategies, which are then checked in exact arithmetic.
 """
 
 from __future__ import annotations
@@ -20,10 +28,10 @@ _STEEPEST = 1e12  # times the game's scale: a greater valuation is as good as in
 
 
 class LinkedMatrix(ScoreMatrix):
-    """A `ScoreMatrix` whose score is the sum of the weighted valuations.
+    """The payoff matrix without costs, whose entries are computed on demand.
 
-    A class of allocations is played in a random order on each group of identical battlefields, so
-    each of its amounts there meets each of the opponent's with the same chance.
+    The base class lists each player's classes as `allocations`, and the `groups` of identical
+    battlefields. Within a group, each of A's amounts meets each of B's with the same chance.
     """
 
     def __init__(self, model: Model) -> None:
@@ -34,6 +42,7 @@ class LinkedMatrix(ScoreMatrix):
         """Say whether a model has the same legal allocations and winnings, whatever its costs."""
 
         def without_costs(model: Model) -> list[object]:
+            """List all that decides a model's legal allocations and winnings."""
             fields = ((f.valuation, f.weight, f.minimums) for f in model.fields)
             return [*fields, *((side.budget, side.spend_all, side.rule) for side in model.sides)]
 
@@ -51,27 +60,33 @@ class LinkedMatrix(ScoreMatrix):
         return winnings
 
     def expected(self, player: int, against: Array, probabilities: Floats, tick: Tick) -> Floats:
-        """Compute the expected winnings of each class of the player against a mix of classes."""
+        """Compute the expected winnings of each class of the player.
+
+        The opponent plays the classes `against`, with the given `probabilities`.
+        """
         own, others = self.allocations[player], self.allocations[1 - player][against]
         expected = np.zeros(len(own))
         for group, valuation in zip(self.groups, self._valuations, strict=True):
             by_opponents_amount = valuation.T if player == A else -valuation
-            by_own_amount = probabilities @ by_opponents_amount[others[:, group]].sum(axis=1)
+            by_opponents_class = by_opponents_amount[others[:, group]].sum(axis=1)
+            by_own_amount = probabilities @ by_opponents_class
             for place in group:
                 expected += by_own_amount.take(own[:, place])
         return expected
 
     def seconds_to_check(self, player: int, classes: Array) -> float:
-        """Return 0, since no strategy takes the checker longer than any other."""
+        """Estimate the checker's extra time for a strategy on these classes, which here is none."""
         return 0.0
 
     def _share(self, field: Field, copies: int) -> Floats:
-        """Convert weight · valuation / copies to multiples of the unit, less a constant.
+        """Give weight · valuation / copies in multiples of the unit, less a constant.
 
-        The constant is the valuation of a tie at the minimums, so a large one costs no precision.
+        That is what one pair of amounts adds to the winnings, in a group of `copies` battlefields.
+        The constant is the valuation at the least amounts, so a large one costs no precision.
         """
         if not field.weight:
             return np.zeros(field.valuation.shape)
         unit: Fraction = self.unit * copies / abs(field.weight)
-        cells = field.valuation.floats(field.valuation[0, 0], unit).clip(-_STEEPEST, _STEEPEST)
+        cells = field.valuation.floats(origin=field.valuation[0, 0], unit=unit)
+        cells = cells.clip(-_STEEPEST, _STEEPEST)
         return cells if field.weight > 0 else -cells

@@ -1,8 +1,13 @@
 """A zero-sum game with linked costs or rules is solved by the double oracle.
 
-A cost of the player's own allocation is one number per allocation, and a rule only shortens the
-list of them. So the loop is that of a game with a score, and only its matrix differs: a best
-response is one pass over the player's own allocations, against the opponent's marginals.
+A cost or a rule is *linked* if it reads a player's own allocation as a whole, as max(x) does. The
+*double oracle* solves a restricted game on a few allocations, adds each player's better responses
+to its equilibrium, and repeats until there are none.
+
+A linked cost is one number per allocation, and a rule only shortens the list of them. So the loop
+is that of `ScoreSolver`, which lists the allocations of games whose winnings do not add over the
+battlefields. Here they do add, so a best response is one pass over the player's own allocations,
+against the opponent's marginals.
 
 Source: McMahan, Gordon and Blum, "Planning in the presence of cost functions controlled by an
 adversary", ICML 2003.
@@ -25,7 +30,7 @@ _GROWTH = 0.04  # further ones, as a share of those known: more only swell the r
 
 
 class LinkedSolver(ScoreSolver):
-    """A `Proposer` for an opposed model that has no score, but a linked cost or a rule."""
+    """The solver for a zero-sum game whose winnings add, but which has a linked cost or a rule."""
 
     method = "linked"
     matrix_type = LinkedMatrix
@@ -39,10 +44,12 @@ class LinkedSolver(ScoreSolver):
                 require_affordable(model, player, count_classes(model, player, groups), opponents=0)
 
     def _choose(self, player: int, better: Array, earned: Floats) -> Array:
-        """Choose, for each battlefield and amount, the best response that places that amount there.
+        """Choose which better responses join the restricted game.
 
-        The very best responses are much alike. These differ, and so they let the restricted game
-        move every marginal.
+        `better` has their rows in the player's list of allocations, and `earned` their payoffs. The
+        very best are much alike. So for each battlefield and amount, only the best that places that
+        amount there is a candidate, which lets the restricted game move every marginal. The best
+        candidates are returned.
         """
         chosen = []
         for column in self._matrix.allocations[player].T:
@@ -54,4 +61,5 @@ class LinkedSolver(ScoreSolver):
             chosen.append(winners[first])
         varied = np.unique(np.concatenate(chosen))
         wanted = _LEAST_RESPONSES + int(_GROWTH * len(self._restricted.strategies[player]))
-        return better[varied[np.argsort(-earned[varied], kind="stable")[:wanted]]]
+        best_first = varied[np.argsort(-earned[varied], kind="stable")]
+        return better[best_first[:wanted]]

@@ -163,7 +163,7 @@ def squared_parameter(data):
 @pytest.mark.parametrize(
     ("tamper", "said"),
     [
-        (moved_breakpoint, "piece 3: its ends do not join"),
+        (moved_breakpoint, "piece 3: mixing its ends gives no equilibrium"),
         (lambda data: data["pieces"][0].update(to="1/11"), "piece 1: at fee = 1/11"),
         (lambda data: data["pieces"].pop(2), "'missing' is not what the pieces give: 1/4 to 1/2"),
         (lambda data: data["pieces"].pop(0), "0 to 1/12"),
