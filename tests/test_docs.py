@@ -97,6 +97,29 @@ def test_every_command_is_in_the_manual():
     assert [name for name in COMMANDS if f"| `{name}` |" not in text] == []
 
 
+def test_the_map_lists_the_folders_that_there_are():
+    text = (DOCS / "contributing.md").read_text(encoding="utf-8")
+    for package in ("fast", "blotto"):
+        lines = re.search(rf"^{package}/.*\n((?:  .*\n)+)", text, re.MULTILINE)[1]
+        folders = {path.parent.name for path in (ROOT / package).glob("*/__init__.py")}
+        assert set(re.findall(r"^  (\w+)/", lines, re.MULTILINE)) == folders
+    for name, path in re.findall(r"(?:`(\w+)` in )?`([a-z_/]+\.(?:py|toml))`", text):
+        assert name in (ROOT / path).read_text(encoding="utf-8")
+
+
+def test_the_example_of_the_model_page():
+    game = blotto.Game(
+        1, blotto.Player(1, obtainment_cost="x / 2"), blotto.Player(1, obtainment_cost="x")
+    )
+    text = (DOCS / "model.md").read_text(encoding="utf-8").replace("−", "-")
+    for a in (0, 1):
+        cells = ["{}, {}".format(*game.payoffs((a,), (b,))) for b in (0, 1)]
+        assert f"| A places {a} | {cells[0]} | {cells[1]} |" in text
+    ranges = fast.bounds(game, exact=True)
+    assert f"equilibrium: here {ranges.value.lower}." in " ".join(text.split())
+    assert f"from {ranges.a.payoff.min} to {ranges.a.payoff.max}" in " ".join(text.split())
+
+
 def test_every_public_name_reaches_the_api_reference():
     """Sphinx leaves out a name that has no docstring."""
     text = (DOCS / "api.md").read_text(encoding="utf-8")
