@@ -1,8 +1,11 @@
 """Reduce a mixture's support, and keep its marginals.
 
-A *cell* is a battlefield and an amount. By Carathéodory's theorem, a mixture needs no more
-allocations than it uses cells. While the allocations' marginals are linearly dependent, shift
-chance along a dependency until one of them has none, as in a pivot of the simplex method.
+A `Mix` is a mixture: rows of allocations, and their chances. A *cell* is an amount on a group of
+identical battlefields, and its *marginal* is how often an allocation has it, on average.
+
+By Carathéodory's theorem, a mixture needs no more allocations than it uses cells. While the
+allocations' marginals are linearly dependent, shift chance along a dependency until one of them has
+none, as in a pivot of the simplex method.
 
 Where there are very many allocations, the same is done to random bundles of them, which leaves a
 quarter in each round.
@@ -51,7 +54,8 @@ def reduce_support_roughly(
     cells = game.cells(player, mix.allocations)
     is_used = np.bincount(cells.ravel()) > 0
     size = int(is_used.sum())
-    cells = (is_used.cumsum() - 1)[cells]  # numbered among the used ones
+    number_among_used = is_used.cumsum() - 1
+    cells = number_among_used[cells]
     if len(mix.chances) <= spare * size or size > _MOST_CELLS:
         return mix
     support, chances = np.arange(len(mix.chances)), mix.chances

@@ -1,8 +1,9 @@
 """Approximate the flow of maximum entropy that has given marginals.
 
 A *cell* is a battlefield and an amount, and its marginal is the chance of that amount there. A
-*flow* is a mixed strategy written as a chance for each arc of the layered graph, whose paths are
-the allocations.
+*flow* is a mixed strategy written as a chance for each arc of a graph whose paths are the
+allocations. A node counts the resources used so far, and an arc places an amount on the next
+battlefield.
 
 The flow of maximum entropy plays each allocation in proportion to the product of the weights of its
 cells. Iterative proportional fitting finds the weights: each round multiplies a weight by the
@@ -35,7 +36,8 @@ def maximum_entropy_flow(graph: Graph, wanted: Floats, rounds: int, monitor: Mon
         monitor.tick()
         flow = _product_flow(graph, weights)
         present = graph.marginals(flow, len(wanted))[is_constrained]
-        log_error = np.log(wanted[is_constrained] / (present + 1e-300)).clip(-2, 2)
+        ratios = wanted[is_constrained] / (present + 1e-300)
+        log_error = np.log(ratios).clip(-2, 2)
         log_step = _MOMENTUM * log_step + _STEP_LENGTH * log_error
         weights[is_constrained] *= np.exp(log_step)
     return flow

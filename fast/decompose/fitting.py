@@ -1,8 +1,8 @@
 """Fit a mixture to given marginals, from a flow whose marginals are near them.
 
 A *cell* is a battlefield and an amount, and its marginal is the chance of that amount there. A
-*flow* is a mixed strategy written as a chance for each arc of the layered graph, whose paths are
-the allocations.
+*flow* is a mixed strategy written as a chance for each arc of a graph whose paths are the
+allocations. A `Mix` is a mixture: rows of allocations, and their chances.
 
 1. Draw a few paths of the flow through each cell. With importance weights w, they have roughly the
    flow's marginals.
@@ -53,7 +53,11 @@ class Goal(NamedTuple):
 def fit_mixture(
     game: FloatGame, player: int, goal: Goal, graph: Graph, flow: Floats, monitor: Monitor
 ) -> Mix | None:
-    """Find a mixture that meets the goal, starting from paths of the flow, or else return None."""
+    """Find a mixture that meets the goal, starting from paths of the flow, or else return None.
+
+    The goal is met when the marginals fit, or when the mixture earns `goal.enough` against the
+    opponent's best response.
+    """
     fit = _Calibration(game, player, goal.marginals)
     fit.add(draw_paths(graph, flow), factor=1.0)
     # This is false if any marginal is infinite, but the flow is then only an approximation anyway.
@@ -148,8 +152,10 @@ class _Calibration:
         residual = self._residual(self._factors)
         is_active = self._factors > 0
         uses = self._uses[is_active]
-        hessian = (uses.T @ (uses * self._weights[is_active, None])).toarray(order="F")
-        damping = np.clip(np.sqrt(residual @ (residual / self.wanted)), 1e-11, 1e-3)
+        weighted_uses = uses * self._weights[is_active, None]
+        hessian = (uses.T @ weighted_uses).toarray(order="F")
+        relative_error = np.sqrt(residual @ (residual / self.wanted))
+        damping = np.clip(relative_error, 1e-11, 1e-3)
         hessian[np.diag_indices(len(residual))] += damping * self.wanted
         # Damping makes the Hessian positive definite. Should rounding undo that, LAPACK returns the
         # residual itself, which is still a direction of descent.

@@ -1,9 +1,10 @@
 """Find a mixture of legal allocations that has given marginals, or prove that there is none.
 
-The linear program of `packing` proposes one of two things. One is the mixture. The other is its
-dual: points for each *cell*, which is a battlefield and an amount, such that the marginals average
-more points than any legal allocation gets. That is the separating hyperplane of Farkas's lemma, and
-the exact checker confirms it.
+A *cell* is a battlefield and an amount, and its *marginal* is the chance of that amount there. A
+`Packing` is the linear program that gives allocations as much total chance, or *mass*, as fits
+under the marginals. At a mass of 1 it proposes the mixture. Otherwise its dual prices give points
+for each cell, such that the marginals average more points than any legal allocation gets. That is
+the separating hyperplane of Farkas's lemma, and the exact checker confirms it.
 
 Marginals do not fix the chances of the total that is placed. So the mixture is one of least
 obtainment cost: if any mixture with these marginals is an equilibrium strategy, that one is.
@@ -82,8 +83,8 @@ def realise(
 ) -> Strategy | Unrealisable:
     """Find the mixture of least obtainment cost that has the marginals, or prove that none has.
 
-    The model must be additive. `marginals` has a row of chances for each battlefield, indexed by
-    amount, and perhaps one more for the resources left unspent. Each row sums to 1.
+    Payoffs must add over the battlefields. `marginals` has a row of chances for each battlefield,
+    indexed by amount, and perhaps one more for the resources left unspent. Each row sums to 1.
 
     `radii` says how far each chance may be off, by default 1e-6 where it is above 0. A proof counts
     only if it refutes all marginals within those radii. Without one, the result is the mixture of
@@ -133,7 +134,7 @@ def _limits(model: Model, player: int, marginals: Rows) -> list[Floats]:
 
 
 def _cheapest(packing: Packing, side: Side, monitor: Monitor) -> Mix:
-    """Among the mixtures that are as full as the packing's, find one of least obtainment cost.
+    """Among the mixtures that have the packing's mass, find one of least obtainment cost.
 
     Beside a huge penalty, floats cannot tell small costs apart. So costs are cut off at a ceiling,
     which is lowered for as long as the mixture pays nothing near it.
@@ -195,6 +196,7 @@ def _most_points(model: Model, player: int, points: Rows) -> Fraction:
     side, n = model.sides[player], len(model.fields)
 
     def table(row: Sequence[Fraction], amounts: range) -> Table:
+        """Tabulate a row's points at the given amounts, with 0 past its end."""
         return Table.of([row[x] if x < len(row) else 0 for x in amounts])
 
     rows = zip(points, model.caps(player), strict=False)

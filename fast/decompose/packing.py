@@ -1,7 +1,8 @@
 """Find a mixture of allocations that has given marginals, by column generation.
 
-A *cell* is an amount on a battlefield, or on any of a *layer* of identical battlefields. With z_j
-for the chance of allocation j, this is the fractional packing problem
+A *layer* is a group of identical battlefields, and a *cell* is an amount on a layer. A cell's
+*marginal* is how many of the layer's battlefields get that amount, on average. With z_j for the
+chance of allocation j, this is the fractional packing problem
 
     maximise Σ z_j   subject to   Σ z_j·(how often allocation j uses a cell) ≤ the cell's marginal
 
@@ -40,7 +41,8 @@ def pack(
     """
     is_open = np.array([np.count_nonzero(marginal) != 1 for marginal in marginals])
     is_open[[0, -1]] = True  # the search needs two layers
-    fixed_amounts = np.repeat(~is_open * [marginal.argmax() for marginal in marginals], counts)
+    likeliest = [marginal.argmax() for marginal in marginals]
+    fixed_amounts = np.repeat(~is_open * likeliest, counts)  # 0 on the open layers
     budget -= int(fixed_amounts.sum())
     if budget < 0:
         return None
@@ -86,7 +88,8 @@ class Packing:
         if new:
             self._columns.update(new)
             added = np.array(list(new.values()))
-            rows = self._row_of_cell[added + self._starts[:-1].repeat(self._counts)]
+            cells = added + self._starts[:-1].repeat(self._counts)
+            rows = self._row_of_cell[cells]  # −1 for a cell that has no limit
             in_cells = (rows >= 0).nonzero()[0], rows[rows >= 0], 1.0
             in_mass = np.arange(len(new))[:, None], self._mass_row, 1.0
             gains = self._objective[added[:, -1]]

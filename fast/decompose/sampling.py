@@ -1,8 +1,9 @@
 """Draw allocations at random from a flow, or evenly from a long mixture.
 
 A *cell* is a battlefield and an amount, and its marginal is the chance of that amount there. A
-*flow* is a mixed strategy written as a chance for each arc of the layered graph, whose paths are
-the allocations.
+*flow* is a mixed strategy written as a chance for each arc of a graph whose paths are the
+allocations. An arc goes from its *tail* to its *head*, and each *step* of a path places an amount
+on one battlefield. A `Mix` is a mixture: rows of allocations, and their chances.
 """
 
 from __future__ import annotations
@@ -65,6 +66,7 @@ def _arc_sampler(
     starts = np.append(0, stops[:-1])
 
     def draw(wanted: Array) -> Array:
+        """Draw one arc from each of the `wanted` groups."""
         first, last = starts.take(wanted, mode="clip"), stops.take(wanted, mode="clip") - 1
         points = ends[last] - random.random(len(wanted))
         return np.asarray(order[ends.searchsorted(points).clip(first, last)])

@@ -1,12 +1,12 @@
-"""First columns for the linear program of `packing`, drawn from flows on the layered graph.
+"""First allocations for the column generation that finds a mixture with given marginals.
 
 A *cell* is a battlefield and an amount, and its marginal is the chance of that amount there. A
-*flow* is a mixed strategy written as a chance for each arc of the layered graph, whose paths are
-the allocations.
+*flow* is a mixed strategy written as a chance for each arc of a graph whose paths are the
+allocations. An allocation's last amount is what it leaves unspent.
 
-From nothing, column generation needs very many rounds once the marginals are spread over hundreds
-of cells. Paths drawn from a flow that has about those marginals are nearly all that it needs. These
-allocations only save time: the program finds the same optimum without them.
+From nothing, column generation (see `packing`) needs very many rounds once the marginals are spread
+over hundreds of cells. Paths drawn from a flow that has about those marginals are nearly all that
+it needs. They only save time, so none are returned if the graph is too big or has no path.
 """
 
 from __future__ import annotations
@@ -38,14 +38,15 @@ def typical_allocations(limits: Sequence[Floats], budget: int, monitor: Monitor)
         graph = _graph(limits, budget)
     except Unsolved:
         return _NONE
-    return draw_paths(graph, maximum_entropy_flow(graph, np.concatenate(limits), 16, monitor))
+    flow = maximum_entropy_flow(graph, np.concatenate(limits), rounds=16, monitor=monitor)
+    return draw_paths(graph, flow)
 
 
 def cheap_allocations(mix: Mix, costs: Floats, budget: int, monitor: Monitor) -> Array:
     """Draw allocations from the cheapest flow that has the mixture's marginals on the battlefields.
 
     `costs` is indexed by the resources left unspent. The flow solves a linear program with a
-    column for each arc, a row for each node but the sink, and a row for each cell.
+    column for each arc, a row for each node, and a row for each cell.
     """
     marginals = [np.bincount(amounts, mix.chances) for amounts in mix.allocations.T[:-1]]
     limits = [*marginals, np.full(budget + 1, np.inf)]

@@ -1,10 +1,10 @@
 """Best responses in floats, by dynamic programming over the battlefields.
 
-Against fixed marginals, each amount on each battlefield has a gain, and a best response spends the
-budget so that the gains add up to the most. Joining two sets of battlefields is a max-plus
-convolution of their best gains by resources used. Identical battlefields are joined by repeated
-doubling. A forward and a backward pass give the best allocation *through* each amount of each
-battlefield, so that one call proposes many good responses.
+Against a fixed strategy, each amount on each battlefield has an expected gain, and a best response
+spends the budget so that the gains add up to the most. Joining two sets of battlefields is a
+max-plus convolution of their best gains by resources used. Identical battlefields are joined into a
+*bundle* by repeated doubling. A forward and a backward pass give, for each battlefield and amount,
+the best allocation that places that amount there. So one call proposes many good responses.
 
 Source: the best response is that of Ahmadinejad et al., "From duels to battlefields", AAAI 2016.
 """
@@ -97,7 +97,8 @@ class BestResponses:
         # Where unspent resources never hurt, no amount past the most gainful one is needed.
         can_spare = len(unspent) > budget and bool((unspent[1:] >= unspent[:-1]).all())
         for gain, count in zip(gains, counts, strict=True):
-            one = _Bundle(gain[: gain.argmax() + 1] if can_spare and gain is not unspent else gain)
+            is_cut_short = can_spare and gain is not unspent
+            one = _Bundle(gain[: gain.argmax() + 1] if is_cut_short else gain)
             self._singles.append(len(self._bundles))
             self._bundles += [one, one.repeated(count - 1, budget)] if count > 1 else [one]
         self._forward = self._pass(self._bundles)
@@ -105,7 +106,7 @@ class BestResponses:
         self.value = float(best[budget]) if budget < len(best) else -np.inf
 
     def _pass(self, bundles: list[_Bundle]) -> list[tuple[Floats, Array]]:
-        """For k = 0, 1, …, find the best gain of the first k bundles and the last one's share."""
+        """Tabulate, for each k and total, the first k bundles' best gain and the k-th's share."""
         steps = [(np.zeros(1), np.zeros(1, int))]
         for bundle in bundles:
             steps.append(_convolve(steps[-1][0], bundle.best, self._budget))
@@ -127,7 +128,7 @@ class BestResponses:
         if self.value <= threshold:
             return np.zeros((0, sum(self._counts)), int)
         backward = self._pass(self._bundles[:0:-1])[::-1]  # entry k is of the bundles after k
-        found = []
+        found = []  # for each group, by fixed amount: the gain, the amount, and what goes after it
         for k in self._singles[:-1]:
             gain = self._bundles[k].best
             others, later_share = _convolve(self._forward[k][0], backward[k][0], self._budget)

@@ -1,10 +1,14 @@
 """Drop the dominated amounts, such as those that a huge cost or penalty rules out.
 
-A *layer* is a group of identical battlefields. Compare each amount of a player with the safest one
-of its layer. Whatever the opponent does, it loses between a *least* and a *most* by that
-comparison, costs included. An amount is strictly dominated if, with the least losses on all other
-battlefields, it still loses more than some whole allocation does at the most. Dropping one player's
-amounts can rule out more of the other's.
+A *layer* is a group of identical battlefields, and the last layer holds the unspent resources. On
+each battlefield A wins weight·table[a, b] from B. Ordinary entries of a table lie between 0 and 1,
+and a *penalty* is one far outside. An amount with an infinite cost is not played.
+
+A layer's *safest* amount is the one with the best worst case. Whatever the opponent does, each
+amount loses between a *least* and a *most*: its own cost, plus what it wins less than the safest.
+An amount is strictly dominated if, with the least losses on all other battlefields, it still loses
+more than some whole allocation does at the most. Dropping one player's amounts can rule out more of
+the other's.
 """
 
 from __future__ import annotations
@@ -30,11 +34,11 @@ def without_dominated(
     `has_penalties` says whether a table may reach beyond the range from 0 to 1. Then the tables are
     searched too, and the entries of the dropped amounts are set to 0.
     """
-    span = sum(layer.count for layer in layers) - 1
+    battlefields = sum(layer.count for layer in layers) - 1
     for player in (A, B) * (_ROUNDS if has_penalties else 1):
         if has_penalties:
             losses = [_loss_bounds(layer, player) for layer in layers]
-        elif max(layer.costs[player].max() for layer in layers) > span:
+        elif max(layer.costs[player].max() for layer in layers) > battlefields:
             costs = [layer.costs[player] for layer in layers]
             losses = [(c, c + abs(x.weight)) for c, x in zip(costs, layers, strict=True)]
         else:
@@ -63,6 +67,7 @@ def _without_dominated_amounts(
     counts = [layer.count for layer in layers]
     floors = [least.min() for least, _ in losses]
     above_floor = [most - floor for (_, most), floor in zip(losses, floors, strict=True)]
+    # `enough` is the most that the safest whole allocation loses. Each layer's best may form it.
     if np.dot(counts, [most.argmin() for most in above_floor]) == budget:
         enough = np.dot(counts, [most.min() for most in above_floor])
     else:
@@ -87,9 +92,11 @@ def _without_dropped_entries(layer: Layer) -> Layer:
 
 
 def useful_cells(game: FloatGame, player: int) -> Array:
-    """Mark all amounts but the highest of a layer that win no more than a lower one and cost more.
+    """Mark, in a flat array over the player's layers and amounts, the amounts worth considering.
 
-    Some best response always avoids those, if resources can be left unspent at no loss.
+    On each layer, the amounts are cut off above the last one that can win more, or that costs less,
+    than the one below it. Some best response avoids the rest, if resources can be left unspent at
+    no loss. Otherwise every amount with a finite cost is marked.
     """
     useful, unspent = np.isfinite(game.costs[player]), game.layers[-1].costs[player]
     if len(unspent) <= game.budgets[player] or (unspent[1:] > unspent[:-1]).any():
@@ -99,5 +106,6 @@ def useful_cells(game: FloatGame, player: int) -> Array:
         table = (layer.table if player == A else -layer.table.T)[: len(cost)]
         wins_more = (np.diff(table, axis=0) * layer.weight > 0).any(axis=1)
         is_a_step_up = wins_more | (cost[1:] < cost[:-1])
-        marks[2 + is_a_step_up.nonzero()[0].max(initial=-1) :] = False
+        last_useful = 1 + is_a_step_up.nonzero()[0].max(initial=-1)
+        marks[last_useful + 1 :] = False
     return useful

@@ -4,6 +4,10 @@ A *layer* is a group of identical battlefields, and the last layer holds what is
 *cell* is a layer and an amount. Payoffs add over battlefields, so all that matters of a strategy is
 its *marginals*: how many battlefields of each layer get each amount, on average. Marginals, costs
 and gains are flat vectors over one player's cells.
+
+An allocation lists its amounts layer by layer, in n + 1 *positions*. The costs are *sunk*: a player
+pays them whatever the opponent does. With the opponent's costs added to each payoff, which changes
+no best response, the game is zero-sum.
 """
 
 from __future__ import annotations
@@ -47,7 +51,7 @@ class Mix:
 
     @classmethod
     def of(cls, allocations: Array, chances: Floats) -> Mix:
-        """Make the mixture without the allocations whose probability is only rounding noise."""
+        """Make a mixture from chances, without those up to 1e-14, and rescaled to sum to 1."""
         keep = (chances > 1e-14).nonzero()[0]
         kept = chances[keep]
         return cls(allocations.take(keep, 0), kept / kept.sum())
@@ -59,7 +63,8 @@ class FloatGame:
     def __init__(self, layers: Sequence[Layer], budgets: tuple[int, int]) -> None:
         self.layers, self.budgets = layers, budgets
         self.counts = [layer.count for layer in layers]
-        self.span = float(sum(self.counts) - 1)  # the tolerance's scale: a unit per battlefield
+        # The number of battlefields. They average 1 in worth, so it is the size of the payoffs.
+        self.span = float(sum(self.counts) - 1)
 
     @cached_property
     def layer_of(self) -> Array:
@@ -136,8 +141,8 @@ class FloatGame:
     def gains(self, player: int, against: Floats) -> Floats:
         """Find what each of the player's cells earns against the opponent's marginals.
 
-        The opponent's cost is spread over the cells, so that an allocation's gains add up to its
-        payoff in the zero-sum game.
+        The opponent's expected cost is spread evenly over the positions, so that an allocation's
+        gains add up to its payoff in the zero-sum game.
         """
         gains = -self.costs[player]
         used = against > 0
@@ -152,8 +157,12 @@ class FloatGame:
         return gains
 
     def payoffs(self, a: Array, b: Array) -> Floats:
-        """Tabulate A's zero-sum payoffs between some allocations of A, as rows, and some of B."""
-        cost_a, cost_b = (self.costs[p].take(self.cells(p, x)).sum(1) for p, x in ((A, a), (B, b)))
+        """Tabulate A's zero-sum payoffs between some allocations of A, as rows, and some of B.
+
+        Within a layer, the amounts are played in a random order.
+        """
+        cost_a = self.costs[A].take(self.cells(A, a)).sum(axis=1)
+        cost_b = self.costs[B].take(self.cells(B, b)).sum(axis=1)
         payoffs, start = cost_b - cost_a[:, None], 0
         for layer in self.layers[:-1]:
             x, y = (rows[:, start : start + layer.count] for rows in (a, b))

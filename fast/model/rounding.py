@@ -11,7 +11,10 @@ _LARGEST_DENOMINATOR = 10**6
 
 
 def simple_weights(chances: Floats) -> list[int] | None:
-    """Read the probabilities as fractions with a small denominator, or else return None."""
+    """Read the probabilities as simple fractions, and give those as whole weights, or else None.
+
+    Each must lie within 1e-12 of its fraction, and the common denominator must be at most 1e8.
+    """
     common, listed = 1, chances.tolist()
     for chance in listed:
         if abs(chance * common - round(chance * common)) > 1e-12 * common:

@@ -1,5 +1,8 @@
 """Turn exact tables into floats of ordinary size, without changing the equilibria.
 
+A *layer* is a group of identical battlefields, and the last layer holds the unspent resources. The
+game's *scale* is the size of its ordinary payoffs, and a *penalty* is an entry far beyond it.
+
 1. Each table is shifted by a constant, and counted in units of one battlefield's share of the
    game's scale. A valuation is shifted so that its ordinary entries start at zero, whatever huge
    penalties lie beside them.
@@ -108,11 +111,16 @@ def _ordinary_range(table: Table, a_maximises: bool, reach: Fraction) -> tuple[F
 def _scaled_costs(
     tables: list[Table], counts: list[int], budget: int, unit: Fraction
 ) -> list[Floats]:
-    """Convert one player's costs, less a price per resource if every allocation's cost is huge."""
-    costs, huge = [_from_least(table, unit) for table in tables], _HUGE_COST * sum(counts)
+    """Convert one player's costs, less a price per resource if every allocation's cost is huge.
+
+    There is a table for each layer, and layer k has `counts[k]` battlefields.
+    """
+    costs = [_from_least(table, unit) for table in tables]
+    huge = _HUGE_COST * sum(counts)
     if max(cost.max() for cost in costs) <= huge:
         return costs
-    if -BestResponses([-cost for cost in costs], counts, budget).value <= huge:
+    least_cost = -BestResponses([-cost for cost in costs], counts, budget).value
+    if least_cost <= huge:
         return costs
     price = _marginal_price(tables, counts, budget)
     net = {table: table.plus(multiples(len(table), 1), -price) for table in set(tables)}
@@ -123,7 +131,8 @@ def _scaled_costs(
 def _from_least(cost: Table, unit: Fraction) -> Floats:
     """Convert a cost to floats that count from its least entry.
 
-    The result is cached, since the games behind one range share most of their costs.
+    The result is cached, since the games that are solved one after another share most of their
+    costs.
     """
     floats = _clipped_floats(cost, cost.extremes[0], unit)
     floats.flags.writeable = False

@@ -4,6 +4,10 @@ Permuting identical battlefields maps equilibrium strategies to equilibrium stra
 form a convex set. So some equilibrium treats such battlefields alike, and a solver need only say
 which amounts a group gets, not where. Playing the cyclic shifts within each group, equally often,
 turns that into real allocations with the same marginals.
+
+A *layer* is such a group. A *pooled allocation* lists its amounts layer by layer, rising within
+each, and last the resources left unspent. The game's `reduce` puts a real allocation's amounts in
+the order of the layers, and `restore` undoes that.
 """
 
 from __future__ import annotations
@@ -24,7 +28,7 @@ from fast.reduction import SunkCostGame
 
 
 def pooled(model: Model, unit: Fraction | None = None) -> SunkCostGame:
-    """Reduce the game, with one layer for each group of identical battlefields."""
+    """Make the model's zero-sum game in floats that count in `unit`s, with battlefields pooled."""
     return SunkCostGame(model, identical_places(model, range(len(model.fields))), unit)
 
 
@@ -77,7 +81,8 @@ def _cyclic_shifts(
     times = sorted({time for period in periods for time in range(0, clock, clock // period)})
     orders = np.tile(np.arange(len(game.layer_of)), (len(times), 1))
     for span, period, n in zip(spans, periods, repeats, strict=True):
-        places = np.arange(span.stop - span.start) + [[time * period // clock] for time in times]
+        shifts = [[time * period // clock] for time in times]
+        places = np.arange(span.stop - span.start) + shifts
         orders[:, span] = span.start + places % period * n
     return orders, [end - start for start, end in pairwise([*times, clock])]
 

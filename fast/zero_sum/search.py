@@ -1,4 +1,14 @@
-"""The state that the methods for an additive zero-sum game share while they look for a solution."""
+"""The state that the methods for a zero-sum game share while they look for a solution in floats.
+
+A `Mix` is a mixed strategy: rows of allocations, and their chances. Its *guarantee* is what it
+earns against the opponent's best response, and the *gap* is minus the sum of both players'
+guarantees. The game's *scale* is the size of its ordinary payoffs, which in these floats is
+`game.span`.
+
+A *cell* is an amount on a group of identical battlefields, and its *marginal* is how often an
+allocation has it, on average. A *crossover* goes from an interior-point solution to an optimal
+basis.
+"""
 
 from __future__ import annotations
 
@@ -88,7 +98,10 @@ class Search:
         return mix
 
     def likeliest(self, player: int) -> Mix:
-        """Give as much of the player's best strategy as fits in a matrix of payoffs."""
+        """Give the likeliest part of the player's best strategy, on at most 2,000 allocations.
+
+        That many fit in a matrix of payoffs. If some are cut off, the chances sum to less than 1.
+        """
         mix = self.mix(player)
         mix = Mix.of(mix.allocations, mix.chances * (mix.chances > _NEGLIGIBLE))
         if len(mix.chances) > _FEW_ALLOCATIONS:
@@ -109,5 +122,5 @@ class Search:
 
     @property
     def done(self) -> bool:
-        """Whether the strategies are worth the checker's time."""
+        """Whether the gap is within the target, so that the strategies are worth checking."""
         return self.gap <= self.target

@@ -1,7 +1,11 @@
 """Start a solve from the optimal basis of a similar game.
 
-The neighbouring points of a sweep, and the games behind the ranges of one game, mostly have the
-same supports. The double oracle then ends after a few pivots. The value never depends on this.
+A *basis* is a list of allocations for each player, on which an equilibrium of the last game lies.
+Games that differ only a little in a parameter or a cost mostly have the same supports, so a simplex
+method that starts there ends after a few pivots. The value never depends on this.
+
+An allocation lists its amounts by *layer*, which is a group of identical battlefields, and last
+what it leaves unspent. A *cell* numbers a layer and an amount, and layer k's begin at `starts[k]`.
 """
 
 from __future__ import annotations

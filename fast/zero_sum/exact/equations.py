@@ -5,6 +5,11 @@ exact strategy has the same support, and leaves the opponent indifferent between
 Every other response is worse by a margin that so small a change cannot use up.
 
 The floats may have misled, so what these functions return still goes to the checker.
+
+A `Search` holds the game in floats, each player's best strategy, and perhaps an optimal `basis`:
+the allocations of a square subgame on which an equilibrium lies. Its allocations are *pooled*: each
+stands for all orders of its amounts on identical battlefields, and `unpool` makes real ones. A
+*cell* is an amount on a group of such battlefields.
 """
 
 from __future__ import annotations
@@ -29,7 +34,10 @@ _COMBINATIONS_AT_ONCE = 64
 
 
 def solve_basis(search: Search) -> list[Strategy] | None:
-    """Solve exactly the square game of `search.basis`, or return None if that has no solution."""
+    """Solve exactly the square subgame of `search.basis`, in which all allocations earn the same.
+
+    The result is None if there is no basis, its matrix is singular, or a probability is negative.
+    """
     if not search.basis:
         return None
     square = ExactPayoffs(search.game).matrix(*search.basis)
@@ -47,18 +55,22 @@ def solve_basis(search: Search) -> list[Strategy] | None:
 
 
 def solve_supports(search: Search) -> list[Strategy] | None:
-    """Make the search's two strategies exact, or return None if a probability turns negative."""
+    """Make the search's two strategies exact, or return None if that fails for either."""
     a = _exact_strategy(search, A)
     b = a and (a if search.is_symmetric else _exact_strategy(search, B))
     return [a, b] if a and b else None
 
 
 def _exact_strategy(search: Search, player: int) -> Strategy | None:
-    """Correct the likeliest probabilities of the player's strategy, and keep the others."""
+    """Correct the likeliest probabilities so that the opponent is indifferent, and keep the others.
+
+    The result is None if the equations are singular, or a probability turns negative.
+    """
     mix = search.thin_mix(player)
     order = np.argsort(-mix.chances)
     order = order[mix.chances[order] > 1e-12]
-    support, weights = mix.allocations[order], np.array(decimal_weights(mix.chances[order]), object)
+    support = mix.allocations[order]
+    weights = np.array(decimal_weights(mix.chances[order]), object)
     indifference = _indifference(search, player, support)
     equations = np.vstack([np.ones(len(weights), int), indifference])  # the first keeps the sum
     search.monitor.tick()
@@ -101,7 +113,7 @@ def _random_differences(responses: CellCounts, count: int, monitor: Monitor) -> 
 
 
 def _best_responses(search: Search, player: int) -> Array:
-    """List enough of the opponent's best responses to the player's strategy to span them all.
+    """List the opponent's best responses to the player's strategy, likely enough to span them all.
 
     A little noise on the gains breaks ties at random, so that each of a few passes finds others.
     """
@@ -110,6 +122,7 @@ def _best_responses(search: Search, player: int) -> Array:
     best, played = game.best_responses(opponent, gains), search.thin_mix(opponent)
 
     def earnings(allocations: Array) -> Array:
+        """Sum the gains of each of the opponent's allocations."""
         return np.asarray(gains[game.cells(opponent, allocations)].sum(axis=1))
 
     surely_best = earnings(played.allocations[played.chances > 1e-5])

@@ -2,6 +2,9 @@
 
 A *cell* is an amount on a group of identical battlefields. A payoff is bilinear in how often each
 allocation uses each cell, so a whole matrix of payoffs is a product of three matrices.
+
+An allocation lists its amounts group by group, and last what it leaves unspent. Within a group they
+are played in a random order. A's zero-sum payoff is A's winnings, less A's costs, plus B's costs.
 """
 
 from __future__ import annotations
@@ -14,6 +17,7 @@ import numpy as np
 from blotto.core.model import A, B
 from blotto.core.table import Array, Floats, magnitude
 from fast.lp.linear_systems import to_flint
+from fast.model.game import count_occurrences
 from fast.reduction import SunkCostGame
 
 
@@ -49,9 +53,9 @@ class ExactPayoffs:
     def cell_counts(self, player: int, allocations: Array) -> CellCounts:
         """Count the cells that each of the player's allocations uses."""
         width = self._game.budgets[player] + 1
-        used, cells = np.unique(allocations + self._game.layer_of * width, return_inverse=True)
-        counts = np.zeros((len(allocations), len(used) + 1))
-        np.add.at(counts, (np.arange(len(allocations))[:, None], cells), 1.0)
+        codes = self._game.layer_of * width + allocations  # of the group and the amount
+        used, cells = np.unique(codes, return_inverse=True)
+        counts = count_occurrences(cells, len(used) + 1)
         counts[:, -1] = 1
         group_starts = used.searchsorted(np.arange(1, len(self._game.layers)) * width)
         return CellCounts(counts, np.split(used % width, group_starts))

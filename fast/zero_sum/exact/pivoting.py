@@ -1,4 +1,10 @@
-"""The last resort for an additive game: the double oracle in integers, which always ends."""
+"""The last resort for a zero-sum game: the double oracle in integers, which always ends.
+
+The *double oracle* solves the game restricted to a few allocations, adds each player's best
+response to that equilibrium, and repeats until neither gains. Its allocations are *pooled*: each
+stands for all orders of its amounts on identical battlefields. `pool` and `unpool` convert from and
+to real ones.
+"""
 
 from __future__ import annotations
 
@@ -18,6 +24,7 @@ def pivot_to_equilibrium(search: Search) -> list[Strategy]:
     game, payoffs = search.game, ExactPayoffs(search.game)
 
     def matrix(a: Array, b: Array) -> tuple[Array, int]:
+        """Tabulate A's payoffs between allocations, as Python integers and their denominator."""
         return payoffs.matrix(a, b).astype(object), 1
 
     start = search.basis or [search.likeliest(player).allocations for player in (A, B)]

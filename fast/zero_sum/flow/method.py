@@ -1,5 +1,10 @@
 """The paper's method: reduce the game, solve the flow LP, and decompose the flows.
 
+A *flow* is a mixed strategy written as a chance for each arc of a graph whose paths are the
+allocations. The *flow LP* maximises what A's flow guarantees. Its first variables are that flow,
+and the duals of its inequalities are B's. A `Search` holds the game, and keeps the best strategies
+that are offered to it.
+
 1. Clarabel solves the whole program. Its answer is only good to about 1e-5, whatever it reports.
 2. That answer names the arcs that carry flow. HiGHS finishes on those, to full accuracy.
 3. Each flow is cut into paths, which are allocations.
@@ -29,14 +34,14 @@ _KILLABLE_NONZEROS = 500_000  # from here, one of Clarabel's steps takes about a
 
 
 def run(search: Search) -> None:
-    """Offer the search both strategies. Its game must have one layer for each battlefield."""
+    """Offer the search both strategies. Its game must not group identical battlefields."""
     program = build(search.game, whole_graphs(search.game))
     if sum(len(graph.tail) for graph in program.graphs) <= _DIRECT_ARCS:
         _finish(search, program)
         return
     flows = _interior_flows(program, search.monitor)
     for cutoff in (1e-6, 1e-9):
-        graphs = [
+        graphs = [  # with only the arcs that lie on paths of more flow than the cutoff
             graph.only(graph.conserved(flow * (flow > cutoff)) > 0)
             for graph, flow in zip(program.graphs, flows, strict=True)
         ]

@@ -1,5 +1,13 @@
 """Write the flow LP to a file in free MPS format.
 
+The *flow LP* maximises the payoff that A can guarantee. Its columns are, in order:
+
+    x_arc    A's chance of an arc, in a graph whose paths are the allocations
+    P_k_t    the chance that A places t on battlefield k
+    G_k_t    what B concedes by placing t there
+    d_node   the least that B concedes on the way to a node of B's graph
+    value    that at the last node
+
 Plain MPS can only minimise. The section OBJSENSE asks for a maximum, but GLPK refuses it and CBC
 ignores it. Minimising minus the value needs no such section, and has the same solutions.
 """
@@ -72,7 +80,7 @@ def save_mps(game: Game, path: str | PathLike[str], *, minimise: bool = False) -
 
 
 def _column_names(reduced: SunkCostGame, program: FlowProgram) -> list[str]:
-    """Name the columns x, P, G and d as the flow LP's definition does, and the last `value`."""
+    """Name the columns x, P, G and d by their arcs, amounts and nodes, and the last `value`."""
     names = [f"x_{arc}" for arc in range(program.flows)]
     for letter, player in (("P", A), ("G", B)):
         cells = zip(*reduced.all_places[player], strict=True)
@@ -95,9 +103,8 @@ def _lines(program: FlowProgram, names: list[str], minimise: bool) -> Iterator[s
     yield "COLUMNS"
     for column, name in enumerate(names):
         span = slice(matrix.indptr[column], matrix.indptr[column + 1])
-        for row, number in zip(
-            matrix.indices[span].tolist(), matrix.data[span].tolist(), strict=True
-        ):
+        rows, numbers = matrix.indices[span].tolist(), matrix.data[span].tolist()
+        for row, number in zip(rows, numbers, strict=True):
             if abs(number) > _NEGLIGIBLE:
                 yield _entry(name, f"r{row}", number)
     yield _entry(names[-1], "Obj", -1.0 if minimise else 1.0)

@@ -2,6 +2,10 @@
 
 A *cell* is an amount on a group of identical battlefields. A payoff is bilinear in how often each
 allocation uses each cell, so the matrix of the game has low rank.
+
+An allocation lists its amounts group by group, and last what it leaves unspent. A `Search` holds
+the game in floats, and keeps the best strategies that are offered to it. A *basis* is the
+allocations of a square subgame on which an equilibrium lies.
 """
 
 from __future__ import annotations
@@ -20,17 +24,19 @@ _FEW_CELLS, _FEW_ALLOCATIONS = 150, 1000  # of one player
 
 
 def solve_listed(search: Search) -> None:
-    """Offer both strategies and their basis, unless the allocations are too many to list.
+    """Offer the search both strategies, unless the allocations are too many to list.
 
-    Raises `Unsolved` if the floats give out.
+    If they are accurate, it also gets their basis. Raises `Unsolved` if the floats give out.
     """
     game, symmetric = search.game, search.is_symmetric
     if len(game.model.fields) > _FEW_BATTLEFIELDS or max(map(len, game.costs)) > _FEW_CELLS:
         return
     if (a := _listed(game, A)) is None or (b := a if symmetric else _listed(game, B)) is None:
         return
-    tallies = [count_occurrences(game.cells(p, x), game.starts[p][-1]) for p, x in ((A, a), (B, b))]
-    of_a, of_b = tallies[A].T, _by_cells(game) @ tallies[B].T
+    cell_counts = [
+        count_occurrences(game.cells(p, x), game.starts[p][-1]) for p, x in ((A, a), (B, b))
+    ]
+    of_a, of_b = cell_counts[A].T, _by_cells(game) @ cell_counts[B].T  # the matrix is of_a.T @ of_b
     with np.errstate(all="ignore"):  # huge penalties may overflow, and then it gives up
         rows, columns = optimal_basis(of_a, of_b, search.monitor.tick)
     square = of_a[:, rows].T @ of_b[:, columns]

@@ -1,6 +1,11 @@
-"""The double oracle for an additive game, whose best responses are longest paths.
+"""The double oracle for a zero-sum game whose payoffs add over the battlefields.
 
-It ends on every game, and is the quickest method when an equilibrium needs few allocations. Where
+It solves the game *restricted* to a few allocations, adds each player's better responses to that
+equilibrium, and repeats until there are none. The responses come from dynamic programming. The
+`Search` holds the game in floats, and keeps the best strategies that are offered to it. Its *gap*
+is the sum of their regrets, and its *basis* the allocations of the last restricted equilibrium.
+
+The method ends on every game, and is the quickest when an equilibrium needs few allocations. Where
 it turns out to need many, and another method is to come, it leaves the game to that one. Started
 from an interior-point solution it is a *crossover*: it ends at an optimal basis nearby.
 
@@ -29,7 +34,8 @@ _MANY_RESPONSES = 800  # of both players together, after which the method may gi
 def run(search: Search) -> None:
     """Offer each round's strategies to the search, and leave it the optimal basis at the end.
 
-    In a symmetric game both players have the same allocations, and A copies B's strategy.
+    If another method is to come, it may return early and leave no basis. In a symmetric game both
+    players have the same allocations, and A copies B's strategy.
     """
     is_cold = not search.has_strategy(A)
     if is_cold:
@@ -76,8 +82,8 @@ def _first_support(search: Search, player: int) -> Support:
         mix = search.likeliest(player)
         return Support(mix.allocations, mix.chances)
     game, opponent = search.game, 1 - player
-    layers, amounts = game.all_places[opponent]
-    reach = np.append(game.likely_reach, 0)
+    layers, amounts = game.all_places[opponent]  # a layer is a group of identical battlefields
+    reach = np.append(game.likely_reach, 0)  # by layer, a guess at the greatest amount played
     is_in_reach = (amounts <= reach[layers]) & np.isfinite(game.costs[opponent])
     spread = is_in_reach * (game.counts / (reach + 1))[layers]
     responses = game.best_responses(player, game.gains(player, spread))

@@ -1,6 +1,9 @@
 """What a program for the relaxed game is told about one player, and what it finds.
 
-A *layer* is a group of identical battlefields, and a *cell* is a layer and an amount.
+A *layer* is a group of identical battlefields, and a *cell* is a layer and an amount. A cell's
+*marginal* is how many of the layer's battlefields get that amount, on average. In the *relaxed
+game* a player chooses marginals, which need spend the budget only on average. A *cut* is a further
+inequality that the marginals of every true strategy meet.
 """
 
 from __future__ import annotations

@@ -1,8 +1,11 @@
 """Join many battlefields into one, whose total varies as little as a greedy rule can make it.
 
 Each battlefield's amounts are matched with the partial allocations so far, the smallest amounts
-with the largest totals. That is the antithetic coupling. Each marginal is kept exactly, and the
-number of partial allocations grows by one for each amount.
+with the largest totals. That is the antithetic coupling. Each battlefield keeps its distribution
+exactly, and the number of partial allocations grows by one for each amount.
+
+A `Mix` is rows of amounts with their chances. `north_west_corner` matches two distributions in
+their given orders, and returns each piece's index in both and its chance.
 
 Source: it is one sweep of the rearrangement algorithm of Puccetti and Rüschendorf, "Computation of
 sharp bounds on the distribution of a function of dependent risks" (2012).
@@ -48,7 +51,7 @@ def _taking_exceptions(chances: Floats, is_odd: Array, mass: float, needed: floa
     of the rows that end odd is as near to `needed` as it can be.
     """
     odd = chances[is_odd].sum()
-    ideal = (needed - odd + mass) / 2
+    ideal = (needed - odd + mass) / 2  # which solves odd + ideal − (mass − ideal) = needed
     to_even_rows = np.clip(ideal, max(0, mass - odd), min(mass, 1 - odd))
     from_even = _middling(chances * ~is_odd, to_even_rows)
     from_odd = _middling(chances * is_odd, mass - to_even_rows)
@@ -63,7 +66,10 @@ def _middling(chances: Floats, mass: float) -> Floats:
 
 
 def join(coupled: Mix, totals: Array, rest: Mix) -> Mix:
-    """Replace the first amount of each row of `rest` by coupled rows whose total is that amount."""
+    """Replace the first amount of each row of `rest` by rows of `coupled` that have it as total.
+
+    `totals` has the total of each row of `coupled`, counted as the first amounts of `rest` are.
+    """
     first, second = totals.argsort(kind="stable"), rest.allocations[:, 0].argsort(kind="stable")
     i, j, chances = north_west_corner(coupled.chances[first], rest.chances[second])
     i, j = first[i], second[j]

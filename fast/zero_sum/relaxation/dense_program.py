@@ -1,9 +1,14 @@
 """Solve the relaxed game by the interior-point method, where its tables make the program dense.
 
-In the relaxed game a player chooses marginals that spend the budget on average. A *layer* is a
-group of identical battlefields, and a *cell* is a layer and an amount. The layers share only the
-prices of the budget and of the cuts. So the Newton system is block diagonal with a thin border, and
-an iteration costs one small dense factorisation per layer.
+A *layer* is a group of identical battlefields, and a *cell* is a layer and an amount. A cell's
+*marginal* is how many of the layer's battlefields get that amount, on average. In the *relaxed
+game* a player chooses marginals on their *active* cells that spend the budget on average. A *cut*
+is a further inequality on them, with the right-hand side 1.
+
+The layers share only the prices of the budget and of the cuts. So the Newton system is block
+diagonal with a thin border, and an iteration costs one small dense factorisation per layer. A
+layer's `Front` lists the rows of that block: its `cells`, the equations that are `closing`, that is
+eliminated with it, and those that stay `open` for later layers.
 """
 
 from __future__ import annotations
@@ -51,15 +56,15 @@ class _MarginalPolytope:
         size, last, cuts = len(self.cells), len(game.layers) - 1, len(constraints.cuts)
         layers, amounts = game.places(player, self.cells)
         self.demand = np.array([*game.counts, game.budgets[player], *[1] * cuts], float)
-        self._shared = (
-            np.column_stack([amounts, *(cut[self.cells] for cut in constraints.cuts)]) * 1.0
-        )
+        in_cuts = (cut[self.cells] for cut in constraints.cuts)
+        self._shared = np.column_stack([amounts, *in_cuts]).astype(float)  # the budget and the cuts
         in_layer = sparse.csr_array((np.ones(size), (np.arange(size), layers)))
         surpluses = -sparse.eye_array(cuts, 1 + cuts, k=1)
         blocks = [[in_layer, self._shared, sparse.eye_array(size)], [None, surpluses, None]]
         self.matrix = sparse.block_array(blocks, format="csr")
         self._starts = layers.searchsorted(np.arange(last + 2))
-        self.start = np.append((game.counts / np.diff(self._starts))[layers], np.ones(cuts))
+        uniform = game.counts / np.diff(self._starts)  # by layer, the marginal of each active cell
+        self.start = np.append(uniform[layers], np.ones(cuts))
         self.layers = list(range(last + 1))
         self.fronts: list[Front] = []
         shared = np.arange(last + 1, len(self.demand))
@@ -72,7 +77,11 @@ class _MarginalPolytope:
                 self.fronts.append(Front(cells, np.append(k, shared), shared[:0]))
 
     def gram(self, k: int, scaling: Floats, diagonal: Floats) -> tuple[Floats, list[BlockPivot]]:
-        """Compute the Gram matrix of layer k's cells, its own equation and the shared ones."""
+        """Compute layer k's block of Mᵀ·diag(scaling)·M, where M is `matrix`.
+
+        Only the lower triangle is filled, and the diagonal is taken from `diagonal`, but is 0 for
+        the open equations. The empty list says that nothing was eliminated on the way.
+        """
         front, own = self.fronts[k], slice(*self._starts[k : k + 2])
         equations = np.column_stack([np.ones(own.stop - own.start), self._shared[own]])
         weighted, cells = equations.T * scaling[own], len(front.cells)

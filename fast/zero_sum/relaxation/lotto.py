@@ -1,11 +1,16 @@
 """The General Lotto relaxation, in which each budget need hold only in expectation.
 
-A strategy is then any set of marginals with the right mean total, so the program has O(nD)
-variables. It is solved by generating columns and cuts. Only the amounts that play is likely to
-reach are *active* at first, and others join when they have a negative reduced cost. Marginals that
-no mixture can have, for a reason of parity, are ruled out by a cut.
+A strategy is then any set of marginals with the right mean total, so with n battlefields and a
+budget of D the program has O(nD) variables. It is solved by generating columns and cuts. Only the
+amounts that play is likely to reach are *active* at first, and others join when they have a
+negative reduced cost. Marginals that no mixture can have, for a reason of parity, are ruled out by
+a *cut*: an inequality that every allocation meets.
 
-A *layer* is a group of identical battlefields, and a *cell* is a layer and an amount.
+A *layer* is a group of identical battlefields, and a *cell* is a layer and an amount. A cell's
+*marginal* is how many of the layer's battlefields get that amount, on average. A table is *sparse*,
+or `stepwise`, if it mostly stays the same from one amount to the next. The program is solved by the
+simplex method until it has too many nonzeros, and from then on *densely*, by an interior-point
+method.
 
 Source: Hart, "Discrete Colonel Blotto and General Lotto games" (2008).
 """
@@ -27,7 +32,7 @@ from fast.zero_sum.relaxation.sparse_program import SparseProgram
 
 _TIED = 1e-11  # an amount that loses less than this against the best counts as a best one
 _MOST_CUTS = 30
-_FEW_BATTLEFIELDS = 12  # where a cut seldom makes it tight, and is not worth another dense solve
+_FEW_BATTLEFIELDS = 12  # up to here a cut seldom helps, and is not worth another dense solve
 _DENSE_AMOUNTS = 40  # how many amounts a layer without a sparse table starts from
 
 
@@ -83,7 +88,11 @@ def _first_cells(game: FloatGame, player: int) -> Array:
 
 
 def _activate_generously(game: FloatGame, constraints: list[Constraints]) -> None:
-    """Activate four times the amounts, or all, since a dense solve cannot go on from the last."""
+    """Activate each layer's amounts up to four times as many as it has active, or else all.
+
+    A dense solve cannot go on from the last one, so there should be few. All the useful cells are
+    activated once over half of them would be.
+    """
     for player, (active, _) in enumerate(constraints):
         layers, amounts = game.all_places[player]
         useful = useful_cells(game, player)
@@ -127,7 +136,10 @@ def _activate_best(game: FloatGame, player: int, active: Array, reduced_costs: F
 def _add_parity_cut(
     game: FloatGame, player: int, cuts: list[Floats], solved: RelaxedSolution
 ) -> bool:
-    """Add the parity inequality that the marginals break, and say whether there is one."""
+    """Add the parity inequality that the marginals break, if any, and say whether one was added.
+
+    A player gets at most 30 cuts.
+    """
     parities = Parities.of(game, player, solved.marginals)
     if parities.exceptions.sum() > 1 - 1e-9 or len(cuts) == _MOST_CUTS:
         return False

@@ -6,11 +6,19 @@
 Each player's relaxed strategies include the true ones, so if both searches succeed the mixtures are
 an equilibrium of the real game. With many battlefields they almost always do.
 
-A *layer* is a group of identical battlefields, and a *cell* is a layer and an amount. A layer is
-*wide* if its amounts in use lie far apart. Step 2 first couples the wide layers into one
-battlefield, and packs allocations of that and a few narrow layers under the marginals, in a small
-linear program. Where the narrow layers cannot make up for the wide ones, it fits the marginals with
-allocations drawn from the flow of greatest entropy.
+A *layer* is a group of identical battlefields, and a *cell* is a layer and an amount. A cell's
+*marginal* is how many of the layer's battlefields get that amount, on average. A layer is *wide* if
+its amounts in use lie far apart. Step 2 has three tools:
+
+- To *couple* layers is to match small amounts on some with large ones on others, so that they act
+  as one battlefield whose total varies little.
+- To *pack* is to find a mixture with the marginals by a linear program, which must be small.
+- To *fit* is to draw allocations from the distribution of greatest entropy, held as a *flow* on a
+  graph whose paths are the allocations, and to reweigh them by Newton's method.
+
+It first couples the wide layers, and packs those with a few narrow ones. If that fails, it packs
+all layers where they have few cells, and otherwise fits. A `Search` holds the game, and keeps the
+best strategies that are offered to it.
 
 Source: Hart, "Discrete Colonel Blotto and General Lotto games" (2008), solves Blotto games this
 way.
@@ -102,6 +110,7 @@ def _coupled_and_packed(
     wide_places, other_places = np.split(places, [counts[wide].sum()])
 
     parities = Parities.of(game, player, relaxed.marginals)
+    # Each allocation must break the usual parity somewhere. The wide layers do so if no other does.
     needed = 1 - parities.exceptions[other_places].sum()
     distributions = [marginals[k] / counts[k] for k in game.layer_of[wide_places]]
     coupled = couple(distributions, parities.usual[wide_places], needed)
@@ -133,7 +142,6 @@ def _fitted_mixture(search: Search, player: int, relaxed: RelaxedStrategy) -> Mi
     if wanted[on_no_path & np.isfinite(wanted)].any():
         return None
     goal = Goal(wanted, game.guarantee(player, relaxed.marginals) - search.spare)
-    mix = fit_mixture(
-        game, player, goal, graph, maximum_entropy_flow(graph, wanted, _SCALINGS, monitor), monitor
-    )
+    flow = maximum_entropy_flow(graph, wanted, _SCALINGS, monitor)
+    mix = fit_mixture(game, player, goal, graph, flow, monitor)
     return mix and reduce_support(game, player, mix, monitor)

@@ -5,6 +5,9 @@ fix a *usual* parity for each battlefield and for the unspent rest, such that to
 budget's parity. Then every allocation has at least one *exception*, so the marginals must average
 at least one.
 
+A *layer* is a group of identical battlefields. The *marginals* say, for each layer and amount, how
+many of its battlefields get that amount on average. A *position* is one battlefield, or the rest.
+
 Source: the parity inequalities of Jeroslow, "On defining sets of vertices of the hypercube by
 linear inequalities" (1975).
 """
@@ -29,7 +32,8 @@ class Parities(NamedTuple):
     def of(cls, game: FloatGame, player: int, marginals: Floats) -> Parities:
         """Choose the usual parities that leave the given marginals the fewest exceptions."""
         layers, amounts = game.all_places[player]
-        odd = (np.bincount(layers, marginals * (amounts % 2)) / game.counts)[game.layer_of]
+        odd_by_layer = np.bincount(layers, marginals * (amounts % 2)) / game.counts
+        odd = odd_by_layer[game.layer_of]  # the chance of an odd amount at each position
         usual = (odd > 0.5).astype(int)
         if (usual.sum() + game.budgets[player]) % 2 == 0:
             usual[np.abs(odd - 0.5).argmin()] ^= 1

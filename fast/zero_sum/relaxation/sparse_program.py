@@ -1,7 +1,9 @@
 """The relaxed game as a sparse linear program, which grows, for the simplex method.
 
-Payoffs add over battlefields, so they depend on A's strategy only through its marginals. A
-*layer* is a group of identical battlefields, and a *cell* is a layer and an amount.
+A *layer* is a group of identical battlefields, and a *cell* is a layer and an amount. In the
+*relaxed game* a player chooses marginals on their *active* cells that spend the budget on average.
+A *cut* is a further inequality on them, with the right-hand side 1. With v for the weighted
+valuation, c for a cost and D for a budget, the variables are
 
     P[k, a]  the expected number of battlefields of layer k on which A places a
     G[k, b]  what B concedes by placing b on one of them:  Σ_a P[k, a]·v_k(a, b)/count + c_B(b)
@@ -84,18 +86,18 @@ class SparseProgram:
     def _in_constraints(
         self, player: int, new: Array, cuts: list[Floats]
     ) -> list[tuple[Array, Array | int, Floats | float]]:
-        """List new cells' coefficients in their layer's count, in the budget, and in each cut."""
+        """List new cells' coefficients in their layer's count, in the budget, and in each cut.
+
+        Each triple holds places in `new`, the constraints' numbers in the program, and the
+        coefficients.
+        """
         layers, amounts = self._game.places(player, new)
-        each, constraints, budget = (
-            np.arange(len(new)),
-            self._constraints[player],
-            len(self._game.layers),
-        )
-        in_cuts = zip(constraints[budget + 1 :], cuts, strict=True)
+        each, constraints = np.arange(len(new)), self._constraints[player]
+        of_budget, *of_cuts = constraints[len(self._game.layers) :]
         return [
             (each, constraints[layers], 1.0),
-            (each, constraints[budget], amounts),
-            *((each, rule, cut[new]) for rule, cut in in_cuts),
+            (each, of_budget, amounts),
+            *((each, of_cut, cut[new]) for of_cut, cut in zip(of_cuts, cuts, strict=True)),
         ]
 
     def _add_a(self, new: Array, cuts: list[Floats]) -> None:
@@ -107,7 +109,7 @@ class SparseProgram:
         self._own[A][new] = self._program.add_columns(len(new), entries, gains)
 
     def _add_b(self, new: Array, cuts: list[Floats]) -> None:
-        """Add a column G for each new cell of B, the row that defines G, and the row under it."""
+        """Add a column G for each new cell of B, the row that defines G, and its inequality."""
         self._g[new] = self._program.add_columns(len(new), lower=-np.inf)
         self._define(new)
         entries = gather(
