@@ -19,7 +19,7 @@ from blotto.answers.answer import Rows
 from blotto.core.errors import InputError
 from blotto.core.model import A, Allocation, B, Model
 from blotto.core.rationals import to_text
-from blotto.games.whole_match import outcomes
+from blotto.games.matrices import outcomes
 
 _WORDS = {1: "won", 0: "tied", -1: "lost"}
 

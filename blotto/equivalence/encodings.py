@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
@@ -12,10 +11,11 @@ import numpy as np
 from blotto.core import limits
 from blotto.core.classes import count_classes, legal_allocations
 from blotto.core.measure import Measure
-from blotto.core.model import A, Allocation, AllocationFunction, B, Field, Model, Side
+from blotto.core.model import A, Allocation, B, Field, Model, Side
 from blotto.core.strategy import Strategy
-from blotto.core.table import Array, Table, multiples
+from blotto.core.table import Array, multiples
 from blotto.equivalence.separation import by_unspent
+from blotto.games import matrices
 from blotto.monitor import Tick
 
 
@@ -77,9 +77,14 @@ class NumberedAllocations(Encoding):
             distinct = dict.fromkeys([model.first_allocation(player), *map(tuple, rows.tolist())])
             self._numbers.append({x: number for number, x in enumerate(distinct)})
         self.rows = [np.array(list(numbers)) for numbers in self._numbers]
-        gain = self._winnings(model, A, tick)
-        loss = gain if model.score and not model.loss else self._winnings(model, B, tick)
-        costs = self._costs(model, A, tick), self._costs(model, B, tick)
+        of_a, of_b = self.rows
+        gain = matrices.winnings(model, A, of_a, of_b, tick)
+        is_shared = model.score and not model.loss
+        loss = gain if is_shared else matrices.winnings(model, B, of_a, of_b, tick)
+        costs = (
+            matrices.costs(model, A, of_a, of_b, tick),
+            matrices.costs(model, B, of_b, of_a, tick),
+        )
         field = Field(gain, (Fraction(1), Fraction(1)), costs, None if loss == gain else loss)
         a, b = (Side(len(rows) - 1, False, multiples(len(rows), 0)) for rows in self.rows)
         self.model = Model((field,), (a, b))
@@ -97,35 +102,6 @@ class NumberedAllocations(Encoding):
         rows = self.rows[measure.player]
         return Measure(measure.player, (measure.values(rows),), multiples(len(rows), 0))
 
-    def _winnings(self, model: Model, player: int, tick: Tick) -> Table:
-        """Return the matrix of what A gains, or of what B loses, with a row per allocation of A."""
-        a, b = self.rows
-        if score := model.scored_by(player):
-            return _matrix(score, a, b, tick)
-        total = Table.over(np.zeros((len(a), len(b)), int))
-        for field, x, y in zip(model.fields, a.T, b.T, strict=True):
-            tick()
-            cells = field.valued_by(player).take(x, 0).take(y, 1)
-            total = total.plus(cells, field.weights[player])
-        return total
-
-    def _costs(self, model: Model, player: int, tick: Tick) -> Table:
-        """Return the matrix of the player's costs, with a row per allocation of that player."""
-        side, own, other = model.sides[player], self.rows[player], self.rows[1 - player]
-        total = Table.over(np.zeros((len(own), len(other)), int))
-        if side.allocation_cost:
-            total = _matrix(side.allocation_cost, own, other, tick)
-        if linked := side.linked_cost:
-            paid = linked.function.values(own).take(np.indices(total.shape)[0], None)
-            total = total.plus(paid, linked.factor)
-        tables = [*(field.costs[player] for field in model.fields), side.obtainment]
-        amounts = ([*rows.T, rows.sum(axis=1)] for rows in (own, other))
-        for table, x, y in zip(tables, *amounts, strict=True):
-            tick()
-            cells = table.numerators[np.ix_(x, y) if len(table.shape) == 2 else x[:, None]]
-            total = total.plus(Table.over(cells, table.denominator), Fraction(1))
-        return total
-
 
 def require_listable(model: Model) -> None:
     """Refuse a game whose whole matrices are too large, before any is built."""
@@ -138,14 +114,3 @@ def require_listable(model: Model) -> None:
     what = "pairs of allocations, in a game that must be listed whole"
     limits.require_within(a * b, limits.LISTED_PAIRS, what, mend)
     limits.require_within(max(a, b), limits.BUDGET, "allocations of such a game", mend)
-
-
-def _matrix(function: AllocationFunction, first: Array, second: Array, tick: Tick) -> Table:
-    """Evaluate a function at all pairs of rows, in batches so that the work can be stopped."""
-    parts = []
-    for rows in np.array_split(first, min(len(first), 1 + len(first) * len(second) // 10_000)):
-        tick()
-        parts.append(function.table(rows, second))
-    common = math.lcm(*(denominator for _, denominator in parts))
-    scaled = [cells.astype(object) * (common // denominator) for cells, denominator in parts]
-    return Table.over(np.concatenate(scaled), common)

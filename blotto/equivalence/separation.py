@@ -22,6 +22,7 @@ import numpy as np
 from blotto.core.model import A, B, Field, Model, OwnFunction, Side
 from blotto.core.table import Array, Table, multiples
 from blotto.equivalence.payoff_tables import PayoffTables
+from blotto.games.matrices import first_column
 
 # A residual for each battlefield, indexed by both amounts, and a last one indexed by both totals.
 Residuals = list[Table]
@@ -112,12 +113,11 @@ def separated(model: Model, residuals: Residuals, rate: Fraction = _ONE) -> Mode
 
 def ignoring_opponent(model: Model) -> Model:
     """Make the model whose cost tables are read where the opponent places the least."""
-
-    def alone(cost: Table) -> Table:
-        return Table.over(cost.numerators.reshape(len(cost), -1)[:, 0], cost.denominator)
-
-    kinds = {f: replace(f, costs=(alone(f.costs[A]), alone(f.costs[B]))) for f in set(model.fields)}
-    a, b = (replace(side, obtainment=alone(side.obtainment)) for side in model.sides)
+    kinds = {
+        f: replace(f, costs=(first_column(f.costs[A]), first_column(f.costs[B])))
+        for f in set(model.fields)
+    }
+    a, b = (replace(side, obtainment=first_column(side.obtainment)) for side in model.sides)
     return replace(model, fields=tuple(kinds[field] for field in model.fields), sides=(a, b))
 
 

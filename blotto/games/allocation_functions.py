@@ -17,27 +17,27 @@ from blotto.core.errors import InputError
 from blotto.core.model import Allocation
 from blotto.core.table import Array, Table, magnitude
 from blotto.games.tabulation import is_rough, returned_number
-from blotto.games.whole_formula import WholeFormula
+from blotto.games.whole_formula import FormulaScope, WholeFormula
 
 
-class AllocationFormula:
+class AllocationFormula(WholeFormula):
     """A formula of the player's own allocation `x`, and perhaps of the opponent's `y`."""
 
-    def __init__(self, formula: WholeFormula) -> None:
-        self._formula, self.rounded = formula, formula.rounded
-        self.reads_opponent = "y" in formula.vectors
-        self.anonymous = formula.anonymous and not self.reads_opponent
-        self.most_pairs = limits.CALLED_PAIRS
+    most_pairs = limits.CALLED_PAIRS
+
+    def __init__(self, key: str, text: str, scope: FormulaScope) -> None:
+        super().__init__(key, text, scope, ("x", "y"))
+        self.reads_opponent = "y" in self.vectors
+        self.anonymous &= not self.reads_opponent
 
     def values(self, rows: Array, others: Array | None = None) -> Table:
         """Evaluate it with each row as `x`, and with the same row of `others` as `y`."""
-        formula = self._formula
-        what, mend = f"{formula.key}: allocations × operations", "simplify the formula"
-        limits.require_within(len(rows) * formula.operations, limits.LISTED_STEPS, what, mend)
-        points = formula.amounts("x", rows) | (
-            {} if others is None else formula.amounts("y", others)
-        )
-        values = formula.at(points)
+        what, mend = f"{self.key}: allocations × operations", "simplify the formula"
+        limits.require_within(len(rows) * self.expanded.root.size, limits.LISTED_STEPS, what, mend)
+        points = self.amounts("x", rows)
+        if others is not None:
+            points |= self.amounts("y", others)
+        values = self.at(points)
         return values if points else values.take(np.zeros(len(rows), int), 0)
 
     def table(self, first: Array, second: Array) -> tuple[Array, int]:

@@ -11,7 +11,7 @@ from blotto.core import limits
 from blotto.core.errors import InputError, brief, located
 from blotto.core.model import PLAYERS, A, B, Field, Model, Side
 from blotto.core.table import Table
-from blotto.games.entries import Entry, names_of, read_entries
+from blotto.games.entries import BattlefieldEntry, names_of, read_entries
 from blotto.games.keys import (
     DEFAULT_VALUATION,
     GAINS,
@@ -25,11 +25,11 @@ from blotto.games.keys import (
     text_of,
 )
 from blotto.games.tabulation import Parameters, Tabulator, depends_on_opponent, resolve_parameters
-from blotto.games.whole_formula import Scope
+from blotto.games.whole_formula import FormulaScope
 from blotto.games.whole_keys import WholeKeys
 
 
-class _Order(NamedTuple):
+class _TableRequest(NamedTuple):
     """A table to be made: its key for messages, what the user wrote, and where to evaluate it."""
 
     key: str
@@ -52,14 +52,14 @@ class Builder:
         self.parameters = resolve_parameters(data.get("parameters", {}), {}, self._tabulator)
         self._budgets = self._budget("A"), self._budget("B")
         self.player_names = _player_names(data)
-        entries = read_entries(
+        self.entries = entries = read_entries(
             data["battlefields"], self.parameters, self._budgets, self._tabulator
         )
         self._varies = any("parameters" in entry.data for entry in entries)
         self.names = names_of(entries)
         tables = self._tabulate(entries)
         own = [x for entry in entries for x in [entry.own_parameters] * entry.count]
-        self.scope = Scope(self.names, tables.fields, self.parameters, own)
+        self.scope = FormulaScope(self.names, tables.fields, self.parameters, own)
         self.whole = WholeKeys(data, self.scope, tables)
         self.model = self.whole.model
         self.given_rounded = flag_of(data, "rounded", "rounded") or self._tabulator.rough
@@ -84,19 +84,19 @@ class Builder:
             limits.require_within(budget, limits.BUDGET, "resources", "count in larger units")
         return budget
 
-    def _tabulate(self, entries: list[Entry]) -> Model:
+    def _tabulate(self, entries: list[BattlefieldEntry]) -> Model:
         """Make the model of all the tables. Too many cells are refused before any is made."""
         totals = self._totals(A, entries), self._totals(B, entries)
         obtainments = [
             self._cost(f"{name}.obtainment_cost", self.description[name], self.parameters, x, y)
             for name, (x, y) in zip(PLAYERS, (totals, totals[::-1]), strict=True)
         ]
-        orders = [[*self._assignments(entry), *self._valuations(entry)] for entry in entries]
-        for order in chain(*orders, obtainments):
-            with located(order.key):
-                self._tabulator.reserve(order.source, order.parameters, order.amounts)
+        requests = [[*self._assignments(entry), *self._valuations(entry)] for entry in entries]
+        for request in chain(*requests, obtainments):
+            with located(request.key):
+                self._tabulator.reserve(request.source, request.parameters, request.amounts)
         fields = []
-        for entry, each in zip(entries, orders, strict=True):
+        for entry, each in zip(entries, requests, strict=True):
             fields += [self._field(entry, *map(self._table, each))] * entry.count
         a, b = (
             Side(self._budgets[player], self._spends_all(player), self._table(obtainments[player]))
@@ -109,7 +109,7 @@ class Builder:
         name = PLAYERS[player]
         return flag_of(self.description[name], "spend_all", f"{name}.spend_all")
 
-    def _totals(self, player: int, entries: list[Entry]) -> range:
+    def _totals(self, player: int, entries: list[BattlefieldEntry]) -> range:
         """Find what the minimums and caps let a player obtain, and refuse if nothing is legal."""
         name, suffix, budget = PLAYERS[player], SUFFIXES[player], self._budgets[player]
         least, most = (sum(e.count * e.amounts[player][end] for e in entries) for end in (0, -1))
@@ -125,8 +125,8 @@ class Builder:
             )
         return range(least, min(most, budget) + 1)
 
-    def _valuations(self, entry: Entry) -> list[_Order]:
-        """Order the valuation, or else both gains. A battlefield's own come before the game's."""
+    def _valuations(self, entry: BattlefieldEntry) -> list[_TableRequest]:
+        """Request the valuation, or else both gains. A battlefield's own come before the game's."""
         game_keys = paired_keys(self.description, "valuation", GAINS)
         with located(entry.key):
             own_keys = paired_keys(entry.data, "valuation", GAINS)
@@ -134,41 +134,48 @@ class Builder:
         prefix = f"{entry.key}." if own_keys or self._varies else ""
         amounts = dict(zip("ab", entry.amounts, strict=True))
         return [
-            _Order(prefix + key, holder.get(key, DEFAULT_VALUATION), entry.parameters, amounts)
+            _TableRequest(
+                prefix + key, holder.get(key, DEFAULT_VALUATION), entry.parameters, amounts
+            )
             for key in own_keys or game_keys or ["valuation"]
         ]
 
-    def _assignments(self, entry: Entry) -> list[_Order]:
-        """Order both players' costs on a battlefield: its own, or else their assignment costs."""
-        orders = []
+    def _assignments(self, entry: BattlefieldEntry) -> list[_TableRequest]:
+        """Request both players' costs on a battlefield: its own, or else their assignment costs."""
+        requests = []
         for player, name in enumerate(PLAYERS):
             key, holder = f"{name}.assignment_cost", self.description[name]
             if (own_key := "cost" + SUFFIXES[player]) in entry.data:
                 key, holder = f"{entry.key}.{own_key}", entry.data
             own, other = entry.amounts[player], entry.amounts[1 - player]
-            orders.append(self._cost(key, holder, entry.parameters, own, other))
-        return orders
+            requests.append(self._cost(key, holder, entry.parameters, own, other))
+        return requests
 
     @staticmethod
     def _cost(
         key: str, holder: Mapping[str, Any], parameters: Parameters, own: range, other: range
-    ) -> _Order:
-        """Order the cost that `holder` has under the last part of `key`. The default is 0."""
+    ) -> _TableRequest:
+        """Request the cost that `holder` has under the last part of `key`. The default is 0."""
         source = holder.get(key.rpartition(".")[2], 0)
         with located(key):
             amounts = {"x": own, "y": other} if depends_on_opponent(source) else {"x": own}
-        return _Order(key, source, parameters, amounts)
+        return _TableRequest(key, source, parameters, amounts)
 
-    def _table(self, order: _Order) -> Table:
+    def _table(self, request: _TableRequest) -> Table:
         """Make a table, and note it if it is a cost that decreases."""
-        with located(order.key):
-            table = self._tabulator.table(order.source, order.parameters, order.amounts)
-            if "x" in order.amounts and table.first_decrease is not None:
-                self.decreasing.setdefault(table, order.key)
+        with located(request.key):
+            table = self._tabulator.table(request.source, request.parameters, request.amounts)
+            if "x" in request.amounts and table.first_decrease is not None:
+                self.decreasing.setdefault(table, request.key)
         return table
 
     def _field(
-        self, entry: Entry, cost_a: Table, cost_b: Table, gain_a: Table, gain_b: Table | None = None
+        self,
+        entry: BattlefieldEntry,
+        cost_a: Table,
+        cost_b: Table,
+        gain_a: Table,
+        gain_b: Table | None = None,
     ) -> Field:
         """Make a battlefield from its tables, or return the identical one that exists."""
         loss = None if gain_b is None or gain_b.negated == gain_a else gain_b.negated
@@ -177,7 +184,7 @@ class Builder:
         parts = gain_a, weights, (cost_a, cost_b), loss, minimums
         return self._fields.setdefault(parts, Field(*parts))
 
-    def _weight(self, entry: Entry, player: int) -> Fraction:
+    def _weight(self, entry: BattlefieldEntry, player: int) -> Fraction:
         """Read the player's own weight of a battlefield, or else the common one, or else 1."""
         weight = Fraction(1)
         for name in ("weight", "weight" + SUFFIXES[player]):

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from blotto.core.errors import InputError
-from blotto.core.model import PLAYERS, A, B, Field
+from blotto.core.model import PLAYERS, A, B, Field, Model
 from blotto.core.rationals import to_fraction, to_text
 from blotto.core.table import Table
 from blotto.games.builder import Builder
-from blotto.games.keys import MINIMUMS, WHOLE_GAME_KEYS, WHOLE_PLAYER_KEYS, format_needed
-from blotto.games.tabulation import Parameters, is_list, names_in
+from blotto.games.keys import GAINS, MINIMUMS, OWN_SCORES, WHOLE_GAME_KEYS, WHOLE_PLAYER_KEYS
+from blotto.games.tabulation import Parameters, formulas_in, is_list, names_in
 
 
 class _HasFunction(Exception):
@@ -43,7 +43,7 @@ def plain_table(table: Table) -> list[Any]:
 def plain_description(description: Mapping[str, Any]) -> dict[str, Any] | None:
     """Write a description for JSON with its formulas kept, or give None if it holds a function."""
     try:
-        return {"format": 1, **_plain(description)}
+        return {"format": 1, **to_plain(description)}
     except _HasFunction:
         return None
 
@@ -63,7 +63,7 @@ def file_description(built: Builder, tabulated: bool) -> dict[str, Any]:
     # Rounding can decide whether such a game is zero-sum, so its file must not hide it.
     if not built.model.opposed and (built.given_rounded if plain else built.rounded):
         data["rounded"] = True
-    data["format"] = 3 if built.whole.vectors else format_needed(data)
+    data["format"] = 3 if built.whole.vectors else _format_needed(data)
     if data["format"] == 3:
         for name in sorted(built.whole.as_released):
             _rename_in_score(data, name, taken={*built.parameters, *built.scope.vector_parameters})
@@ -81,7 +81,7 @@ def tabulated_description(built: Builder) -> dict[str, Any]:
 
     The keys that read whole allocations stay as they were given, with the parameters they name.
     """
-    given, model = built.description, built.model
+    given, model, vectors = built.description, built.model, built.whole.vectors
     named = set().union(*map(names_in, whole_values(given)))
 
     def kept(source: Mapping[str, Any], *keys: str) -> dict[str, Any]:
@@ -93,34 +93,53 @@ def tabulated_description(built: Builder) -> dict[str, Any]:
 
     data: dict[str, Any] = {"format": given.get("format", 1)}
     data |= {"name": built.name} if built.name else {}
-    for player, name, side in zip(PLAYERS, built.player_names, model.sides, strict=True):
-        obtainment = plain_table(side.obtainment)
-        unreachable = side.budget - side.most  # filled, so that any total up to the budget indexes
-        data[player] = {
-            **({} if name == player else {"name": name}),
-            "budget": side.budget,
-            "spend_all": side.spend_all,
-            "obtainment_cost": obtainment + obtainment[-1:] * unreachable,
-            **kept(given[player], *WHOLE_PLAYER_KEYS),
-        }
-    data["battlefields"] = [
-        {"name": title, **_tabulated_field(field), **parameters(own, built.whole.vectors)}
-        for title, field, own in zip(
-            built.names, model.fields, built.scope.own_parameters, strict=True
-        )
-    ]
+    data |= to_plain(table_keys(model, built.names, built.player_names))
+    for player in PLAYERS:
+        data[player] |= kept(given[player], *WHOLE_PLAYER_KEYS)
+    for entry, own in zip(data["battlefields"], built.scope.own_parameters, strict=True):
+        entry |= parameters(own, vectors)
     data |= {"lottery": model.lottery} if "lottery" in given else {}
     return data | kept(given, *WHOLE_GAME_KEYS) | parameters(built.parameters, named)
 
 
-def _plain(value: Any) -> Any:
+def table_keys(model: Model, titles: Sequence[str], players: Sequence[str]) -> dict[str, Any]:
+    """Write the keys of the players and the battlefields, with `Table`s and `Fraction`s as values.
+
+    `titles` and `players` are their names. What reads whole allocations is left out.
+    """
+    data: dict[str, Any] = {}
+    for key, name, side in zip(PLAYERS, players, model.sides, strict=True):
+        totals = np.arange(side.budget + 1).clip(max=side.most)  # so that any total is an index
+        data[key] = {
+            **({} if name == key else {"name": name}),
+            "budget": side.budget,
+            "spend_all": side.spend_all,
+            "obtainment_cost": side.obtainment.take(totals, 0),
+        }
+    return data | {"battlefields": list(map(_battlefield_keys, titles, model.fields))}
+
+
+def _format_needed(description: Mapping[str, Any]) -> int:
+    """Find the oldest format that has all the keys and functions of a valid game."""
+    listed = description["battlefields"]
+    keys = set(description).union(*listed if isinstance(listed, list) else [])
+    of_players = {*description["A"], *description["B"]}
+    if keys & {*OWN_SCORES, *MINIMUMS, "lottery"} or of_players & {*WHOLE_PLAYER_KEYS, "name"}:
+        return 3
+    used = (node.operation for x in formulas_in(description) for node in x.formula.root.walk())
+    return 2 if keys & {*GAINS, "score", "rounded"} or "binomial_tail" in used else 1
+
+
+def to_plain(value: Any) -> Any:
     """Copy a value into the types that JSON has, or raise `_HasFunction`."""
     if callable(value):
         raise _HasFunction
+    if isinstance(value, Table):
+        return plain_table(value)
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: to_plain(item) for key, item in value.items()}
     if is_list(value):
-        return [_plain(item) for item in value]
+        return [to_plain(item) for item in value]
     if isinstance(value, bool | np.bool_):
         return bool(value)
     if isinstance(value, str):
@@ -131,19 +150,21 @@ def _plain(value: Any) -> Any:
         return str(value)
 
 
-def _tabulated_field(field: Field) -> dict[str, Any]:
-    """Write the keys of one battlefield, without its name."""
-    weight_a, weight_b = map(plain_number, field.weights)
-    entry: dict[str, Any] = {"weight": weight_a}
-    if weight_a != weight_b:
-        entry = {"weight_a": weight_a, "weight_b": weight_b}
-    entry |= {key: least for key, least in zip(MINIMUMS, field.minimums, strict=True) if least}
-    entry |= {"cap_a": field.cap(A), "cap_b": field.cap(B)}
-    if field.loss is None:
-        entry["valuation"] = plain_table(field.valuation)
+def _battlefield_keys(title: str, field: Field) -> dict[str, Any]:
+    """Write the keys of one battlefield."""
+    entry: dict[str, Any] = {"name": title}
+    if field.weights[A] == field.weights[B]:
+        entry["weight"] = field.weight
     else:
-        entry |= {"gain_a": plain_table(field.valuation), "gain_b": plain_table(field.loss.negated)}
-    return entry | {"cost_a": plain_table(field.costs[A]), "cost_b": plain_table(field.costs[B])}
+        entry["weight_a"], entry["weight_b"] = field.weights
+    entry |= {key: least for key, least in zip(MINIMUMS, field.minimums, strict=True) if least}
+    entry["cap_a"], entry["cap_b"] = field.cap(A), field.cap(B)
+    if field.loss is None:
+        entry["valuation"] = field.valuation
+    else:
+        entry["gain_a"], entry["gain_b"] = field.valuation, field.loss.negated
+    entry["cost_a"], entry["cost_b"] = field.costs
+    return entry
 
 
 def _rename_in_score(data: dict[str, Any], name: str, taken: set[str]) -> None:

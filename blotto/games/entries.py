@@ -14,7 +14,7 @@ from blotto.games.tabulation import Parameters, Tabulator, resolve_parameters
 
 
 @dataclass(frozen=True)
-class Entry:
+class BattlefieldEntry:
     """One entry of `battlefields`, which stands for `count` identical battlefields."""
 
     key: str  # how a message names it
@@ -31,7 +31,7 @@ class Entry:
 
 def read_entries(
     given: object, parameters: Parameters, budgets: tuple[int, int], tabulator: Tabulator
-) -> list[Entry]:
+) -> list[BattlefieldEntry]:
     """Read the value of `battlefields`, a count or a list, and refuse a game that is too large."""
     if isinstance(given, Mapping):
         raise InputError("battlefields: expected a list; in TOML, write [[battlefields]]")
@@ -54,7 +54,7 @@ def read_entries(
     return entries
 
 
-def names_of(entries: list[Entry]) -> tuple[str, ...]:
+def names_of(entries: list[BattlefieldEntry]) -> tuple[str, ...]:
     """Name each battlefield. Copies are numbered, and a nameless one goes by its position."""
     names: list[str] = []
     for entry in entries:
@@ -67,7 +67,7 @@ def names_of(entries: list[Entry]) -> tuple[str, ...]:
 
 def _entry(
     key: str, data: Any, parameters: Parameters, budgets: tuple[int, int], tabulator: Tabulator
-) -> Entry:
+) -> BattlefieldEntry:
     """Read one entry's parameters, count, minimums and caps."""
     with located(key):
         require_keys(data, BATTLEFIELD_KEYS)
@@ -92,10 +92,10 @@ def _entry(
             )
         return range(least, most + 1)
 
-    return Entry(key, data, parameters, whole("count", 1), (amounts(A), amounts(B)))
+    return BattlefieldEntry(key, data, parameters, whole("count", 1), (amounts(A), amounts(B)))
 
 
-def _require_tractable(entries: list[Entry], budget: int) -> None:
+def _require_tractable(entries: list[BattlefieldEntry], budget: int) -> None:
     """Refuse a game without battlefields, or one in which a best response would take too long."""
     count = sum(entry.count for entry in entries)
     if not count:

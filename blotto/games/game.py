@@ -129,7 +129,7 @@ class Game:
         # These two are for the project's own packages, and may change.
         self.built = Builder(_snapshot(data))
         self.model = self.built.model
-        for doubt in [*self.built.doubts, *doubts_of(self.built.description)]:
+        for doubt in [*self.built.doubts, *doubts_of(self.built)]:
             warnings.warn(doubt, InputWarning, stacklevel=3)
 
     @property
@@ -323,7 +323,7 @@ def override_parameters(data: Mapping[str, Any], values: Mapping[str, Number]) -
 def warn_of_hidden(game: Game, overridden: Iterable[str]) -> None:
     """Warn of each overridden parameter that changes nothing, as every battlefield has its own."""
     for name in overridden:
-        if name not in game.built.whole.as_released and is_hidden(game.built.description, name):
+        if is_hidden(game.built, name):
             message = f"changing {name} has no effect, since every battlefield has its own {name}"
             warnings.warn(message, InputWarning, stacklevel=3)
 

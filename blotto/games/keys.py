@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Mapping
 from os import PathLike
 from typing import Any
@@ -94,26 +93,6 @@ def stated_format(data: object) -> int:
 def is_table_file(name: str | PathLike[str]) -> bool:
     """Say whether the name has the ending of a table file."""
     return str(name).strip().lower().endswith(TABLE_ENDINGS)
-
-
-def format_needed(description: Mapping[str, Any]) -> int:
-    """Find the oldest format that has all the keys and functions of a valid game."""
-    listed = description["battlefields"]
-    places = [description, *(listed if isinstance(listed, list) else [])]
-    keys = {key for place in places for key in place}
-    of_players = {*description["A"], *description["B"]}
-    if keys & {*OWN_SCORES, *MINIMUMS, "lottery"} or of_players & {*WHOLE_PLAYER_KEYS, "name"}:
-        return 3
-    return 2 if keys & {*GAINS, "score", "rounded"} or _calls_binomial_tail(description) else 1
-
-
-def _calls_binomial_tail(value: object) -> bool:
-    """Say whether any formula in `value`, however deep, calls that function of format 2."""
-    if isinstance(value, Mapping):
-        return any(map(_calls_binomial_tail, value.values()))
-    if isinstance(value, list):
-        return any(_calls_binomial_tail(item) for item in value if type(item) is not int)
-    return isinstance(value, str) and re.search(r"\bbinomial_tail\s*\(", value) is not None
 
 
 def game_keys_in(result: Mapping[str, Any]) -> dict[str, Any]:

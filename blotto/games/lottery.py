@@ -19,10 +19,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from blotto.core import limits
-from blotto.core.errors import located
 from blotto.core.model import Field
 from blotto.core.table import Array, Table
 from blotto.games.allocation_functions import all_pairs
+from blotto.games.matrices import concatenated
 from blotto.games.whole_formula import TOTALS, Points, entry_name
 from blotto.games.whole_match import FormulaScore
 
@@ -41,10 +41,10 @@ class LotteryScore:
 
     def __init__(self, drawn: FormulaScore, fields: Sequence[Field]) -> None:
         self.drawn, self._fields, self._formula = drawn, fields, drawn.formula
-        self.anonymous, self.rounded = drawn.anonymous, drawn.rounded
+        self.anonymous = drawn.anonymous
         variables = set(self._formula.variables)
         # For each battlefield and each outcome so far, the next outcome if A wins or loses there.
-        self._steps: list[list[tuple[int, int]]] = []
+        self._steps: list[list[list[int]]] = []
         self._outcomes = [_Draw(Fraction(0), frozenset())]
         for place, field in enumerate(fields):
             weight = field.weight if variables & set(TOTALS) else 0
@@ -53,15 +53,14 @@ class LotteryScore:
             step = []
             for lost in self._outcomes:
                 won = _Draw(lost.wins + weight, lost.won | seen)
-                step.append(tuple(numbers.setdefault(x, len(numbers)) for x in (won, lost)))
-            self._steps.append(step)  # type: ignore[arg-type]
+                step.append([numbers.setdefault(x, len(numbers)) for x in (won, lost)])
+            self._steps.append(step)
             self._outcomes = list(numbers)
             mend = "use fewer battlefields, or weights with fewer different sums"
-            with located(self._formula.key):
-                what = "outcomes of the lottery that the score tells apart"
-                limits.require_within(len(numbers), limits.LOTTERY_OUTCOMES, what, mend)
-                what = "battlefields under a lottery"
-                limits.require_within(place + 1, limits.LISTED_BATTLEFIELDS, what, mend)
+            what = f"{self._formula.key}: outcomes of the lottery that the score tells apart"
+            limits.require_within(len(numbers), limits.LOTTERY_OUTCOMES, what, mend)
+            what = f"{self._formula.key}: battlefields under a lottery"
+            limits.require_within(place + 1, limits.LISTED_BATTLEFIELDS, what, mend)
         self.most_pairs = limits.LOTTERY_STEPS // sum(map(len, self._steps))
         # The score of an outcome, where the formula names no amounts.
         self._fixed_score = cache(partial(self._score, amounts={}, count=1))
@@ -71,8 +70,7 @@ class LotteryScore:
         a, b = all_pairs(first, second)
         size = max(1, _CHANCES_AT_ONCE // len(self._outcomes))
         parts = [self._expected(a[i : i + size], b[i : i + size]) for i in range(0, len(a), size)]
-        common = math.lcm(*(denominator for _, denominator in parts))
-        numerators = np.concatenate([top * (common // bottom) for top, bottom in parts])
+        numerators, common = concatenated(parts)
         return numerators.reshape(len(first), len(second)), common
 
     def _expected(self, a: Array, b: Array) -> tuple[Array, int]:

@@ -7,7 +7,7 @@ a win as 1, a tie as 1/2 and a loss as 0 is symmetric.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -17,8 +17,9 @@ from blotto.core.errors import InputError, brief
 from blotto.core.match_checker import require_affordable
 from blotto.core.model import A, B, Field, Model, identical_places, show_allocation
 from blotto.core.rationals import show
-from blotto.core.table import Array, Table
+from blotto.core.table import Table
 from blotto.games.game import Game
+from blotto.games.matrices import allocation_costs, winnings
 
 _COMPARED = 300  # allocations, between which a function of both allocations is compared
 
@@ -43,10 +44,10 @@ def _differences(game: Game) -> Iterator[str]:
     yield from _unequal("the budget", a.budget, b.budget)
     if a.spend_all != b.spend_all:
         yield f"only {'A' if a.spend_all else 'B'} has spend_all"
-    titles = dict(zip(game.model.fields[::-1], game.battlefields[::-1], strict=True))
     for field in dict.fromkeys(game.model.fields):
+        title = game.battlefields[game.model.fields.index(field)]
         for difference in _of_field(field, has_score=bool(game.model.score)):
-            yield f"on battlefield {brief(titles[field])}, {difference}"
+            yield f"on battlefield {brief(title)}, {difference}"
     yield from _of_tables("the obtainment cost", a.obtainment, b.obtainment)
     if not game.model.additive:
         yield from _of_allocations(game.model)
@@ -79,52 +80,33 @@ def _of_allocations(model: Model) -> Iterator[str]:
     others = rows.copy()
     for group in groups:  # a pooled allocation is listed in only one order
         others[:, group] = noise.permuted(others[:, group], axis=1)
-    costs, scores = [], []
-    for player, side in enumerate(model.sides):
-        cost = Table.over(np.zeros((len(rows), len(others)), int))
-        if side.allocation_cost:
-            cost = Table.over(*side.allocation_cost.table(rows, others))
-        elif side.linked_cost:
-            own = side.linked_cost.function.values(rows)
-            cost = cost.plus(Table.of(own.fractions()[:, None]), side.linked_cost.factor)
-        costs.append(cost)
-        if score := model.scored_by(player):
-            gain = Table.over(*score.table(*((rows, others) if player == A else (others, rows))))
-            scores.append(gain if player == A else gain.transposed().negated)
-    yield from _of_tables("the allocation cost", *costs, labels=(rows, others))
-    if scores:
-        yield from _of_tables("the score", *scores, labels=(rows, others))
+    costs = (allocation_costs(side, rows, others) for side in model.sides)
+    labels = [list(map(show_allocation, x.tolist())) for x in (rows, others)]
+    yield from _of_tables("the allocation cost", *costs, labels=labels)
+    if model.score:
+        gain_a = winnings(model, A, rows, others)
+        gain_b = winnings(model, B, others, rows).transposed().negated
+        yield from _of_tables("the score", gain_a, gain_b, labels=labels)
 
 
-def _of_tables(
-    what: str, *tables: Table, labels: tuple[Array, Array] | None = None
-) -> Iterator[str]:
+def _of_tables(what: str, *tables: Table, labels: Sequence[Sequence[str]] = ()) -> Iterator[str]:
     """Compare A's table with B's, up to a constant. Each is indexed by its player's own play first.
 
-    The indices are amounts, or else the numbers of the rows of `labels`, which are allocations.
+    The indices are amounts, unless `labels` names the rows and the columns.
     """
-    a, b = (table.numerators.reshape(len(table), -1) for table in tables)
-    a, b = np.broadcast_arrays(a, b)
-    lead = a * tables[B].denominator - b * tables[A].denominator
-    if lead.min() == lead.max():
-        return
-    cell = np.unravel_index(abs(lead).argmax(), lead.shape)
-    own, other = (
-        cell
-        if labels is None
-        else (
-            show_allocation(rows[number].tolist())
-            for rows, number in zip(labels, cell, strict=True)
+    a, b = np.broadcast_arrays(*(table.numerators.reshape(len(table), -1) for table in tables))
+    unit_a, unit_b = (table.denominator for table in tables)
+    lead = a * unit_b - b * unit_a
+    if lead.min() < lead.max():
+        i, j = np.unravel_index(abs(lead).argmax(), lead.shape)
+        own, other = (labels[0][i], labels[1][j]) if labels else (i, j)
+        where = f"{own} against {other}" if a.shape[1] > 1 else own
+        yield from _unequal(
+            f"{what} of {where}", Fraction(a[i, j], unit_a), Fraction(b[i, j], unit_b)
         )
-    )
-    where = f"{own} against {other}" if a.shape[1] > 1 else own
-    values = (
-        Fraction(int(x[cell]), table.denominator) for x, table in zip((a, b), tables, strict=True)
-    )
-    yield from _unequal(f"{what} of {where}", *values)
 
 
 def _unequal(what: str, a: Fraction | int, b: Fraction | int) -> Iterator[str]:
     """Yield a sentence if A's number is not B's."""
     if a != b:
-        yield f"{what} is {show(Fraction(a))} for A and {show(Fraction(b))} for B"
+        yield f"{what} is {show(a)} for A and {show(b)} for B"

@@ -6,10 +6,11 @@ import graphlib
 import inspect
 import itertools
 import math
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, TypeGuard
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -21,6 +22,14 @@ from blotto.games import formula
 
 Parameters = Mapping[str, Fraction]
 Amounts = Mapping[str, range]  # the legal amounts of each variable
+
+
+class WrittenFormula(NamedTuple):
+    """A formula of a description, with its key and the number of lists around it."""
+
+    key: str
+    formula: formula.Formula
+    depth: int
 
 
 def is_list(value: object) -> bool:
@@ -36,6 +45,22 @@ def is_formula(value: object) -> TypeGuard[str]:
 def names_in(value: object) -> frozenset[str]:
     """Collect the amounts and parameters that a formula names. Any other value names none."""
     return formula.parse(value).names if is_formula(value) else frozenset()
+
+
+def formulas_in(value: object, key: str = "", depth: int = 0) -> Iterator[WrittenFormula]:
+    """Yield each formula that a description holds, however deep. `key` is the key of `value`."""
+    if isinstance(value, Mapping):
+        for name, item in value.items():
+            if name != "name" or key.endswith("parameters"):
+                yield from formulas_in(item, f"{key}.{name}".lstrip("."))
+    elif isinstance(value, list):
+        for position, item in enumerate(value, 1):
+            if type(item) is not int:  # so that a large table takes little time
+                inner = f"{key}[{position}]" if isinstance(item, Mapping) else key
+                yield from formulas_in(item, inner, depth + 1)
+    elif is_formula(value):
+        with suppress(InputError):  # in a part that the game never reads
+            yield WrittenFormula(key, formula.parse(value), depth)
 
 
 def is_rough(value: object) -> bool:
@@ -111,15 +136,11 @@ class Tabulator:
             limits.require_within(self._cells, limits.TABLE_CELLS, "table cells", mend)
         return key
 
-    def table(
-        self, source: Any, parameters: Parameters, ranges: Mapping[str, range | int]
-    ) -> Table:
+    def table(self, source: Any, parameters: Parameters, amounts: Amounts) -> Table:
         """Tabulate a formula, function, list or number, with an axis for each variable.
 
-        `ranges` gives each variable's legal amounts, where n stands for `range(n)`. Every axis
-        starts at 0 all the same: the cells below the first legal amount repeat its cell.
+        Every axis starts at 0. The cells below the first legal amount repeat its cell.
         """
-        amounts = {name: range(x) if isinstance(x, int) else x for name, x in ranges.items()}
         key = self.reserve(source, parameters, amounts)
         if key not in self._by_source:
             table = self._make(source, parameters, amounts)

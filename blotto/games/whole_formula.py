@@ -27,7 +27,7 @@ def entry_name(vector: str, place: int) -> str:
 
 
 @dataclass(frozen=True)
-class Scope:
+class FormulaScope:
     """What such a formula may name: the battlefields, and the parameters."""
 
     titles: Sequence[str]
@@ -64,11 +64,11 @@ class WholeFormula:
         self,
         key: str,
         text: str,
-        scope: Scope,
+        scope: FormulaScope,
         vectors: Collection[str],
         numbers: Collection[str] = (),
     ) -> None:
-        self.key, self._fields = key, scope.fields
+        self.key = key
         with located(key):
             parsed = formula.parse(text)
             known = [*vectors, *numbers, *scope.parameters, *sorted(scope.vector_parameters)]
@@ -89,25 +89,25 @@ class WholeFormula:
                 else:
                     meanings[name] = self._vector(name, scope, is_played=name in vectors)
             self.vectors = {name for name, x in meanings.items() if isinstance(x, list)}
-            self._expanded = formula.expand(parsed, meanings, scope.titles)
-        self.variables = sorted(self._expanded.names)
-        self.operations = self._expanded.root.size
-        nodes = list(self._expanded.root.walk())
-        self.rounded = any(map(self._may_be_irrational, nodes))
-        self.is_slow = self.rounded or any(node.operation == "binomial_tail" for node in nodes)
+            self.expanded = formula.expand(parsed, meanings, scope.titles)
+        self.variables = sorted(self.expanded.names)
+        fractional = {name for name in self.variables if name[0] not in "abxy"}  # are no amounts
+        if all(field.weight.denominator == 1 for field in set(scope.fields)):
+            fractional -= {"wins", "losses"}
+        self.rounded = formula.may_be_irrational(self.expanded.root, fractional)
 
     def at(self, points: Points) -> Table:
         """Evaluate the formula at many points, given a row of values for each of `variables`."""
         with located(self.key):
-            return formula.evaluate_at(self._expanded, {}, points)
+            return formula.evaluate_at(self.expanded, points)
 
     def amounts(self, vector: str, rows: Array) -> dict[str, tuple[Array, int]]:
         """Give the entries of `vector` that the formula needs, where each row is an allocation."""
         names = (entry_name(vector, place) for place in range(rows.shape[1]))
         columns = zip(names, rows.T, strict=True)
-        return {name: (column, 1) for name, column in columns if name in self._expanded.names}
+        return {name: (column, 1) for name, column in columns if name in self.expanded.names}
 
-    def _vector(self, name: str, scope: Scope, is_played: bool) -> list[Node]:
+    def _vector(self, name: str, scope: FormulaScope, is_played: bool) -> list[Node]:
         """Write out a vector: as variables if play decides it, and else as a parameter's values."""
         what, mend = "battlefields under a formula with vectors", "use fewer"
         limits.require_within(len(scope.fields), limits.LISTED_BATTLEFIELDS, what, mend)
@@ -117,19 +117,3 @@ class WholeFormula:
         if len(set(zip(scope.fields, values, strict=True))) > len(set(scope.fields)):
             self.anonymous = False  # the parameter tells identical battlefields apart
         return [Node("number", value=value) for value in values]
-
-    def _may_be_irrational(self, node: Node) -> bool:
-        """Say whether the operation can turn rational numbers into an irrational one."""
-        if node.operation != "^":
-            return node.operation in ("sqrt", "log", "exp")
-        return not all(map(self._keeps_whole, node.operands[1].walk()))
-
-    def _keeps_whole(self, node: Node) -> bool:
-        """Say whether the node is surely a whole number, provided that its operands are."""
-        if isinstance(node.value, Fraction):
-            return node.value.denominator == 1
-        if node.value is None:
-            return node.operation in ("negate", "+", "-", "*", "min", "max", *formula.COMPARISONS)
-        if node.value in ("wins", "losses"):
-            return all(field.weight.denominator == 1 for field in self._fields)
-        return node.value[0] in "abxy"  # an amount

@@ -17,19 +17,18 @@ from blotto.games import formula
 from blotto.games.allocation_functions import AllocationFormula, CalledFunction
 from blotto.games.keys import OWN_SCORES, flag_of, paired_keys, stated_format
 from blotto.games.lottery import LotteryScore
-from blotto.games.whole_formula import TOTALS, Scope, WholeFormula
+from blotto.games.whole_formula import TOTALS, FormulaScope, WholeFormula
 from blotto.games.whole_match import FormulaScore
 
 
 class WholeKeys:
     """The reader of those keys. `model` is the given model of tables, with them added."""
 
-    def __init__(self, data: Mapping[str, Any], scope: Scope, tables: Model) -> None:
+    def __init__(self, data: Mapping[str, Any], scope: FormulaScope, tables: Model) -> None:
         self._data, self._scope, self._tables = data, scope, tables
-        self._functions: list[AllocationFormula | CalledFunction | FormulaScore] = []
+        self._functions: list[WholeFormula | CalledFunction] = []
         self.doubts: list[str] = []  # a warning for each key that may not mean what was meant
         self.as_released: set[str] = set()  # parameters that format 3 would read as vectors
-        self.vectors: set[str] = set()  # the names that some formula reads as a vector
         self._lottery = flag_of(data, "lottery", "lottery")
         if self._lottery:
             self._require_chances()
@@ -42,6 +41,11 @@ class WholeKeys:
     def rounded(self) -> bool:
         """Whether a formula may be irrational, or a function has returned a rounded float."""
         return any(function.rounded for function in self._functions)
+
+    @property
+    def vectors(self) -> set[str]:
+        """The names that some formula reads as a vector."""
+        return set().union(*(x.vectors for x in self._functions if isinstance(x, WholeFormula)))
 
     def _scores(self) -> tuple[AllocationFunction | None, AllocationFunction | None]:
         """Read what A gains from the match and what B loses. None stands for the default."""
@@ -57,8 +61,8 @@ class WholeKeys:
         given, fields = self._data[key], self._tables.fields
         with located(key):
             if callable(given) and not self._lottery:
-                self._functions.append(CalledFunction(given, key, sign))
-                return self._functions[-1]
+                self._functions.append(called := CalledFunction(given, key, sign))
+                return called
             if callable(given):
                 raise InputError(
                     "a Python function cannot see the outcome of a lottery; give a formula, or "
@@ -77,9 +81,8 @@ class WholeKeys:
             read = WholeFormula(key, given, replace(self._scope, own_parameters=()), (), TOTALS)
         else:
             read = WholeFormula(key, given, self._scope, ("a", "b", "v"), TOTALS)
-        self.vectors |= read.vectors
+        self._functions.append(read)
         score = FormulaScore(read, fields, sign)
-        self._functions.append(score)
         if "lottery" not in self._data and key != "score_b":
             self._doubt_lottery(read)
         return LotteryScore(score, fields) if self._lottery else score
@@ -117,13 +120,12 @@ class WholeKeys:
 
     def _require_chances(self) -> None:
         """Refuse a lottery unless each valuation v gives a chance (1 + v)/2."""
-        titles = dict(zip(self._tables.fields[::-1], self._scope.titles[::-1], strict=True))
-        for field in dict.fromkeys(self._tables.fields):
+        for title, field in zip(self._scope.titles, self._tables.fields, strict=True):
             farthest = max(field.valuation.extremes, key=abs)
             if field.loss is not None or abs(farthest) > 1:
                 found = f"the valuation {show(farthest)}" if field.loss is None else "two gains"
                 raise InputError(
-                    f"lottery: battlefield {brief(titles[field])} has {found}, but A's chance "
+                    f"lottery: battlefield {brief(title)} has {found}, but A's chance "
                     "(1 + v)/2 needs one valuation v from -1 to 1; move its size into the weight"
                 )
 
@@ -144,15 +146,13 @@ class WholeKeys:
         key, given = f"{PLAYERS[player]}.{name}", self._data[PLAYERS[player]].get(name)
         if given is None:
             return None
-        function: AllocationFormula | CalledFunction
-        if callable(given):
-            function = CalledFunction(given, key)
-        elif isinstance(given, str):
-            read = WholeFormula(key, given, self._scope, ("x", "y"))
-            self.vectors |= read.vectors
-            function = AllocationFormula(read)
-        else:
+        if not (callable(given) or isinstance(given, str)):
             raise InputError(f'{key}: found {brief(given)}; give a formula such as "{example}"')
+        function = (
+            CalledFunction(given, key)
+            if callable(given)
+            else AllocationFormula(key, given, self._scope)
+        )
         self._functions.append(function)
         return function
 

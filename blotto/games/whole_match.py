@@ -1,7 +1,8 @@
-"""A score of the whole match, given as a formula, and who wins a match."""
+"""A score of the whole match, given as a formula."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -11,7 +12,7 @@ import numpy as np
 
 from blotto.core import limits
 from blotto.core.errors import InputError, located
-from blotto.core.model import A, Allocation, B, Field, Model
+from blotto.core.model import A, B, Field
 from blotto.core.table import MACHINE_LIMIT, Array, Table
 from blotto.games.allocation_functions import narrowed
 from blotto.games.match_keys import Contest, MatchKeys
@@ -34,8 +35,9 @@ class FormulaScore:
         self.formula, self._fields, self._sign = formula, fields, sign
         self._names = formula.variables
         self.anonymous = formula.anonymous and not formula.vectors & {"a", "b"}
-        self.rounded = formula.rounded
-        self._cells = sum(int(np.prod(field.valuation.shape)) for field in set(fields))
+        operations = (node.operation for node in formula.expanded.root.walk())
+        self._is_slow = formula.rounded or "binomial_tail" in operations
+        self._cells = sum(math.prod(field.valuation.shape) for field in set(fields))
 
     @cached_property
     def most_pairs(self) -> int:
@@ -45,7 +47,7 @@ class FormulaScore:
             return limits.CALLED_PAIRS  # and the keys, which would be slow to make, are not needed
         if self._tabulated:
             return limits.SCORED_PAIRS
-        is_slow = self.formula.is_slow or self._keys.count >= MACHINE_LIMIT
+        is_slow = self._is_slow or self._keys.count >= MACHINE_LIMIT
         return limits.CALLED_PAIRS if is_slow else limits.EVALUATED_PAIRS
 
     def of(self, variables: Mapping[str, Fraction]) -> Fraction:
@@ -91,7 +93,7 @@ class FormulaScore:
     def _tabulated(self) -> tuple[Array, int] | None:
         """The score of every key, or None if that is too much or the formula fails at one."""
         count = self._keys.count
-        if count <= (_TABULATED_SLOWLY if self.formula.is_slow else _TABULATED_KEYS):
+        if count <= (_TABULATED_SLOWLY if self._is_slow else _TABULATED_KEYS):
             with suppress(InputError):  # no match may have that key
                 values = self.at(self._keys.totals(np.arange(count)))
                 if values.denominator.bit_length() * count <= _TABULATED_BITS:
@@ -118,23 +120,3 @@ class FormulaScore:
         with located(self.formula.key):
             numerators, denominator = narrowed(values)
         return numerators[numbers.reshape(keys.shape)], denominator
-
-
-def outcomes(model: Model, player: int, own: Allocation, others: Sequence[Allocation]) -> Array:
-    """Say for each of the opponent's allocations whether the player wins (1), ties (0) or loses.
-
-    The winner is the one who gains more before costs, so in an opposed game it is the sign of the
-    score, or of the total. Under a lottery it is the one who expects to gain more.
-    """
-    sign, rows = 1 if player == A else -1, [np.array([own]), np.array(others)]
-    a, b = rows[::sign]
-    lead = Table.over(np.zeros((len(a), len(b)), int))  # what A gains, plus what B loses
-    for gainer in (A, B):
-        if score := model.scored_by(gainer):
-            lead = lead.plus(Table.over(*score.table(a, b)), Fraction(1))
-            continue
-        for field, x, y in zip(model.fields, a.T, b.T, strict=True):
-            valuation = field.valued_by(gainer)
-            cells = valuation.take(np.ravel_multi_index(np.ix_(x, y), valuation.shape), None)
-            lead = lead.plus(cells, field.weights[gainer])
-    return np.asarray(sign * np.sign(lead.numerators.ravel()), int)

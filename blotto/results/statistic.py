@@ -57,7 +57,7 @@ def to_measure(game: Game, statistic: Statistic) -> tuple[Measure, bool]:
 
     def table(key: str, source: Function, most: int) -> Table:
         with located(key):
-            return tabulator.table(source, game.parameters, {"x": most + 1})
+            return tabulator.table(source, game.parameters, {"x": range(most + 1)})
 
     parts = {_position(game, key): part for key, part in (statistic.amounts or {}).items()}
     caps = enumerate(model.caps(player))

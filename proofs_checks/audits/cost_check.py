@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 
 from blotto.core.model import PLAYERS, A, B
-from blotto.core.table import Table
 from blotto.games.game import Game
+from blotto.games.matrices import allocation_costs
 from proofs_checks.audits.result import FAILED, PROVED, SAMPLED, Check, Witness
 from proofs_checks.audits.sampling import ProfileBlocks
 from reference.normal_form import NormalForm
@@ -52,12 +52,9 @@ def _falling_allocation_cost(game: Game, block: NormalForm, player: int) -> Witn
     """Find two allocations, one resource apart, between which an `allocation_cost` falls."""
     side = game.model.sides[player]
     own, others = (block.rows, block.columns) if player == A else (block.columns, block.rows)
-    if side.allocation_cost:
-        costs = Table.over(*side.allocation_cost.table(np.array(own), np.array(others)))
-    elif side.linked_cost:
-        costs = side.linked_cost.function.values(np.array(own)).take(np.c_[: len(own)], None)
-    else:
+    if not (side.allocation_cost or side.linked_cost):
         return ()
+    costs = allocation_costs(side, np.array(own), np.array(others))
     number, keys = {x: i for i, x in enumerate(own)}, costs.sort_keys()
     for name, one_more in zip(game.battlefields, np.eye(len(own[0]), dtype=int), strict=True):
         raised = enumerate(map(tuple, (np.array(own) + one_more).tolist()))

@@ -2,36 +2,28 @@
 
 from __future__ import annotations
 
-import dataclasses
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
-from typing import Any
 
-import numpy as np
-
-from blotto.core.model import PLAYERS, A, B, Field, Model
+from blotto.core.model import A, B, Field, Model
 from blotto.core.strategy import Strategy
 from blotto.core.table import Table
+from blotto.equivalence.separation import ignoring_opponent
 from blotto.equivalence.zero_sum import ZeroSum
-from blotto.games.description import plain_number, plain_table
+from blotto.games.description import table_keys, to_plain
 from blotto.games.game import Game
 from blotto.games.keys import DEFAULT_VALUATION
 from blotto.games.tabulation import Tabulator
-
-Keys = dict[str, Any]
 
 _ONE = Fraction(1)
 
 
 def equivalent_game(game: Game, model: Model) -> Game:
-    """Write an opposed, additive model as a game, with `game`'s budgets and names."""
-    name, costs = (
-        f"{game.name or 'The game'}, in the paper's form",
-        [x.obtainment for x in model.sides],
-    )
-    return _game(game, name, model.fields, costs)
+    """Write an opposed, additive model as a game with `game`'s names."""
+    return _game(game, f"{game.name or 'The game'}, in the paper's form", model)
 
 
 def with_value_of(zero_sum: ZeroSum, model: Model) -> Model:
@@ -39,9 +31,8 @@ def with_value_of(zero_sum: ZeroSum, model: Model) -> Model:
     first = [Strategy({model.first_allocation(player): 1}) for player in (A, B)]
     level = zero_sum.payoff(A, zero_sum.encoded(*first))
     a, b = model.sides
-    ones = Table.over(np.ones(len(b.obtainment), int))
-    cost = b.obtainment.plus(ones, level - ZeroSum(model).payoff(A, first))
-    return Model(model.fields, (a, dataclasses.replace(b, obtainment=cost)))
+    cost = b.obtainment.plus(Table.of([level - ZeroSum(model).payoff(A, first)]), _ONE)
+    return Model(model.fields, (a, replace(b, obtainment=cost)))
 
 
 def naive_game(game: Game) -> Game:
@@ -50,18 +41,15 @@ def naive_game(game: Game) -> Game:
     The opponent's amount y is 0 in every cost, and B has A's weights. Scores and costs of whole
     allocations are dropped. Where the gains differ, the valuation is half of A's gain less B's.
     """
+    model = ignoring_opponent(game.model)
 
-    def alone(cost: Table) -> Table:
-        return Table.over(cost.numerators.reshape(len(cost), -1)[:, 0], cost.denominator)
-
+    @cache
     def plain(field: Field) -> Field:
         difference = field.valued_by(B).plus(field.valuation, -_ONE)
         valuation = field.valuation.plus(difference, _ONE / 2)
-        costs = alone(field.costs[A]), alone(field.costs[B])
-        return Field(valuation, field.weights, costs, minimums=field.minimums)
+        return replace(field, valuation=valuation, weights=(field.weight,) * 2, loss=None)
 
-    fields = list(map(cache(plain), game.model.fields))
-    return _game(game, game.name, fields, [alone(side.obtainment) for side in game.model.sides])
+    return _game(game, game.name, Model(tuple(map(plain, model.fields)), model.sides))
 
 
 def naive_description(game: Game) -> str:
@@ -86,60 +74,30 @@ def shrunken_games(game: Game, count: int) -> Iterator[Game]:
     model, generator = game.model, random.Random(0)
     for _ in range(count):
         fields = generator.sample(model.fields, min(len(model.fields), generator.randint(2, 3)))
-        data: Keys = {
-            "battlefields": [_entry(field, game.budgets, Tabulator()) for field in fields]
-        }
+        sides = []
         for player, side in enumerate(model.sides):
             least = sum(field.minimums[player] for field in fields)
-            budget = min(
-                least + generator.randint(2, 5),
-                side.most,
-                sum(field.cap(player) for field in fields),
-            )
-            cost = plain_table(side.obtainment)
-            data[PLAYERS[player]] = {
-                "budget": budget,
-                "spend_all": side.spend_all,
-                "obtainment_cost": cost,
-            }
-        yield Game.from_dict(data)
+            room = sum(field.cap(player) for field in fields)
+            budget = min(least + generator.randint(2, 5), side.most, room)
+            sides.append(replace(side, budget=budget))
+        yield _game(game, "", Model(tuple(fields), (sides[A], sides[B])))
 
 
-def _game(like: Game, name: str, fields: Sequence[Field], obtainments: Sequence[Table]) -> Game:
-    """Make the game with the budgets and names of `like`, and the given tables."""
-    data: Keys = {"name": name}
-    for player, side, cost in zip(PLAYERS, like.model.sides, obtainments, strict=True):
-        data[player] = {
-            "budget": side.budget,
-            "spend_all": side.spend_all,
-            **_cost("obtainment_cost", cost),
-        }
-    for player, own_name in zip(PLAYERS, like.player_names, strict=True):
-        if own_name != player:
-            data[player]["name"] = own_name
-    tabulator = Tabulator()
-    named = zip(like.battlefields, fields, strict=True)
-    data["battlefields"] = [
-        {"name": x, **_entry(field, like.budgets, tabulator)} for x, field in named
-    ]
-    return Game.from_dict(data)
+def _game(like: Game, name: str, model: Model) -> Game:
+    """Make the game of a model's tables, with the names of `like`, as a person would write it.
 
-
-def _entry(field: Field, budgets: tuple[int, int], tabulator: Tabulator) -> Keys:
-    """Write a battlefield as in a game file, without the keys that have their default."""
-    entry: Keys = {"weight": plain_number(field.weight)}
-    lengths = dict(zip("ab", field.valuation.shape, strict=True))
-    if field.valuation != tabulator.table(DEFAULT_VALUATION, {}, lengths):
-        entry["valuation"] = plain_table(field.valuation)
-    for player, suffix in enumerate("ab"):
-        if field.cap(player) < budgets[player]:
-            entry[f"cap_{suffix}"] = field.cap(player)
-        if field.minimums[player]:
-            entry[f"min_{suffix}"] = field.minimums[player]
-        entry |= _cost(f"cost_{suffix}", field.costs[player])
-    return entry
-
-
-def _cost(key: str, cost: Table) -> Keys:
-    """Write a cost under its key, or nothing if it is 0 throughout."""
-    return {key: plain_table(cost)} if any(cost.extremes) else {}
+    So the keys that have their default are left out.
+    """
+    data, tabulator = table_keys(model, like.battlefields, like.player_names), Tabulator()
+    for entry in data["battlefields"]:
+        amounts = {"a": range(entry["cap_a"] + 1), "b": range(entry["cap_b"] + 1)}
+        if entry["valuation"] == tabulator.table(DEFAULT_VALUATION, {}, amounts):
+            del entry["valuation"]
+        for side, key in zip(model.sides, ("cap_a", "cap_b"), strict=True):
+            if entry[key] >= side.budget:
+                del entry[key]
+    for keys in (data["A"], data["B"], *data["battlefields"]):
+        for key in keys.keys() & {"obtainment_cost", "cost_a", "cost_b"}:
+            if not any(keys[key].extremes):
+                del keys[key]
+    return Game.from_dict(to_plain({"name": name, **data}))

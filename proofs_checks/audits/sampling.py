@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Iterable
+from fractions import Fraction
 from itertools import compress, product
 from typing import NamedTuple
 
@@ -19,7 +20,8 @@ from blotto.core.classes import count_classes, legal_allocations
 from blotto.core.model import A, Allocation, B, Model
 from blotto.core.table import Array
 from blotto.equivalence.spanning_moves import SpanningMoves
-from reference.normal_form import NormalForm, with_costs
+from blotto.games.matrices import costs, winnings
+from reference.normal_form import NormalForm
 
 EXHAUSTIVE = 150_000  # the most profiles that the audit goes through one by one
 NEIGHBOURHOODS = 60
@@ -60,7 +62,7 @@ def _profiles(model: Model, movers: tuple[int, ...]) -> ProfileBlocks:
 
     def block(lines: Iterable[Iterable[Allocation]]) -> NormalForm:
         of_player = dict(zip(movers, lines, strict=True))
-        return with_costs(model, *(_legal(model, p, of_player.get(p, ())) for p in (A, B)))
+        return _payoffs(model, *(_legal(model, p, of_player.get(p, ())) for p in (A, B)))
 
     if _is_small(model, movers):
         every = (map(tuple, legal_allocations(model, player).tolist()) for player in movers)
@@ -73,6 +75,14 @@ def _profiles(model: Model, movers: tuple[int, ...]) -> ProfileBlocks:
     return ProfileBlocks(
         movers, blocks, sum(len(x.rows) * len(x.columns) for x in blocks), spanning
     )
+
+
+def _payoffs(model: Model, rows: list[Allocation], columns: list[Allocation]) -> NormalForm:
+    """Work out both players' payoffs, for A's allocations `rows` against B's `columns`."""
+    a, b = np.array(rows), np.array(columns)
+    of_a = winnings(model, A, a, b).plus(costs(model, A, a, b), Fraction(-1))
+    of_b = winnings(model, B, a, b).plus(costs(model, B, b, a).transposed(), Fraction(1)).negated
+    return NormalForm(tuple(rows), tuple(columns), (of_a, of_b))
 
 
 def _is_small(model: Model, movers: tuple[int, ...]) -> bool:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -36,21 +37,25 @@ class Ratios(NamedTuple):
         return Ratios(self.top // common, self.bottom // common)
 
 
+Values = Ratios | Array  # machine integers, or an object array of `scalars.Scalar`
+
+
 class _Declined(Exception):
     """The operation might overflow, fail or be irrational, so it is not done on arrays."""
 
 
-def apply(operation: str, *operands: Ratios) -> Ratios | None:
-    """Do one operation on whole arrays, or give None if it has to be done cell by cell."""
-    if len(operands) > 2:
-        return None
-    try:
-        return _unary(operation, *operands) if len(operands) == 1 else _binary(operation, *operands)
-    except _Declined:
-        return None
+def apply(operation: str, *operands: object) -> Ratios | None:
+    """Do one operation on whole arrays of `Ratios`, or give None if it needs another way."""
+    with suppress(_Declined):
+        match operands:
+            case [Ratios() as value]:
+                return _unary(operation, value)
+            case [Ratios() as left, Ratios() as right]:
+                return _binary(operation, left, right)
+    return None
 
 
-def distinct_cells(*operands: Ratios | Array) -> tuple[list[Array], Array]:
+def distinct_cells(*operands: Values) -> tuple[list[Array], Array]:
     """Find the different combinations of the operands' cells, so that each is worked out once.
 
     The first result has, for each operand, its number in each combination. The second is shaped

@@ -22,10 +22,8 @@ import numpy as np
 
 from blotto.core.table import Array
 from blotto.games.formula import arrays, scalars
-from blotto.games.formula.arrays import Ratios
+from blotto.games.formula.arrays import Ratios, Values
 from blotto.games.formula.syntax import Node
-
-Exact = Ratios | Array  # machine integers, or an object array of `scalars.Scalar`
 
 _OPERATIONS = ("+", "-", "*", "/", "negate", "tullock", "exp", "log")
 _ROUNDING = 2 * np.finfo(np.longdouble).eps  # the relative error of one operation, generously
@@ -58,7 +56,7 @@ class Estimate(NamedTuple):
         return Ratios(np.where(decided, digits, 0).astype(np.int64), denominator), decided
 
 
-def estimate(node: Node, evaluate: Callable[[Node], Exact]) -> Estimate | Exact:
+def estimate(node: Node, evaluate: Callable[[Node], Values]) -> Estimate | Values:
     """Estimate a formula's values, or give them exactly where machine integers can.
 
     An operation that has no error bound here is left to `evaluate`, with all that is inside it.
@@ -66,8 +64,7 @@ def estimate(node: Node, evaluate: Callable[[Node], Exact]) -> Estimate | Exact:
     if node.operation not in _OPERATIONS:
         return evaluate(node)
     operands = [estimate(operand, evaluate) for operand in node.operands]
-    machine = [operand for operand in operands if isinstance(operand, Ratios)]
-    if len(machine) == len(operands) and (exact := arrays.apply(node.operation, *machine)):
+    if exact := arrays.apply(node.operation, *operands):
         return exact
     with np.errstate(all="ignore"):
         return _apply(node.operation, *map(_in_floats, operands))
@@ -100,7 +97,7 @@ def _apply(operation: str, *operands: Estimate) -> Estimate:
     return Estimate(np.where(is_known, value, np.nan), error + _ROUNDING, irrational)
 
 
-def _in_floats(values: Estimate | Exact) -> Estimate:
+def _in_floats(values: Estimate | Values) -> Estimate:
     """Turn exact values into an estimate."""
     if isinstance(values, Estimate):
         return values

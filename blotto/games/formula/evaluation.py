@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -16,10 +16,9 @@ from blotto.core.errors import InputError, brief
 from blotto.core.rationals import show
 from blotto.core.table import MACHINE_LIMIT, Array, Table, fractions_of, magnitude
 from blotto.games.formula import arrays, estimates, scalars
-from blotto.games.formula.arrays import Ratios
+from blotto.games.formula.arrays import Ratios, Values
 from blotto.games.formula.syntax import Formula, Node
 
-_Values = Ratios | Array  # machine integers, or an object array of `scalars.Scalar`
 _CHUNK = 2**17  # cells evaluated at once, which bounds memory whatever the formula
 _ESTIMATED_FROM = 500  # cells: fewer are quicker by the definition than by `estimates`
 _IRRATIONAL = ("sqrt", "exp", "log", "^")  # the operations that can make an irrational number
@@ -55,39 +54,29 @@ def tabulate(
     steps = math.prod(shape) * formula.root.size
     limits.require_within(steps, limits.ARRAY_STEPS, "cells × operations", "simplify the formula")
     rows = max(1, _CHUNK // math.prod(shape[1:]))
-    evaluator = _Evaluator(formula, parameters)
-    parts = []
+    evaluator = _Evaluator(formula, parameters, {})
     for start in range(0, shape[0], rows):
         axes = np.ix_(first[start : start + rows], *others)
         evaluator.scale = shape[0] / len(axes[0])
-        values = evaluator.finished(formula.root, dict(zip(amounts, axes, strict=False)))
-        part = np.broadcast_arrays(*_integers(values), *axes)
-        parts.append(part[:2])
-    tops, bottoms = zip(*parts, strict=True)
-    return Table(np.concatenate(tops), np.concatenate(bottoms), rounded=evaluator.rounded)
+        evaluator.add_rows(dict(zip(amounts, axes, strict=False)))
+    return evaluator.table()
 
 
-def evaluate_at(
-    formula: Formula, parameters: Mapping[str, Fraction], points: Mapping[str, tuple[Array, int]]
-) -> Table:
+def evaluate_at(formula: Formula, points: Mapping[str, tuple[Array, int]]) -> Table:
     """Evaluate the formula at many points. Each variable has numerators, and their denominator."""
-    evaluator = _Evaluator(formula, parameters)
-    evaluator.denominators = {name: denominator for name, (_, denominator) in points.items()}
-    count = max((len(numerators) for numerators, _ in points.values()), default=1)
-    tops, bottoms = [], []
+    evaluator = _Evaluator(formula, {}, {name: bottom for name, (_, bottom) in points.items()})
+    count = max((len(tops) for tops, _ in points.values()), default=1)
     size = min(_CHUNK, limits.CELL_STEPS // formula.root.size)
     for start in range(0, count, size):
         chunk = {
             name: x[start : start + size].astype(np.result_type(x, np.int64))
             for name, (x, _) in points.items()
         }
-        top, bottom = _integers(evaluator.finished(formula.root, chunk))
-        tops.append(np.broadcast_to(top, min(size, count - start)))
-        bottoms.append(np.broadcast_to(bottom, len(tops[-1])))
-    return Table(np.concatenate(tops), np.concatenate(bottoms), rounded=evaluator.rounded)
+        evaluator.add_rows(chunk)
+    return evaluator.table()
 
 
-def _integers(values: _Values) -> tuple[Array, Array]:
+def _integers(values: Values) -> tuple[Array, Array]:
     """Round what is irrational, and return numerators and denominators in lowest terms."""
     if isinstance(values, Ratios):
         return values.lowest_terms()
@@ -98,12 +87,17 @@ def _integers(values: _Values) -> tuple[Array, Array]:
     return parts[0, places, ...], parts[1, places, ...]
 
 
-def _cells(values: _Values) -> Array:
+def _cells(values: Values) -> Array:
     """Turn the values into an array with one Python number in each cell."""
     return np.asarray(fractions_of(*values)) if isinstance(values, Ratios) else values
 
 
-def _merged(holds: Array, first: _Values, second: _Values) -> _Values:
+def _restricted(amounts: Mapping[str, Array], mask: Array) -> dict[str, Array]:
+    """List each variable's amounts in the cells where `mask` is true."""
+    return {name: np.broadcast_to(x, mask.shape)[mask] for name, x in amounts.items()}
+
+
+def _merged(holds: Array, first: Values, second: Values) -> Values:
     """Put `first` into the cells where `holds` is true, and `second` into the others."""
 
     def merge(chosen: Array, other: Array) -> Array:
@@ -116,7 +110,7 @@ def _merged(holds: Array, first: _Values, second: _Values) -> _Values:
     return merge(_cells(first), _cells(second))
 
 
-def _constant(value: Fraction) -> _Values:
+def _constant(value: Fraction) -> Values:
     """Hold one number in machine integers if it fits them."""
     if max(abs(value.numerator), value.denominator) >= MACHINE_LIMIT:
         return np.array(value, dtype=object)
@@ -127,14 +121,26 @@ def _constant(value: Fraction) -> _Values:
 class _Evaluator:
     """The evaluation of one formula. `amounts` always maps each variable to its numerators."""
 
-    def __init__(self, formula: Formula, parameters: Mapping[str, Fraction]) -> None:
+    def __init__(
+        self, formula: Formula, parameters: Mapping[str, Fraction], denominators: Mapping[str, int]
+    ) -> None:
         self.formula = formula
         self.parameters = parameters
+        self.denominators = denominators  # of the variables that are not whole
         self.rounded = False
         self.scale = 1.0  # how many chunks of the present size make the table
-        self.denominators: Mapping[str, int] = {}  # of the variables that are not whole
+        self._chunks: list[Sequence[Array]] = []  # each has numerators and denominators
 
-    def finished(self, node: Node, amounts: Mapping[str, Array]) -> _Values:
+    def add_rows(self, amounts: Mapping[str, Array]) -> None:
+        """Evaluate the next rows of the table. A formula without variables gets one row."""
+        parts = _integers(self.finished(self.formula.root, amounts))
+        self._chunks.append(np.broadcast_arrays(*parts, *amounts.values(), [0])[:2])
+
+    def table(self) -> Table:
+        """Join all the rows that have been evaluated."""
+        return Table(*map(np.concatenate, zip(*self._chunks, strict=True)), rounded=self.rounded)
+
+    def finished(self, node: Node, amounts: Mapping[str, Array]) -> Values:
         """Evaluate a node whose value goes straight into the table, and so may be rounded now."""
         if node.operation == "if":
             return self.choose(self.finished, amounts, *node.operands)
@@ -149,13 +155,13 @@ class _Evaluator:
         if not decided.any():
             return self.visit(node, amounts)
         self.rounded = True
-        is_open, top, bottom, *grids = np.broadcast_arrays(~decided, top, bottom, *amounts.values())
+        is_open, top, bottom, *_ = np.broadcast_arrays(~decided, top, bottom, *amounts.values())
         if not is_open.any():
             return Ratios(top, bottom)
-        rest = self.visit(node, {name: g[is_open] for name, g in zip(amounts, grids, strict=True)})
+        rest = self.visit(node, _restricted(amounts, is_open))
         return _merged(is_open, Ratios(*_integers(rest)), Ratios(top[~is_open], bottom[~is_open]))
 
-    def visit(self, node: Node, amounts: Mapping[str, Array]) -> _Values:
+    def visit(self, node: Node, amounts: Mapping[str, Array]) -> Values:
         """Evaluate a node on whole arrays if that is exact, and else cell by cell."""
         if isinstance(node.value, Fraction):
             return _constant(node.value)
@@ -172,10 +178,8 @@ class _Evaluator:
             branches = (truth, _ZERO) if node.operation == "and" else (_ONE, truth)
             return self.choose(self.visit, amounts, first, *branches)
         operands = [self.visit(operand, amounts) for operand in node.operands]
-        machine = [operand for operand in operands if isinstance(operand, Ratios)]
-        if len(machine) == len(operands) and (result := arrays.apply(node.operation, *machine)):
-            return result
-        return self.cell_by_cell(node.operation, operands, amounts)
+        on_arrays = arrays.apply(node.operation, *operands)
+        return on_arrays or self.cell_by_cell(node.operation, operands, amounts)
 
     def variable(self, name: str, numerators: Array) -> Ratios:
         """Put a variable's numerators over its denominator."""
@@ -188,26 +192,23 @@ class _Evaluator:
 
     def choose(
         self,
-        visit: Callable[[Node, Mapping[str, Array]], _Values],
+        visit: Callable[[Node, Mapping[str, Array]], Values],
         amounts: Mapping[str, Array],
         test: Node,
         yes: Node,
         no: Node,
-    ) -> _Values:
+    ) -> Values:
         """Evaluate each branch only on the cells that choose it."""
         condition = self.visit(test, amounts)
         holds = np.asarray((condition.top if isinstance(condition, Ratios) else condition) != 0)
         if holds.all() or not holds.any():
             return visit(yes if holds.all() else no, amounts)
-        holds, *grids = np.broadcast_arrays(holds, *amounts.values())
-        first, second = (
-            visit(branch, {name: g[mask] for name, g in zip(amounts, grids, strict=True)})
-            for branch, mask in ((yes, holds), (no, ~holds))
-        )
-        return _merged(holds, first, second)
+        holds, *_ = np.broadcast_arrays(holds, *amounts.values())
+        first = visit(yes, _restricted(amounts, holds))
+        return _merged(holds, first, visit(no, _restricted(amounts, ~holds)))
 
     def cell_by_cell(
-        self, operation: str, operands: list[_Values], amounts: Mapping[str, Array]
+        self, operation: str, operands: list[Values], amounts: Mapping[str, Array]
     ) -> Array:
         """Do one operation in Python numbers, once for each combination of its operands."""
         shapes = [a.shape for v in operands for a in (v if isinstance(v, Ratios) else [v])]

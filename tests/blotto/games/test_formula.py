@@ -162,5 +162,5 @@ def test_many_points_at_once_agree_with_one_at_a_time(text, denominator, kind):
     with contextlib.suppress(InputError):
         expected = [value(text, a=F(x, denominator), b=y) for x, y in zip(a, b, strict=True)]
     with contextlib.suppress(InputError):
-        found = evaluate_at(parse(text), {}, points).fractions().tolist()
+        found = evaluate_at(parse(text), points).fractions().tolist()
     assert found == expected

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from blotto import Game, InputError
 from blotto.core import limits
 from blotto.games import whole_match
-from blotto.games.whole_match import outcomes
+from blotto.games.matrices import outcomes
 from proofs_checks.strategies import games
 from tests.scores import FORMULAS, score_of, scored_games
 from tests.support import cost, every_allocation, payoff
