@@ -8,6 +8,7 @@ so the weighted battlefields decide, and the matches are also counted by their s
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -19,7 +20,7 @@ from blotto.answers.answer import Rows
 from blotto.core.errors import InputError
 from blotto.core.model import A, Allocation, B, Model
 from blotto.core.rationals import to_text
-from blotto.games.matrices import outcomes
+from blotto.games.matrices import outcomes, winnings
 
 _WORDS = {1: "won", 0: "tied", -1: "lost"}
 
@@ -34,8 +35,7 @@ def count_matches(model: Model, player: int, own: Allocation, rows: Rows) -> dic
     scores = {}
     if model.score and not model.loss and not _has_both_signs(model):
         sides = np.array([own]), np.array(others)
-        cells, denominator = model.score.table(*(sides if player == A else sides[::-1]))
-        values = [Fraction(cell, denominator) for cell in cells.ravel().tolist()]
+        values = winnings(model, A, *(sides if player == A else sides[::-1])).fractions().flat
         scores = {"scores": {to_text(x): count for x, count in _tally(values, counts).items()}}
         model = replace(model, score=None)
     by_outcome = _tally(outcomes(model, player, own, others).tolist(), counts)
@@ -51,7 +51,7 @@ def _has_both_signs(model: Model) -> bool:
     return False
 
 
-def _tally(results: list[Any], counts: tuple[Fraction, ...]) -> dict[Any, int | str]:
+def _tally(results: Iterable[Any], counts: tuple[Fraction, ...]) -> dict[Any, int | str]:
     """Sum the counts for each result, the highest first. A sum that is not whole is spelled p/q."""
     sums: dict[Any, Fraction] = defaultdict(Fraction)
     for result, count in zip(results, counts, strict=True):

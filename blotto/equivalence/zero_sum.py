@@ -20,7 +20,7 @@ from blotto.core.errors import InputError
 from blotto.core.measure import Measure, cost_measure
 from blotto.core.model import A, B, Model
 from blotto.core.strategy import Strategy
-from blotto.core.table import Table, multiples
+from blotto.core.table import Table
 from blotto.core.tolerance import scale_of
 from blotto.equivalence.encodings import (
     Encoding,
@@ -73,15 +73,13 @@ class ZeroSum:
         assert self.source
         source, real = self.source, self.source.model
         own, tables = real.first_allocation(player), []
+        # With λ = p/q, `summed` is q·A + p·B. A's term is that over q, and B's is that over p.
+        unit = source.denominator * (self.rate.denominator if player == A else self.rate.numerator)
         for place, amount in enumerate([*own, sum(own)]):
             rows = slice(amount, amount + 1) if player == A else slice(None)
             a, b = (source.payoff(p, place, rows) for p in (A, B))
             summed = a * self.rate.denominator + b * self.rate.numerator
-            line = Table.over(
-                summed[0] if player == A else summed[:, amount],
-                source.denominator * self.rate.denominator,
-            )
-            tables.append(multiples(len(line), 0).plus(line, 1 / self.rate_of(player)))
+            tables.append(Table.over(summed[0] if player == A else summed[:, amount], unit))
         if linked := real.sides[1 - player].linked_cost:
             worth = self.rate_of(1 - player) / self.rate_of(player)
             linked = replace(linked, factor=-worth * linked.factor)
@@ -93,8 +91,7 @@ class ZeroSum:
         constant = (
             payoff - self.payoff(player, pure) / self.rate_of(player) - term.mean(pure[1 - player])
         )
-        ones = Table.over(np.ones(len(term.of_total), int))
-        return replace(term, of_total=term.of_total.plus(ones, constant))
+        return replace(term, of_total=term.of_total.plus(Table.of([constant]), Fraction(1)))
 
     def payoff(self, player: int, pair: Sequence[Strategy]) -> Fraction:
         """Return the player's payoff in the zero-sum game, for two strategies in `model`."""
@@ -227,13 +224,14 @@ def _is_legal(model: Model, square: Square) -> bool:
 
 def _classify_tables(model: Model, error: Fraction, tick: Tick) -> Classification:
     """Classify a sum of tables: exactly if that finds a rate, and else up to the given error."""
-    tables = PayoffTables(model)
-    found = rate_of(tables, tick)
-    if error and not isinstance(found, Fraction):
-        tables = PayoffTables(model, error)
+    for allowed in sorted({Fraction(0), error}):
+        tables = PayoffTables(model, allowed)
         found = rate_of(tables, tick)
-    if not isinstance(found, Fraction):
-        return Classification(witness=found)
-    opposed = separated(model, residuals_of(tables, found), found)
-    encoding = WithUnspent(opposed) if len(opposed.fields) > len(model.fields) else Encoding()
-    return Classification(ZeroSum(opposed, found, encoding, bool(tables.error), tables))
+        if isinstance(found, Fraction):
+            opposed = separated(model, residuals_of(tables, found), found)
+            encoding = (
+                WithUnspent(opposed) if len(opposed.fields) > len(model.fields) else Encoding()
+            )
+            return Classification(ZeroSum(opposed, found, encoding, bool(tables.error), tables))
+        witness = found
+    return Classification(witness=witness)

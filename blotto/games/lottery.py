@@ -110,9 +110,4 @@ class LotteryScore:
         known = {"wins": wins, "losses": losses, "total": wins - losses}
         for place in range(len(self._fields)):
             known[entry_name("v", place)] = Fraction(1 if place in won else -1)
-        points = {
-            name: (np.full(count, known[name].numerator, object), known[name].denominator)
-            for name in self._formula.variables
-            if name in known
-        }
-        return self.drawn.at({**points, **amounts})
+        return self.drawn.at({**self.drawn.repeated(known, count), **amounts})

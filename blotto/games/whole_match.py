@@ -55,9 +55,15 @@ class FormulaScore:
 
         Only those in `formula.variables` are needed.
         """
-        ratios = {name: variables[name].as_integer_ratio() for name in self._names}
-        points = {name: (np.array([top], object), bottom) for name, (top, bottom) in ratios.items()}
-        return self.at(points)[0]
+        return self.at(self.repeated(variables, 1))[0]
+
+    def repeated(self, variables: Mapping[str, Fraction], count: int) -> Points:
+        """Make `count` equal points, from those of the `variables` that the formula names."""
+        return {
+            name: (np.full(count, value.numerator, object), value.denominator)
+            for name, value in variables.items()
+            if name in self._names
+        }
 
     def at(self, points: Points) -> Table:
         """Score many matches, given a row of values for each variable of the formula."""

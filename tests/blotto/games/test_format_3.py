@@ -271,7 +271,8 @@ def test_the_value_of_an_opposed_game_does_not_depend_on_its_writing(scores, key
     ]
 
 
-def test_a_game_too_large_to_list_can_have_a_rule():
+def test_a_game_too_large_to_list_can_have_a_rule(monkeypatch):
+    monkeypatch.setattr("fast.scores.climbing._MOST_STEPS", 10)
     game = Game(10, Player(100, spend_all=True, allowed="max(x) <= 30"), 100, score="sign(total)")
     reply = fast.respond(game, {(10,) * 10: 1})
     assert max(reply.allocation) <= 30 and game.payoffs(reply.allocation, (10,) * 10)[0] == 1
@@ -284,6 +285,27 @@ def test_a_lottery_scores_no_impossible_outcome(score, first):
     keys = {"valuation": "tullock(a, b) if a > 0 else -1", "lottery": True}
     game = Game(2, 1, 1, score=score, **keys)
     assert game.payoffs([0, 0], [0, 1])[0] == first and fast.solve(game, exact=True).exact
+
+
+@pytest.mark.parametrize(
+    ("keys", "difference"),
+    [
+        (
+            {"B": {"budget": 3, "obtainment_cost": "x"}},
+            "obtainment cost of 3 is 0 for A and 3 for B",
+        ),
+        (for_a(allocation_cost="x[1] > 2"), "allocation cost of (3, 0, 0) against"),
+        ({"score_a": "wins", "score_b": "2 * losses"}, "is 3 for A and 6 for B"),
+        (
+            {"battlefields": [{}, {"cap_b": 1}]},
+            "on battlefield '2', the cap is 3 for A and 1 for B",
+        ),
+    ],
+)
+def test_a_request_for_one_strategy_names_what_is_written_differently(keys, difference):
+    game = Game.from_dict(BASE | {"B": {"budget": 3}} | keys)
+    with pytest.raises(InputError, match="as it is written: .*" + re.escape(difference)):
+        fast.solve(game, symmetric=True)
 
 
 def test_a_parameter_called_sum_keeps_its_meaning():
