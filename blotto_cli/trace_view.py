@@ -39,10 +39,8 @@ def say_trace(trace: Trace) -> None:
         )
     else:
         interval = f"every {name} from {show(trace.low)} to {show(trace.high)}"
-        say(
-            f"Proved in exact arithmetic for {interval}{', in the rounded game' * trace.game.rounded}.",
-            "green",
-        )
+        remark = ", in the rounded game" * trace.game.rounded
+        say(f"Proved in exact arithmetic for {interval}{remark}.", "green")
 
 
 def _path(first: Fraction, last: Fraction) -> str:

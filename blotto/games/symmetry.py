@@ -98,7 +98,7 @@ def _of_tables(what: str, *tables: Table, labels: Sequence[Sequence[str]] = ()) 
     unit_a, unit_b = (table.denominator for table in tables)
     lead = a * unit_b - b * unit_a
     if lead.min() < lead.max():
-        i, j = np.unravel_index(abs(lead).argmax(), lead.shape)
+        i, j = divmod(int(abs(lead).argmax()), lead.shape[1])
         own, other = (labels[0][i], labels[1][j]) if labels else (i, j)
         where = f"{own} against {other}" if a.shape[1] > 1 else own
         yield from _unequal(

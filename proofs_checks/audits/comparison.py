@@ -202,9 +202,8 @@ def _price_of_keeping(game: Game, kept: CheckedPlay | None) -> Iterator[str]:
     if kept and kept.illegal:
         yield f"The baseline's play is no longer legal: {kept.illegal}."
     elif kept and kept.regrets:
-        noise = Fraction(SOLVE_TOLERANCE) * scale_of(
-            game.model
-        )  # what the baseline's own gap may be
+        # The baseline's own gap may be this large.
+        noise = Fraction(SOLVE_TOLERANCE) * scale_of(game.model)
         losses = (
             show_both(regret, 4) if regret > noise else "almost nothing" if regret else "nothing"
             for regret in kept.regrets
