@@ -18,7 +18,6 @@ from blotto.core.model import PLAYERS, A, B
 from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy
 from blotto.core.tolerance import scale_of
-from blotto.display import show_some
 from blotto.equivalence.zero_sum import zero_sum_of
 from blotto.games.game import Game
 from blotto.monitor import Monitor
@@ -169,4 +168,4 @@ def _unmatched(baseline: Game, game: Game, counterparts: dict[int, int]) -> Iter
     }
     for title, names in lists.items():
         if names:
-            yield f"{title}: {show_some(names, 8)}."
+            yield f"{title}: {', '.join(names[:8])}{', …' * (len(names) > 8)}."
