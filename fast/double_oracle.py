@@ -29,7 +29,7 @@ from fast.lp.dense_simplex import likely_basis, optimal_vertex
 
 
 class Support(NamedTuple):
-    """A mixed strategy: the pure strategies that it uses, and weights in proportion to which."""
+    """A mixed strategy: its pure strategies, and weights in proportion to their probabilities."""
 
     strategies: Array
     weights: Array
@@ -53,7 +53,9 @@ class RestrictedGame:
             if new := {key: x for x in found if (key := x.tobytes()) not in known}:
                 added = np.array(list(new.values()))
                 self.strategies[player] = np.concatenate([self.strategies[player], added])
-                self._include(player, added)
+                pair = list(self.strategies)
+                pair[player] = added
+                self._include(player, pair)
                 has_grown = True
         return has_grown
 
@@ -61,8 +63,11 @@ class RestrictedGame:
         """Find an equilibrium, as A's strategy and B's."""
         raise NotImplementedError
 
-    def _include(self, player: int, added: Array) -> None:
-        """Tell the solver of the pure strategies that have just been appended to the player's."""
+    def _include(self, player: int, pair: list[Array]) -> None:
+        """Tell the solver that the player has new pure strategies.
+
+        `pair` holds those new ones in the player's place, and all of the opponent's in the other.
+        """
 
 
 def double_oracle(
@@ -106,9 +111,8 @@ class DenseRestrictedGame(RestrictedGame):
         self._basis, chances, self.value = optimal_vertex(self._matrix, self._basis, self._tick)
         return [Support(self.strategies[p][self._basis[p]], chances[p].clip(0)) for p in (A, B)]
 
-    def _include(self, player: int, added: Array) -> None:
-        pair = list(self.strategies)
-        pair[player] = added
+    def _include(self, player: int, pair: list[Array]) -> None:
+        """Append the rows of A's new pure strategies to the matrix, or the columns of B's."""
         self._matrix = np.concatenate([self._matrix, self._payoffs(*pair)], axis=player)
 
 
@@ -140,32 +144,53 @@ class ExactRestrictedGame(RestrictedGame):
         return supports
 
     def _start_tableau(self) -> None:
+        """Build the tableau of all the pure strategies so far, with a new scale and shift."""
         from flint import fmpz_mat  # FLINT is slow to import
 
         from fast.lp.tableau import IntegerTableau
 
         numerators, self._scale = self._payoffs(*self.strategies)
-        self._shift = positive_shift(numerators)
+        self._shift = _positive_shift(numerators)
         self._tableau = IntegerTableau(fmpz_mat((numerators + self._shift).tolist()))
 
-    def _include(self, player: int, added: Array) -> None:
-        pair = list(self.strategies)
-        pair[player] = added
+    def _include(self, player: int, pair: list[Array]) -> None:
+        """Add the player's new pure strategies to the tableau one by one, or start it afresh."""
         numerators, denominator = self._payoffs(*pair)
         scaled = numerators * (self._scale // denominator) + self._shift
         if self._scale % denominator or scaled.min() <= 0:
             self._start_tableau()
             return
-        first = len(self.strategies[player]) - len(added)
+        first = len(self.strategies[player]) - len(pair[player])
         for number, payoffs in enumerate(scaled if player == A else scaled.T, first):
             self._tableau.optimise(self._monitor)
             self._tableau.add((player, number), payoffs.tolist())
 
 
-def positive_shift(payoffs: Array) -> int:
+def _positive_shift(payoffs: Array) -> int:
     """Return a number whose addition makes the payoffs positive, and somewhat lower ones too."""
     least, most = payoffs.min(), payoffs.max()
     return 0 if least > 0 else int(1 + most - 2 * least)
+
+
+def equalising_weights(square: Array, players: Sequence[int], monitor: Monitor) -> list[list[int]]:
+    """Find, for each of `players`, whole weights that leave the opponent indifferent.
+
+    `square` is A's matrix of integer payoffs. The result is empty if the equations are singular,
+    or if a weight is negative.
+    """
+    from fast.lp.linear_systems import solve_square
+
+    square = square + (1 - square.min())  # with positive payoffs, the weights' sum cannot be 0
+    ones, found = np.ones((len(square), 1), int), []
+    for player in players:
+        try:
+            weights, _ = solve_square(square.T if player == A else square, ones, monitor)
+        except ZeroDivisionError:
+            return []
+        if weights.min() < 0:
+            return []
+        found.append(weights.ravel().tolist())
+    return found
 
 
 def exact_equilibrium(
@@ -181,9 +206,11 @@ def exact_equilibrium(
     """
 
     def strategies(equilibrium: list[Support]) -> list[Strategy]:
+        """Turn both supports into strategies of the model."""
         return [to_strategy(player, *support) for player, support in enumerate(equilibrium)]
 
     def best_responses(equilibrium: list[Support]) -> list[Array]:
+        """Give each player's exact best response, or no response if they have no regret."""
         a, b = strategies(equilibrium)
         certificate = checker.check(model, a, b, Fraction(0))
         responses = []

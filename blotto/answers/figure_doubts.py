@@ -15,6 +15,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
+import numpy as np
+
 from blotto.core.checker import expected_payoff
 from blotto.core.interval import Interval
 from blotto.core.model import Model
@@ -27,7 +29,7 @@ def figure_range(model: Model, player: int, key: str, plays: Sequence[Play]) -> 
     own, other = plays[player], plays[1 - player]
     if key == "resources":
         totals = own.marginals[-1]
-        mean, doubt = _mean_and_doubt(totals.outcomes.tolist(), totals)
+        mean, doubt = _mean_and_doubt(totals.outcomes, totals)
     elif key == "payoff":
         mean, doubt = _payoff_and_doubt(model, player, own, other)
     else:
@@ -65,6 +67,6 @@ def _mean_and_doubt(
     values: Array | list[Fraction], chances: Distribution
 ) -> tuple[Fraction, Fraction]:
     """Return the mean of a value for each outcome, and the most that the doubts can move it."""
-    total = chances.weights.sum()
+    values, total = np.array(values, object), chances.weights.sum()
     mean = Fraction(chances.weights.dot(values), total)
-    return mean, chances.doubts.dot([abs(value - mean) for value in values]) / total
+    return mean, chances.doubts.dot(abs(values - mean)) / total

@@ -106,7 +106,7 @@ def with_marginals(model: Model, player: int, mixture: Play, printed: list[Distr
     strategy, side = mixture.strategy, model.sides[player]
     tallies = [*strategy.amount_weights(), strategy.total_weights()]
     miss = sum(  # the 1-norm of the difference between the printed marginals and the mixture's
-        sum(map(abs, _differences(dict(zip(x.outcomes, x.weights, strict=True)), tally)))
+        sum(_distances(dict(zip(x.outcomes, x.weights, strict=True)), tally))
         for x, tally in zip(printed, tallies, strict=False)
     )
     least = [*model.minimums(player), side.budget * side.spend_all]  # the last is for the total
@@ -126,9 +126,9 @@ def with_marginals(model: Model, player: int, mixture: Play, printed: list[Distr
     totals = Distribution.of(chances, [Fraction(0)] * len(chances), Fraction(0))
     whole = totals.weights.sum()
     # Each total's chance is in doubt by the same share, which lets the mean move by its doubt.
-    mean = sum(total * chance for total, chance in chances)
+    mean = Fraction(sum(total * chance for total, chance in chances))
     spread = sum(abs(total - mean) * chance for total, chance in chances)
-    share = doubt_of_mean / spread if spread > doubt_of_mean else Fraction(1)
+    share = Fraction(doubt_of_mean, spread) if spread > doubt_of_mean else Fraction(1)
     totals = totals._replace(
         doubts=totals.weights * share.numerator // share.denominator,
         kept_doubts=totals.kept_doubts + math.ceil(miss * whole),
@@ -167,17 +167,17 @@ def distance(model: Model, player: int, marginals: Marginals, strategy: Strategy
     budget = model.sides[player].budget
     unspent = tuple((budget - total, weight) for total, weight in strategy.total_weights())
     pairs = zip(marginals, [*strategy.amount_weights(), unspent], strict=False)
-    return max(max(map(abs, _differences(dict(enumerate(row)), tally))) for row, tally in pairs)
+    return max(max(_distances(dict(enumerate(row)), tally)) for row, tally in pairs)
 
 
-def _differences(weights: dict[int, Fraction], tally: Tally) -> Sequence[Fraction]:
-    """Subtract the pairs of an amount and a weight in `tally` from `weights`, amount by amount.
+def _distances(weights: dict[int, Fraction], tally: Tally) -> Sequence[Fraction]:
+    """List by how much the chance of each amount differs between two distributions.
 
-    Each of the two is first scaled to sum to 1.
+    One maps amounts to weights, and the other has pairs of them. Each is first scaled to sum to 1.
     """
     others = dict(tally)
     total, other_total = sum(weights.values()), sum(others.values())
     return [
-        Fraction(weights.get(amount, 0), total) - Fraction(others.get(amount, 0), other_total)
+        abs(Fraction(weights.get(amount, 0), total) - Fraction(others.get(amount, 0), other_total))
         for amount in weights.keys() | others.keys()
     ]

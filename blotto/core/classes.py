@@ -1,7 +1,9 @@
 """A player's allocations, up to the order of the amounts within groups of identical battlefields.
 
-A *class* is listed as its member whose amounts fall within each group. `groups` holds every
-battlefield once, so with groups of one each allocation is a class of its own.
+A *class* is the allocations that differ only in that order. It is listed as its member whose
+amounts are in falling order within each group. `groups` holds every battlefield once, so with
+groups of one each allocation is a class of its own. A *rule* is a test that a player's allocations
+must pass.
 """
 
 from __future__ import annotations
@@ -55,7 +57,8 @@ def list_classes(model: Model, player: int, groups: Sequence[Sequence[int]]) -> 
         for done, place in enumerate(group):
             most, least = np.minimum(previous, left), np.zeros_like(left)
             if side.spend_all:  # the rest of the group takes no more each than this place does
-                least = np.maximum(0, -((room - left) // (len(group) - done)))
+                places_left = len(group) - done
+                least = np.maximum(0, -((room - left) // places_left))  # a quotient, rounded up
             options = most - least + 1
             parent = np.arange(len(rows)).repeat(options)
             first_child = options.cumsum() - options

@@ -54,7 +54,7 @@ class Measure:
         counts = Counter(self.per_field).items()
         span = sum((count * table.span for table, count in counts), self.of_total.span)
         if self.linked and self.model:
-            groups = identical_places(self.model, range(len(self.per_field)))
+            groups = identical_places(self.model)
             rows = list_classes(self.model, self.player, groups)
             span += abs(self.linked.factor) * self.linked.function.values(rows).span
         return span

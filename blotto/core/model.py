@@ -313,11 +313,12 @@ class Model:
                 raise illegal(first, f"breaks the rule {side.rule.text}")
 
 
-def identical_places(model: Model, among: Iterable[int]) -> list[tuple[int, ...]]:
-    """Group the given battlefields, so that those of a group may change places without effect.
+def identical_places(model: Model, among: Iterable[int] | None = None) -> list[tuple[int, ...]]:
+    """Group the battlefields, or those `among` them, so that a group's may change places freely.
 
     A swap within a group changes no payoff, and makes no legal allocation illegal.
     """
+    among = range(len(model.fields)) if among is None else among
     functions: list[AllocationFunction | OwnFunction | None] = [model.score, model.loss]
     for side in model.sides:
         functions.append(side.allocation_cost)

@@ -48,7 +48,7 @@ class Shuffled(Strategy):
 
     @property
     def drawn(self) -> Strategy:
-        """The strategy before the shuffle, with amounts that fall within each group."""
+        """The strategy before the shuffle, with each group's amounts in falling order."""
         return self._drawn
 
     @cached_property
@@ -100,9 +100,8 @@ class Shuffled(Strategy):
             for member in group:
                 summed.update(dict(before[member]))
             whole = len(group) * self.drawn.denominator
-            tallies.append(
-                tuple((x, summed[x] * self.denominator // whole) for x in sorted(summed))
-            )
+            tally = ((x, summed[x] * self.denominator // whole) for x in sorted(summed))
+            tallies.append(tuple(tally))
         return tuple(tallies)
 
     def __len__(self) -> int:
@@ -201,7 +200,7 @@ def _orbit_in_parts(allocation: Allocation, groups: Groups) -> Iterator[Array]:
 
 
 def _falling(allocation: Allocation, groups: Groups) -> Allocation:
-    """Sort an allocation's amounts so that they fall within each group."""
+    """Sort an allocation's amounts into falling order within each group."""
     amounts = list(allocation)
     for group in groups:
         falling = sorted((allocation[place] for place in group), reverse=True)

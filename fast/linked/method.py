@@ -38,7 +38,7 @@ class LinkedSolver(ScoreSolver):
     @staticmethod
     def require_solvable(model: Model) -> None:
         """Refuse a game with more allocations than the checker may list, before any is listed."""
-        groups = identical_places(model, range(len(model.fields)))
+        groups = identical_places(model)
         with located("the game is too large for allocation_cost or allowed"):
             for player in (A, B):
                 require_affordable(model, player, count_classes(model, player, groups), opponents=0)

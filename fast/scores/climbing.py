@@ -5,6 +5,10 @@ the best of some random moves until none of them gains. Climbs start by turns fr
 promising known allocation not yet tried, and from the best response so far after a few random
 moves. That is iterated local search (Lourenço, Martin and Stützle, 2003).
 
+A *match* is one allocation played against one of the opponent's. A game is *pairwise* if a payoff
+reads both whole allocations, as a *score* such as a majority does, so that every match must be
+played.
+
 The random numbers are seeded, and the work is counted rather than timed, so every run gives the
 same response.
 """
@@ -47,7 +51,7 @@ def best_found(model: Model, player: int, against: Strategy, monitor: Monitor) -
 
 
 def _sampled(against: Strategy) -> Strategy:
-    """List a strategy without a shuffle, or a sample of it if that is much quicker to play."""
+    """List every allocation of a strategy, or 3,000 draws if those are much quicker to play."""
     is_short = count_allocations(against) <= 5 * _SAMPLE_SIZE
     if is_short and len(set(against.weights)) <= _PROBABILITIES:
         return Strategy(against)
@@ -71,7 +75,8 @@ class _HillClimber:
         self._work_of_point = battlefields * (len(against) if model.pairwise else _SAMPLE_SIZE)
         tables = battlefields * len(set(against.drawn.weights))  # each takes time, however small
         self._least_work_of_step = self._work_left // _MOST_STEPS * max(1, tables // 50)
-        self._moves = int(np.clip(self._work_left // self._work_of_point // 1000, *_MOVES))
+        affordable_points = self._work_left // self._work_of_point
+        self._moves = int(np.clip(affordable_points // 1000, *_MOVES))  # for about 1,000 steps
 
     def search(self) -> Array:
         """Climb until the work is used up, and return the best point."""
@@ -81,9 +86,8 @@ class _HillClimber:
         while self._work_left > 0:
             self._monitor.tick(f"searching: {1 - self._work_left / all_work:.0%} done")
             climbs += 1
-            point, payoff = self._climb(
-                starts.pop() if starts and climbs % 2 else self._perturbed(best)
-            )
+            start = starts.pop() if starts and climbs % 2 else self._perturbed(best)
+            point, payoff = self._climb(start)
             if payoff >= best_payoff:
                 best, best_payoff = point, payoff
         return best
@@ -105,12 +109,13 @@ class _HillClimber:
                 *self._against.drawn.allocations[: 2 * self._moves],
             ]
         )
-        points = self._legal(np.column_stack([rows, model.sides[player].budget - rows.sum(axis=1)]))
+        unspent = model.sides[player].budget - rows.sum(axis=1)
+        points = self._legal(np.column_stack([rows, unspent]))
         earned, _ = self._payoffs(points)
         return list(points[np.argsort(earned, kind="stable")])
 
     def _climb(self, point: Array) -> tuple[Array, Fraction]:
-        """Move while that gains, and return the last point with its payoff."""
+        """Move while that gains and work is left, and return the last point with its payoff."""
         while True:
             points = np.vstack([point, self._neighbours(point, self._moves)])
             earned, denominator = self._payoffs(points)

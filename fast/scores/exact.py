@@ -1,5 +1,9 @@
 """From the classes of allocations that the floats have found to an exact equilibrium.
 
+A *class* is an allocation up to the order of its amounts on identical battlefields, and is played
+in a random order there. A `ScoreMatrix` lists each player's classes, which are named by their rows.
+The *double oracle* solves the game on a few classes, adds best responses, and repeats.
+
 The simplex method ends with a *basis*: equally many classes of each player. A player's exact
 strategy uses only their own, and leaves the opponent indifferent between theirs, which is a square
 linear system. If the floats chose a wrong basis, the double oracle goes on in integers, and that
@@ -18,13 +22,12 @@ from blotto.core.model import A, B, Model
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array
 from blotto.monitor import Monitor
-from fast.double_oracle import ExactRestrictedGame, exact_equilibrium, positive_shift
-from fast.lp.linear_systems import solve_square
+from fast.double_oracle import ExactRestrictedGame, equalising_weights, exact_equilibrium
 from fast.scores.matrix import ScoreMatrix, exact_costs
 
 
 class ExactScoreGame:
-    """The zero-sum game between the classes of a model with a score, in integers."""
+    """The zero-sum game between both players' classes, in integers."""
 
     def __init__(self, model: Model, matrix: ScoreMatrix, monitor: Monitor) -> None:
         self._model, self._matrix, self._monitor = model, matrix, monitor
@@ -38,17 +41,8 @@ class ExactScoreGame:
         if len(a) != len(b):
             return None
         payoffs, _ = self._payoffs(a, b)
-        payoffs += positive_shift(payoffs)
-        ones, pair = np.ones((len(a), 1), object), []
-        for allocations, equations in ((a, payoffs.T), (b, payoffs)):
-            try:
-                weights, _ = solve_square(equations, ones, self._monitor)
-            except ZeroDivisionError:
-                return None
-            if weights.min() < 0:
-                return None
-            pair.append(self._matrix.strategy(allocations, weights.ravel()))
-        return pair
+        weights = equalising_weights(payoffs, (A, B), self._monitor)
+        return list(map(self._matrix.strategy, (a, b), weights)) if weights else None
 
     def pivot_to_equilibrium(self, start: Sequence[Array]) -> list[Strategy]:
         """Find an exact equilibrium by the double oracle, from any classes of each player."""
@@ -64,7 +58,10 @@ class ExactScoreGame:
         return [self._matrix.allocations[player][classes[player]] for player in (A, B)]
 
     def _payoffs(self, a: Array, b: Array) -> tuple[Array, int]:
-        """Compute A's zero-sum payoffs between the allocations' classes, and their denominator."""
+        """Compute A's zero-sum payoffs between the allocations' classes, and their denominator.
+
+        Such a payoff is A's own, net of A's costs, plus B's costs.
+        """
         columns = [
             Matches(self._model, A, self._matrix.strategy(row, [1]), self._monitor.tick).payoffs(a)
             for row in b[:, None]

@@ -1,5 +1,9 @@
 """A large, dense restricted game of the double oracle, solved by the interior-point method.
 
+The *double oracle* solves a game *restricted* to the pure strategies found so far, adds better
+responses, and repeats. Its *gap* is what both players gain by their best responses, in floats that
+count in the game's *scale*, the size of its ordinary payoffs.
+
 With A's payoffs U shifted so that the value is positive, the optimality conditions of the game are
 
     U·w + s = 1,   Uᵀ·y − z = 1,   w·z = 0,   y·s = 0,   all ≥ 0,
@@ -28,7 +32,6 @@ from fast.double_oracle import RestrictedGame, Support
 from fast.lp.highs import Unsolved
 from fast.lp.interior_point import NewtonSystem, PrimalDual, follow_central_path
 
-# Gaps and regrets are relative to the game's scale.
 _PROGRESS = 0.2  # the share of the gap that a round may leave
 _PROGRESS_WITHOUT_RESPONSES = 1e-3  # the same when the oracle had nothing to add
 _LEAST_AIM = 3e-8  # the normal equations lose their accuracy at a gap not far below this
@@ -101,7 +104,7 @@ class InteriorRestrictedGame(RestrictedGame):
 class _MatrixGameSystem(NewtonSystem):
     """The Newton system of a matrix game whose payoffs U give it a positive value.
 
-    The driver's primal variables are (w, s), and their dual slacks are (z, y). A direction solves
+    The primal variables are (w, s), and their dual slacks are (z, y). A direction solves
 
         U·dw − (s/y)·dy = top,   Uᵀ·dy + (z/w)·dw = bottom.
 
@@ -149,7 +152,10 @@ class _MatrixGameSystem(NewtonSystem):
             raise Unsolved("rounding has made the normal equations singular") from None
 
     def direction(self, change: Floats) -> PrimalDual:
-        """Solve for the relative changes that meet both equations and change the products so."""
+        """Solve for the Newton direction, with each variable's change relative to its value.
+
+        It meets both linear equations, and changes each product w·z and y·s by the share `change`.
+        """
         w, s, y, z = self._point
         primal_residual, dual_residual = self._residuals
         change_wz, change_ys = change[: len(w)], change[len(w) :]

@@ -1,5 +1,7 @@
 """The matrix of scores between classes of allocations, in floats, built one column at a time.
 
+A *score* is a function of both whole allocations, such as a majority, which A gains and B loses.
+
 A *class* is an allocation up to the order of its amounts on identical battlefields, and to play it
 is to shuffle those amounts. Some equilibrium plays only whole classes, because the mean of an
 equilibrium strategy over all orders of identical battlefields is an equilibrium strategy too.
@@ -43,13 +45,14 @@ class ScoreMatrix:
     """The scores of a model, which also serve any model that differs from it only in its costs.
 
     `allocations` lists one allocation of each legal class of A, and of B. A class is named by its
-    number in that list. Floats are multiples of `unit`, the game's scale, and scores are counted
-    from a typical one, so that a large constant in the score costs no precision.
+    number in that list. Floats are multiples of `unit`, the size of the game's ordinary payoffs,
+    and are clipped at ±1e12. Scores are counted from a typical one, so that a large constant in
+    the score costs no precision.
     """
 
     def __init__(self, model: Model) -> None:
         self._model, self.unit = model.without_costs(), scale_of(model)
-        self.groups = identical_places(model, range(len(model.fields)))
+        self.groups = identical_places(model)
         self.allocations = [np.asfortranarray(list_classes(model, p, self.groups)) for p in (A, B)]
         self._columns: list[dict[int, _Column]] = [{}, {}]  # by player and opposing class
         self._bytes = 0
@@ -64,8 +67,11 @@ class ScoreMatrix:
         return Fraction(int(np.sort(cells, axis=None)[cells.size // 2]), denominator)
 
     def suits(self, model: Model) -> bool:
-        """Say whether a model of the same players has this score and these identical places."""
-        groups = identical_places(model, range(len(model.fields)))
+        """Say whether a model has this score and the same groups of identical battlefields.
+
+        The budgets and rules are not compared: the caller must keep those the same.
+        """
+        groups = identical_places(model)
         return model.score is self._model.score and groups == self.groups
 
     def strategy(self, allocations: Array, weights: Array | list[int]) -> Strategy:
@@ -87,10 +93,12 @@ class ScoreMatrix:
         return scores.T
 
     def expected(self, player: int, against: Array, probabilities: Floats, tick: Tick) -> Floats:
-        """Compute the expected score of each class of the player against a mix of classes."""
-        if (
-            self._bytes > _KEPT_BYTES
-        ):  # make room, by forgetting the classes that the opponent has given up
+        """Compute the expected score of each class of the player, which for B is minus A's.
+
+        The opponent plays the classes `against`, with the given `probabilities`.
+        """
+        if self._bytes > _KEPT_BYTES:
+            # Make room, by forgetting the classes that the opponent has given up.
             for number in self._columns[player].keys() - against.tolist():
                 self._bytes -= self._columns[player].pop(number).cells.nbytes
         expected, constant = np.zeros(len(self.allocations[player])), 0.0
@@ -101,7 +109,7 @@ class ScoreMatrix:
         return expected + constant
 
     def seconds_to_check(self, player: int, classes: Array) -> float:
-        """Estimate how long the checker takes on a mix of classes, from their columns' times."""
+        """Estimate how long the checker takes on a strategy, from the times of its columns."""
         return sum(self._seconds[1 - player, number] for number in classes.tolist())
 
     def _column(self, player: int, against: int, tick: Tick) -> _Column:

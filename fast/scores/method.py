@@ -1,14 +1,22 @@
 """Solve a zero-sum game with a score of the whole match, by the double oracle.
 
-The pure strategies are *classes*: allocations up to the order of identical battlefields. The oracle
-computes the expected payoff of every class, and picks some of the best. The restricted game is
-solved in floats:
+A *score* is a function of both whole allocations, such as a majority, which A gains and B loses.
+The *double oracle* solves the game *restricted* to a few pure strategies, adds better responses,
+and repeats. Its *gap* is what both players gain by their best responses. Floats count in the game's
+*scale*, which is the size of its ordinary payoffs.
+
+The pure strategies are *classes*: allocations up to the order of identical battlefields, played in
+a random order there. The oracle computes the expected payoff of every class, and picks some of the
+best. The restricted game is solved in floats:
 
 1. by the simplex method, while it is small;
 2. by an interior-point method, while it is large and changes much from round to round;
 3. by the simplex method again near the end, so that the last strategies are a basic solution.
 
 Exact arithmetic follows only if the rounded strategies are not good enough.
+
+Source: McMahan, Gordon and Blum, "Planning in the presence of cost functions controlled by an
+adversary", ICML 2003.
 """
 
 from __future__ import annotations
@@ -40,12 +48,12 @@ _NOISE = 1e-11  # a response must be better by more than this share of the scale
 _SIMPLEX_CLASSES = 100  # of each player, up to which the simplex method is the quicker
 _CROSSOVER_GAP = 1e-7  # below which the simplex method needs few pivots, however large its game
 
-_PROMPT_SECONDS = 0.3  # that the check of one strategy may take after a stop,
+_PROMPT_SECONDS = 0.3  # that the check of one strategy may take once time is up,
 _PROMPT_SHARE = 0.05  # or this share of the time spent before it
 
 
 class ScoreSolver:
-    """A `Proposer` for an opposed model with a score. Making it refuses a game that is too large.
+    """The solver for a zero-sum game with a score. Making it refuses a game that is too large.
 
     `warm_start` is a dictionary in which the solver leaves its scores and its last strategies. A
     later solver that is given the same one reuses them, if only the costs have changed.
@@ -102,11 +110,15 @@ class ScoreSolver:
         yield exact.pivot_to_equilibrium(classes)
 
     def latest(self) -> list[Strategy]:
-        """Return the best strategies so far, among those that are quick to check after a stop."""
+        """Return the best strategies so far, when a time limit or Ctrl-C has ended the work.
+
+        Only those that are quick to check count. Before the first round, any legal pair is
+        returned.
+        """
         model = self._model
         if len(self._prompt) == 2:
             return next(self._rounded([self._prompt[A], self._prompt[B]], decimal_weights))
-        groups = identical_places(model, range(len(model.fields)))
+        groups = identical_places(model)
         return [shuffled(Strategy({model.first_allocation(p): 1}), groups) for p in (A, B)]
 
     def _rounds(self, pair: list[Support]) -> Iterator[list[Support]]:
@@ -145,7 +157,10 @@ class ScoreSolver:
         return np.asarray(scores - self._costs[A][a, None] + self._costs[B][b])
 
     def _better_responses(self, pair: list[Support]) -> list[Array]:
-        """Find classes of each player that beat all those of the restricted game, and the gap."""
+        """Find classes of each player that beat all those of the restricted game.
+
+        The pair's gap is recorded and reported on the way.
+        """
         responses, gap = [], 0.0
         for player, opponent in ((A, B), (B, A)):
             against, weights = pair[opponent]
@@ -165,7 +180,8 @@ class ScoreSolver:
     def _choose(self, player: int, better: Array, earned: Floats) -> Array:
         """Choose which of the player's better responses to add, given what each of them earns."""
         wanted = 1 + int(len(self._restricted.strategies[player]) ** _GROWTH / 2)
-        best = better[np.argsort(-earned, kind="stable")][: _SPREAD * wanted]
+        best_first = better[np.argsort(-earned, kind="stable")]
+        best = best_first[: _SPREAD * wanted]
         return best[:: max(1, len(best) // wanted)]
 
     def _keep_if_prompt(self, player: int, strategy: Support, conceded: float) -> None:

@@ -1,6 +1,9 @@
 """Decide whether a game with a score can be solved and checked, before anything is listed.
 
-The solver shuffles all identical battlefields. So the checker tries one allocation of each class,
+A *score* is a function of both whole allocations, such as a majority. A *class* is an allocation up
+to the order of its amounts on identical battlefields.
+
+The solver plays each class in a random order. So the checker tries one allocation of each class,
 against at most every allocation of the opponent. A game is accepted if even that is within the
 checker's limits, and so no answer to it can be refused later.
 """

@@ -29,7 +29,7 @@ from fast.reduction import SunkCostGame
 
 def pooled(model: Model, unit: Fraction | None = None) -> SunkCostGame:
     """Make the model's zero-sum game in floats that count in `unit`s, with battlefields pooled."""
-    return SunkCostGame(model, identical_places(model, range(len(model.fields))), unit)
+    return SunkCostGame(model, identical_places(model), unit)
 
 
 def pool(game: SunkCostGame, player: int, allocations: Sequence[Sequence[int]]) -> Array:

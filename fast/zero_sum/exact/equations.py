@@ -22,6 +22,7 @@ from blotto.core.model import A, B
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array
 from blotto.monitor import Monitor
+from fast.double_oracle import equalising_weights
 from fast.lp.linear_systems import independent_columns, solve_square
 from fast.model.best_responses import distinct
 from fast.model.rounding import decimal_weights
@@ -41,17 +42,10 @@ def solve_basis(search: Search) -> list[Strategy] | None:
     if not search.basis:
         return None
     square = ExactPayoffs(search.game).matrix(*search.basis)
-    square += 1 - square.min()  # with positive payoffs, the solution's sum cannot be 0
-    ones, strategies = np.ones((len(square), 1), int), []
-    for player in (B,) if search.is_symmetric else (A, B):
-        try:
-            weights, _ = solve_square(square.T if player == A else square, ones, search.monitor)
-        except ZeroDivisionError:
-            return None
-        if weights.min() < 0:
-            return None
-        strategies.append(unpool(search.game, search.basis[player], weights.ravel().tolist()))
-    return [strategies[0], strategies[-1]]
+    players = (B,) if search.is_symmetric else (A, B)
+    found = zip(players, equalising_weights(square, players, search.monitor), strict=False)
+    strategies = [unpool(search.game, search.basis[player], weights) for player, weights in found]
+    return [strategies[0], strategies[-1]] if strategies else None
 
 
 def solve_supports(search: Search) -> list[Strategy] | None:
