@@ -37,6 +37,7 @@ class Hint(NamedTuple):
 
     cells: list[Array]  # marks the amounts that are likely to be played
     marginals: list[Floats]
+    is_close: bool = False  # whether the marked amounts need no margin around them
 
 
 class Search:

@@ -49,7 +49,7 @@ _NEARLY_BEST = 0.01  # a reduced cost, as a share of the layer's weight, that is
 
 
 def run(search: Search) -> None:
-    """Offer the search each mixture that is found, and leave the marginals as a hint."""
+    """Offer the search each mixture that is found. The marginals become its hint, if it has none."""
     game = search.game
     relaxed = relax(game, search.monitor)
     weights = np.abs([layer.weight for layer in game.layers])
@@ -57,7 +57,7 @@ def run(search: Search) -> None:
         relaxed[p].reduced_costs <= _NEARLY_BEST * weights[game.all_places[p][0]] + 1e-9
         for p in (A, B)
     ]
-    search.hint = Hint(nearly_best, [each.marginals for each in relaxed])
+    search.hint = search.hint or Hint(nearly_best, [each.marginals for each in relaxed])
     search.is_interior = relaxed[A].is_dense
     for player in search.players:
         mix = _mixture_for(search, player, relaxed[player])
