@@ -49,7 +49,7 @@ _NEARLY_BEST = 0.01  # a reduced cost, as a share of the layer's weight, that is
 
 
 def run(search: Search) -> None:
-    """Offer the search each mixture that is found. The marginals become its hint, if it has none."""
+    """Offer the search each mixture that is found. The marginals are its hint, if it has none."""
     game = search.game
     relaxed = relax(game, search.monitor)
     weights = np.abs([layer.weight for layer in game.layers])
