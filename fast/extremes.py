@@ -10,6 +10,12 @@ extreme a long way. So the value stays in the objective, as an exact penalty:
    proves it.
 3. Otherwise the strategy gave up some value for some f, and M must exceed that rate of exchange.
 
+A `Measure` holds f as tables, and its *span* bounds how far two strategies' means can differ. The
+*sense* is −1 for the least f and +1 for the greatest. A `Proof` is the two strategies and M. The
+checker's `Finding` on it has the f that the player's strategy *attains*, the *shortfall* by which
+it may miss the game's value, and the *limit* that no equilibrium strategy passes. The game's
+*scale* is the size of its ordinary payoffs, and a *gap* is the sum of the two regrets.
+
 Source: Mangasarian and Meyer, "Nonlinear perturbation of linear programs" (1979), for step 2.
 """
 
@@ -159,7 +165,11 @@ def range_of(
 
 
 class RangeFinder:
-    """Solves a game once, and then finds any number of extremes over its equilibria."""
+    """The search for extremes over one game's equilibria. Making it solves the game.
+
+    The solution is exact if the tolerance is 0, or if it uses few amounts. All extremes are then
+    exact.
+    """
 
     def __init__(
         self,
@@ -198,12 +208,18 @@ class RangeFinder:
         return decoded_solution(game, zero_sum, pair, method)
 
     def bounds(self, by_battlefield: bool = False) -> Bounds:
-        """Range both players' resources, cost and payoff. A stop raises with the equilibrium."""
+        """Find the ranges of both players' resources, cost and payoff.
+
+        At the time limit or Ctrl-C, the exception carries the equilibrium.
+        """
         with stopping_at(self._ranging.solution), self._monitor.enforced():
             return self._ranging.bounds(self._prove, by_battlefield)
 
     def range_of(self, measure: Measure, rounded: bool) -> Range:
-        """Range a statistic, whose tables may be `rounded`. A stop raises with the equilibrium."""
+        """Find the range of a statistic. `rounded` says whether its tables had irrational numbers.
+
+        At the time limit or Ctrl-C, the exception carries the equilibrium.
+        """
         with stopping_at(self._ranging.solution), self._monitor.enforced():
             return self._ranging.range_of(measure, self._prove, rounded=rounded)
 
@@ -220,7 +236,12 @@ class RangeFinder:
         return self._found[measure, sense]
 
     def _extreme(self, measure: Measure, sense: int) -> tuple[Proof, Finding]:
-        """Try the latest proofs and the equilibrium itself, and only then solve rewarded games."""
+        """Prove one extreme of a statistic, by the cheapest proof that is good enough.
+
+        The proofs of earlier extremes, and the equilibrium itself, are tried first. After those,
+        rewarded games are solved with ever larger multipliers, until the strategy no longer falls
+        short of the value.
+        """
         player, span = measure.player, measure.span or Fraction(1)
         reward = _FIRST_REWARD_FROM_BASIS if self._warm_start.basis else _FIRST_REWARD
         multiplier = _power_of_two(span / self._scale / reward)
@@ -266,5 +287,5 @@ def _amounts_in_use(solution: Solution) -> int:
 
 
 def _power_of_two(near: Fraction) -> Fraction:
-    """Round to a power of two, since a multiplier ends up in every denominator of a proof."""
+    """Give a power of two within a factor of 2, since a multiplier ends up in denominators."""
     return Fraction(2) ** (near.numerator.bit_length() - near.denominator.bit_length())

@@ -1,6 +1,12 @@
 """The linear program of Behnezhad, Dehghani, Derakhshan, HajiAghayi and Seddighin, as arrays.
 
-It is the paper's Algorithm 1, on the n + 1 battlefields of the sunk-cost game.
+It is the paper's Algorithm 1, on the n + 1 battlefields of the *sunk-cost game*. That game's last
+battlefield takes the unspent resources, and its valuation v̂ is A's winnings, less A's costs, plus
+B's. A player's *layered graph* has a node for each count of resources used after each battlefield,
+and an arc for each amount placed next. So a path is an allocation, and a unit flow a mixed
+strategy.
+
+In the code a *layer* is a battlefield, and a *cell* is a battlefield and an amount.
 
     variables   x(arc) ≥ 0   A's unit flow through A's layered graph
                 P_k(t)       the chance that A places t on battlefield k
@@ -75,7 +81,7 @@ class FlowProgram:
 
 
 def whole_graphs(game: SunkCostGame) -> list[Graph]:
-    """Build both players' graphs over the battlefields in order, for a game that is not pooled.
+    """Build both players' graphs, for a game that does not group identical battlefields.
 
     An amount below a minimum has no arc. Raises `InputError` if the program would be too large.
     """

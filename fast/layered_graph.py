@@ -5,7 +5,8 @@ step takes what is left unspent. So a path from (0, 0) to (n + 1, budget) is an 
 unit flow is a mixed strategy. `Graph.paths` is the way back, from a flow to allocations.
 
 A *layer* is a group of identical battlefields, and a *cell* is a layer and an amount. The flow
-through a cell's arcs is the strategy's marginal of that cell.
+through a cell's arcs is the strategy's *marginal* of that cell: how often an allocation has it, on
+average. A *level* is the nodes with one k, and a `Mix` is rows of allocations with their chances.
 
 Source: Behnezhad, Dehghani, Derakhshan, HajiAghayi and Seddighin, "Faster and simpler algorithm for
 optimal strategies of Blotto game" (2017).

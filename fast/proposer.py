@@ -19,4 +19,4 @@ class Proposer(Protocol):
         """Yield unchecked pairs, each dearer than the last, until the checker accepts one."""
 
     def latest(self) -> Pair:
-        """Give the best legal pair so far, promptly, after a stop."""
+        """Give the best legal pair so far, promptly, after a time limit or Ctrl-C."""

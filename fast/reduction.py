@@ -6,7 +6,9 @@ zero-sum. Proposition 2: that game is a Blotto game with sunk costs on n + 1 bat
     v̂_i(a, b) = v_i(a, b) − c_i^A(a) + c_i^B(b)        for i ≤ n,
     v̂_i(a, b) = −g^A(D^A − a) + g^B(D^B − b)           for i = n + 1
 
-to A. The last battlefield holds what a player does not obtain, so the map of strategies is
+to A. Here v is the weighted valuation, c an assignment cost, g an obtainment cost and D a budget.
+
+The last battlefield holds what a player does not obtain, so the map of strategies is
 
     m(s) = (s_1, …, s_n, D − Σ s_i).
 """
@@ -81,5 +83,5 @@ def _cost_by_unspent(side: Side) -> Table:
 
 
 def natural_unit(model: Model) -> Fraction:
-    """Find a payoff of ordinary size, which is one battlefield's share of the game's scale."""
+    """Give the size of the game's ordinary payoffs, divided by the number of battlefields."""
     return scale_of(model) / len(model.fields)
