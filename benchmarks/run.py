@@ -21,7 +21,9 @@ from benchmarks.general_sum import general_sum, matrix_solvers
 from benchmarks.judging import judging
 from benchmarks.ladder import ladder
 from benchmarks.linked import linked
+from benchmarks.ranges import ranges
 from benchmarks.scores import scores
+from benchmarks.sizes import sizes
 from benchmarks.tables import duration, header, row
 from benchmarks.tail import tail
 from benchmarks.traces import traces
@@ -114,11 +116,9 @@ def commands() -> None:
 
 
 if __name__ == "__main__":
-    zero_sum = targets, loose, tail, exact, growth, commands
-    tables = {
-        x.__name__: x
-        for x in (*zero_sum, scores, general_sum, matrix_solvers, judging, traces, ladder, linked)
-    }
+    zero_sum = sizes, targets, loose, tail, exact, growth, commands
+    others = scores, linked, general_sum, matrix_solvers, ranges, traces, judging, ladder
+    tables = {table.__name__: table for table in (*zero_sum, *others)}
     if unknown := set(sys.argv[1:]) - tables.keys():
         sys.exit(f"there is no table {unknown.pop()}; choose from {', '.join(tables)}")
     for chosen in sys.argv[1:] or tables:

@@ -13,12 +13,13 @@ from fractions import Fraction
 from itertools import product
 
 import fast
+from blotto.core.checker import expected_payoff
 from blotto.core.errors import InputError
 from blotto.core.model import PLAYERS, A, B
 from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy
 from blotto.core.tolerance import scale_of
-from blotto.equivalence.zero_sum import zero_sum_of
+from blotto.equivalence.zero_sum import require_zero_sum, zero_sum_of
 from blotto.games.game import Game
 from blotto.monitor import Monitor
 from blotto.results.bounds import BATTLEFIELD_FIGURES, QUANTITIES, battlefield_ranges_of, ranges_of
@@ -34,6 +35,9 @@ Extents = dict[tuple[str, int | None], Extent]
 # Differences below these shares of a figure's unit are noise: of rounded numbers in a game, and of
 # equilibria that hold only to the tolerance.
 _ROUNDING_SLACK, _EQUILIBRIUM_SLACK = Fraction(1, 10**9), Fraction(1, 10**6)
+
+_VALUE_COMPARED = "The zero-sum value is not a payoff: what B pays counts as a gain for A."
+_VALUE_LEFT_OUT = "The zero-sum values are not compared, since they count from different constants."
 
 
 def compare(
@@ -52,7 +56,9 @@ def compare(
             ranged[side].update(_extents_of_all(games[side], by_battlefield, monitor))
     old, new = found[0] | ranged[0], found[1] | ranged[1]
 
-    keys: list[tuple[str, int | None]] = [("value", None)]
+    has_values = all(("value", None) in extents for extents in (old, new))
+    compares_values = has_values and _value_offset(baseline) == _value_offset(game)
+    keys: list[tuple[str, int | None]] = [("value", None)] if compares_values else []
     keys += product((f"{quantity}_{p}" for quantity in QUANTITIES for p in "ab"), [None])
     keys += [(f"{x}_{p}", k) for k in counterparts for x in BATTLEFIELD_FIGURES for p in "ab"]
     changes, scale = [], min(scale_of(baseline.model), scale_of(game.model))
@@ -69,18 +75,31 @@ def compare(
                 FigureChange(figure, name, *extents, verdict_of(*extents, slack), is_all)
             )
 
-    notes = (_scope(games, changes), *_unmatched(baseline, game, counterparts))
+    notes = [_scope(games, changes), *_unmatched(baseline, game, counterparts)]
+    if has_values:
+        notes.append(_VALUE_COMPARED if compares_values else _VALUE_LEFT_OUT)
     equilibrium = next(iter(before), None)
     kept = equilibrium and _kept(equilibrium, baseline, game, counterparts)
-    return Comparison(baseline, tuple(changes), equilibrium, kept, notes)
+    return Comparison(baseline, tuple(changes), equilibrium, kept, tuple(notes))
+
+
+def _value_offset(game: Game) -> Fraction:
+    """Return the constant by which a game's value differs from A's payoff plus B's cost.
+
+    It is taken at the players' first allocations, and is 0 for a game of the paper's form.
+    """
+    zero_sum, model = require_zero_sum(game, "value"), game.model
+    a, b = (Strategy({model.first_allocation(player): 1}) for player in (A, B))
+    plain = expected_payoff(model, A, a, b) - expected_payoff(model.without_winnings(), B, b, a)
+    return zero_sum.payoff(A, zero_sum.encoded(a, b)) - plain
 
 
 def matched_battlefields(baseline: Game, game: Game) -> dict[int, int]:
     """Map the index of each battlefield of `game` to that of its counterpart in the baseline.
 
-    Battlefields match by a name that occurs once in each game. The rest match by position.
+    Battlefields match by a name that occurs once in each, in any case. The rest match by position.
     """
-    old, new = baseline.battlefields, game.battlefields
+    old, new = ([name.casefold() for name in x.battlefields] for x in (baseline, game))
     in_old, in_new = Counter(old), Counter(new)
     by_name = {name: k for k, name in enumerate(old) if in_old[name] == in_new[name] == 1}
     return {
@@ -152,7 +171,7 @@ def _scope(games: Sequence[Game], changes: Sequence[FigureChange]) -> str:
         return (
             f"The ranges are over all equilibria. A cost of both players' play is of {only_found}"
         )
-    what = "The figures" if "value" in partial else "The battlefields' figures"
+    what = "The figures" if "payoff_a" in partial else "The battlefields' figures"
     return f"The ranges did not end within the limits. {what} are of {only_found}"
 
 

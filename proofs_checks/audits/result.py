@@ -29,7 +29,7 @@ ROUNDED = "up-to-rounding"
 MEANINGS = {
     FITS: "It has the equilibria of a zero-sum game that adds over battlefields.",
     REFERENCE_ONLY: "It is strategically zero-sum, so it has a value and ranges. But it does not "
-    "add over battlefields, so the paper's linear program does not apply.",
+    "add over battlefields, so `fast` lists allocations in place of the paper's linear program.",
     NOT_ZERO_SUM: "No rescaling, and no terms that depend on the opponent alone, make it "
     "zero-sum. It has no value, and its equilibria may pay differently.",
 }

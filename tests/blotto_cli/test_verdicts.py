@@ -8,7 +8,7 @@ import pytest
 
 import blotto
 import fast
-from tests.support import EXAMPLES, ROOT
+from tests.support import EXAMPLES, ROOT, wait_until
 
 INPUTS = ROOT / "tests" / "faults" / "verdicts"
 
@@ -105,12 +105,9 @@ def test_what_one_command_prints_the_others_read(cli, name):
         assert "A's best reply" in cli("respond", game, "--against", printed).stdout
 
 
-def test_reading_the_game_counts_against_the_time_limit(cli, write):
-    slow = 'battlefields = 2\nvaluation = "exp(a / (b + 1) / 1000)"\n'
-    slow += "[A]\nbudget = 999\n[B]\nbudget = 999"
-    assert (
-        "reading the game" in cli("solve", write("g.toml", slow), "--time-limit", 0, code=3).stderr
-    )
+def test_reading_the_game_counts_against_the_time_limit(cli, monkeypatch):
+    monkeypatch.setattr(blotto, "load", lambda *_, **__: wait_until(lambda: False))
+    assert "reading the game" in cli("solve", INPUTS / "one.toml", "--time-limit", 0, code=3).stderr
 
 
 @pytest.fixture

@@ -71,7 +71,10 @@ def swap_proofs(data):
 
 
 def leave_the_equilibria(data):
-    data["proofs"]["A"]["chance of entering battlefield 1"]["min"]["witness"][0]["allocation"] = [0, 0]
+    data["proofs"]["A"]["chance of entering battlefield 1"]["min"]["witness"][0]["allocation"] = [
+        0,
+        0,
+    ]
 
 
 @pytest.mark.parametrize(
@@ -125,7 +128,7 @@ def test_battlefields_match_by_name_and_else_by_position():
     reordered = compared(named(*"ABC"), named(*"CAB"))
     assert {x.verdict for x in reordered.changes} == {"same"} and reordered.kept.regrets == (0, 0)
     assert baseline.matched_battlefields(named(*"ABC"), named(*"BDEF")) == {0: 1, 2: 2}
-    assert compared(named(*"ABC"), named(*"BDEF")).notes[1:] == (
+    assert compared(named(*"ABC"), named(*"BDEF")).notes[1:-1] == (
         "Only in the baseline: A.",
         "Not in the baseline: D, F.",
         "Matched by position: C with E.",
@@ -181,3 +184,23 @@ def test_the_noise_of_an_inexact_equilibrium_is_no_loss():
 def test_without_a_baseline_the_naive_game_is_named(cli):
     printed = cli("audit", EXAMPLES / "cost-models" / "winner-pays.toml", code=1).stdout
     assert "The naive game sets the opponent's amount y to 0" in printed and "--baseline" in printed
+
+
+@pytest.mark.parametrize(("least", "is_compared"), [(0, True), (1, False)])
+def test_values_that_count_from_different_constants_are_not_compared(least, is_compared):
+    before, after = (
+        blotto.Game([{"min_a": least, "count": 2}], blotto.Player(3, assignment_cost=cost), 2)
+        for cost in ("x", "x + y / 1000")
+    )
+    found = audit(after, baseline=before).to_dict()
+    verdicts = [change["verdict"] for change in found["changes"] if change["figure"] == "value"]
+    assert verdicts == ["same"] * is_compared
+
+
+def test_battlefields_match_by_name_in_any_case():
+    before, after = (
+        blotto.Game([{"name": name, "weight": len(name)} for name in names], 3, 2)
+        for names in (["France", "Spain"], ["spain", "france"])
+    )
+    changes = audit(after, baseline=before).to_dict()["changes"]
+    assert {change["verdict"] for change in changes} == {"same"}
