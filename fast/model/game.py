@@ -63,7 +63,8 @@ class FloatGame:
     def __init__(self, layers: Sequence[Layer], budgets: tuple[int, int]) -> None:
         self.layers, self.budgets = layers, budgets
         self.counts = [layer.count for layer in layers]
-        # The number of battlefields. They average 1 in worth, so it is the size of the payoffs.
+        # The number of battlefields, without the unspent. The caller scales the payoffs to be
+        # about 1 on each, so this is also the size of a whole payoff.
         self.span = float(sum(self.counts) - 1)
 
     @cached_property
@@ -97,10 +98,10 @@ class FloatGame:
 
     @cached_property
     def likely_reach(self) -> Array:
-        """For each layer, a guess at the most that is placed on one of its battlefields.
+        """For each layer but the last, a guess at the most that is placed on one battlefield.
 
-        It is twice the battlefield's share of a budget by weight, unless that costs more than the
-        weight.
+        A player's guess is twice the battlefield's share of their budget by weight, or the most
+        that costs no more than the weight if that is less. The larger of the two guesses counts.
         """
         weights = [abs(layer.weight) for layer in self.layers[:-1]]
         total = sum(map(operator.mul, weights, self.counts)) or 1.0

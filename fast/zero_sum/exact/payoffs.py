@@ -88,7 +88,11 @@ class ExactPayoffs:
         return by_cell
 
     def _cost(self, player: int, k: int, amounts: Array) -> Array:
-        """Look up the costs of amounts on group k. The last group holds what is left unspent."""
+        """Look up the costs of amounts on group k, times the common scale.
+
+        In the last group an amount is what is left unspent, so its cost is that of obtaining the
+        budget less that amount.
+        """
         table = self._costs[player][k]
         if k == len(self._fields):
             amounts = self._game.budgets[player] - amounts

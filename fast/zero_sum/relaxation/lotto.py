@@ -4,7 +4,8 @@ A strategy is then any set of marginals with the right mean total, so with n bat
 budget of D the program has O(nD) variables. It is solved by generating columns and cuts. Only the
 amounts that play is likely to reach are *active* at first, and others join when they have a
 negative reduced cost. Marginals that no mixture can have, for a reason of parity, are ruled out by
-a *cut*: an inequality that every allocation meets.
+a *cut*: an inequality that every allocation meets. The number of cuts is limited, so the result may
+still be such marginals.
 
 A *layer* is a group of identical battlefields, and a *cell* is a layer and an amount. A cell's
 *marginal* is how many of the layer's battlefields get that amount, on average. A table is *sparse*,
@@ -42,7 +43,7 @@ class RelaxedStrategy:
 
     marginals: Floats
     reduced_costs: Floats  # what each cell loses against the best one of its layer
-    unspent: Floats  # how often each amount may be left unspent at no loss
+    unspent: Floats  # an upper bound on the probability of leaving each amount unspent
     is_dense: bool  # whether the interior-point method found it, which uses every amount it can
 
 
@@ -88,7 +89,7 @@ def _first_cells(game: FloatGame, player: int) -> Array:
 
 
 def _activate_generously(game: FloatGame, constraints: list[Constraints]) -> None:
-    """Activate each layer's amounts up to four times as many as it has active, or else all.
+    """In each layer, activate the amounts up to four times the number of its active cells.
 
     A dense solve cannot go on from the last one, so there should be few. All the useful cells are
     activated once over half of them would be.
@@ -150,9 +151,10 @@ def _add_parity_cut(
 def _unspent(
     game: FloatGame, player: int, solved: RelaxedSolution, reduced_costs: Floats
 ) -> Floats:
-    """Find how often each amount may be left unspent at no loss. Infinity means freely.
+    """Bound the probability of leaving each amount unspent, so that the strategy stays optimal.
 
-    Where a parity cut has a price, the probabilities must stay as they are.
+    The bound is infinite where the reduced cost is zero, and 0 elsewhere. If a parity cut has a
+    price, the bounds are the solution's own probabilities.
     """
     if (np.abs(solved.prices[1:]) > _TIED).any():
         return game.split(player, solved.marginals)[-1]
