@@ -28,7 +28,7 @@ def say_trace(trace: Trace) -> None:
     say()
     if thresholds := ", ".join(map(show_both, trace.thresholds)):
         say(f"Thresholds of the game: {thresholds}.", "bold")
-        say(f"At each, the amount on which {name} is paid jumps, whichever equilibrium is played.")
+        say(f"At each, the average of what {name} multiplies jumps, in every equilibrium.")
     elif not trace.missing:
         say("The game has no threshold in this interval.", "bold")
     say("The resources are expected totals along one path of equilibria. Other paths may differ.")

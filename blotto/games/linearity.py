@@ -94,7 +94,7 @@ def _nonlinearity(node: Node, varying: set[str]) -> str:
     # These operands scale or select the others, and so must be constant.
     factors = {"*": [int(depends[0])], "/": [1], "if": [0], "index": [1]}.get(node.operation, [])
     if any(depends[i] for i in factors) or not (factors or node.operation in _ADDING):
-        return "but not linearly"
+        return "but not linearly as it is written (put c * max(x), say, for max(c * x))"
     if any("y" in _names(node.operands[i]) for i in factors):
         return "in a term that reads the opponent's amount"
     return next(filter(None, (_nonlinearity(operand, varying) for operand in node.operands)), "")

@@ -40,7 +40,7 @@ def doubts_of(built: Builder) -> list[str]:
                 named.add(source)
         for name in sorted(own.keys() - named):
             idle = (
-                f"{key}.parameters.{name} has no effect, since no formula of a battlefield names "
+                f"{key}.parameters.{name} has no effect, since no formula names "
                 "it; check its spelling and its place"
             )
             doubts.setdefault(name, idle)

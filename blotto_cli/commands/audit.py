@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -85,7 +86,10 @@ def command(
     with Progress("reading the game"), within(monitor, f"{game_file}: reading the game"):
         game = blotto.load(game_file, parameters=settings)
         if baseline_file:
-            baseline = blotto.load(baseline_file, parameters=baseline_settings)
+            with warnings.catch_warnings(record=True) as doubts:
+                baseline = blotto.load(baseline_file, parameters=baseline_settings)
+            for doubt in doubts:
+                complain("warning", f"in the baseline {baseline_file}, {doubt.message}")
         elif baseline_settings:
             with located("--baseline-set"):
                 baseline = blotto.load(game_file, parameters=settings | baseline_settings)
@@ -101,7 +105,7 @@ def command(
     if output and found.equivalent:
         blotto.save(found.equivalent, output)
     elif output:
-        complain("warning", f"{output} was not written: there is no equivalent game")
+        complain("warning", f"{output} was not written: only a game that fits can be saved")
     if html:
         from blotto_cli.figures.page import write_page
 

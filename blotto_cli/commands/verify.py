@@ -63,8 +63,8 @@ def command(
 ) -> None:
     """Check an answer, and trust no figure in it.
 
-    ANSWER is a solution, bounds or trace file, another solver's JSON (strategies, marginals, flows or a
-    value), or a table of allocations for one player or for each.
+    ANSWER is a solution, bounds or trace file, another solver's JSON (strategies, marginals,
+    flows or a value), or a table of allocations for one player or for each.
     """
     tables = [path for path in files if holds_table(path)]
     if len(files) > (2 if len(tables) == len(files) else 1) or not (files or value):

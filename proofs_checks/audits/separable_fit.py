@@ -178,7 +178,7 @@ def _refuted(conflict: _Sparse, payoffs: dict[NormalForm, Table]) -> Check:
     ]
     total = Fraction(sum(row["times"] * row["zero-sum payoff"] for row in rows))
     detail = (
-        "Counted as often as shown, these profiles cancel: each pair of amounts on each "
+        "Multiplied by `times`, these profiles cancel in each pair of amounts on each "
         "battlefield, and each total. So in a sum over battlefields their zero-sum payoffs would "
         f"add up to 0. They add up to {show_both(total)}."
     )
