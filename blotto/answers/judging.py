@@ -39,7 +39,9 @@ def judge(
 ) -> Verdict:
     """Check an answer's play, and then all that it states.
 
-    `known` is an equilibrium, which stands in for any player whom the answer leaves out.
+    `known` is an equilibrium, which stands in for any player whom the answer leaves out. The
+    verdict is `adjusted` if the play that was checked is not exactly as stated: a mixture has the
+    stated marginals only nearly, or noise on illegal allocations was left out.
     """
     model, notes = game.model, list(answer.notes)
     players = tuple(PLAYERS[player] for player in sorted(answer.strategies))
@@ -63,14 +65,14 @@ def judge(
     notes += filter(None, [sure_gap_note(found)])
     value = known.value if known else found.value
     faults = [
-        *(() if found or not players else _deviations(model, found, plays, players)),
+        *(() if found.equilibrium or not players else _deviations(model, found, plays, players)),
         *Statements(game, answer, tolerance, found, plays).faults(value),
     ]
     for player, strategy in answer.strategies.items():
         if plays[player].strategy is not strategy and not plays[player].stated:
             notes.append(f"left out noise on allocations that {PLAYERS[player]} may not play")
             adjusted = True
-    # Marginals that stand beside a strategy are a statement about it.
+    # `printed_marginals` are the play itself. Any others accompany a strategy, and must match it.
     for player in answer.marginals.keys() - answer.printed_marginals.keys():
         rows = answer.marginals[player]
         miss = distance(model, player, rows, plays[player].strategy)

@@ -87,7 +87,7 @@ def realise(
     indexed by amount, and perhaps one more for the resources left unspent. Each row sums to 1.
 
     `radii` says how far each chance may be off, by default 1e-6 where it is above 0. A proof counts
-    only if it refutes all marginals within those radii. Without one, the result is the mixture of
+    only if it refutes all marginals within those radii. With no proof, the result is the mixture of
     greatest mass that fits under the marginals, rescaled. Raises `Uncertified` if floats fail.
     """
     side = model.sides[player]
@@ -104,6 +104,7 @@ def realise(
         if packing.mass < _NEGLIGIBLE:
             raise Unsolved("they are too coarse to realise or to refute")
         # The marginals fix the mean total, and so the mean of a cost that is linear in it.
+        # So the cost matters only if the unspent resources are open, and the cost is not linear.
         if np.isinf(limits[-1]).sum() > 1 and np.diff(side.obtainment.numerators, 2).any():
             mix = _cheapest(packing, side, monitor)
         else:
@@ -181,7 +182,7 @@ def _doubt(points: Rows, radii: Rows) -> Fraction:
     """Bound the change in the average points when each chance moves by up to its radius.
 
     A row of chances still sums to 1, so its points may be counted from any base. The bound takes
-    the better of two bases, 0 and the median of the row's other points.
+    the better of two bases, 0 and the median of the row's nonzero points.
     """
     doubt = Fraction(0)
     for row, radius_row in zip(points, radii, strict=True):

@@ -53,7 +53,9 @@ class _Bundle:
     """Some identical battlefields, with their best gain for each total that they may get."""
 
     best: Floats
-    parts: tuple[_Bundle, _Bundle, Array] | None = None  # two halves, and the second one's shares
+    parts: tuple[_Bundle, _Bundle, Array] | None = (
+        None  # two bundles, and what the second gets of each total
+    )
 
     def joined(self, other: _Bundle, budget: int) -> _Bundle:
         """Make the bundle of these battlefields and the other's."""
@@ -69,7 +71,7 @@ class _Bundle:
         return double.joined(self, budget) if copies % 2 else double
 
     def amounts(self, totals: Array) -> Array:
-        """Divide each total among the battlefields in the best way, which makes one row."""
+        """Return a row for each total: its best division among the bundle's battlefields."""
         if self.parts is None:
             return totals[:, None]
         left, right, shares = self.parts
