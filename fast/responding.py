@@ -26,7 +26,7 @@ class Reply(Response):
 
     @property
     def proved(self) -> bool:
-        """The reply is proved if no allocation can earn more."""
+        """Whether an exact method has shown that no allocation earns more."""
         return not self.obstacle
 
 

@@ -25,7 +25,7 @@ FORM = (
 UNCHECKED = "was not checked"
 
 _PLAY = re.compile(
-    r"strateg|alloc|prob|chance|marginal|flow|polic|support|mix|shuffle|respons|equil"
+    r"strateg|alloc|prob(?!lem)|chance|marginal|flow|polic|support|mix|shuffle|respons|equil"
 )
 _FIGURE = re.compile(
     r"val|payoff|regret|gap|exploit|nash|cost|resource|guarantee|utilit|objective|bound|lower|upper"
@@ -75,18 +75,16 @@ def _looks_like_play(key: str, content: Any, depth: int = 0) -> bool:
 
 
 def _looks_like_a_figure(key: str, content: Any, depth: int = 0) -> bool:
-    """Say whether the key, or one nested in it, names a figure and holds a number."""
-    if names_a_figure(key) and _holds_a_number(content):
-        return True
-    inside = content.items() if isinstance(content, Mapping) and depth < 5 else ()
-    return any(_looks_like_a_figure(str(inner).lower(), item, depth + 1) for inner, item in inside)
-
-
-def _holds_a_number(content: Any) -> bool:
-    """Say whether the content is a number, or a list or a mapping with one in it."""
+    """Say whether the content holds a number, at any depth, under a key that names a figure."""
+    if depth > 5:
+        return False
     if isinstance(content, Mapping):
-        return any(map(_is_number, content.values()))
-    return any(map(_is_number, content)) if is_list(content) else _is_number(content)
+        inside = [(f"{key} {inner}", item) for inner, item in content.items()]
+    elif is_list(content):
+        inside = [(key, item) for item in content]
+    else:
+        return names_a_figure(key) and _is_number(content)
+    return any(_looks_like_a_figure(path, item, depth + 1) for path, item in inside)
 
 
 def _is_number(item: object) -> bool:

@@ -29,7 +29,7 @@ _ROUNDS = 3
 def without_dominated(
     layers: list[Layer], budgets: tuple[int, int], has_penalties: bool
 ) -> list[Layer]:
-    """Give the strictly dominated amounts an infinite cost, or cut them off the end of the list.
+    """Give an infinite cost to each amount that is proved dominated, or cut off its table's end.
 
     `has_penalties` says whether a table may reach beyond the range from 0 to 1. Then the tables are
     searched too, and the entries of the dropped amounts are set to 0.
@@ -67,7 +67,7 @@ def _without_dominated_amounts(
     counts = [layer.count for layer in layers]
     floors = [least.min() for least, _ in losses]
     above_floor = [most - floor for (_, most), floor in zip(losses, floors, strict=True)]
-    # `enough` is the most that the safest whole allocation loses. Each layer's best may form it.
+    # `enough` is the most that the safest whole allocation loses. Each layer's best amount may fit, which spares a search.
     if np.dot(counts, [most.argmin() for most in above_floor]) == budget:
         enough = np.dot(counts, [most.min() for most in above_floor])
     else:

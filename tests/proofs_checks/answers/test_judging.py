@@ -295,6 +295,8 @@ def test_a_solution_file_must_hold_to_the_last_digit(place):
         {"value_b": "1/2"},
         {"payoffs": [3, 4]},
         {"stats": {"regret": 1}},
+        {"results": [{"payoff": 0.3}]},
+        {"payoffs": {"A": {"mean": 0.3}}},
         {"A": {"strategy": SOLVED.a, "value": 7}},
         {"A": {"strategy": SOLVED.a, "probabilities": [1]}},
         {"A": {"strategy": SOLVED.a, "flows": [[[0, 0, 1]]] * 3}},
@@ -309,8 +311,9 @@ def test_play_or_a_figure_that_is_not_read_is_refused(extra):
 
 def test_other_keys_get_a_note():
     extra = {"seconds": 0.5, "status": "optimal", "evaluations": 9, "times": [3, 4], "payoff": None}
+    extra |= {"problem": {"name": "x"}}
     verdict = verify_answer(GAME, PAIR | extra)
-    assert verdict and len(verdict.notes) == 4
+    assert verdict and len(verdict.notes) == 5
     echoed = GAME.to_dict(tabulated=True)
     assert (
         verify_answer(GAME, echoed | {name: echoed[name] | PAIR[name] for name in "AB"}).notes == ()
