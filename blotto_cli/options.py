@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import re
 from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
@@ -17,7 +18,7 @@ from blotto.core.errors import InputError, brief, located
 from blotto.core.tolerance import read_tolerance
 from blotto.files.documents import read_bytes
 from blotto.files.game_file import table_of
-from blotto.files.spreadsheets.records import KEYED_BY_ALLOCATION, RECORD_BREAK
+from blotto.files.spreadsheets.records import KEYED_BY_ALLOCATION, KEYED_BY_TEAM, RECORD_BREAK
 from blotto.games.game import Game, require_game
 from blotto.games.keys import is_table_file
 from blotto.monitor import Monitor
@@ -176,6 +177,10 @@ def _is_same(path: Path, other: Path | None) -> bool:
 
 
 PICTURES = (".png", ".svg", ".pdf")
+_ANSWER_KEY = re.compile(  # which no record of an entry has; its strategy is a plain list
+    r'"(?:[AaBb]|value|game|maximises|marginals|flows|probabilities)"\s*:'
+    r'|"(?:strategy|allocations)"\s*:\s*(?:\{|\[\s*[\[{])'
+)
 
 
 def holds_table(path: Path) -> bool:
@@ -191,5 +196,8 @@ def holds_table(path: Path) -> bool:
         content = read_bytes(path)[:100_000].replace(b"\0", b"")  # as UTF-16 has between letters
     start = content.decode("ascii", errors="ignore").lstrip().removeprefix("```json").lstrip()
     if KEYED_BY_ALLOCATION.match(start) or RECORD_BREAK.search(start):
+        return True
+    is_entry = path.suffix.lower() == ".jsonl" or '"count":' in start or KEYED_BY_TEAM.match(start)
+    if is_entry and not _ANSWER_KEY.search(start):
         return True
     return start.startswith(("[", "(")) or (is_table_file(path) and not start.startswith("{"))

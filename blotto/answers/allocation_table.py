@@ -13,7 +13,7 @@ from blotto.answers.probabilities import tidied
 from blotto.answers.unread_keys import names_a_figure
 from blotto.core import limits
 from blotto.core.errors import IllegalStrategy, InputError, brief, located
-from blotto.core.model import PLAYERS, A, Allocation, B, player_index
+from blotto.core.model import PLAYERS, A, Allocation, B, player_index, show_allocation
 from blotto.core.rationals import to_fraction
 from blotto.core.strategy import Strategy, to_allocation
 from blotto.display import show_some
@@ -24,10 +24,11 @@ from blotto.files.spreadsheets.numerals import Numerals
 from blotto.games.game import Game, require_game
 
 _OWNERS = {"a": A, "playera": A, "b": B, "playerb": B}
+_ROUNDING = Fraction(1, 100)  # by which a probability may differ from its row's share of the counts
 
 
 class UnplayableRows(InputError):
-    """Some rows are no legal allocations, and leaving them out would be one way on."""
+    """Some rows are malformed or illegal. `skip_invalid` leaves them out, if others remain."""
 
 
 class _IllegalRows(UnplayableRows, IllegalStrategy):
@@ -43,7 +44,7 @@ class Observed:
     strategy : Strategy
         Each allocation, with its share of the rows, or of their counts or probabilities.
     rows : int
-        The number of rows that were used.
+        The number of the player's rows that were not skipped, with any of weight 0.
     skipped : tuple of int
         The lines of the illegal rows that were left out. In JSON, records are counted from 1.
     notes : tuple of str
@@ -62,11 +63,16 @@ class Observed:
 
 
 class Reading(NamedTuple):
-    """One player's part of a table, with its rows before any were merged."""
+    """One player's part of a table, with its rows before any were merged.
+
+    `matches` pairs each allocation with the times that it was played, which is once if the table
+    has no counts. `chances` pairs it with its probability as printed. Where the table has no
+    probabilities, or rows were skipped, that is its share of the rows' total weight.
+    """
 
     observed: Observed
-    matches: Rows  # each row with its count, or with 1 where the table has no counts
-    chances: Rows  # each row with its probability as printed, or with its share of the counts
+    matches: Rows
+    chances: Rows
 
 
 def load_allocations(
@@ -114,15 +120,17 @@ def load_allocations(
 class AllocationTable:
     """An allocation table holds the rows of one file, for one or both players.
 
-    `players` are those whom it names. `figures` are the titles of any further numbers that state
-    something of the play, such as a payoff.
+    `players` are the indices of those in the column `player`, and are none without that column.
+    `figures` are the titles of unread columns that claim a result, such as a payoff.
     """
 
     def __init__(self, path: str | PathLike[str], game: Game) -> None:
         self._model = require_game(game).model
         self._table = table = read_entries(path, game)
         self.figures = list(filter(names_a_figure, table.passed_over))
-        cells = (text for entry in table.rows for text in (*entry.amounts, entry.weight))
+        cells = (
+            text for entry in table.rows for text in (*entry.amounts, entry.weight, entry.matches)
+        )
         self._numerals = Numerals(cells, table.delimiter)
         self._owners = _owners(table, path)
         self.players = sorted(set(self._owners.values()))
@@ -130,23 +138,27 @@ class AllocationTable:
     def read(self, player: int, skip_invalid: bool = False) -> Reading:
         """Read the player's rows as a strategy. A row of weight 0 is left out, legal or not."""
         entries = [x for x in self._table.rows if self._owners.get(x.player, player) == player]
-        rows, faults = [], []
+        rows, matches, faults = [], [], []
         for entry in entries:
             try:
-                if weight := self._weight(entry):
-                    rows.append((self._allocation(entry, player), weight))
+                weight = self._weight(entry)
+                count = self._count(entry, weight)
+                if weight or count:
+                    allocation = self._allocation(entry, player)
+                    rows.append((allocation, weight))
+                    matches.append((allocation, count))
             except InputError as error:
                 faults.append((entry.line, error))
         if faults and not (skip_invalid and rows):
             raise _unplayable(faults, len(entries), self._table.numbered_by)
         if not (total := sum(weight for _, weight in rows)):
             raise InputError(f"has no allocation of {PLAYERS[player]} with any weight; add one")
-        are_probabilities, matches, chances = self._table.weights == "probability", rows, rows
-        if are_probabilities:
-            matches = [(allocation, Fraction(1)) for allocation, weight in rows if weight > 0]
+        are_probabilities, chances = self._table.weights == "probability", rows
         if faults or not are_probabilities:
             chances = [(allocation, weight / total) for allocation, weight in rows]
         strategy, notes = tidied(chances, merging=are_probabilities)
+        if are_probabilities and any(entry.matches for entry in entries):
+            _require_agreement(chances, matches)
         skipped = tuple(line for line, _ in faults)
         observed = Observed(strategy, len(entries) - len(skipped), skipped, tuple(notes))
         return Reading(observed, matches, chances)
@@ -159,10 +171,16 @@ class AllocationTable:
             return Fraction(1)
         if not entry.weight:
             raise InputError(f"has no {self._table.weights}")
-        weight = Fraction(self._number(entry.weight, self._table.columns[-1]))
-        if weight < 0 and self._table.weights == "count":
+        return Fraction(self._number(entry.weight, self._table.columns[-1]))
+
+    def _count(self, entry: TableEntry, weight: Fraction) -> Fraction:
+        """Read how many matches a row stands for. Without a count, a row that is played is one."""
+        count = weight if self._table.weights == "count" else Fraction(weight > 0)
+        if entry.matches:
+            count = Fraction(self._number(entry.matches, self._table.columns[-2]))
+        if count < 0:
             raise InputError("has a negative count")
-        return weight
+        return count
 
     def _allocation(self, entry: TableEntry, player: int) -> Allocation:
         """Read a row's amounts, and refuse them if the player may not play them."""
@@ -177,6 +195,17 @@ class AllocationTable:
                 raise InputError("is empty (write 0 for none)")
             short = len(text) < 10 and text.isascii() and text.isdigit()
             return int(text) if short else to_fraction(text, limits.ANSWER_DIGITS)
+
+
+def _require_agreement(chances: Rows, matches: Rows) -> None:
+    """Refuse probabilities that are not the rows' shares of the counts, but for rounding."""
+    total = sum(count for _, count in matches)
+    for (allocation, chance), (_, count) in zip(chances, matches, strict=True):
+        if abs(chance * total - count) > _ROUNDING * total:
+            raise InputError(
+                f"the count and the probability of {show_allocation(allocation)} disagree; "
+                "remove or rename one of the two columns"
+            )
 
 
 def _owners(table: TableEntries, source: object) -> dict[str, int]:

@@ -61,7 +61,7 @@ def command(
             observed, matches, _ = _table_in(against, game, 1 - own, skip_invalid)
             strategy, notes, skipped = observed.strategy, list(observed.notes), observed.skipped
             table = {"rows": observed.rows, "skipped": len(skipped), "skipped_lines": skipped}
-            source = f"{observed.rows:,} rows"
+            source = counted(observed.rows, "row")
             if skipped:
                 invalid = counted(len(skipped), "invalid row")
                 notes.append(f"skipped {invalid}: line {show_some(skipped)}")

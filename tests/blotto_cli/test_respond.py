@@ -51,6 +51,26 @@ def test_no_loss_is_called_a_tie(game, reply, score, expected, scores):
     assert (record(found), found.get("scores")) == (expected, scores)
 
 
+@pytest.mark.parametrize(
+    ("name", "text", "rows", "matches"),
+    [
+        ("t.csv", "allocation,count,probability\n0-0-0,12,0.75\n1-0-0,4,0.25", "2 rows", 16),
+        ("t.json", '{"Red": [0, 0, 0], "Blue": [1, 0, 0]}', "2 rows", 2),
+        ("t.json", '{"allocation": [1, 0, 0], "count": 12}', "1 row", 12),
+        ("t.jsonl", '{"team": "Red", "allocation": [1, 0, 0]}', "1 row", 1),
+    ],
+)
+def test_every_match_is_counted(cli, write, game, name, text, rows, matches):
+    printed = cli("respond", game(), "--against", write(name, text)).stdout
+    assert f"reply to {rows}:" in printed
+    assert f"{matches} won, 0 tied, 0 lost" in printed
+
+
+def test_an_answer_on_one_line_is_no_record(cli, write, game):
+    answer = write("t.jsonl", '{"B": {"strategy": [[[1, 0, 0], 1]]}}')
+    assert "reply to B's strategy" in cli("respond", game(), "--against", answer).stdout
+
+
 def test_b_wins_where_a_loses(game, reply):
     forced = {"budget": 1, "allowed": "x[1] == 1"}
     found = reply(game(b=forced, score="total > 0"), ROWS, "--player", "B")

@@ -24,6 +24,7 @@ class TableEntry(NamedTuple):
     weight: str
     player: str
     fault: str = ""
+    matches: str = ""  # the count, which may stand beside a probability
 
 
 class TableEntries(NamedTuple):
@@ -32,7 +33,7 @@ class TableEntries(NamedTuple):
     rows: list[TableEntry]
     weights: str  # "probability", "count", or "" where rows count equally
     delimiter: str
-    columns: list[int]  # for messages: where the amounts stand, and then the weight
+    columns: list[int]  # for messages: where the amounts stand, then the count, and last the weight
     passed_over: list[str]  # the words beside numbers that are no part of the play
     numbered_by: str = "line"  # or "entry", where a row's number is its place in JSON
 

@@ -29,7 +29,7 @@ def read_entries(path: str | PathLike[str], game: Game) -> TableEntries:
     if isinstance(table, Sheet):
         return entries_in_columns(table, game, titles, path)
     table, titles = _with_plain_header(table, titles)
-    if records := sheet_of_records(table):
+    if records := sheet_of_records(table, game):
         return entries_in_columns(records, game, titles, path)._replace(numbered_by="entry")
     n, known = len(titles), [*titles, *ROLES, *ALLOCATION_TITLES]
     has_brackets = is_bracketed(table, game.battlefields)
@@ -67,7 +67,7 @@ def _is_spaced(text: str, n: int) -> bool:
         cells = [cell.strip(' "') for cell in re.split(r"[\t,;|]", line)]
         if sum(is_numeral(cell) and " " not in cell for cell in cells) >= n:
             return False
-        runs = groupby(re.split(r'[\s,;:|"]+', line), key=is_numeral)
+        runs = groupby(re.split(r'(?:[\s;:|"]|,(?!\d))+', line), key=is_numeral)
         has_run |= any(are_numbers and len(list(run)) >= n for are_numbers, run in runs)
     return has_run
 

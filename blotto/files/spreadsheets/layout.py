@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
 from blotto.advice import warn_of_input
 from blotto.core.errors import InputError, brief
@@ -17,6 +18,7 @@ from blotto.files.spreadsheets.entries import (
 from blotto.files.spreadsheets.lines import Line, Sheet, heading, tidy
 from blotto.files.spreadsheets.numerals import is_numeral, other_meaning
 from blotto.files.spreadsheets.one_cell import (
+    refuse_titled_lists,
     titled_column,
     unpacked,
     untitled_columns,
@@ -24,6 +26,7 @@ from blotto.files.spreadsheets.one_cell import (
 from blotto.games.game import Game
 
 _NO_AMOUNTS = ("", "id", "index", "no", "no.", "row", "draw", "entry", "total", "sum", "unspent")
+_SUMMARIES = ("total", "totals", "grand_total", "sum", "average", "avg", "mean", "median")
 _FAILED_AMOUNT = re.compile(r"nan|inf|null|none|#?n/a|#.*!|[\[(]\d.*", re.IGNORECASE)
 
 
@@ -43,6 +46,12 @@ def column_titles(game: Game) -> list[str]:
     ]
 
 
+def battlefield_columns(keys: Iterable[str], game: Game) -> list[int]:
+    """Find each battlefield among the keys, by name or else by number. The list may be empty."""
+    titles = list(map(heading, keys))
+    return _by_name(titles, column_titles(game), game) or _by_number(titles, len(game.battlefields))
+
+
 def entries_in_columns(
     sheet: Sheet, game: Game, own_titles: list[str], source: object
 ) -> TableEntries:
@@ -54,18 +63,26 @@ def entries_in_columns(
     n = len(game.battlefields)
     if titled := titled_column(sheet, n):
         return _in_one_column(sheet, *titled, n, source)
+    refuse_titled_lists(sheet, n)
     if all(_count_numbers(line) < n for line in sheet.lines[:50]):
         return _in_one_column(sheet, *_guess_one_column(sheet, n), n, source)
     header, lines = _split(sheet.lines, game, source)
     titles = list(map(heading, header.cells)) if header else _implied_titles(lines, n)
     amounts = _by_name(titles, own_titles, game) if header else []
     if not amounts:
-        amounts = _by_number(titles, n) or _by_position(sheet, titles, lines, game)
+        amounts = _by_number(titles, n)
+        for column, is_sure in untitled_columns(sheet, n).items():
+            if is_sure and not (amounts and _spend_a_budget(lines, amounts, game)):
+                raise InputError(
+                    f"column {column + 1} holds whole allocations, beside other numbers; "
+                    "head it 'allocation', or head the amounts with the battlefields' names"
+                )
+        amounts = amounts or _by_position(titles, lines, game)
         has_names = not all(map(is_numeral, game.battlefields))
         if header and (has_names or _may_be_play(header, n)):
+            place = f"the header (line {header.number})" if header.number else "a record"
             warn_of_input(
-                f"{source}: the header (line {header.number}) does not name the battlefields, "
-                "so they go by position"
+                f"{source}: {place} does not name the battlefields, so they go by position"
             )
     if not header and lines[0] != sheet.lines[0] and _may_be_play(sheet.lines[0], n):
         warn_of_input(f"{source}: line {sheet.lines[0].number} was passed over as a title")
@@ -82,6 +99,11 @@ def _in_one_column(
     else:
         others = [Line(x.number, [*x.cells[:column], "", *x.cells[column + 1 :]]) for x in lines]
         titles = _implied_titles(others, 0)
+        if _numeric_columns(titles, others):
+            raise InputError(
+                "the numbers beside the allocations may be counts or labels; "
+                "add a header that says which, such as 'allocation,count' or 'rank,allocation'"
+            )
     return unpacked(_entries(sheet, header, lines, titles, [column]), n, source)
 
 
@@ -92,7 +114,7 @@ def _guess_one_column(sheet: Sheet, n: int) -> tuple[Line | None, int]:
         raise InputError(f"has no row of {n} numbers; give an amount for each battlefield")
     sure = [column for column in columns if columns[column]]
     column = min(sure or columns)
-    first = next(line for line in sheet.lines if re.match(r"\W*\d", line.cell(column)))
+    first = next((x for x in sheet.lines if re.match(r"\W*\d", x.cell(column))), sheet.lines[-1])
     if len(sure) != 1:
         cell = first.cell(column)
         doubt = "is one of two allocations" if sure else f"could be {other_meaning(cell)}"
@@ -114,19 +136,28 @@ def _entries(
     sheet.require_values(start, used)
     weights = weights_among(roles)
     width = len(titles) if header else max(used) + 1
+    last_play = next((x for x in reversed(lines) if not _is_summary(x)), lines[-1])
 
     def entry(line: Line) -> TableEntry:
-        weight = line.cell(roles[weights]) if weights else ""
-        player = line.cell(roles["player"]) if "player" in roles else ""
+        weight, player, count = (
+            line.cell(roles[role]) if role in roles else "" for role in (weights, "player", "count")
+        )
         is_too_long = any(map(is_numeral, line.cells[width:]))
         fault = f"has {len(line.cells)} cells for {width} columns" if is_too_long else ""
-        return TableEntry(line.number, list(map(line.cell, amounts)), weight, player, fault)
+        if line.number > last_play.number:
+            fault = "is named like a total or an average of the rows above"
+        return TableEntry(line.number, list(map(line.cell, amounts)), weight, player, fault, count)
 
-    columns = [*amounts, roles[weights]] if weights else amounts
+    columns = [*amounts, roles.get("count", 0), roles.get(weights, 0)]
     above = [line for line in sheet.lines if line.number < start]
     passed_over = labels_of_numbers(" ".join(cell for line in above for cell in line.cells))
     passed_over += [titles[c] for c in _numeric_columns(titles, lines) if c not in used]
     return TableEntries(list(map(entry, lines)), weights, sheet.delimiter, columns, passed_over)
+
+
+def _is_summary(line: Line) -> bool:
+    """Tell whether a row starts with a word such as "Total" or "Average"."""
+    return heading(next(filter(None, line.cells))) in _SUMMARIES
 
 
 def _may_be_play(line: Line, n: int) -> bool:
@@ -176,15 +207,17 @@ def _numeric_columns(titles: list[str], lines: list[Line]) -> list[int]:
     ]
 
 
-def _by_position(sheet: Sheet, titles: list[str], lines: list[Line], game: Game) -> list[int]:
+def _spend_a_budget(lines: list[Line], amounts: list[int], game: Game) -> bool:
+    """Tell whether the columns `amounts` add up to a player's whole budget in every row."""
+    return all(
+        sum(map(float, filter(str.isdecimal, map(line.cell, amounts)))) in game.budgets
+        for line in lines
+    )
+
+
+def _by_position(titles: list[str], lines: list[Line], game: Game) -> list[int]:
     """Take the columns of numbers in their order, if there is one for each battlefield."""
     amounts, n = _numeric_columns(titles, lines), len(game.battlefields)
-    for column, is_sure in untitled_columns(sheet, n).items():
-        if is_sure:
-            raise InputError(
-                f"column {column + 1} holds whole allocations, beside other numbers; "
-                "head it 'allocation', or head the amounts with the battlefields' names"
-            )
     if len(amounts) != n:
         raise InputError(
             f"has {len(amounts)} columns of numbers for {n} battlefields; head the amounts "

@@ -17,6 +17,7 @@ from blotto.files.spreadsheets.numerals import is_numeral, other_meaning
 ALLOCATION_TITLES = ("allocation", "allocations", "strategy", "deployment", "entry", "submission")
 
 _SEPARATORS = ";|,/-– ."  # the first of these that a cell holds divides it
+_YEAR_OR_TIME = re.compile(r"\b(?:19|20)\d\d\b|(?<![\d:])[0-2]?\d(?::[0-5]\d){1,2}(?![\d:])")
 
 
 def titled_column(sheet: Sheet, n: int) -> tuple[Line, int] | None:
@@ -42,17 +43,30 @@ def titled_column(sheet: Sheet, n: int) -> tuple[Line, int] | None:
     return None
 
 
+def refuse_titled_lists(sheet: Sheet, n: int) -> None:
+    """Refuse lists of numbers under a title such as "allocation", where none is `n` amounts.
+
+    No other column may stand in for those. Names or running numbers under that title are labels.
+    """
+    for header in sheet.lines[:50]:
+        for column, title in enumerate(header.cells):
+            lists = heading(title) in ALLOCATION_TITLES and _lists(sheet, column, n, 2)
+            if lists and not _has_year(lists[0]):
+                raise InputError(
+                    f"{brief(lists[0])} under {brief(title)} cannot be read as {n} amounts; "
+                    "write them as in [5, 3, 2], or rename the column if it holds no allocations"
+                )
+
+
 def untitled_columns(sheet: Sheet, n: int) -> dict[int, bool]:
-    """Find the columns in which at least half of the cells with a digit could be `n` amounts.
+    """Find the columns in which at least half of the cells with a digit are lists of numbers.
 
     Each is mapped to whether that is sure, since one such cell can be no date and no number.
     """
     columns = {}
     for column in range(max(len(line.cells) for line in sheet.lines[:200])):
-        cells = [cell for cell in _sample(sheet, column) if re.search(r"\d", cell)]
-        allocations = [cell for cell in cells if _is_allocation(cell, n)]
-        if allocations and 2 * len(allocations) >= len(cells):
-            columns[column] = not all(map(other_meaning, allocations))
+        if lists := _lists(sheet, column, n, 3):
+            columns[column] = not all(map(other_meaning, lists))
     return columns
 
 
@@ -88,6 +102,25 @@ def _unpacked(entry: TableEntry, n: int) -> TableEntry:
 def _sample(sheet: Sheet, column: int) -> list[str]:
     """List the column's cells in the first 200 lines."""
     return [line.cell(column) for line in sheet.lines[:200]]
+
+
+def _lists(sheet: Sheet, column: int, n: int, fewest: int) -> list[str]:
+    """Find a column's lists of numbers, provided that they are half of its cells with a digit."""
+    cells = [cell for cell in _sample(sheet, column) if re.search(r"\d", cell)]
+    lists = [cell for cell in cells if _is_allocation(cell, n) or _is_list(cell, fewest)]
+    return lists if 2 * len(lists) >= len(cells) else []
+
+
+def _is_list(cell: str, fewest: int) -> bool:
+    """Tell whether a cell lists numbers in any spelling, such as `5:3:2` or `N=5 S=3 E=2`.
+
+    It needs the `fewest` numbers. With words it needs three, and no more words than numbers.
+    """
+    parts = re.findall(r"\w+", cell)
+    numbers = sum(map(str.isdigit, parts))
+    words = len(parts) - numbers
+    is_long_enough = numbers >= (max(words, 3) if words else fewest)
+    return is_long_enough and not (other_meaning(cell) or _YEAR_OR_TIME.search(cell))
 
 
 def _amounts(cell: str) -> list[str]:

@@ -14,6 +14,7 @@ from blotto import InputError, InputWarning
 pytestmark = pytest.mark.filterwarnings("error::blotto.InputWarning")
 
 THREE, TWO = blotto.Game(3, 100, 100), blotto.Game(2, 10, 10)
+NAMED = blotto.Game([{"name": name} for name in ("North", "South", "East")], 10, 10)
 MIX = {(5, 3, 2): F(3, 4), (0, 5, 5): F(1, 4)}
 RECORDS = [
     {"team": "Red's [1]", "round": 1, "allocation": [5, 3, 2], "count": 3},
@@ -66,6 +67,13 @@ def test_an_allocation_in_one_cell(read, cell):
         "A,9-0-0,1\nB,5-3-2,0.75\nB,0-5-5,0.25",
         "entry,f1,f2,f3,count\n2020-01-05,5,3,2,3\n2020-01-06,0,5,5,1",
         "allocation,count\n5-3-2,3\n0-5-5,1\n999-0-0,0",
+        '{"5-3-2": 2, "0-5-5": 1, "5-3-2": 1}',
+        '{"Red": [5, 3, 2], "Blue": [0, 5, 5], "Green": [5, 3, 2], "Pink": [5, 3, 2]}',
+        "allocation,count,probability\n5-3-2,12,0.75\n0-5-5,4,0.25",
+        "strategy,f1,f2,f3,count\nrun 1 seed 2,5,3,2,3\nrun 2 seed 2,0,5,5,1",
+        "at,f1,f2,f3,count\n10:11:12,5,3,2,3\n9:05:00,0,5,5,1",
+        "strategy,f1,f2,f3,count\nI bet on 1 and 2 and left 3 alone,5,3,2,3\nnone,0,5,5,1",
+        "team,f1,f2,f3,count\nAverage,5,3,2,3\nBold,0,5,5,1",
     ],
 )
 def test_other_forms_of_the_same_entries(read, text):
@@ -100,11 +108,40 @@ def test_a_doubt_is_said(read, text, game, allocation, message):
         ('{"5-3-2": 3, "0-5-5": -1}', THREE, "entry 2: has a negative count"),
         ('{"5-3-2": 3,\n"0-5-5": 1,\n}', THREE, "is not valid JSON"),
         ('{"5-3-2": 0.5, "0-5-5": 0.25}', THREE, "sum to"),
+        ('Troops,Round 1,Round 2,Round 3\n"[5,3,2]",1,0,1', THREE, "column 1 holds whole"),
+        ("Troops,W,D,L\n5-3-1-1,1,2,3", THREE, "column 1 holds whole"),
+        ("Strategy,W,D,L\n50:30:20,1,2,3", THREE, "'50:30:20' under 'Strategy' cannot be read"),
+        ("Strategy,W,D,L\n5-3,1,2,3", THREE, "'5-3' under 'Strategy'"),
+        ("Strategy,North,South,East\nN=5 S=3 E=2,1,0,1", NAMED, "under 'Strategy'"),
+        ('[{"w": 1, "d": 2, "l": 3, "allocation": {"N": 5, "S": 3, "E": 2}}]', NAMED, "under"),
+        ("Record,Troops\n1-2-3,5-3-1-1", THREE, "one of two allocations"),
+        ("Team,Record,Troops\nRed,1-2-3,5 3 2", THREE, "one of two allocations"),
+        ('[{"t": [5, 3, 2], "won": {"North": 1, "South": 0, "East": 1}}]', NAMED, "one of two"),
+        ('{"North": [5, 0, 4], "South": [3, 5, 4], "East": [2, 5, 2]}', NAMED, "not teams"),
+        ('{"A": [5, 3, 2], "B": [0, 5, 5]}', THREE, "one of two allocations"),
+        ('[{"allocation": [5, 3, 2], "allocation": [0, 5, 5]}]', THREE, "stands twice"),
+        ("5-3-2,12\n0-5-5,7", THREE, "may be counts or labels"),
+        ("allocation,count,p\n5-3-2,12,0.2\n0-5-5,4,0.8", THREE, "of (5, 3, 2) disagree"),
+        ("allocation,count,p\n5-3-2,12,1\n0-5-5,4,0", THREE, "disagree"),
+        ("Team,f1,f2,f3\nRed,6,2,2\nAverage,6,2,2\nMedian,6,2,2", THREE, "line 3: is named like"),
     ],
 )
 def test_what_could_be_misread_is_refused(read, text, game, message):
     with pytest.raises(InputError, match=re.escape(message)):
         read(text, game)
+
+
+@pytest.mark.parametrize("key", ["allocation", "troops"])
+@pytest.mark.parametrize("results", [{"record": "1-2-3"}, {"round": 1, "rank": 2, "seed": 3}])
+def test_an_object_keyed_by_battlefields_is_the_allocation(read, key, results):
+    record = {**results, key: {"East": 2, "North": 5, "South": 3}}
+    assert read(json.dumps([record]), NAMED) == {(5, 3, 2): 1}
+
+
+def test_numbered_keys_and_columns(read):
+    castles = {"Castle 2": 30, "Castle 1": 50, "Castle 3": 20}
+    assert read(json.dumps([{"record": "1-2-3", "allocation": castles}])) == {(50, 30, 20): 1}
+    assert read("Record,Castle 2,Castle 1,Castle 3\n1-2-3,30,50,20") == {(50, 30, 20): 1}
 
 
 def test_a_workbook_that_made_dates_of_the_entries_is_refused(tmp_path):
