@@ -33,7 +33,7 @@ KEYED_BY_TEAM = re.compile(
     re.IGNORECASE | re.VERBOSE,
 )
 RECORD_BREAK = re.compile(r"(?<=\})\s*\n(?=\{)")
-_MEANT_AS_JSON = re.compile(r'\s*\[?\s*\{\s*"')  # Python would print single quotes
+_MEANT_AS_JSON = re.compile(r'\s*(?://.*\n\s*)*\[?\s*\{\s*"')  # Python prints single quotes
 _WHOLE = re.compile(r"-?\d*(?:\.0+)?")
 
 

@@ -107,6 +107,7 @@ def test_a_doubt_is_said(read, text, game, allocation, message):
         ('[{"allocation": [5, 3, 2]}, {"team": "Blue"}]', THREE, "entry 2: has 0 amounts"),
         ('{"5-3-2": 3, "0-5-5": -1}', THREE, "entry 2: has a negative count"),
         ('{"5-3-2": 3,\n"0-5-5": 1,\n}', THREE, "is not valid JSON"),
+        ('// round 1\n[{"allocation": [5, 3, 2]}]', THREE, "line 1: is not valid JSON"),
         ('{"5-3-2": 0.5, "0-5-5": 0.25}', THREE, "sum to"),
         ('Troops,Round 1,Round 2,Round 3\n"[5,3,2]",1,0,1', THREE, "column 1 holds whole"),
         ("Troops,W,D,L\n5-3-1-1,1,2,3", THREE, "column 1 holds whole"),
