@@ -78,11 +78,13 @@ def _with_listed_amounts(record: dict[str, Any], game: Game) -> dict[str, Any]:
     """Turn each object that is keyed by battlefields into a list, in the order of the game.
 
     It is the allocation if it has the battlefields' very names, and nothing else in the record is
-    nested, or has the title of an allocation or of a battlefield.
+    nested, or has the title of an allocation or of a battlefield. The record's own keys become
+    headings, so that their letter case may vary between records.
     """
+    record = without_repeats([(heading(key), x) for key, x in record.items()])
     names = set(map(heading, game.battlefields))
     nested = {key: x for key, x in record.items() if isinstance(x, list | dict)}
-    has_rival = len(nested) > 1 or names.union(ALLOCATION_TITLES) & set(map(heading, record))
+    has_rival = len(nested) > 1 or names.union(ALLOCATION_TITLES) & record.keys()
     for key, given in nested.items():
         if isinstance(given, dict) and len(order := battlefield_columns(given, game)) == len(given):
             amounts = list(record.pop(key).values())

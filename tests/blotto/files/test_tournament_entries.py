@@ -59,6 +59,7 @@ def test_an_allocation_in_one_cell(read, cell):
         json.dumps(RECORDS, indent=2),
         "\n".join(map(json.dumps, RECORDS)),
         json.dumps([{"x1": x, "x2": y, "x3": z, "p": str(p)} for (x, y, z), p in MIX.items()]),
+        '[{"Allocation": [5, 3, 2], "Count": 3}, {"allocation": [0, 5, 5], "count": 1}]',
         '{"5-3-2": 3.0, "0-5-5": "1"}',
         "{(5, 3, 2): 3, (0, 5, 5): 1}",
         "Counter({(5, 3, 2): 3, (0, 5, 5): 1})",
