@@ -67,7 +67,8 @@ def _without_dominated_amounts(
     counts = [layer.count for layer in layers]
     floors = [least.min() for least, _ in losses]
     above_floor = [most - floor for (_, most), floor in zip(losses, floors, strict=True)]
-    # `enough` is the most that the safest whole allocation loses. Each layer's best amount may fit, which spares a search.
+    # `enough` is the most that the safest whole allocation loses.
+    # If the best amounts of all layers fit the budget together, no search is needed.
     if np.dot(counts, [most.argmin() for most in above_floor]) == budget:
         enough = np.dot(counts, [most.min() for most in above_floor])
     else:
