@@ -37,6 +37,8 @@ from blotto.core.table import Array, Table, magnitude, multiples
 from blotto.monitor import Monitor, Tick
 from fast.general_sum.newton import LogitPoint
 from fast.general_sum.pooled_game import PooledGame, against
+from fast.reduction import SunkCostGame
+from fast.zero_sum.search import Hint
 from fast.zero_sum.solver import AdditiveSolver
 from fast.zero_sum.warm_start import WarmStart
 
@@ -45,6 +47,7 @@ _COLD_TURNS = 3  # of a large game, with no warm start: that pays only once the 
 _STALLED = 0.7  # a turn that leaves at least this share of the gap ends the descent
 _FEW_AMOUNTS = 70  # in the marginals: up to here the double oracle is quickest, even if exact
 _SHORT = 10**6  # in a small game with payoffs below it, exact fractions are short and cheap
+_RARE = 1e-12  # the chance below which the highest amounts count as not played
 _FINEST = Fraction(1, 10**11)  # the least relative gap that floats are asked for
 
 
@@ -79,13 +82,16 @@ def descend(
         model = _gap_game(game, player, marginals, opposing_unit / units[player])
         unit = opposing_unit * game.denominator  # in the integers of `model`
         scale = unit * len(model.fields)
-        memory = warm_start if is_small or turn >= _COLD_TURNS else None
+        memory = warm_start if is_small or (turn >= _COLD_TURNS and not plan) else None
         solver = AdditiveSolver(model, "auto", accuracy * unit, monitor, plan, memory, scale)
-        candidates = solver.candidates()
+        solver.search.hint = _hint(game, start, solver.search.game)
         needs_proof = not accuracy and last_gap < _FINEST  # floats cannot tell what is left
+        candidates = solver.candidates()
         if needs_proof:
             candidates = (c for c in candidates if checker.check(model, c[A], c[B], accuracy).exact)
-        optimal = next(candidates)[player]
+        optimal = solver.rough_strategy(player) if accuracy else next(candidates)[player]
+        if solver.method == "interior":  # the quicker methods would fail on the next game too
+            plan = "interior", "oracle"
         on_battlefields = Strategy((x[: len(game.model.fields)], p) for x, p in optimal)
         latest[player] = strategy = shuffled(on_battlefields, game.groups)
         by_battlefield = strategy.amount_weights()
@@ -107,6 +113,33 @@ def _rounded_marginals(point: LogitPoint) -> list[Tally]:
     totals = unspent[::-1]
     weights = (np.rint(2**40 * layer).astype(int).tolist() for layer in (*layers, totals))
     return [tuple((x, weight) for x, weight in enumerate(layer) if weight) for layer in weights]
+
+
+def _hint(game: PooledGame, point: LogitPoint, zero_sum: SunkCostGame) -> Hint:
+    """Guess that an equilibrium of a turn's zero-sum game is near the logit point.
+
+    On each layer, the guess allows all amounts up to the highest that is played at the point. That
+    makes the interior-point method several times quicker, and it adds any amount that it misses.
+    """
+    cells, marginals = [], []
+    for player in (A, B):
+        own = point.trees[-player].game  # a symmetric game lists one player for both
+        *layers, unspent = own.split(A, point.marginals[-player])
+        # The logit game counts what is unspent from the highest total that is not dominated.
+        unspent = np.pad(unspent, (zero_sum.budgets[player] - own.budgets[A], 0))
+        by_place = {i: layers[k] / len(group) for k, group in enumerate(game.groups) for i in group}
+        parts = [by_place.get(group[0], unspent) * len(group) for group in zero_sum.groups]
+        # If `_gap_game` has made a battlefield of the unspent resources, none are left after it.
+        parts.append(unspent if len(zero_sum.model.fields) == len(by_place) else np.ones(1))
+        sizes = np.diff(zero_sum.starts[player])
+        parts = [np.pad(part, (0, size))[:size] for part, size in zip(parts, sizes, strict=True)]
+        this_or_more = np.concatenate([part[::-1].cumsum()[::-1] for part in parts])
+        is_likely = (this_or_more > _RARE) & np.isfinite(zero_sum.costs[player])
+        # The cheapest allocation makes sure that at least one is left.
+        is_likely[zero_sum.cells(player, zero_sum.cheapest(player).allocations)] = True
+        cells.append(is_likely)
+        marginals.append(np.concatenate(parts))
+    return Hint(cells, marginals, is_close=True)
 
 
 def _gap_game(game: PooledGame, player: int, marginals: list[Tally], rate: Fraction) -> Model:

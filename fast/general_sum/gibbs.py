@@ -33,6 +33,7 @@ from fast.model.game import FloatGame
 MOST_SPLITS = 20_000_000  # over all joins of one player. Each takes about 100 bytes
 
 _NEVER = -1e100  # the θ of an amount that is not in play. Unlike −∞ it can be subtracted
+_UNVISITED = 1e-22  # a chance that stays below rounding even when a precision multiplies it
 _NEGLIGIBLE = -80.0  # a log-weight, against the greatest. Smaller ones would end in slow denormals
 
 
@@ -122,20 +123,28 @@ class GibbsDistribution:
         self.marginals = np.concatenate([*self._visits[: self._leaves], self._visits[-1][::-1]])
 
     @cached_property
+    def _visited(self) -> list[Array]:
+        """For each node, the totals that occur often enough to show in the covariance."""
+        return [(visits > _UNVISITED).nonzero()[0] for visits in self._visits]
+
+    @cached_property
     def _matrices(self) -> list[tuple[Floats, Floats, Floats]]:
         """Three matrices for each join, in which left and right are the totals of the children.
 
         They hold P(left | total), P(right | total), and how often the pair (left, right) occurs.
+        Only the visited totals have rows and columns, which saves most work at a high precision.
         """
-        found = []
-        for (node, _, _, splits), chances in zip(self._tree.joins, self._chances, strict=True):
+        found, joins = [], self._tree.joins
+        for (node, left, right, splits), chances in zip(joins, self._chances, strict=True):
             self._tree.tick()
             to_left, to_right = (np.zeros((splits.size, size)) for size in splits.shape)
             to_left[splits.totals, splits.left] = chances
             to_right[splits.totals, splits.right] = chances
             joint = np.zeros(splits.shape)
             joint[splits.left, splits.right] = self._visits[node][splits.totals] * chances
-            found.append((to_left, to_right, joint))
+            totals, lefts, rights = (self._visited[k] for k in (node, left, right))
+            to_left, to_right = to_left[totals].take(lefts, 1), to_right[totals].take(rights, 1)
+            found.append((to_left, to_right, joint[lefts].take(rights, 1)))
         return found
 
     def covariance_times(self, changes: Floats) -> Floats:
@@ -144,27 +153,29 @@ class GibbsDistribution:
         With f for the sum of a column over an allocation's cells, less its mean, that is the mean
         of f·(uses of the cell). At a node, f is a part `inside` it and a part `outside`.
         """
-        tree = self._tree
-        *inside, of_unspent = tree.game.split(A, changes)  # means, given the node's total
-        of_totals = of_unspent[::-1]
+        tree, visited = self._tree, self._visited
+        visits = [every[some] for every, some in zip(self._visits, visited, strict=True)]
+        *of_leaves, of_unspent = tree.game.split(A, changes)
+        inside = [part[visited[k]] for k, part in enumerate(of_leaves)]  # means, given the total
+        of_totals = of_unspent[::-1][visited[-1]]
         joins = list(zip(tree.joins, self._matrices, strict=True))
         for (_, left, right, _), (to_left, to_right, _) in joins:
             tree.tick()
             inside.append(to_left @ inside[left] + to_right @ inside[right])
-        mean = self._visits[-1] @ (inside[-1] + of_totals)
+        mean = visits[-1] @ (inside[-1] + of_totals)
 
         outside = [np.zeros(means.shape) for means in inside]  # means, times the visits
-        outside[-1] = self._visits[-1][:, None] * (of_totals - mean)
+        outside[-1] = visits[-1][:, None] * (of_totals - mean)
         for (node, left, right, _), (to_left, to_right, joint) in joins[::-1]:
             tree.tick()
             outside[left] += to_left.T @ outside[node] + joint @ inside[right]
             outside[right] += to_right.T @ outside[node] + joint.T @ inside[left]
 
-        def covariance(node: int) -> Floats:
-            """Give the mean of f times the number of times that a node has each total."""
-            return outside[node] + self._visits[node][:, None] * inside[node]
-
-        return np.concatenate([*map(covariance, range(self._leaves)), covariance(-1)[::-1]])
+        covariances = np.zeros(changes.shape)
+        *of_leaves, of_unspent = tree.game.split(A, covariances)
+        for node, part in [*enumerate(of_leaves), (-1, of_unspent[::-1])]:
+            part[visited[node]] = outside[node] + visits[node][:, None] * inside[node]
+        return covariances
 
     def sample(self, count: int, noise: np.random.Generator) -> Array:
         """Draw `count` allocations, one in each row, with the amounts in the order of layers."""

@@ -8,8 +8,8 @@ Dominated amounts are removed first (`dominance`). Then each of up to eight roun
 
 1. Follow the path of logit equilibria from a new prior, for a limited number of steps
    (`continuation`). It nears a Nash equilibrium as its precision grows (Turocy, 2005).
-2. At a precision of 1,000, and each time it has grown fivefold, let the players take turns to
-   minimise the gap from there (`descent`).
+2. At a precision of 1,000, or more if many amounts are played, and each time it has grown fivefold,
+   let the players take turns to minimise the gap from there (`descent`).
 3. When the path ends, for whatever reason, make a limited number of exact pivots (`lemke_howson`),
    from where the last round left them.
 
@@ -50,6 +50,8 @@ _FIRST_STEPS, _FIRST_PIVOTS = 200, 500  # in the first round
 _GROWTH = 1.6  # how many times more of both the next round has
 _DEVIATIONS = 0.3, 0.05, 1.0  # of a prior's log-weights, round after round
 _FIRST_DESCENT, _LAST_PRECISION = 1e3, 1e9
+_PRECISION_PER_AMOUNT = 7  # that is played: the more there are, the later the supports settle
+_PLAYED = 1e-6  # the least marginal of such an amount
 _DRAWS = 200  # allocations that stand for a logit equilibrium, if the work is cut short
 
 
@@ -118,7 +120,7 @@ class LogitTracing:
             yield from filter(None, islice(pivots, round(_FIRST_PIVOTS * effort)))
 
     def _starting_points(self, path: Iterator[LogitPoint]) -> Iterator[LogitPoint]:
-        """Go along a path, and yield a point at precision 1,000 and after each fivefold growth."""
+        """Go along a path, and yield a point at each precision that is due for a descent."""
         goal = _FIRST_DESCENT
         self._monitor.tick("logit")
         for point in path:
@@ -126,7 +128,8 @@ class LogitTracing:
             true_regrets = [Fraction(regret) * unit for regret, unit in regrets]
             gap = true_regrets[A] + true_regrets[-1]  # a symmetric game lists one player for both
             self._note(gap, partial(self._drawn, point))
-            if point.precision >= goal:
+            played = np.count_nonzero(np.concatenate(point.marginals) > _PLAYED)
+            if point.precision >= max(goal, _PRECISION_PER_AMOUNT * played):
                 yield point
                 goal = 5 * point.precision
                 self._monitor.tick("logit")

@@ -70,6 +70,22 @@ class AdditiveSolver:
 
     def candidates(self) -> Iterator[list[Strategy]]:
         """Yield unchecked pairs of strategies, each dearer than the last. The last is exact."""
+        self._solve_in_floats()
+        if simple := self._rounded(simple_weights):
+            yield simple
+        if not self.search.is_exact:
+            yield self._rounded(decimal_weights) or []
+        yield from self._exact_candidates()
+
+    def rough_strategy(self, player: int) -> Strategy:
+        """Give one player's unchecked strategy from the floats, which is quicker than a pair."""
+        self._solve_in_floats()
+        mix = self.search.mix(player)
+        weights = simple_weights(mix.chances) or decimal_weights(mix.chances)
+        return unpool(self.search.game, mix.allocations, weights)
+
+    def _solve_in_floats(self) -> None:
+        """Run the planned methods until one of them has made the gap small enough."""
         search = self.search
         for position, name in enumerate(self._plan, 1):
             self.method = "flow" if self.method == "flow" else name
@@ -80,11 +96,6 @@ class AdditiveSolver:
             self._run("oracle", may_give_up=True)
         if self._warm_start:
             self._warm_start.keep(search)
-        if simple := self._rounded(simple_weights):
-            yield simple
-        if not search.is_exact:
-            yield self._rounded(decimal_weights) or []
-        yield from self._exact_candidates()
 
     def _is_worth_a_crossover(self) -> bool:
         """Say whether an optimal basis is needed, and the double oracle would soon reach one."""

@@ -42,15 +42,12 @@ def run(search: Search) -> None:
     """Solve on ever more cells, until no best response lies outside them."""
     game = search.game
     useful = [useful_cells(game, player) for player in (A, B)]
-    allowed, guess = useful, [np.zeros(len(cells)) for cells in useful]
-    if search.hint:
-        allowed, guess = _widened(game, search.hint.cells, 0.1, useful), search.hint.marginals
+    hint = search.hint or Hint(useful, [np.zeros(len(cells)) for cells in useful], is_close=True)
+    allowed = hint.cells if hint.is_close else _widened(game, hint.cells, 0.1, useful)
     search.is_interior = True
     with single_threaded():
-        while wider := _follow_path(search, Hint(allowed, guess)):
-            allowed, guess = _widened(game, wider.cells, 0.5, useful), wider.marginals
-        for player in search.players:
-            search.offer(player, search.mix(player))
+        while wider := _follow_path(search, Hint(allowed, hint.marginals)):
+            allowed, hint = _widened(game, wider.cells, 0.5, useful), wider
 
 
 def _widened(
@@ -157,15 +154,16 @@ def _decomposed(search: Search, player: int, graph: Graph, flow: Floats) -> Mix:
     draws = _QUICKLY_CHECKED // len(graph.positions) + 100
     if search.is_stopped or not search.done:
         return systematic_sample(graph.paths(flow), draws)
-    marginals = graph.marginals(flow, game.starts[player][-1])
-    goal = Goal(marginals, game.guarantee(player, marginals) - search.spare)
-    is_small = np.count_nonzero(marginals) <= MOST_CELLS
-    if is_small and (mix := fit_mixture(game, player, goal, graph, flow, monitor)):
-        return reduce_support(game, player, mix, monitor, spare=_SPARE)
-    paths = graph.paths(flow)
-    while draws < len(paths.chances):
-        mix = systematic_sample(paths, draws)
-        if game.guarantee(player, game.marginals(player, mix)) >= goal.enough:
-            return mix
-        draws *= 2
-    return reduce_support(game, player, paths, monitor) if is_small else paths
+    with single_threaded():
+        marginals = graph.marginals(flow, game.starts[player][-1])
+        goal = Goal(marginals, game.guarantee(player, marginals) - search.spare)
+        is_small = np.count_nonzero(marginals) <= MOST_CELLS
+        if is_small and (mix := fit_mixture(game, player, goal, graph, flow, monitor)):
+            return reduce_support(game, player, mix, monitor, spare=_SPARE)
+        paths = graph.paths(flow)
+        while draws < len(paths.chances):
+            mix = systematic_sample(paths, draws)
+            if game.guarantee(player, game.marginals(player, mix)) >= goal.enough:
+                return mix
+            draws *= 2
+        return reduce_support(game, player, paths, monitor) if is_small else paths
