@@ -36,7 +36,7 @@ _LEAST_STEP_LENGTH = 1e-5
 _RARE = 0.03  # a cell is rare if its marginal times the precision is below this
 _USUAL_ANGLE, _WIDEST_ANGLE = 0.8, 1.4  # in radians, between one tangent and the next
 _USUAL_CORRECTION, _LARGEST_CORRECTION = 0.5, 1.5  # of a Newton step, in the maximum norm
-_LAST_CORRECTION = 0.01  # a Newton step below it ends the corrector
+_LAST_CORRECTION = 0.1  # a Newton step below it ends the corrector
 _CORRECTIONS = 8  # the most Newton steps of one corrector
 
 
