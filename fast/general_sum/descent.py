@@ -92,7 +92,8 @@ def descend(
         optimal = solver.rough_strategy(player) if accuracy else next(candidates)[player]
         if solver.method == "interior":  # the quicker methods would fail on the next game too
             plan = "interior", "oracle"
-        on_battlefields = Strategy((x[: len(game.model.fields)], p) for x, p in optimal)
+        allocations = (x[: len(game.model.fields)] for x in optimal.allocations)
+        on_battlefields = Strategy.from_weights(zip(allocations, optimal.weights, strict=True))
         latest[player] = strategy = shuffled(on_battlefields, game.groups)
         by_battlefield = strategy.amount_weights()
         marginals = [*(by_battlefield[group[0]] for group in game.groups), strategy.total_weights()]

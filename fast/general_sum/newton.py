@@ -7,7 +7,9 @@ for the *precision*, a logit equilibrium (McKelvey and Palfrey, 1995) solves
 
     θ_A = prior_A + λ·G_A·u_B(θ_B),        θ_B = prior_B + λ·G_B·u_A(θ_A).
 
-The derivative of u is the covariance C of the cells, so a Newton step δ for the residuals r solves
+The *prior* is a fixed log-weight for each cell, which is all of θ at λ = 0. Away from a solution,
+the *residual* r is the right side less the left: r_A = prior_A + λ·G_A·u_B − θ_A. The derivative of
+u is the covariance C of the cells, so the Newton step δ, which is added to θ, solves
 
     δ_A − λ·G_A·C_B·δ_B = r_A,             δ_B − λ·G_B·C_A·δ_A = r_B.
 
@@ -33,7 +35,7 @@ from blotto.core.table import Array, Floats
 from blotto.monitor import Tick
 from fast.general_sum.gibbs import GibbsDistribution, SplitTree
 
-_ACTIVE = 1e-6  # a marginal times the precision, above which a cell is active
+_ACTIVE = 1e-6  # a marginal times (1 + precision), above which a cell is active
 _COLUMNS = 128  # of the system, that are worked out at once
 _THREAD_FROM = 1_500  # unknowns: a smaller system is factorised too quickly to need interrupting
 
@@ -126,6 +128,8 @@ class LogitJacobian:
         """Give λ·G·C·δ and C·δ, for each column δ of changes to the player's θ.
 
         The first is the effect on the opponent's θ, and the second on the player's own marginals.
+        G is the opponent's, and has a block for each layer. That is the layer's table, which has
+        the weight in it, divided by the count of battlefields over which a marginal is summed.
         """
         moved = self._point.strategies[player].covariance_times(changes)
         game = self._point.trees[player - 1].game
@@ -138,7 +142,7 @@ class LogitJacobian:
         return self._point.precision * np.concatenate(gains), moved
 
     def solve(self, residual: Floats) -> Direction:
-        """Find the Newton step for a residual over all cells, at a fixed precision."""
+        """Find the Newton step δ at a fixed precision, for r = prior + λ·G·u − θ over all cells."""
         kept, *eliminated = self._order
         residuals = self._point.by_player(residual[:, None])
         effects = (self._effects(player, residuals[player])[0] for player in eliminated)

@@ -8,7 +8,8 @@ products equal μ, and the method follows it down to μ = 0. Each iteration
 2. solves it for the *predictor*, the direction that would take every product to 0;
 3. solves it for the *corrector*, which aims at a smaller μ and offsets the predictor's curvature;
 4. adds *centrality correctors*, for as long as they allow a longer step;
-5. steps most of the way to the boundary, with one step length for x and another for z.
+5. takes a step, of one length for x and another for z. Each is 0.95·min(1, the longest step that
+   leaves nothing negative), unless the system sets another fraction than 0.95.
 
 Only the Newton system depends on the program, so each structure subclasses `NewtonSystem`.
 
@@ -90,8 +91,8 @@ class NewtonSystem(ABC):
 def follow_central_path(system: NewtonSystem, start: PrimalDual, tick: Tick) -> Iterator[Iterate]:
     """Yield each iterate, until the error is negligible, stops falling, or is no longer a number.
 
-    The start must have positive x and z, but need meet no equation. The caller may stop sooner,
-    and must judge whether the last error is small enough.
+    There are at most 200 iterates. The start must have positive x and z, but need meet no equation.
+    The caller may stop sooner, and must judge whether the last error is small enough.
     """
     point, errors = start, []
     for _ in range(_MOST_ITERATIONS):

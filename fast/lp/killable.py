@@ -23,6 +23,7 @@ def run_killably(monitor: Monitor, function: Callable[..., Result], *arguments: 
     import loky  # it is slow to import
 
     def result_of(future: Any) -> Any:
+        """Wait for the result, and let the monitor stop the work ten times a second."""
         while not loky.wait([future], timeout=0.1).done:
             monitor.tick()
         return future.result()

@@ -63,6 +63,7 @@ class IntegerTableau:
         across, along = (self._rows, self._columns) if player == A else (self._columns, self._rows)
 
         def coefficients(labels: list[Label]) -> fmpz_mat:
+            """Make a row with the payoff against each opposing allocation, and 0 for own labels."""
             entries = [payoffs[n] if owner == 1 - player else 0 for owner, n in labels]
             return fmpz_mat(1, len(labels), entries)
 

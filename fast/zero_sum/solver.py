@@ -1,7 +1,12 @@
 """Solve a zero-sum game whose payoffs add over battlefields: first in floats, then exactly.
 
-Each method in floats is a folder beside this file. Its `method.run(search)` offers strategies
-until their gap is small enough, or it has no more, or it raises `Unsolved`.
+Each method in floats is a folder beside this file. Its `method.run(search)` offers strategies to a
+shared `Search` until their *gap*, the sum of the two regrets, is small enough. It may also run out
+of strategies, or raise `Unsolved`, and then the next method of the plan takes over.
+
+A *basis* is a square matrix game between a few allocations, whose equilibrium is one of the whole
+game. A *crossover* runs the double oracle from an interior-point solution until it ends at a basis.
+A *layer* is a group of identical battlefields.
 """
 
 from __future__ import annotations

@@ -1,5 +1,8 @@
 """A player's unit flows through the layered graph, as a polytope for the interior-point method.
 
+A path of the graph is an allocation, and each of its arcs places an amount on one battlefield. A
+unit *flow* is a mixed strategy, written as a chance for each arc.
+
 The variables are the arcs. Each node but the sink has an equation, outflow − inflow = demand, with
 a price. A *layer* is a group of identical battlefields, and a *cell* is a layer and an amount. An
 arc joins three unknowns: the gain of its cell, and the prices of its tail and its head. So a

@@ -2,8 +2,12 @@
 
 A strategy is a unit flow through the player's layered graph, whose arcs place amounts on
 battlefields. A *layer* is a group of identical battlefields, and a *cell* is a layer and an amount.
-An iteration costs O(nD³) at the most, and far less on few cells. So the method starts on those near
-the search's hint, and starts again on more if a best response uses another.
+The *gap* is the sum of the two regrets.
+
+With n battlefields and budgets of D, an iteration costs O(nD³) at the most, and far less on few
+cells. So the method starts on those near the search's *hint*, a guess at the cells that are played.
+It starts again on more if a best response uses another. A flow is turned into a mixture of
+allocations only when the search is asked for it.
 
 Source: the flows are those of Behnezhad et al., "Faster and simpler algorithm for optimal
 strategies of Blotto game", AAAI 2017.

@@ -1,6 +1,11 @@
 """The first point of the interior-point method: near a guess at the marginals, and well inside.
 
 That saves a third of the iterations, and most of those to a loose tolerance.
+
+A *flow* is a mixed strategy written as a chance for each arc of the layered graph, whose paths are
+the allocations. Its *marginals* say how often each amount is placed on each group of identical
+battlefields. An arc's *slack* is its dual variable, which at an equilibrium is what a path loses by
+taking it. The *gap* is the sum of the two players' regrets.
 """
 
 from __future__ import annotations

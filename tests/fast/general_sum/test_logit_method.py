@@ -10,6 +10,8 @@ from blotto import Game, Player
 from blotto.core import checker, limits
 from blotto.monitor import Monitor
 from fast.general_sum import descent, floats, gibbs, method
+from fast.zero_sum import solver
+from fast.zero_sum.interior import method as interior
 from proofs_checks.strategies import games
 from tests.support import EXAMPLES, EXPECTED, alike, case
 
@@ -93,6 +95,32 @@ def test_the_descent_of_a_large_game_closes_the_gap(monkeypatch, without_pivotin
     monkeypatch.setattr(descent, "_FEW_AMOUNTS", 0)
     found = fast.solve(values_differ(14, 12, obtainment_cost="x / 10"), exact=exact)
     assert found.exact if exact else found.certificate.equilibrium
+
+
+HINTED = {
+    "a price": lambda: values_differ(30, 24, obtainment_cost="x / 2"),
+    "coupled totals": lambda: values_differ(30, 24, obtainment_cost="x / 2 + x * y / 90"),
+    "pooled and symmetric": lambda: Game(3, *[Player(20, spend_all=True)] * 2, **TIES),
+}
+
+
+@pytest.mark.parametrize("name", HINTED)
+def test_a_turn_starts_from_the_amounts_of_the_logit_point(monkeypatch, without_pivoting, name):
+    follow_path, starts = interior._follow_path, []
+
+    def recorded(search, hint):
+        starts.append((search.game, hint))
+        return follow_path(search, hint)
+
+    monkeypatch.setattr(interior, "_follow_path", recorded)
+    monkeypatch.setattr(solver, "plan_for", lambda _: ("interior", "oracle"))
+    monkeypatch.setattr(descent, "_FEW_AMOUNTS", 0)
+    assert fast.solve(HINTED[name](), symmetric="symmetric" in name).certificate.equilibrium
+    game, hint = starts[0]
+    for player, (cells, marginals) in enumerate(zip(hint.cells, hint.marginals, strict=True)):
+        assert marginals[cells].sum() == pytest.approx(sum(game.counts))
+        assert marginals @ game.all_places[player][1] == pytest.approx(game.budgets[player])
+    assert not all(cells.all() for cells in hint.cells)
 
 
 def test_the_matrices_show_the_regret_of_a_wrong_answer():
