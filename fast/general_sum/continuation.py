@@ -36,7 +36,8 @@ _LEAST_STEP_LENGTH = 1e-5
 _RARE = 0.03  # a cell is rare if its marginal times the precision is below this
 _USUAL_ANGLE, _WIDEST_ANGLE = 0.8, 1.4  # in radians, between one tangent and the next
 _USUAL_CORRECTION, _LARGEST_CORRECTION = 0.5, 1.5  # of a Newton step, in the maximum norm
-_LAST_CORRECTION = 0.1  # a Newton step below it ends the corrector
+_LAST_CORRECTION, _LAST_ROUGH_CORRECTION = 0.03, 0.1
+_ROUGH_BELOW = 1e3  # the precision below which a point serves only to reach the next one
 _CORRECTIONS = 8  # the most Newton steps of one corrector
 
 
@@ -139,7 +140,7 @@ def _corrector(point: LogitPoint, last_tangent: Direction, prior: Floats) -> _Co
             return None
         norms.append(norm)
         point = point.moved(correction)
-        if norm < _LAST_CORRECTION:
+        if norm < (_LAST_ROUGH_CORRECTION if point.precision < _ROUGH_BELOW else _LAST_CORRECTION):
             deceleration = max(angle / _USUAL_ANGLE, math.sqrt(norms[0] / _USUAL_CORRECTION))
             return (
                 _Corrected(point, linearisation.tangent, deceleration) if point.precision else None

@@ -73,7 +73,7 @@ def descend(
     largest = max(magnitude(table) for tables in game.tables for table in tables)
     if accuracy < _FINEST or (is_small and largest < _SHORT):
         accuracy = Fraction(0)
-    plan = ("oracle",) if is_small else None
+    plan: Sequence[str] | None = ("oracle",) if is_small else None
     warm_start, monitor = WarmStart(), Monitor(progress=lambda *_: tick())
 
     latest, last_gap = {}, math.inf

@@ -128,7 +128,7 @@ class LogitTracing:
             true_regrets = [Fraction(regret) * unit for regret, unit in regrets]
             gap = true_regrets[A] + true_regrets[-1]  # a symmetric game lists one player for both
             self._note(gap, partial(self._drawn, point))
-            played = np.count_nonzero(np.concatenate(point.marginals) > _PLAYED)
+            played = int((np.concatenate(point.marginals) > _PLAYED).sum())
             if point.precision >= max(goal, _PRECISION_PER_AMOUNT * played):
                 yield point
                 goal = 5 * point.precision
