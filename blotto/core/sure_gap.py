@@ -148,21 +148,30 @@ def sure_deviation(model: Model, player: int, own: Play, other: Play) -> Deviati
             break
         tried = allocations[order[start : start + _DEVIATIONS_AT_ONCE]]
         values, unit = _whole_payoffs(model, player, np.concatenate([tried, played]), other)
-        advantages = values[: len(tried)].astype(object) * total - weights.dot(values[len(tried) :])
-        of_whole = _sure_means(advantages, other.rows.weights, other.rows.doubts)
-        unit *= total * other.rows.weights.sum() ** 2
+        of_whole, divisor = _sure_means(*np.split(values, [len(tried)]), weights, other.rows)
+        unit *= divisor
         sure = of_whole * gains.scale + gains.at(tried) * unit
         if (gain := Fraction(sure.max(), unit * gains.scale)) > found.gain:
             found = Deviation(tuple(tried[sure.argmax()].tolist()), gain)
     return found
 
 
-def _sure_means(values: Array, weights: Array, doubts: Array) -> Array:
-    """Return each row's mean, less what the doubts can take from it, times (Σ weights)²."""
-    total = weights.sum()
-    means = values.dot(weights)
-    distances = abs(values * total - means[:, None])
-    return np.asarray(means * total - distances.dot(doubts))
+def _sure_means(
+    payoffs: Array, played: Array, chances: Array, other: Distribution
+) -> tuple[Array, int]:
+    """Return what each row of `payoffs` gains for sure, as whole numbers over a denominator.
+
+    Columns belong to the opponent's outcomes. The player's strategy has the payoffs `played`, in
+    proportion to `chances`.
+    """
+    own_weights = chances // math.gcd(*chances)
+    fineness = math.gcd(*other.weights)  # of the doubts, beyond that of the chances
+    weights = other.weights // fineness
+    own_total, total, usual = own_weights.sum(), weights.sum(), own_weights.dot(played)
+    means = payoffs.dot(weights) * own_total - usual.dot(weights)
+    distances = abs(payoffs * (own_total * total) - usual * total - means[:, None])
+    gains = means * (total * fineness) - distances.dot(other.doubts)
+    return gains, own_total * total**2 * fineness
 
 
 def _sure_gains(model: Model, player: int, own: Play, other: Play) -> Gains:
@@ -174,15 +183,17 @@ def _sure_gains(model: Model, player: int, own: Play, other: Play) -> Gains:
     for place, *_ in [*places.values(), [len(model.fields)]]:
         mine, theirs = own.marginals[place], other.marginals[place]
         payoffs, denominator = term_payoffs(model, player, place, theirs.outcomes)
-        own_total, other_total = mine.kept.sum(), theirs.weights.sum()
         played = payoffs[mine.outcomes]
-        advantages = payoffs * own_total - mine.kept.dot(played)
-        gains = _sure_means(advantages, theirs.weights, theirs.doubts)
-        # Doubt in the player's own marginals can raise what the player already earns.
-        earned = played.dot(theirs.weights)
-        distances = abs(earned * own_total - mine.kept.dot(earned))
-        gains = gains * own_total - distances.dot(mine.kept_doubts) * other_total
-        terms.append((gains, denominator * (own_total * other_total) ** 2))
+        gains, divisor = _sure_means(payoffs, played, mine.kept, theirs)
+        if mine.kept_doubts.any():  # own marginals in doubt may earn more than they seem to
+            earned, total = played.dot(theirs.weights), mine.kept.sum()
+            distances = abs(earned * total - mine.kept.dot(earned))
+            unit = total**2 * theirs.weights.sum()
+            gains, divisor = (
+                gains * unit - distances.dot(mine.kept_doubts) * divisor,
+                divisor * unit,
+            )
+        terms.append((gains, denominator * divisor))
     common = math.lcm(*(denominator for _, denominator in terms))
     *rows, totals = [(gains * (common // denominator)).tolist() for gains, denominator in terms]
     return Gains(list(zip(places.values(), rows, strict=True)), totals, common)
@@ -230,5 +241,5 @@ def _whole_payoffs(model: Model, player: int, rows: Array, other: Play) -> tuple
         paid = linked.function.values(rows)
         terms.append((paid.numerators[:, None], -linked.factor / paid.denominator))
     common = math.lcm(*(factor.denominator for _, factor in terms))
-    summed = sum(values.astype(object) * int(factor * common) for values, factor in terms)
-    return np.broadcast_to(np.array(summed, object), (len(rows), len(theirs))), common
+    first, *rest = [values.astype(object) * int(factor * common) for values, factor in terms] or [0]
+    return np.broadcast_to(np.asarray(sum(rest, first), object), (len(rows), len(theirs))), common
