@@ -209,7 +209,7 @@ def _listing_solver(model: Model) -> type[ScoreSolver]:
 
 
 def exact_equilibrium(
-    model: Model, method: str, monitor: Monitor, memory: WarmStart, scale: Fraction
+    model: Model, method: str, monitor: Monitor, memory: WarmStart | None, scale: Fraction
 ) -> Pair:
     """Find an exact equilibrium of an opposed model, whose scale is about `scale`."""
     proposer = zero_sum_proposer(model, method, Fraction(0), monitor, memory, scale)

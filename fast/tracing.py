@@ -135,7 +135,10 @@ class _Tracer:
             )
         self._zero_sum, self._origin, self._monitor = zero_sum, origin, monitor
         self._slopes = list(map(zero_sum.encoding.measure, slopes_of(game, parameter, origin)))
-        self._scale, self._warm_start = scale_of(zero_sum.model), WarmStart()
+        self._scale = scale_of(zero_sum.model)
+        # Listed allocations are worth keeping from solve to solve. A basis is not: the solves lie
+        # in different pieces, and starting afresh is three times quicker.
+        self._warm_start = None if zero_sum.model.additive else WarmStart()
         self._ends: dict[Fraction, list[Pair]] = defaultdict(list)  # of the pieces found so far
 
     def piece_within(self, low: Fraction, high: Fraction) -> Piece:
