@@ -148,7 +148,8 @@ def sure_deviation(model: Model, player: int, own: Play, other: Play) -> Deviati
             break
         tried = allocations[order[start : start + _DEVIATIONS_AT_ONCE]]
         values, unit = _whole_payoffs(model, player, np.concatenate([tried, played]), other)
-        of_whole, divisor = _sure_means(*np.split(values, [len(tried)]), weights, other.rows)
+        of_tried, of_played = np.split(values, [len(tried)])
+        of_whole, divisor = _sure_means(of_tried, of_played, weights, other.rows)
         unit *= divisor
         sure = of_whole * gains.scale + gains.at(tried) * unit
         if (gain := Fraction(sure.max(), unit * gains.scale)) > found.gain:
