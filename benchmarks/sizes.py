@@ -30,7 +30,7 @@ class Kind(NamedTuple):
 
 
 def _captures(a: int, b: int) -> Description:
-    return described(range(1, 9), a, b, obtainment_cost="x") | {"valuation": CAPTURES}
+    return described(range(1, 9), a, b, obtainment_cost="x / 10") | {"valuation": CAPTURES}
 
 
 def _own_values(a: int, b: int) -> Description:

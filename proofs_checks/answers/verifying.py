@@ -97,15 +97,17 @@ def check_answer(game: Game, answer: Answer, tolerance: Tolerance, monitor: Moni
     if answer.faults:
         return judge(game, answer, tolerance)
     model, strategies, notes = game.model, dict(answer.strategies), list(answer.notes)
+    noise = FLOAT_NOISE * forgives_printing(answer, tolerance)
     for player in answer.flows:
-        noise = FLOAT_NOISE * forgives_printing(answer, tolerance)
         strategies[player] = without_unspent(model, player, strategies[player], noise)
     for player, printed in answer.printed_marginals.items():
         from fast.decompose.marginals import realise  # FLINT is slow to import
 
+        marginals = answer.marginals[player]
+        if marginals != printed:  # noise on steep costs would hide which totals are cheapest
+            marginals = [_without_noise(row, noise) for row in marginals]
         try:
-            radii = _radii(printed, tolerance)
-            found = realise(model, player, answer.marginals[player], monitor, radii)
+            found = realise(model, player, marginals, monitor, _radii(printed, tolerance))
         except OutOfTime:
             raise Uncertified("the marginals were not decided within the time limit") from None
         if not isinstance(found, Strategy):
@@ -126,6 +128,12 @@ def check_answer(game: Game, answer: Answer, tolerance: Tolerance, monitor: Moni
         # The stand-in's own gap would decide, so an exact one takes its place.
         return judge(game, answer, tolerance, solve_within(game, "auto", Fraction(0), monitor))
     return verdict
+
+
+def _without_noise(row: list[Fraction], noise: Fraction) -> list[Fraction]:
+    """Set the chances up to `noise` to 0, and rescale the others to sum to 1."""
+    total = sum(chance for chance in row if chance > noise)
+    return [chance / total if chance > noise else Fraction(0) for chance in row]
 
 
 def _radii(printed: Marginals, tolerance: Tolerance) -> Marginals:

@@ -263,3 +263,12 @@ def test_so_does_a_penalty_in_a_score(shift, passes):
     rows = [(2, 0), (1, 1), (0, 2)]
     pair = [list(zip(order, chances, strict=True)) for order in (rows, rows[::-1])]
     assert verify_answer(game, tuple(pair)).passed == passes
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_noise_on_a_steep_cost_does_not_hide_the_cheapest_totals(seed):
+    fields = [{"weight": weight} for weight in (2, 7, 1, 1, 3)]
+    game = Game(fields, Player(40, obtainment_cost="2^x / 100"), Player(34, obtainment_cost="x/14"))
+    answer = {"A": dusted(fast.solve(game, exact=True).a, 40, np.random.default_rng(seed))}
+    verdict = verify_answer(game, answer)
+    assert verdict, str(verdict)
