@@ -80,7 +80,8 @@ def sizes(*chosen: str) -> None:
             if not timing.megabytes:
                 break
             megabytes = max(megabytes, timing.megabytes)
-            largest |= {limit: f"{budget:,}" for limit in _LIMITS if timing.seconds <= limit}
+            shown = f"{budget:,}" + "+" * (budget == kind.budgets[-1])
+            largest |= {limit: shown for limit in _LIMITS if timing.seconds <= limit}
         row(name, *largest.values(), f"{megabytes:.0f} MB")
 
 
