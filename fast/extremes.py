@@ -38,7 +38,7 @@ from blotto.results.ranging import Ranging, decoded_solution
 from blotto.results.solution import Solution
 from blotto.results.statistic import Statistic, to_measure
 from blotto.results.stops import Uncertified, stopping_at
-from fast.solving import exact_equilibrium, solve_within, zero_sum_proposer
+from fast.solving import solve_model_exactly, solve_within, zero_sum_proposer
 from fast.zero_sum.warm_start import WarmStart
 
 # The share of the game's scale that the whole reward f/M is at first. From an optimal basis the
@@ -202,7 +202,7 @@ class RangeFinder:
         if not zero_sum.rough:
             return solve_within(game, method, Fraction(0), self._monitor, memory)
         try:
-            pair = exact_equilibrium(self._model, method, self._monitor, memory, self._scale)
+            pair = solve_model_exactly(self._model, method, self._monitor, memory, self._scale)
         except OutOfTime:
             raise Uncertified("no certified range within the time limit") from None
         return decoded_solution(game, zero_sum, pair, method)

@@ -140,7 +140,7 @@ def solve_within(
     route: _Route | None = None
     start = time.monotonic()
 
-    def checked(route: _Route, pair: Pair) -> Solution:
+    def checked(route: _Route, pair: Pair, doubt: Fraction) -> Solution:
         """Certify a pair in the game itself, and return it if it passes or beats the best so far.
 
         Otherwise the best so far is returned.
@@ -154,7 +154,7 @@ def solve_within(
         with monitor.enforced():
             for route in _routes(game, method, allowed_gap, monitor, memory, symmetric):
                 for pair in route.proposer.candidates():
-                    best = checked(route, pair)
+                    best = checked(route, pair, doubt)
                     if best.certificate.equilibrium:
                         return best
         reason = "no method converged to an equilibrium"
@@ -163,13 +163,13 @@ def solve_within(
     except KeyboardInterrupt:
         if route is None:
             raise
-        raise Interrupted(checked(route, route.proposer.latest())) from None
+        raise Interrupted(checked(route, route.proposer.latest(), doubt)) from None
     # Checking the latest pair can itself take long, so past the limit it gets only a little time.
     overtime = max(1.0, (time.monotonic() - start) / 6)
     if route:
-        doubt = Fraction(0)  # a sure gap costs two more best responses
         with suppress(Alarm), alarm(monitor.seconds_left + overtime):
-            best = checked(route, route.proposer.latest())
+            # It is given no doubt, since a sure gap costs two more best responses.
+            best = checked(route, route.proposer.latest(), Fraction(0))
     if best is None or not best.certificate.equilibrium:
         raise Uncertified(reason, best)
     return best
@@ -208,7 +208,7 @@ def _listing_solver(model: Model) -> type[ScoreSolver]:
     return ScoreSolver if model.score else LinkedSolver
 
 
-def exact_equilibrium(
+def solve_model_exactly(
     model: Model, method: str, monitor: Monitor, memory: WarmStart | None, scale: Fraction
 ) -> Pair:
     """Find an exact equilibrium of an opposed model, whose scale is about `scale`."""

@@ -23,6 +23,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
 
@@ -40,7 +41,7 @@ from blotto.monitor import Monitor, OutOfTime, Progress
 from blotto.results.solution import Solution
 from blotto.results.stops import Interrupted, Uncertified
 from blotto.results.trace import Piece, Trace, faults_of, game_at, slopes_of, solution_of
-from fast.solving import exact_equilibrium
+from fast.solving import solve_model_exactly
 from fast.zero_sum.warm_start import WarmStart
 
 _ANCHORS = 20  # to try in one interval. Only one that falls on a breakpoint can fail
@@ -97,23 +98,21 @@ def trace(
                 f"the interval from {show(low)} to {show(high)} is empty; put the lower end first"
             )
     require_linear(require_game(game, warn=True), parameter)
-    pieces: list[Piece] = []
-
-    def so_far() -> Trace:
-        """Make the trace of the pieces that have been proved until now."""
-        return Trace(game, parameter, low, high, tuple(sorted(pieces, key=lambda x: x.low)))
-
-    monitor = Monitor(time_limit, lambda *_: progress and progress(_stage(so_far()), math.inf))
+    found = Trace(game, parameter, low, high, ())
+    stage = _stage(found)  # which the solvers report at every tick, in place of their own
+    monitor = Monitor(time_limit, lambda *_: progress and progress(stage, math.inf))
     try:
         with monitor.enforced():
             tracer = _Tracer(game, parameter, low, monitor)
-            while missing := so_far().missing:
-                pieces.append(tracer.piece_within(*missing[0]))
+            while found.missing:
+                pieces = [*found.pieces, tracer.piece_within(*found.missing[0])]
+                found = replace(found, pieces=tuple(sorted(pieces, key=lambda piece: piece.low)))
+                stage = _stage(found)
     except OutOfTime:
-        raise Uncertified("the trace did not end within the time limit", so_far()) from None
+        raise Uncertified("the trace did not end within the time limit", found) from None
     except KeyboardInterrupt:
-        raise Interrupted(so_far()) from None
-    return so_far()
+        raise Interrupted(found) from None
+    return found
 
 
 def _stage(found: Trace) -> str:
@@ -204,7 +203,7 @@ class _Tracer:
 
     def _solve(self, model: Model) -> Pair:
         """Find an exact equilibrium of a zero-sum model."""
-        return exact_equilibrium(model, "auto", self._monitor, self._warm_start, self._scale)
+        return solve_model_exactly(model, "auto", self._monitor, self._warm_start, self._scale)
 
     def _solution(self, value: Fraction, pair: Pair) -> Solution:
         """Turn a pair of the zero-sum game into a solution of the game at that value."""

@@ -23,7 +23,7 @@ import numpy as np
 
 from blotto.answers.answer import Answer, Marginals
 from blotto.core.errors import InputError
-from blotto.core.model import PLAYERS, Model
+from blotto.core.model import PLAYERS, Model, Side
 from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy, Tally
 from blotto.core.sure_gap import Distribution, Play
@@ -100,8 +100,6 @@ def with_marginals(model: Model, player: int, mixture: Play, printed: list[Distr
     """Make the play of printed marginals and their mixture, which supplies any missing totals.
 
     Illegal amounts are left out, since the mixture shows that they have no more chance than noise.
-    Totals that come from the mixture get enough doubt to move their mean as far as the doubts of
-    the marginals, and the mixture's distance from those, can move it.
     """
     strategy, side = mixture.strategy, model.sides[player]
     tallies = [*strategy.amount_weights(), strategy.total_weights()]
@@ -116,13 +114,27 @@ def with_marginals(model: Model, player: int, mixture: Play, printed: list[Distr
         stated.append(row.where((low <= row.outcomes) & (row.outcomes <= high)))
     if len(stated) == len(tallies):
         return Play(strategy, mixture.rows, stated, is_approximate=bool(miss))
+    return _with_mixtures_totals(side, mixture, stated, Fraction(miss))
+
+
+def _with_mixtures_totals(
+    side: Side, mixture: Play, stated: list[Distribution], miss: Fraction
+) -> Play:
+    """Make the play of marginals that state no totals, with those of their mixture.
+
+    `miss` is the mixture's distance from the marginals. The totals get enough doubt to move their
+    mean as far as that distance and the marginals' own doubts can move it.
+    """
+    strategy = mixture.strategy
     doubt_of_mean = miss * side.most + sum(
         Fraction((x.kept_doubts + x.weights - x.kept).dot(x.outcomes), x.weights.sum())
         for x in stated
     )
     largest = max(x.outcomes[x.kept > 0].max() for x in stated)
     moved = _explained_totals(side.obtainment, strategy, Fraction(doubt_of_mean), largest)
-    chances = [(moved.get(t, t), Fraction(w, strategy.denominator)) for t, w in tallies[-1]]
+    chances = [
+        (moved.get(t, t), Fraction(w, strategy.denominator)) for t, w in strategy.total_weights()
+    ]
     totals = Distribution.of(chances, [Fraction(0)] * len(chances), Fraction(0))
     whole = totals.weights.sum()
     # Each total's chance is in doubt by the same share, which lets the mean move by its doubt.
@@ -136,7 +148,7 @@ def with_marginals(model: Model, player: int, mixture: Play, printed: list[Distr
     is_moved = np.isin(mixture.rows.outcomes.sum(axis=1), list(moved))
     rows = mixture.rows.where(~is_moved)
     strategy = Strategy.from_weights(zip(rows.outcomes.tolist(), rows.weights, strict=True))
-    stated.append(totals.summed_by(totals.outcomes))
+    stated = [*stated, totals.summed_by(totals.outcomes)]
     return Play(strategy, rows, stated, is_approximate=bool(miss or moved))
 
 
