@@ -23,6 +23,7 @@ in survey sampling" (1992).
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
@@ -44,10 +45,10 @@ _BARELY = 1e-30  # a factor that adds no chance, yet lets the next step move it
 
 
 class Goal(NamedTuple):
-    """The marginals to fit, and a guaranteed payoff at which the fit is already close enough."""
+    """The marginals to fit, and a test of whether other marginals are already close enough."""
 
     marginals: Floats  # infinite where any marginal will do, which is only for unspent resources
-    enough: float
+    is_enough: Callable[[Floats], bool]
 
 
 def fit_mixture(
@@ -55,8 +56,7 @@ def fit_mixture(
 ) -> Mix | None:
     """Find a mixture that meets the goal, starting from paths of the flow, or else return None.
 
-    The goal is met when the marginals fit, or when the mixture earns `goal.enough` against the
-    opponent's best response.
+    The goal is met when the mixture's marginals fit, or when `goal.is_enough` accepts them.
     """
     fit = _Calibration(game, player, goal.marginals)
     fit.add(draw_paths(graph, flow), factor=1.0)
@@ -68,9 +68,8 @@ def fit_mixture(
         error_before = fit.error
         prices, step_length = fit.newton_step()
         mix, error = fit.mix(), fit.error
-        guarantee = game.guarantee(player, game.marginals(player, mix))
         tolerance = _TOLERANCE * game.span  # the span is the number of battlefields
-        if error < tolerance or guarantee >= goal.enough:
+        if error < tolerance or goal.is_enough(game.marginals(player, mix)):
             return mix
         if error > error_before / 2:
             if has_the_marginals:

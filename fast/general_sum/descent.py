@@ -33,12 +33,12 @@ from blotto.core.model import A, B, Field, Model, Side
 from blotto.core.rationals import to_float
 from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy, Tally
-from blotto.core.table import Array, Table, magnitude, multiples
+from blotto.core.table import Array, Floats, Table, magnitude, multiples
 from blotto.monitor import Monitor, Tick
-from fast.general_sum.newton import LogitPoint
+from fast.general_sum.floats import GeneralSumFloats
 from fast.general_sum.pooled_game import PooledGame, against
+from fast.model.game import Hint
 from fast.reduction import SunkCostGame
-from fast.zero_sum.search import Hint
 from fast.zero_sum.solver import AdditiveSolver
 from fast.zero_sum.warm_start import WarmStart
 
@@ -53,21 +53,22 @@ _FINEST = Fraction(1, 10**11)  # the least relative gap that floats are asked fo
 
 def descend(
     game: PooledGame,
-    units: Sequence[Fraction],
-    start: LogitPoint,
+    floats: GeneralSumFloats,
+    start: list[Floats],
     allowed_gap: Fraction,
     tick: Tick,
 ) -> Iterator[tuple[list[Strategy], Fraction]]:
     """Yield the pair of strategies and its gap after each turn, until the turns stall.
 
-    A moves first, against B's marginals at `start`, and the first pair comes once both have moved.
-    In a symmetric game only A moves, against their own last strategy.
+    `start` has A's and B's marginals in the game `floats`. A moves first, against those of B, and
+    the first pair comes once both have moved. In a symmetric game only A moves, against their own
+    last strategy.
 
-    `units` has the size of each player's ordinary payoffs. The turns minimise the sum of the
-    regrets, each divided by its unit, but the gap that is yielded is their plain sum. The turns are
-    exact if `allowed_gap` is too small for floats, or if the game and its numbers are small.
+    The turns minimise the sum of the regrets, each divided by the size of that player's ordinary
+    payoffs, but the gap that is yielded is their plain sum. The turns are exact if `allowed_gap` is
+    too small for floats, or if the game and its numbers are small.
     """
-    marginals = _rounded_marginals(start)
+    units, marginals = floats.ordinary_sizes, _rounded_marginals(floats.split(B, start[B]))
     is_small = sum(map(len, marginals)) <= _FEW_AMOUNTS
     accuracy = allowed_gap / max(units) / 4
     largest = max(magnitude(table) for tables in game.tables for table in tables)
@@ -78,13 +79,13 @@ def descend(
 
     latest, last_gap = {}, math.inf
     for turn, player in zip(range(_TURNS), cycle(game.players)):
-        opposing_unit = units[player - 1]  # in a symmetric game, this is A's own
+        opposing_unit = units[1 - player]
         model = _gap_game(game, player, marginals, opposing_unit / units[player])
         unit = opposing_unit * game.denominator  # in the integers of `model`
         scale = unit * len(model.fields)
         memory = warm_start if is_small or (turn >= _COLD_TURNS and not plan) else None
         solver = AdditiveSolver(model, "auto", accuracy * unit, monitor, plan, memory, scale)
-        solver.search.hint = _hint(game, start, solver.search.game)
+        solver.search.hint = _hint(game, floats, start, solver.search.game)
         needs_proof = not accuracy and last_gap < _FINEST  # floats cannot tell what is left
         candidates = solver.candidates()
         if needs_proof:
@@ -101,33 +102,33 @@ def descend(
             pair = [latest[A], latest[game.players[-1]]]
             checked = checker.check(game.model, pair[A], pair[B], allowed_gap)
             yield pair, checked.a.regret + checked.b.regret
-            gap = to_float(checked.a.regret / units[A] + checked.b.regret / units[-1])
+            gap = to_float(checked.a.regret / units[A] + checked.b.regret / units[B])
             if gap >= _STALLED * last_gap and not needs_proof:
                 return
             last_gap = gap
 
 
-def _rounded_marginals(point: LogitPoint) -> list[Tally]:
-    """Round B's marginals at a point to whole weights: of each layer's amounts, then of totals."""
-    # The last tree is B's, and in it B takes the part of A.
-    *layers, unspent = point.trees[-1].game.split(A, point.marginals[-1])
+def _rounded_marginals(by_layer: list[Floats]) -> list[Tally]:
+    """Round marginals to whole weights. Those of the unspent resources become those of totals."""
+    *layers, unspent = by_layer
     totals = unspent[::-1]
     weights = (np.rint(2**40 * layer).astype(int).tolist() for layer in (*layers, totals))
     return [tuple((x, weight) for x, weight in enumerate(layer) if weight) for layer in weights]
 
 
-def _hint(game: PooledGame, point: LogitPoint, zero_sum: SunkCostGame) -> Hint:
-    """Guess that an equilibrium of a turn's zero-sum game is near the logit point.
+def _hint(
+    game: PooledGame, floats: GeneralSumFloats, start: list[Floats], zero_sum: SunkCostGame
+) -> Hint:
+    """Guess that an equilibrium of a turn's zero-sum game has marginals near `start`.
 
-    On each layer, the guess allows all amounts up to the highest that is played at the point. That
+    On each layer, the guess allows all amounts up to the highest that is played there. That
     makes the interior-point method several times quicker, and it adds any amount that it misses.
     """
     cells, marginals = [], []
     for player in (A, B):
-        own = point.trees[-player].game  # a symmetric game lists one player for both
-        *layers, unspent = own.split(A, point.marginals[-player])
-        # The logit game counts what is unspent from the highest total that is not dominated.
-        unspent = np.pad(unspent, (zero_sum.budgets[player] - own.budgets[A], 0))
+        *layers, unspent = floats.split(player, start[player])
+        # `floats` counts what is unspent from the highest total that is not dominated.
+        unspent = np.pad(unspent, (zero_sum.budgets[player] - floats.budgets[player], 0))
         by_place = {i: layers[k] / len(group) for k, group in enumerate(game.groups) for i in group}
         parts = [by_place.get(group[0], unspent) * len(group) for group in zero_sum.groups]
         # If `_gap_game` has made a battlefield of the unspent resources, none are left after it.

@@ -1,12 +1,12 @@
-"""A game that is not zero-sum, in floats: one `FloatGame` for each player's payoffs.
+"""A game that is not zero-sum, in floats.
 
 A `FloatGame` has a *layer* for each group of identical battlefields, and a last one for the
-resources left unspent. A layer holds a payoff table and each player's cost by amount. In a player's
-own `FloatGame` they take the part of A, so its tables are indexed [own amount, opponent's amount].
+resources left unspent. Here a layer holds a table of payoffs for each player, and their costs by
+amount. A *cell* is a layer and an amount.
 
 A *loss* is what an amount earns less than the best amount does, against one amount of the opponent.
-The tables hold minus the losses, scaled to lie in [−1, 0], which changes no best response. A
-dominated amount has an infinite cost.
+Each player's payoffs are replaced by minus their losses, scaled to lie in [−1, 0], which changes no
+best response. A dominated amount has an infinite cost.
 
 A *penalty* is a loss that is over 100,000 times the next smaller one. Each such jump is narrowed to
 a factor of 1,000. That seldom changes which allocations an equilibrium uses, and the later stages
@@ -16,11 +16,13 @@ read the true tables.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
 
 from blotto.core.limits import require_within
+from blotto.core.model import A, B
 from blotto.core.rationals import to_float
 from blotto.core.table import Array, Floats
 from blotto.core.tolerance import scale_of
@@ -34,21 +36,46 @@ _PENALTY = 1_000
 _JUMP = 1e5  # from one size of payoff to the next, beyond which the larger are penalties
 
 
-def float_game(
-    game: PooledGame, player: int, amounts: list[list[Array]], tick: Tick
-) -> tuple[FloatGame, Fraction, Fraction]:
-    """Make the player's `FloatGame`, and give two sizes of payoff in the true game.
-
-    The first is what a payoff of 1 in the floats is worth, and the second is that of the player's
-    ordinary payoffs. They differ only if there are penalties.
+class GeneralSumFloats(FloatGame):
+    """A pooled game in floats, which refuses a game with too many cells for Newton's method.
 
     `amounts` lists each player's undominated amounts on each layer, the last being the totals.
-    A game that has too many for Newton's method is refused.
-    """
-    cells = min(sum(map(len, in_play)) for in_play in amounts)
-    what = "amounts in play on different battlefields, in a game that is not zero-sum"
-    require_within(cells, MOST_CELLS, what, SMALLER_GAME)
 
+    For each player, `units` says what a payoff of 1 in the floats is worth in the true game, and
+    `ordinary_sizes` how large their ordinary payoffs are there. The two differ only if there are
+    penalties.
+    """
+
+    def __init__(self, game: PooledGame, amounts: list[list[Array]], tick: Tick) -> None:
+        cells = min(sum(map(len, in_play)) for in_play in amounts)
+        what = "amounts in play on different battlefields, in a game that is not zero-sum"
+        require_within(cells, MOST_CELLS, what, SMALLER_GAME)
+
+        of_players = [_scaled_losses(game, player, amounts, tick) for player in (A, B)]
+        losses, self.units, self.ordinary_sizes = zip(*of_players, strict=True)
+        budgets = int(amounts[A][-1][-1]), int(amounts[B][-1][-1])
+        layers = []
+        for k, count in enumerate(game.counts):
+            tick()
+            in_play = [amounts[player][k] for player in (A, B)]
+            if k == len(game.counts) - 1:  # the totals become what is left unspent
+                in_play = [budgets[player] - in_play[player] for player in (A, B)]
+            sizes = [amounts[player][k][-1] + 1 for player in (A, B)]
+            layers.append(_layer(count, [losses[A][k], losses[B][k]], in_play, sizes))
+        super().__init__(layers, budgets)
+
+    def true_gap(self, regrets: Sequence[float]) -> Fraction:
+        """Add A's and B's regrets in the floats, as payoffs of the true game."""
+        return Fraction(sum(Fraction(regrets[player]) * self.units[player] for player in (A, B)))
+
+
+def _scaled_losses(
+    game: PooledGame, player: int, amounts: list[list[Array]], tick: Tick
+) -> tuple[list[Floats], Fraction, Fraction]:
+    """Give the player's losses on each layer, from 0 to 1 and with the penalties narrowed.
+
+    Also give what a loss of 1 is worth in the true game, and the size of ordinary payoffs there.
+    """
     exact = game.losses(player, amounts, tick)
     scale = scale_of(game.model)
     largest = int(max(loss.max() for loss in exact)) or math.ceil(scale * game.denominator)
@@ -56,34 +83,30 @@ def float_game(
     losses = [(loss / largest).astype(float) for loss in exact]
     negligible = 1e-4 * to_float(scale / unit)
     thresholds, factors = _penalty_levels(losses, negligible)
-
-    own, opposing = amounts[player], amounts[1 - player]
-    budgets = int(own[-1][-1]), int(opposing[-1][-1])
-    layers = []
-    for k, (loss, x, y) in enumerate(zip(losses, own, opposing, strict=True)):
-        tick()
-        shape = x[-1] + 1, y[-1] + 1
-        if k == len(losses) - 1:  # the last layer of a `FloatGame` counts what is left unspent
-            x, y = budgets[0] - x, budgets[1] - y
-        levels = thresholds.searchsorted(loss, side="right")
-        layers.append(_layer(game.counts[k], loss * factors[levels], x, y, shape))
+    narrowed = [loss * factors[thresholds.searchsorted(loss, side="right")] for loss in losses]
     unit /= Fraction(factors[0])
-    return FloatGame(layers, budgets), unit, unit / _PENALTY ** len(thresholds)
+    return narrowed, unit, unit / _PENALTY ** len(thresholds)
 
 
-def _layer(count: int, loss: Floats, own: Array, opposing: Array, shape: tuple[int, int]) -> Layer:
-    """Make a layer of `count` battlefields from the losses between the listed amounts.
+def _layer(count: int, losses: list[Floats], in_play: list[Array], sizes: list[int]) -> Layer:
+    """Make a layer of `count` battlefields. The other arguments each have A's entry and B's.
 
-    Every other amount below `shape` gets an infinite cost.
+    A player's losses have a row for each of their amounts `in_play`, and a column for each of the
+    opponent's. A single column means that they do not depend on the opponent, and becomes a cost.
+    Every other amount below the player's size gets an infinite cost.
     """
-    own_cost, opposing_cost = (np.full(length, np.inf) for length in shape)
-    own_cost[own] = opposing_cost[opposing] = 0.0
-    if loss.shape[1] == 1:  # it does not depend on the opponent
-        own_cost[own] = loss[:, 0]
-        return Layer(count, 0.0, np.broadcast_to(0.0, shape), (own_cost, opposing_cost))
-    table = np.zeros(shape)
-    table[np.ix_(own, opposing)] = -loss
-    return Layer(count, 1.0, table, (own_cost, opposing_cost))
+    costs, tables = [], []
+    for player, loss in enumerate(losses):
+        cost, shape = np.full(sizes[player], np.inf), (sizes[player], sizes[1 - player])
+        if loss.shape[1] == 1:
+            cost[in_play[player]], table = loss[:, 0], np.broadcast_to(0.0, shape)
+        else:
+            cost[in_play[player]], table = 0.0, np.zeros(shape)
+            table[np.ix_(in_play[player], in_play[1 - player])] = -loss if player == A else loss
+        costs.append(cost)
+        tables.append(table)
+    weight = float(any(loss.shape[1] > 1 for loss in losses))
+    return Layer(count, weight, tables[A], (costs[A], costs[B]), table_b=tables[B].T)
 
 
 def _penalty_levels(losses: list[Floats], negligible: float) -> tuple[Floats, Floats]:

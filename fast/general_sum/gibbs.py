@@ -24,7 +24,6 @@ from functools import cached_property
 import numpy as np
 
 from blotto.core.limits import require_within
-from blotto.core.model import A
 from blotto.core.table import Array, Floats
 from blotto.monitor import Tick
 from fast.general_sum.pooled_game import SMALLER_GAME
@@ -53,16 +52,16 @@ class _Splits:
 
 
 class SplitTree:
-    """The tree that joins the battlefields of the player who is A in `game`.
+    """The tree that joins one player's battlefields.
 
     The first nodes are the layers of battlefields, and the last is the root. Node k can hold the
     totals below `sizes[k]`. `in_play` marks the player's cells that have a finite cost.
     """
 
-    def __init__(self, game: FloatGame, tick: Tick) -> None:
-        self.game, self.tick = game, tick
-        self.in_play = np.isfinite(game.costs[A])
-        self.sizes = [len(layer.costs[A]) for layer in game.layers[:-1]]
+    def __init__(self, game: FloatGame, player: int, tick: Tick) -> None:
+        self.game, self.player, self.tick = game, player, tick
+        self.in_play = np.isfinite(game.costs[player])
+        self.sizes = [len(layer.costs[player]) for layer in game.layers[:-1]]
         self.joins: list[tuple[int, int, int, _Splits]] = []  # a node, its children, the splits
         self._splits: dict[tuple[int, int], _Splits] = {}
         self._pairs = 0
@@ -86,7 +85,7 @@ class SplitTree:
         require_within(self._pairs, MOST_SPLITS, what, SMALLER_GAME)
         self.tick()
         if shape not in self._splits:
-            self._splits[shape] = _Splits(*shape, self.game.budgets[A])
+            self._splits[shape] = _Splits(*shape, self.game.budgets[self.player])
         self.joins.append((len(self.sizes), left, right, self._splits[shape]))
         self.sizes.append(self._splits[shape].size)
         return len(self.sizes) - 1
@@ -98,7 +97,8 @@ class GibbsDistribution:
     def __init__(self, tree: SplitTree, theta: Floats) -> None:
         self._tree = tree
         theta = np.where(tree.in_play, theta, _NEVER)
-        *logs, of_unspent = tree.game.split(A, theta)  # `logs` has each node's log-weight by total
+        # `logs` has each node's log-weight by total.
+        *logs, of_unspent = tree.game.split(tree.player, theta)
         self._chances = []  # of each split of each join, given its total
         for _, left, right, splits in tree.joins:
             tree.tick()
@@ -155,7 +155,7 @@ class GibbsDistribution:
         """
         tree, visited = self._tree, self._visited
         visits = [every[some] for every, some in zip(self._visits, visited, strict=True)]
-        *of_leaves, of_unspent = tree.game.split(A, changes)
+        *of_leaves, of_unspent = tree.game.split(tree.player, changes)
         inside = [part[visited[k]] for k, part in enumerate(of_leaves)]  # means, given the total
         of_totals = of_unspent[::-1][visited[-1]]
         joins = list(zip(tree.joins, self._matrices, strict=True))
@@ -172,7 +172,7 @@ class GibbsDistribution:
             outside[right] += to_right.T @ outside[node] + joint.T @ inside[left]
 
         covariances = np.zeros(changes.shape)
-        *of_leaves, of_unspent = tree.game.split(A, covariances)
+        *of_leaves, of_unspent = tree.game.split(tree.player, covariances)
         for node, part in [*enumerate(of_leaves), (-1, of_unspent[::-1])]:
             part[visited[node]] = outside[node] + visits[node][:, None] * inside[node]
         return covariances

@@ -33,12 +33,13 @@ import numpy as np
 from blotto.core.model import A, B, Model
 from blotto.core.rationals import to_float
 from blotto.core.strategy import Strategy
+from blotto.core.table import Floats
 from blotto.core.tolerance import scale_of
 from blotto.monitor import Monitor
 from fast.general_sum.continuation import logit_path
 from fast.general_sum.descent import descend
 from fast.general_sum.dominance import undominated_amounts
-from fast.general_sum.floats import float_game
+from fast.general_sum.floats import GeneralSumFloats
 from fast.general_sum.gibbs import SplitTree
 from fast.general_sum.lemke_howson import lemke_howson
 from fast.general_sum.newton import LogitPoint
@@ -98,11 +99,8 @@ class LogitTracing:
         tick = self._monitor.tick
         tick("tables")
         self._game = game = PooledGame(self._model, tick, self._symmetric)
-        amounts = undominated_amounts(game, tick)
-        floats = [float_game(game, player, amounts, tick) for player in game.players]
-        # By player: the game in floats, what 1 is worth there, and the size of ordinary payoffs.
-        payoffs, self._float_units, ordinary_sizes = zip(*floats, strict=True)
-        trees = [SplitTree(each, tick) for each in payoffs]
+        self._floats = floats = GeneralSumFloats(game, undominated_amounts(game, tick), tick)
+        trees = [SplitTree(floats, player, tick) for player in game.players]
         pivots = lemke_howson(game, tick)
         for number in range(ROUNDS):
             effort = _GROWTH**number
@@ -111,11 +109,7 @@ class LogitTracing:
             prior = np.random.default_rng(number).normal(0, deviation, cells)
             path = islice(logit_path(trees, prior), round(_FIRST_STEPS * effort))
             for point in self._starting_points(path):
-                tick("descent")
-                for pair, gap in descend(game, ordinary_sizes, point, self._allowed_gap, tick):
-                    self._note(gap, pair.copy)
-                    if gap <= self._allowed_gap:
-                        yield pair
+                yield from self._descent([point.marginals[A], point.marginals[-1]])
             tick("exact pivoting")
             yield from filter(None, islice(pivots, round(_FIRST_PIVOTS * effort)))
 
@@ -124,10 +118,7 @@ class LogitTracing:
         goal = _FIRST_DESCENT
         self._monitor.tick("logit")
         for point in path:
-            regrets = zip(point.regrets(), self._float_units, strict=True)
-            true_regrets = [Fraction(regret) * unit for regret, unit in regrets]
-            gap = true_regrets[A] + true_regrets[-1]  # a symmetric game lists one player for both
-            self._note(gap, partial(self._drawn, point))
+            self._note(self._floats.true_gap(point.regrets()), partial(self._drawn, point))
             played = int((np.concatenate(point.marginals) > _PLAYED).sum())
             if point.precision >= max(goal, _PRECISION_PER_AMOUNT * played):
                 yield point
@@ -135,6 +126,15 @@ class LogitTracing:
                 self._monitor.tick("logit")
             if point.precision > _LAST_PRECISION:
                 return
+
+    def _descent(self, start: list[Floats]) -> Iterator[list[Strategy]]:
+        """Descend from A's and B's marginals, and yield each pair whose gap is allowed."""
+        tick = self._monitor.tick
+        tick("descent")
+        for pair, gap in descend(self._game, self._floats, start, self._allowed_gap, tick):
+            self._note(gap, pair.copy)
+            if gap <= self._allowed_gap:
+                yield pair
 
     def _note(self, gap: Fraction, pair: Callable[[], list[Strategy]]) -> None:
         """Report progress, and remember how to make the pair if its gap is the least so far."""

@@ -18,7 +18,7 @@ that is left has only the *active* cells of the other player, who is the one wit
 
 Every list here has an entry for each player, so the opponent of player p is entry p − 1. For a
 symmetric equilibrium there is a single player, who is their own opponent. A player's `SplitTree`
-holds their payoffs as a `game` in which they take the part of A, and their opponent that of B.
+holds the game in floats, and describes their allocations.
 """
 
 from __future__ import annotations
@@ -30,7 +30,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from blotto.core.model import A, B
+from blotto.core.model import A
 from blotto.core.table import Array, Floats
 from blotto.monitor import Tick
 from fast.general_sum.gibbs import GibbsDistribution, SplitTree
@@ -68,7 +68,7 @@ class LogitPoint:
         self.strategies = list(map(GibbsDistribution, trees, self.by_player(theta)))
         self.marginals = [strategy.marginals for strategy in self.strategies]
         gains = np.concatenate(
-            [t.game.gains(A, self.marginals[p - 1]) for p, t in enumerate(trees)]
+            [t.game.gains(p, self.marginals[p - 1]) for p, t in enumerate(trees)]
         )
         self.gains = np.where(np.isfinite(gains), gains, 0.0)
 
@@ -89,12 +89,12 @@ class LogitPoint:
         return change._replace(marginals=np.concatenate(moved)[:, 0])
 
     def regrets(self) -> list[float]:
-        """Give what each player could gain by deviating, in the unit of their own float payoffs."""
+        """Give what A and what B could gain by deviating, in the game's floats."""
         regrets = []
-        for player, gains in enumerate(self.by_player(self.gains)):
-            best = -self.trees[player].game.guarantee(B, self.marginals[player - 1])
-            regrets.append(best - float(gains @ self.marginals[player]))
-        return regrets
+        for tree, gains in zip(self.trees, self.by_player(self.gains), strict=True):
+            best = tree.game.best_responses(tree.player, np.where(tree.in_play, gains, -np.inf))
+            regrets.append(best.value - float(gains @ self.marginals[tree.player]))
+        return [regrets[A], regrets[-1]]
 
 
 class LogitJacobian:
@@ -128,17 +128,16 @@ class LogitJacobian:
         """Give λ·G·C·δ and C·δ, for each column δ of changes to the player's θ.
 
         The first is the effect on the opponent's θ, and the second on the player's own marginals.
-        G is the opponent's, and has a block for each layer. That is the layer's table, which has
-        the weight in it, divided by the count of battlefields over which a marginal is summed.
+        G is the opponent's, and has a block for each layer. That is what they win there,
+        divided by the count of battlefields over which a marginal is summed.
         """
         moved = self._point.strategies[player].covariance_times(changes)
-        game = self._point.trees[player - 1].game
-        gains = [
-            layer.table @ part / layer.count
-            if layer.weight
-            else np.zeros((len(layer.table), part.shape[1]))
-            for layer, part in zip(game.layers, game.split(B, moved), strict=True)
-        ]
+        opponent = self._point.trees[player - 1]
+        game, gains = opponent.game, []
+        for layer, part in zip(game.layers, game.split(player, moved), strict=True):
+            factor, table = layer.winnings(opponent.player)
+            nothing = np.zeros((len(table), part.shape[1]))
+            gains.append(table @ part * (factor / layer.count) if factor else nothing)
         return self._point.precision * np.concatenate(gains), moved
 
     def solve(self, residual: Floats) -> Direction:

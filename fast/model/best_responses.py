@@ -115,7 +115,7 @@ class BestResponses:
         return steps
 
     def best(self) -> Array:
-        """Find one best allocation, as a matrix of one row."""
+        """Find one best allocation, as a matrix of one row. `value` must be finite."""
         totals, left = [], np.array([self._budget])
         for _, shares in self._forward[:0:-1]:
             totals.append(shares[left])

@@ -52,9 +52,9 @@ def _loss_bounds(layer: Layer, player: int) -> tuple[Floats, Floats]:
     own, other = layer.costs[player], layer.costs[1 - player]
     if not layer.weight:
         return own, own
-    table = layer.table if player == A else layer.table.T
+    factor, table = layer.winnings(player)
     opposing = np.isfinite(other).nonzero()[0]
-    gains = table[: len(own), opposing] * (layer.weight if player == A else -layer.weight)
+    gains = table[: len(own), opposing] * factor
     safest = (gains.min(axis=1) - own).argmax()
     lost = gains[safest] - gains
     return own + lost.min(axis=1), own + lost.max(axis=1)
@@ -63,7 +63,10 @@ def _loss_bounds(layer: Layer, player: int) -> tuple[Floats, Floats]:
 def _without_dominated_amounts(
     layers: list[Layer], player: int, budget: int, losses: list[tuple[Floats, Floats]]
 ) -> list[Layer]:
-    """Drop the player's dominated amounts, given the least and the most that each loses."""
+    """Drop the player's dominated amounts, given the least and the most that each loses.
+
+    The costs of the amounts that stay are cut off at 1e9.
+    """
     counts = [layer.count for layer in layers]
     floors = [least.min() for least, _ in losses]
     above_floor = [most - floor for (_, most), floor in zip(losses, floors, strict=True)]
@@ -100,12 +103,13 @@ def useful_cells(game: FloatGame, player: int) -> Array:
     no loss. Otherwise every amount with a finite cost is marked.
     """
     useful, unspent = np.isfinite(game.costs[player]), game.layers[-1].costs[player]
-    if len(unspent) <= game.budgets[player] or (unspent[1:] > unspent[:-1]).any():
+    may_cost = game.layers[-1].weight or (unspent[1:] > unspent[:-1]).any()
+    if may_cost or len(unspent) <= game.budgets[player]:
         return useful
     for layer, marks in zip(game.layers[:-1], game.split(player, useful), strict=False):
         cost = layer.costs[player]
-        table = (layer.table if player == A else -layer.table.T)[: len(cost)]
-        wins_more = (np.diff(table, axis=0) * layer.weight > 0).any(axis=1)
+        factor, table = layer.winnings(player)
+        wins_more = (np.diff(table[: len(cost)], axis=0) * factor > 0).any(axis=1)
         is_a_step_up = wins_more | (cost[1:] < cost[:-1])
         last_useful = 1 + is_a_step_up.nonzero()[0].max(initial=-1)
         marks[last_useful + 1 :] = False

@@ -7,7 +7,7 @@ and gains are flat vectors over one player's cells.
 
 An allocation lists its amounts layer by layer, in n + 1 *positions*. The costs are *sunk*: a player
 pays them whatever the opponent does. With the opponent's costs added to each payoff, which changes
-no best response, the game is zero-sum.
+no best response, the game is zero-sum, unless B has tables of their own.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,13 +31,21 @@ class Layer:
     """A group of `count` identical battlefields.
 
     On each, A wins weight·table[a, b] from B, and both players pay their costs. A player may place
-    the amounts whose cost is listed and finite. The table may reach further.
+    the amounts whose cost is listed and finite. The table may reach further. In a game that is not
+    zero-sum, B loses weight·table_b[a, b] instead of what A wins.
     """
 
     count: int
     weight: float
     table: Floats
     costs: tuple[Floats, Floats]
+    table_b: Floats | None = None
+
+    def winnings(self, player: int) -> tuple[float, Floats]:
+        """Give a factor and a table whose product the player wins. Rows are their own amounts."""
+        if player == A:
+            return self.weight, self.table
+        return -self.weight, (self.table if self.table_b is None else self.table_b).T
 
 
 @dataclass(frozen=True)
@@ -57,12 +66,21 @@ class Mix:
         return cls(allocations.take(keep, 0), kept / kept.sum())
 
 
+class Hint(NamedTuple):
+    """A guess at an equilibrium. Each list holds a vector over A's cells, and one over B's."""
+
+    cells: list[Array]  # marks the amounts that are likely to be played
+    marginals: list[Floats]
+    is_close: bool = False  # whether the marked amounts need no margin around them
+
+
 class FloatGame:
-    """A zero-sum game on layers of battlefields, in which each allocation uses the whole budget."""
+    """A game on layers of battlefields, in which each allocation uses the whole budget."""
 
     def __init__(self, layers: Sequence[Layer], budgets: tuple[int, int]) -> None:
         self.layers, self.budgets = layers, budgets
         self.counts = [layer.count for layer in layers]
+        self.is_zero_sum = all(layer.table_b is None for layer in layers)
         # The number of battlefields, without the unspent. The caller scales the payoffs to be
         # about 1 on each, so this is also the size of a whole payoff.
         self.span = float(sum(self.counts) - 1)
@@ -146,15 +164,13 @@ class FloatGame:
         gains add up to its payoff in the zero-sum game.
         """
         gains = -self.costs[player]
-        used = against > 0
-        gains += self.costs[1 - player][used] @ against[used] / len(self.layer_of)
+        gains += expected(self.costs[1 - player], against) / len(self.layer_of)
         pieces = self.split(player, gains), self.split(1 - player, against)
         for layer, gain, marginal in zip(self.layers, *pieces, strict=True):
             if layer.weight:
                 reach = len(marginal) - (marginal[::-1] != 0).argmax()  # past the last amount used
-                table = layer.table if player == A else layer.table.T
-                share = layer.weight / layer.count * (1 if player == A else -1)
-                gain += table[: len(gain), :reach] @ (share * marginal[:reach])
+                factor, table = layer.winnings(player)
+                gain += table[: len(gain), :reach] @ (factor / layer.count * marginal[:reach])
         return gains
 
     def payoffs(self, a: Array, b: Array) -> Floats:
@@ -181,12 +197,18 @@ class FloatGame:
         return BestResponses(self.split(player, gains), self.counts, self.budgets[player])
 
     def guarantee(self, player: int, marginals: Floats) -> float:
-        """Find what the player's marginals earn against the opponent's best response."""
+        """Find what the player's marginals earn against a best response, in a zero-sum game."""
         return -self.best_responses(1 - player, self.gains(1 - player, marginals)).value
 
     def cheapest(self, player: int) -> Mix:
         """Find the pure strategy of least cost, which every game has to start from."""
         return Mix(self.best_responses(player, -self.costs[player]).best(), np.ones(1))
+
+
+def expected(by_cell: Floats, marginals: Floats) -> float:
+    """Sum values by cell in proportion to the marginals. A cell that is not played may be ±∞."""
+    is_played = marginals > 0
+    return float(by_cell[is_played] @ marginals[is_played])
 
 
 def count_occurrences(amounts: Array, width: int) -> Floats:

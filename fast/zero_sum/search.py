@@ -14,7 +14,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +21,7 @@ from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
 from blotto.monitor import Monitor
 from fast.decompose.caratheodory import reduce_support_roughly
-from fast.model.game import Mix
+from fast.model.game import Hint, Mix
 from fast.reduction import SunkCostGame
 
 ACCURATE = 1e-12  # the relative gap at which floats have nothing more to give
@@ -30,14 +29,6 @@ _NEARLY_EXACT = 5e-10  # from here exact arithmetic is quicker than another meth
 _FEW_ALLOCATIONS = 300  # a support that is not worth thinning
 _NEGLIGIBLE = 1e-8  # a probability that is mostly what an interior point leaves on a bad allocation
 _MOST_ALLOCATIONS = 2_000  # of one player, in a matrix of payoffs
-
-
-class Hint(NamedTuple):
-    """A guess at an equilibrium. Each list holds a vector over A's cells, and one over B's."""
-
-    cells: list[Array]  # marks the amounts that are likely to be played
-    marginals: list[Floats]
-    is_close: bool = False  # whether the marked amounts need no margin around them
 
 
 class Search:
@@ -110,16 +101,20 @@ class Search:
         kept = np.argsort(-mix.chances, kind="stable")[:_MOST_ALLOCATIONS]
         return Mix(mix.allocations[kept], mix.chances[kept])
 
+    def guarantees_as_much(self, player: int, marginals: Floats) -> Callable[[Floats], bool]:
+        """Make the test of whether other marginals of the player guarantee as much as these.
+
+        They may lose a quarter of the target, unless exact arithmetic is to read ties from them.
+        """
+        needs_every_digit = self.is_exact and not self.is_interior  # else a crossover follows
+        spare = 0.0 if needs_every_digit else self.target * self.game.span / 4
+        enough = self.game.guarantee(player, marginals) - spare
+        return lambda other: self.game.guarantee(player, other) >= enough
+
     @property
     def gap(self) -> float:
         """The duality gap of the two best strategies, as a share of the game's scale."""
         return -(self._guarantees[A] + self._guarantees[B]) / self.game.span
-
-    @property
-    def spare(self) -> float:
-        """What each player's guarantee may lose while marginals are turned into allocations."""
-        needs_every_digit = self.is_exact and not self.is_interior  # else a crossover follows
-        return 0.0 if needs_every_digit else self.target * self.game.span / 4
 
     @property
     def done(self) -> bool:

@@ -34,11 +34,11 @@ from fast.decompose.caratheodory import reduce_support
 from fast.decompose.entropy import maximum_entropy_flow
 from fast.decompose.packing import pack
 from fast.layered_graph import Graph
-from fast.model.game import Mix
+from fast.model.game import Hint, Mix
 from fast.zero_sum.relaxation.coupling import couple, join
 from fast.zero_sum.relaxation.lotto import RelaxedStrategy, relax
 from fast.zero_sum.relaxation.parity import Parities
-from fast.zero_sum.search import Hint, Search
+from fast.zero_sum.search import Search
 
 _FIRST_CELLS = 30  # the packing program's first size, which doubles while it finds nothing
 _FEW_CELLS = 120  # up to here, packing is quicker than fitting
@@ -141,7 +141,7 @@ def _fitted_mixture(search: Search, player: int, relaxed: RelaxedStrategy) -> Mi
     on_no_path = np.bincount(graph.cell, minlength=len(wanted)) == 0
     if wanted[on_no_path & np.isfinite(wanted)].any():
         return None
-    goal = Goal(wanted, game.guarantee(player, relaxed.marginals) - search.spare)
+    goal = Goal(wanted, search.guarantees_as_much(player, relaxed.marginals))
     flow = maximum_entropy_flow(graph, wanted, _SCALINGS, monitor)
     mix = fit_mixture(game, player, goal, graph, flow, monitor)
     return mix and reduce_support(game, player, mix, monitor)

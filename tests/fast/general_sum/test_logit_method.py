@@ -9,9 +9,9 @@ import reference
 from blotto import Game, Player
 from blotto.core import checker, limits
 from blotto.monitor import Monitor
+from fast.flows import path as interior
 from fast.general_sum import descent, floats, gibbs, method
 from fast.zero_sum import solver
-from fast.zero_sum.interior import method as interior
 from proofs_checks.strategies import games
 from tests.support import EXAMPLES, EXPECTED, alike, case
 
@@ -108,9 +108,9 @@ HINTED = {
 def test_a_turn_starts_from_the_amounts_of_the_logit_point(monkeypatch, without_pivoting, name):
     follow_path, starts = interior._follow_path, []
 
-    def recorded(search, hint):
-        starts.append((search.game, hint))
-        return follow_path(search, hint)
+    def recorded(game, hint, *rest):
+        starts.append((game, hint))
+        return follow_path(game, hint, *rest)
 
     monkeypatch.setattr(interior, "_follow_path", recorded)
     monkeypatch.setattr(solver, "plan_for", lambda _: ("interior", "oracle"))

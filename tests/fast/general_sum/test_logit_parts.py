@@ -10,7 +10,7 @@ from blotto.core import checker
 from fast.general_sum import newton
 from fast.general_sum.continuation import logit_path
 from fast.general_sum.dominance import undominated_amounts
-from fast.general_sum.floats import float_game
+from fast.general_sum.floats import GeneralSumFloats
 from fast.general_sum.gibbs import GibbsDistribution, SplitTree
 from fast.general_sum.lemke_howson import lemke_howson
 from fast.general_sum.pooled_game import PooledGame
@@ -25,7 +25,8 @@ def tick():
 def trees_of(game, symmetric=False):
     pooled = PooledGame(game.model, tick, symmetric)
     amounts = undominated_amounts(pooled, tick)
-    return [SplitTree(float_game(pooled, p, amounts, tick)[0], tick) for p in pooled.players]
+    floats = GeneralSumFloats(pooled, amounts, tick)
+    return [SplitTree(floats, player, tick) for player in pooled.players]
 
 
 @given(games(general_sum=True, max_battlefields=4, max_budget=4))

@@ -16,6 +16,7 @@ from benchmarks.games import CAPTURES, NAMED, distinct_weights
 from blotto.core import checker
 from blotto.core.tolerance import Tolerance
 from blotto.monitor import Monitor, OutOfTime
+from fast.flows import mixtures
 from fast.layered_graph import Graph
 from fast.lp import interior_point
 from fast.lp.highs import Unsolved
@@ -223,7 +224,7 @@ def test_a_stop_while_a_flow_is_cut_into_allocations_keeps_the_flow(monkeypatch)
     def out_of_time(*_):
         raise OutOfTime
 
-    monkeypatch.setattr(interior, "fit_mixture", out_of_time)
+    monkeypatch.setattr(mixtures, "fit_mixture", out_of_time)
     game = alike([{"weight": w} for w in (1, 2, 10)], 40, 30, obtainment_cost="x/100")
     assert fast.solve(game).certificate.equilibrium
 
@@ -285,8 +286,8 @@ def test_a_graph_has_a_path_for_every_pooled_allocation(copies):
 
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-9])
 def test_a_flow_with_too_many_cells_to_fit_is_sampled(monkeypatch, tolerance):
-    monkeypatch.setattr(interior, "MOST_CELLS", 0)
-    monkeypatch.setattr(interior, "_QUICKLY_CHECKED", 0)
+    monkeypatch.setattr(mixtures, "MOST_CELLS", 0)
+    monkeypatch.setattr(mixtures, "_QUICKLY_CHECKED", 0)
     solution = fast.solve(captures([1, 4, 7], 30, 24), tolerance=tolerance)
     assert solution.method == "interior"
 

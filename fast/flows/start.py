@@ -5,14 +5,13 @@ That saves a third of the iterations, and most of those to a loose tolerance.
 A *flow* is a mixed strategy written as a chance for each arc of the layered graph, whose paths are
 the allocations. Its *marginals* say how often each amount is placed on each group of identical
 battlefields. An arc's *slack* is its dual variable, which at an equilibrium is what a path loses by
-taking it. The *gap* is the sum of the two players' regrets.
+taking it.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from blotto.core.model import A, B
 from blotto.core.table import Floats
 from blotto.monitor import Monitor
 from fast.decompose.entropy import maximum_entropy_flow
@@ -39,20 +38,14 @@ def first_flow(
     return np.asarray((1 - _UNIFORM_FLOW) * spread + _UNIFORM_FLOW * np.repeat(1 / widths, widths))
 
 
-def first_slacks(game: FloatGame, graphs: list[Graph], gains: list[Floats]) -> list[Floats]:
-    """Give each arc its regret against the opponent's first flow, plus the gap per battlefield.
+def first_slacks(graph: Graph, gains: Floats, margin: float) -> Floats:
+    """Give each arc what it loses against the best path from its tail, plus a positive margin.
 
-    `gains` holds what each player's amounts earn against that flow.
+    `gains` holds what each amount on each battlefield earns against the opponent's first flow.
     """
-    regrets, best = zip(*(_regrets(graphs[p], gains[p]) for p in (A, B)), strict=True)
-    return [regret + max(sum(best) / game.span, _LEAST_SLACK) for regret in regrets]
-
-
-def _regrets(graph: Graph, gains: Floats) -> tuple[Floats, float]:
-    """Find what each arc loses against the best path from its tail, and the best path's gain."""
     onward, through = np.full(graph.nodes, -np.inf), gains[graph.cell]
     onward[-1] = 0.0
     for step in graph.steps[::-1]:
         through[step] += onward[graph.head[step]]
         np.maximum.at(onward, graph.tail[step], through[step])
-    return onward[graph.tail] - through, float(onward[0])
+    return np.asarray(onward[graph.tail] - through + max(margin, _LEAST_SLACK))
