@@ -108,17 +108,17 @@ def _basic_solution(matrix: Array, monitor: Monitor) -> Floats:
 def _tableau(matrix: Floats) -> tuple[Array, Array, Floats]:
     """Choose a basis of the columns. Return it, the other columns, and those in terms of it.
 
-    A pivoted Cholesky factorisation picks independent rows. An LU factorisation of their transpose
-    then picks the columns.
+    The basis has as many columns as the matrix has rows, and an LU factorisation of the transpose
+    picks them. They need not be independent: whatever the rank, a relation between the rows of L
+    is one between the matrix's columns.
     """
     from scipy.linalg import blas, lapack
 
-    unit_rows = matrix / np.linalg.norm(matrix, axis=1)[:, None]
-    _, order, rank, _ = lapack.dpstrf(unit_rows @ unit_rows.T, tol=1e-12)
-    independent_rows = matrix[order[:rank] - 1]
-    factors, swaps, _ = lapack.dgetrf(independent_rows.T, overwrite_a=True)
+    rank = min(matrix.shape)
+    factors, swaps, _ = lapack.dgetrf(matrix.T, overwrite_a=True)
     columns = np.arange(matrix.shape[1])
     for i, j in enumerate(swaps):
         columns[i], columns[j] = columns[j], columns[i]
-    tableau = blas.dtrsm(1.0, factors[:rank], factors[rank:].T, lower=True, trans_a=True, diag=True)
+    top, rest = factors[:rank, :rank], factors[rank:, :rank]
+    tableau = blas.dtrsm(1.0, top, rest.T, lower=True, trans_a=True, diag=True)
     return columns[:rank], columns[rank:], tableau

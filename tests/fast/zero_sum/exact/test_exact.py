@@ -138,7 +138,7 @@ def test_a_long_proposal_is_thinned_before_its_payoffs_are_listed():
     rows = np.array([(i, j, 40 - i - j, 0) for i in range(41) for j in range(41 - i)])
     mix = Mix.of(rows, np.ones(len(rows)))
     search.start_from(0, mix)
-    assert len(search.likeliest(0).chances) <= 3 * 41 < len(rows)
+    assert len(search.likeliest(0).chances) <= 3 * 41 + 1 < len(rows)  # one for each cell
     assert search.game.marginals(0, search.mix(0)) == pytest.approx(search.game.marginals(0, mix))
 
 
