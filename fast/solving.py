@@ -1,11 +1,11 @@
 """Choose the solver for a game, and let the checker decide.
 
-| the game                                 | is solved as                | by               |
-| the paper's form                         | itself                      | `AdditiveSolver` |
-| a cost or a rule of one's own allocation | itself                      | `LinkedSolver`   |
-| a score of the whole match, or a lottery | itself                      | `ScoreSolver`    |
-| strategically zero-sum in another form   | its equivalent game         | one of those     |
-| not zero-sum                             | itself, or its two matrices | `LogitTracing`   |
+| the game                                 | is solved as                | by                 |
+| the paper's form                         | itself                      | `AdditiveSolver`   |
+| a cost or a rule of one's own allocation | itself                      | `LinkedSolver`     |
+| a score of the whole match, or a lottery | itself                      | `ScoreSolver`      |
+| strategically zero-sum in another form   | its equivalent game         | one of those       |
+| not zero-sum                             | itself, or its two matrices | `GeneralSumSolver` |
 
 A `Model` holds a game as exact tables. It is *additive* if payoffs add over the battlefields.
 It is *opposed* if B loses what A wins and each player's costs depend on their own allocation alone,
@@ -249,9 +249,11 @@ def _routes(
         yield _Route(proposer, zero_sum.encoding)
         if not zero_sum.rough:
             return
-    from fast.general_sum.method import LogitTracing
+    from fast.general_sum.method import GeneralSumSolver
 
-    solver = partial(LogitTracing, allowed_gap=allowed_gap, monitor=monitor, symmetric=symmetric)
+    solver = partial(
+        GeneralSumSolver, allowed_gap=allowed_gap, monitor=monitor, symmetric=symmetric
+    )
     if game.model.additive:
         yield _Route(_beyond_minimums(game.model, solver), Encoding())
     else:

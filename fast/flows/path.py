@@ -31,7 +31,7 @@ from fast.lp.polytope_game import approach_equilibrium
 from fast.model.dominance import useful_cells
 from fast.model.game import FloatGame, Hint, expected
 
-_MOST_AMOUNTS = 0.55  # a share of all: leaving out the rest saves less than a restart costs
+_MOST_AMOUNTS = 0.9  # a share of all: leaving out the rest saves less than a restart costs
 _MOST_ENTRIES = 8_000_000  # Σ nodes² over the steps of both graphs. Each takes about 100 bytes
 
 

@@ -4,7 +4,9 @@ A game is *additive* if its payoffs add over the battlefields. The *gap* of a pa
 the sum of the two regrets. In a *logit equilibrium* each allocation is played in proportion to a
 prior weight times exp(precision × its payoff).
 
-Dominated amounts are removed first (`dominance`). Then each of up to eight rounds does this:
+Dominated amounts are removed first (`dominance`). A game with many amounts on few battlefields then
+goes to the interior-point method (`interior`), which is quick but may stall. If that gives no
+equilibrium, and in any other game, each of up to eight rounds does this:
 
 1. Follow the path of logit equilibria from a new prior, for a limited number of steps
    (`continuation`). It nears a Nash equilibrium as its precision grows (Turocy, 2005).
@@ -36,15 +38,19 @@ from blotto.core.strategy import Strategy
 from blotto.core.table import Floats
 from blotto.core.tolerance import scale_of
 from blotto.monitor import Monitor
+from fast.flows.path import FlowPair
 from fast.general_sum.continuation import logit_path
 from fast.general_sum.descent import descend
 from fast.general_sum.dominance import undominated_amounts
 from fast.general_sum.floats import GeneralSumFloats
 from fast.general_sum.gibbs import SplitTree
+from fast.general_sum.interior import ever_better_flows, mixture_for, suits_interior
 from fast.general_sum.lemke_howson import lemke_howson
 from fast.general_sum.newton import LogitPoint
 from fast.general_sum.pooled_game import PooledGame
 from fast.lp.elimination import single_threaded
+from fast.model.game import Mix
+from fast.model.rounding import decimal_weights
 
 ROUNDS = 8
 _FIRST_STEPS, _FIRST_PIVOTS = 200, 500  # in the first round
@@ -53,10 +59,12 @@ _DEVIATIONS = 0.3, 0.05, 1.0  # of a prior's log-weights, round after round
 _FIRST_DESCENT, _LAST_PRECISION = 1e3, 1e9
 _PRECISION_PER_AMOUNT = 7  # that is played: the more there are, the later the supports settle
 _PLAYED = 1e-6  # the least marginal of such an amount
+_ACCURATE = 2e-10  # the least gap that the interior-point method is asked for, in the floats
+_NEAR = 1e-6  # the gap from which a descent may finish its work
 _DRAWS = 200  # allocations that stand for a logit equilibrium, if the work is cut short
 
 
-class LogitTracing:
+class GeneralSumSolver:
     """The proposer of strategies for an additive game that need not be zero-sum.
 
     With `symmetric`, the players must have the same payoffs, and both get the same strategy.
@@ -88,19 +96,23 @@ class LogitTracing:
     def latest(self) -> list[Strategy]:
         """Give the most promising pair so far, when a time limit or Ctrl-C has ended the work.
 
-        It comes from the point with the least gap. If that is a logit equilibrium, which plays too
-        many allocations to list, the pair is a sample of it, and may have a larger gap than was
-        reported.
+        It comes from the point with the least gap. If that is a logit equilibrium or a pair of
+        flows, which play too many allocations to list, the pair is a sample of it, and may have a
+        larger gap than was reported.
         """
         return self._latest()
 
     def _rounds(self) -> Iterator[list[Strategy]]:
-        """Follow a path and then pivot, round after round, each time for longer."""
+        """Try the interior-point method, then follow paths and pivot, each round for longer."""
         tick = self._monitor.tick
         tick("tables")
         self._game = game = PooledGame(self._model, tick, self._symmetric)
         self._floats = floats = GeneralSumFloats(game, undominated_amounts(game, tick), tick)
         trees = [SplitTree(floats, player, tick) for player in game.players]
+        if suits_interior(floats):
+            self.method = "interior"
+            yield from self._by_interior_point()
+        self.method = "logit"
         pivots = lemke_howson(game, tick)
         for number in range(ROUNDS):
             effort = _GROWTH**number
@@ -109,16 +121,35 @@ class LogitTracing:
             prior = np.random.default_rng(number).normal(0, deviation, cells)
             path = islice(logit_path(trees, prior), round(_FIRST_STEPS * effort))
             for point in self._starting_points(path):
-                yield from self._descent([point.marginals[A], point.marginals[-1]])
+                yield from self._descent(point.both_marginals)
             tick("exact pivoting")
             yield from filter(None, islice(pivots, round(_FIRST_PIVOTS * effort)))
+
+    def _by_interior_point(self) -> Iterator[list[Strategy]]:
+        """Run the interior-point method. If it converges, yield its pair, and then descend.
+
+        The descent serves where floats are not accurate enough, as for an exact equilibrium.
+        """
+        floats, monitor = self._floats, self._monitor
+        monitor.tick("interior")
+        allowed = to_float(self._allowed_gap / max(floats.units))  # in the floats
+        target, pair = max(allowed / 2, _ACCURATE), None
+        for pair in ever_better_flows(floats, target, monitor, self._symmetric):
+            self._note(floats.true_gap(pair.regrets), partial(self._sampled, pair))
+        if not pair or sum(pair.regrets) > max(target, _NEAR):
+            return
+        if sum(pair.regrets) < allowed:
+            spare = (allowed - sum(pair.regrets)) / 3
+            yield self._rounded([mixture_for(p, pair, spare, monitor) for p in self._game.players])
+        yield from self._descent(pair.marginals)
 
     def _starting_points(self, path: Iterator[LogitPoint]) -> Iterator[LogitPoint]:
         """Go along a path, and yield a point at each precision that is due for a descent."""
         goal = _FIRST_DESCENT
         self._monitor.tick("logit")
         for point in path:
-            self._note(self._floats.true_gap(point.regrets()), partial(self._drawn, point))
+            regrets = self._floats.regrets(point.both_marginals)
+            self._note(self._floats.true_gap(regrets), partial(self._drawn, point))
             played = int((np.concatenate(point.marginals) > _PLAYED).sum())
             if point.precision >= max(goal, _PRECISION_PER_AMOUNT * played):
                 yield point
@@ -146,9 +177,16 @@ class LogitTracing:
         """Give a legal pair of pure strategies, which serves until the path has begun."""
         return [Strategy({self._model.first_allocation(player): 1}) for player in (A, B)]
 
+    def _sampled(self, pair: FlowPair) -> list[Strategy]:
+        """Give a pair of strategies that play a sample of the paths of two flows."""
+        return self._rounded([pair.flows[player].sample() for player in self._game.players])
+
     def _drawn(self, point: LogitPoint) -> list[Strategy]:
         """Give a pair of strategies that play a sample of the point's allocations."""
-        noise = np.random.default_rng(0)
-        draws = [strategy.sample(_DRAWS, noise) for strategy in point.strategies]
-        of_a, of_b = draws[A], draws[-1]  # a symmetric game lists one player for both
-        return [self._game.strategy(rows, [1] * _DRAWS) for rows in (of_a, of_b)]
+        noise, chances = np.random.default_rng(0), np.full(_DRAWS, 1 / _DRAWS)
+        return self._rounded([Mix(x.sample(_DRAWS, noise), chances) for x in point.strategies])
+
+    def _rounded(self, mixes: list[Mix]) -> list[Strategy]:
+        """Turn A's and B's mixtures into strategies. In a symmetric game one serves both."""
+        found = [self._game.strategy(x.allocations, decimal_weights(x.chances)) for x in mixes]
+        return [found[A], found[-1]]

@@ -72,6 +72,11 @@ class LogitPoint:
         )
         self.gains = np.where(np.isfinite(gains), gains, 0.0)
 
+    @property
+    def both_marginals(self) -> list[Floats]:
+        """A's marginals and B's, which are the same if there is a single player."""
+        return [self.marginals[A], self.marginals[-1]]
+
     def by_player(self, cells: Floats) -> list[Floats]:
         """Split an array over all cells into each player's part."""
         boundary = len(self.trees[A].in_play)
@@ -87,14 +92,6 @@ class LogitPoint:
         parts = zip(self.strategies, self.by_player(change.theta[:, None]), strict=True)
         moved = [strategy.covariance_times(part) for strategy, part in parts]
         return change._replace(marginals=np.concatenate(moved)[:, 0])
-
-    def regrets(self) -> list[float]:
-        """Give what A and what B could gain by deviating, in the game's floats."""
-        regrets = []
-        for tree, gains in zip(self.trees, self.by_player(self.gains), strict=True):
-            best = tree.game.best_responses(tree.player, np.where(tree.in_play, gains, -np.inf))
-            regrets.append(best.value - float(gains @ self.marginals[tree.player]))
-        return [regrets[A], regrets[-1]]
 
 
 class LogitJacobian:

@@ -26,7 +26,7 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from functools import cache
 from itertools import accumulate, pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy.linalg import blas, lapack
@@ -63,6 +63,16 @@ def cholesky(matrix: Floats) -> Floats:
     if failed:
         raise Singular
     return np.asarray(root)
+
+
+class Pivot(Protocol):
+    """One step of a block elimination, which can be applied to any right-hand side."""
+
+    def forward(self, right: Floats) -> None:
+        """Apply this pivot's part of the forward substitution to `right`, in place."""
+
+    def backward(self, right: Floats) -> None:
+        """Apply this pivot's part of the back substitution to `right`, in place."""
 
 
 class BlockPivot:
@@ -143,15 +153,20 @@ class Factorisation:
     """The block pivots made so far. Both players' unknowns are numbered in one vector."""
 
     def __init__(self) -> None:
-        self.pivots: list[BlockPivot | _CellPivot] = []
-        self._open: list[Array] = []  # per player, the prices that earlier layers left
+        self.pivots: list[Pivot] = []
+        self._open: list[Array] = [np.zeros(0, int)] * 2  # each player's prices that are left open
         self._carried = np.zeros((0, 0))  # the Schur complement at those prices
 
-    def add_layer(self, fronts: Sequence[Front], grams: Sequence[Floats], payoffs: Floats) -> None:
-        """Eliminate a layer's cells and its closing prices. B's Gram matrix comes negated."""
+    def add_layer(
+        self, fronts: Sequence[Front], grams: Sequence[Floats], winnings: Sequence[Floats]
+    ) -> None:
+        """Eliminate a layer's cells and its closing prices. B's Gram matrix comes negated.
+
+        `winnings` holds what each player's cells win against the opponent's.
+        """
         groups = [fronts[A].closing, fronts[B].closing, fronts[A].open, fronts[B].open]
         prices = np.concatenate(groups)
-        matrix = self._without_cells(fronts, grams, payoffs)
+        matrix = self._without_cells(fronts, grams, winnings[A])
         self._add_carried(matrix, prices)
         for player in (A, B):
             count = len(fronts[player].closing)
@@ -191,7 +206,7 @@ class Factorisation:
 
         Each player's open prices stand together among `prices`, which label the matrix's rows.
         """
-        if not self._open:
+        if not self._carried.size:
             return
         count_a, count_b = map(len, self._open)
         start_a, start_b = (int((prices == open_[0]).argmax()) for open_ in self._open)

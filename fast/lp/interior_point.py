@@ -32,7 +32,8 @@ from fast.lp.elimination import single_threaded
 
 _MOST_ITERATIONS = 200
 _ACCURATE = 1e-14  # the error at which floats have nothing more to give
-_PATIENCE = 4  # iterations in which a small error must halve, or the method stops
+_PATIENCE = 12  # iterations in which the error must halve, or the method stops
+_PATIENCE_WITH_ROUNDING = 4  # the same for an error so small that rounding may be the cause
 _MOST_CURVATURE = 10.0  # as a share of x·z: a wild predictor's second-order term blocks the step
 _LONG_STEP = 0.9  # a step length that needs no centrality corrector
 
@@ -107,8 +108,9 @@ def follow_central_path(system: NewtonSystem, start: PrimalDual, tick: Tick) -> 
             return
         yield Iterate(point, error, previous, predictor)
         errors.append(error)
-        is_stalled = len(errors) > _PATIENCE and 2 * error > errors[-1 - _PATIENCE]
-        if error <= _ACCURATE or (is_stalled and error < system.rounding_error):
+        patience = _PATIENCE_WITH_ROUNDING if error < system.rounding_error else _PATIENCE
+        is_stalled = len(errors) > patience and 2 * error > errors[-1 - patience]
+        if error <= _ACCURATE or is_stalled:
             return
 
 

@@ -6,8 +6,10 @@ hold unit flows, or the marginals themselves. An equilibrium is a point of each 
 
     s = −(Eᵀ·π + Mᵀ·(the gains against the opponent's marginals))
 
-is nonnegative, and w·s = 0. That is a linear program and its dual. A's variables and B's slacks are
-the primal x of `interior_point`, and A's slacks and B's variables are its z.
+is nonnegative, and w·s = 0. In a zero-sum game that is a linear program and its dual. A's variables
+and B's slacks are the primal x of `interior_point`, and A's slacks and B's variables are its z. In
+any other game it is a linear complementarity problem. The method runs on that unchanged, but with
+no guarantee: the central path may turn back, and the iterates stall there.
 
 Vectors here list A's entries and then B's. Each player's *unknowns* in the Newton system are the
 prices, and then one gain for each cell, which is an amount on a group of identical battlefields.
@@ -28,6 +30,7 @@ from blotto.monitor import Tick
 from fast.lp.elimination import SIGNS, BlockPivot, Factorisation, Front, Singular
 from fast.lp.highs import Unsolved
 from fast.lp.interior_point import NewtonSystem, PrimalDual, follow_central_path
+from fast.lp.lu_elimination import LUFactorisation
 from fast.model.game import FloatGame
 
 _PROXIMAL = 3e-8  # holds the scaling w/s below its inverse. Without it, the gap stalls near 1e-11
@@ -106,7 +109,8 @@ class _PolytopeSystem(NewtonSystem):
             (front_a, Front(*(numbers + self._unknowns_a for numbers in front_b)))
             for front_a, front_b in zip(polytopes[A].fronts, polytopes[B].fronts, strict=True)
         ]
-        self._payoffs = [_payoffs_at(game, polytopes, k) for k in range(len(self._fronts))]
+        self._tables = [_winnings_at(game, polytopes, k) for k in range(len(self._fronts))]
+        self._new_factorisation = Factorisation if game.is_zero_sum else LUFactorisation
         self._can_change = self._is_price.copy()  # a gain cannot, where nothing is at stake
         for front_a, front_b in self._fronts:
             self._can_change[front_a.cells] = self._can_change[front_b.cells] = True
@@ -173,17 +177,17 @@ class _PolytopeSystem(NewtonSystem):
     def _winnings(self, sums: Floats) -> Floats:
         """Find what each cell wins against the opponent's marginals, given matrixᵀ·w as `sums`."""
         winnings = np.zeros(len(sums))
-        for (a, b), payoffs in zip(self._fronts, self._payoffs, strict=True):
-            winnings[a.cells] = payoffs @ sums[b.cells]
-            winnings[b.cells] = -sums[a.cells] @ payoffs
+        for (a, b), tables in zip(self._fronts, self._tables, strict=True):
+            winnings[a.cells] = tables[A] @ sums[b.cells]
+            winnings[b.cells] = tables[B] @ sums[a.cells]
         return winnings
 
     def _eliminate(self, diagonal: Floats) -> None:
         """Factorise the system one group of battlefields at a time, or raise `Singular`."""
-        self._factorisation = Factorisation()
+        self._factorisation = self._new_factorisation()
         scalings = self._scaling[: self._variables_a], -self._scaling[self._variables_a :]
         diagonals = np.split(diagonal, [self._unknowns_a])
-        for k, payoffs in enumerate(self._payoffs):
+        for k, tables in enumerate(self._tables):
             grams = []
             for player, polytope in enumerate(self._polytopes):
                 self._tick()
@@ -191,7 +195,7 @@ class _PolytopeSystem(NewtonSystem):
                 first = player * self._unknowns_a
                 self._factorisation.pivots += [pivot.renumbered(first) for pivot in inner_pivots]
                 grams.append(gram)
-            self._factorisation.add_layer(self._fronts[k], grams, payoffs)
+            self._factorisation.add_layer(self._fronts[k], grams, tables)
 
     def _solve(self, slack_terms: Floats, demand_terms: Floats) -> tuple[Floats, Floats]:
         """Solve for Δw/w and the change of the unknowns, from the two right-hand sides."""
@@ -204,10 +208,15 @@ class _PolytopeSystem(NewtonSystem):
         return step / self._variables, unknowns
 
 
-def _payoffs_at(game: FloatGame, polytopes: Sequence[Polytope], k: int) -> Floats:
-    """Tabulate what A wins between the cells of both players' k-th fronts."""
+def _winnings_at(game: FloatGame, polytopes: Sequence[Polytope], k: int) -> list[Floats]:
+    """Tabulate what each player's cells win against the opponent's, in their k-th fronts."""
     layer, amounts = game.layers[polytopes[A].layers[k]], []
     for player, polytope in enumerate(polytopes):
         cells = polytope.cells[polytope.fronts[k].cells - len(polytope.demand)]
         amounts.append(game.places(player, cells)[1])
-    return np.asfortranarray(layer.table[np.ix_(*amounts)] * (layer.weight / layer.count))
+    tables = []
+    for player in (A, B):
+        factor, table = layer.winnings(player)
+        block = table[np.ix_(amounts[player], amounts[1 - player])]
+        tables.append(np.asfortranarray(block * (factor / layer.count)))
+    return tables

@@ -200,6 +200,12 @@ class FloatGame:
         """Find what the player's marginals earn against a best response, in a zero-sum game."""
         return -self.best_responses(1 - player, self.gains(1 - player, marginals)).value
 
+    def regrets(self, marginals: Sequence[Floats]) -> list[float]:
+        """Find what A and what B would gain by a best response, given the marginals of both."""
+        gains = [self.gains(player, marginals[1 - player]) for player in (A, B)]
+        best = [self.best_responses(player, gains[player]).value for player in (A, B)]
+        return [best[player] - expected(gains[player], marginals[player]) for player in (A, B)]
+
     def cheapest(self, player: int) -> Mix:
         """Find the pure strategy of least cost, which every game has to start from."""
         return Mix(self.best_responses(player, -self.costs[player]).best(), np.ones(1))

@@ -35,7 +35,7 @@ def regrets_in_the_matrices(game, a, b):
 
 def traced(game):
     """The certificate of the first exact candidate, whichever route `solve` would take."""
-    for a, b in method.LogitTracing(game.model, F(0), Monitor()).candidates():
+    for a, b in method.GeneralSumSolver(game.model, F(0), Monitor()).candidates():
         if found := checker.check(game.model, a, b, F(0)):
             return found
     raise AssertionError("no candidate is exact")
