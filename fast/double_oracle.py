@@ -86,7 +86,22 @@ def double_oracle(
             return
 
 
-class DenseRestrictedGame(RestrictedGame):
+class MatrixRestrictedGame(RestrictedGame):
+    """A restricted game in floats that keeps A's `matrix` of payoffs, for a subclass to solve.
+
+    `payoffs(a, b)` is that matrix for some pure strategies of each player.
+    """
+
+    def __init__(self, payoffs: Callable[[Array, Array], Floats], start: Sequence[Support]) -> None:
+        super().__init__([support.strategies for support in start])
+        self._payoffs, self.matrix = payoffs, payoffs(*self.strategies)
+
+    def _include(self, player: int, pair: list[Array]) -> None:
+        """Append the rows of A's new pure strategies to the matrix, or the columns of B's."""
+        self.matrix = np.concatenate([self.matrix, self._payoffs(*pair)], axis=player)
+
+
+class DenseRestrictedGame(MatrixRestrictedGame):
     """A restricted game in floats, which the simplex method solves from the last optimal basis.
 
     `payoffs(a, b)` is A's matrix for some pure strategies of each player. The weights of `start`
@@ -97,10 +112,9 @@ class DenseRestrictedGame(RestrictedGame):
     def __init__(
         self, payoffs: Callable[[Array, Array], Floats], start: Sequence[Support], tick: Tick
     ) -> None:
-        super().__init__([support.strategies for support in start])
-        self._payoffs, self._tick = payoffs, tick
-        self._matrix = payoffs(*self.strategies)
-        self._basis = likely_basis(self._matrix, [support.weights for support in start])
+        super().__init__(payoffs, start)
+        self._tick = tick
+        self._basis = likely_basis(self.matrix, [support.weights for support in start])
         self.value = 0.0
 
     def solve(self) -> list[Support]:
@@ -108,12 +122,8 @@ class DenseRestrictedGame(RestrictedGame):
 
         Raises `Unsolved` if the floats give out.
         """
-        self._basis, chances, self.value = optimal_vertex(self._matrix, self._basis, self._tick)
+        self._basis, chances, self.value = optimal_vertex(self.matrix, self._basis, self._tick)
         return [Support(self.strategies[p][self._basis[p]], chances[p].clip(0)) for p in (A, B)]
-
-    def _include(self, player: int, pair: list[Array]) -> None:
-        """Append the rows of A's new pure strategies to the matrix, or the columns of B's."""
-        self._matrix = np.concatenate([self._matrix, self._payoffs(*pair)], axis=player)
 
 
 class ExactRestrictedGame(RestrictedGame):

@@ -28,7 +28,7 @@ from scipy.linalg import LinAlgError, cho_factor, cho_solve
 from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
 from blotto.monitor import Tick
-from fast.double_oracle import RestrictedGame, Support
+from fast.double_oracle import MatrixRestrictedGame, Support
 from fast.lp.highs import Unsolved
 from fast.lp.interior_point import NewtonSystem, PrimalDual, follow_central_path
 
@@ -41,7 +41,7 @@ _IDLE_REGRET = 1.5  # times the gap: a pure strategy that is further from the be
 _IDLE_ROUNDS = 2  # after which it leaves. Each time that it returns, it may stay twice as long
 
 
-class InteriorRestrictedGame(RestrictedGame):
+class InteriorRestrictedGame(MatrixRestrictedGame):
     """A restricted game that is solved more accurately in each round, and sheds idle strategies.
 
     `payoffs(a, b)` is A's matrix for some pure strategies of each player, which are numbers.
@@ -52,12 +52,12 @@ class InteriorRestrictedGame(RestrictedGame):
     def __init__(
         self, payoffs: Callable[[Array, Array], Floats], start: Sequence[Support], tick: Tick
     ) -> None:
-        self._payoffs, self._tick = payoffs, tick
+        super().__init__(payoffs, start)
+        self._tick = tick
         self._probabilities = [support.weights for support in start]
         self._progress, self._aim, self.unit = _PROGRESS, np.inf, 1.0
         self._idle_rounds = [np.zeros(0, int)] * 2
         self._departures: list[Counter[int]] = [Counter(), Counter()]
-        super().__init__([support.strategies for support in start])
 
     def extend(self, responses: Sequence[Array]) -> bool:
         """Add the new responses. Without any, the rounds go on while the gap can still fall."""
@@ -67,19 +67,17 @@ class InteriorRestrictedGame(RestrictedGame):
 
     def solve(self) -> list[Support]:
         """Find strategies that have a smaller gap than the last ones, or raise `Unsolved`."""
-        matrix = self._payoffs(*self.strategies)
-        a, b = (_padded(self._probabilities[p], matrix.shape[p]) for p in (A, B))
-        self.unit = max(1.0, abs(float(a @ matrix @ b)))
-        matrix /= self.unit
-        earned = matrix @ b, -a @ matrix
+        a, b = (_padded(self._probabilities[p], self.matrix.shape[p]) for p in (A, B))
+        self.unit = max(1.0, abs(float(a @ self.matrix @ b)))
+        earned = self.matrix @ b / self.unit, -a @ self.matrix / self.unit
         gap = max(earned[A].max() + earned[B].max(), _LEAST_AIM)
         self._aim = max(gap * self._progress, _LEAST_AIM)
         stays = [self._drop_idle(p, earned[p].max() - earned[p], gap) for p in (A, B)]
-        matrix = matrix[np.ix_(*stays)]
+        self.matrix = self.matrix[stays[A]].compress(stays[B], axis=1)
 
         # The value is within `gap` of what A's last strategy secures. This moves it into (0, 1].
-        matrix += 1 + earned[B].max()
-        matrix /= 1 + gap
+        matrix = self.matrix + self.unit * (1 + earned[B].max())
+        matrix /= self.unit * (1 + gap)
         system = _MatrixGameSystem(matrix)
         start = system.point_near(a[stays[A]], b[stays[B]], _MARGIN * gap / (1 + gap))
         for iterate in follow_central_path(system, start, self._tick):

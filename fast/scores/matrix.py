@@ -6,13 +6,11 @@ A *class* is an allocation up to the order of its amounts on identical battlefie
 is to shuffle those amounts. Some equilibrium plays only whole classes, because the mean of an
 equilibrium strategy over all orders of identical battlefields is an equilibrium strategy too.
 
-A *column* holds what each class of one player scores against one class of the opponent. It takes
-one pass of the checker's own enumeration.
+A *column* holds what each class of one player scores against one class of the opponent.
 """
 
 from __future__ import annotations
 
-import time
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -27,6 +25,7 @@ from blotto.core.strategy import Strategy
 from blotto.core.table import Array, Floats, magnitude
 from blotto.core.tolerance import scale_of
 from blotto.monitor import Tick
+from fast.scores.clashes import Clashes
 
 _KEPT_BYTES = 2**30  # of all columns together; past it, a column is computed whenever it is needed
 _STEEPEST = 10**12  # times the game's scale: a greater penalty is as good as infinite
@@ -66,6 +65,11 @@ class ScoreMatrix:
         cells, denominator = self._model.score.table(*samples)
         return Fraction(int(np.sort(cells, axis=None)[cells.size // 2]), denominator)
 
+    @cached_property
+    def _clashes(self) -> list[Clashes]:
+        """The source of each player's columns."""
+        return [Clashes(self._model, p, self.groups, self.allocations[p]) for p in (A, B)]
+
     def suits(self, model: Model) -> bool:
         """Say whether a model has this score and the same groups of identical battlefields.
 
@@ -86,11 +90,17 @@ class ScoreMatrix:
 
     def between(self, a: Array, b: Array, tick: Tick) -> Floats:
         """Compute A's scores, with a row for each class in `a` and a column for each in `b`."""
-        scores = np.empty((len(b), len(a)))
-        for row, against in zip(scores, b.tolist(), strict=True):
-            cells, factor, offset = self._column(A, against, tick)
-            row[:] = cells.take(a) * factor + offset
-        return scores.T
+        if len(a) < len(b):  # the fewer columns, the quicker
+            return -self._some_of_columns(B, b, a, tick)
+        return self._some_of_columns(A, a, b, tick).T
+
+    def _some_of_columns(self, player: int, own: Array, against: Array, tick: Tick) -> Floats:
+        """Give a row for each opposing class, with what the player's classes `own` score there."""
+        columns = [self._column(player, number, tick) for number in against.tolist()]
+        cells, factors, offsets = zip(*columns, strict=True)
+        scores = np.array([each.take(own) for each in cells], float)
+        scores *= np.array(factors)[:, None]
+        return np.asarray(scores + np.array(offsets)[:, None])
 
     def expected(self, player: int, against: Array, probabilities: Floats, tick: Tick) -> Floats:
         """Compute the expected score of each class of the player, which for B is minus A's.
@@ -109,18 +119,16 @@ class ScoreMatrix:
         return expected + constant
 
     def seconds_to_check(self, player: int, classes: Array) -> float:
-        """Estimate how long the checker takes on a strategy, from the times of its columns."""
+        """Estimate how long the checker takes on a strategy, from the times of its matches."""
         return sum(self._seconds[1 - player, number] for number in classes.tolist())
 
     def _column(self, player: int, against: int, tick: Tick) -> _Column:
         """Recall or compute what each class of the player scores against one of the opponent."""
         if column := self._columns[player].get(against):
             return column
-        start = time.process_time()
-        opponent = self.strategy(self.allocations[1 - player][[against]], [1])
-        matches = Matches(self._model, player, opponent, tick)
-        sums, denominator = matches.scores(self.allocations[player])
-        self._seconds[player, against] = time.process_time() - start
+        opposing = self.allocations[1 - player][against]
+        sums, denominator, seconds = self._clashes[player].against(opposing, tick)
+        self._seconds[player, against] = seconds
         column = self._packed(sums, denominator, self._origin if player == A else -self._origin)
         if self._bytes <= _KEPT_BYTES:
             self._columns[player][against] = column
