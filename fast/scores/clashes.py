@@ -21,17 +21,20 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from blotto.core.match_checker import Matches
-from blotto.core.model import Field, Model
-from blotto.core.shuffling import shuffled
+from blotto.core.model import A, Field, Model
+from blotto.core.shuffling import orbit, shuffled
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array
 from blotto.monitor import Tick
 
+_MOST_MATCHES = 2**20  # that are played at once
 _MOST_RANKINGS = 2**18  # ways to rank one allocation's amounts, which is enough for 7 identical
 
 
@@ -51,9 +54,9 @@ class Clashes:
     """
 
     def __init__(
-        self, model: Model, player: int, groups: Sequence[Sequence[int]], rows: Array
+        self, model: Model, player: int, groups: Sequence[tuple[int, ...]], rows: Array
     ) -> None:
-        self._model, self._player, self._groups, self._rows = model, player, groups, rows
+        self._model, self._player, self._groups, self._rows = model, player, tuple(groups), rows
         # The falling ranks of m amounts are a multiset of m out of 2m + 1 numbers.
         self._rankings = [math.comb(3 * len(group), len(group)) for group in groups]
         self._can_remember = (
@@ -61,70 +64,87 @@ class Clashes:
             and math.prod(self._rankings) <= _MOST_RANKINGS
             and all(map(_tells_only_who_places_more, set(model.fields)))
         )
-        self._amounts = rows.T.astype(np.intp)  # by battlefield, ready to serve as indices
         # By the opponent's ties: the scores of the numbered rankings, and which of them are known.
-        self._remembered: dict[tuple[int, ...], tuple[Scores, Array]] = {}
+        self._remembered: dict[tuple[bool, ...], tuple[Scores, Array]] = {}
 
     def against(self, opposing: Array, tick: Tick) -> Scores:
         """Score every class against the opponent's class that has this allocation."""
         if not self._can_remember:
-            return self._played(self._rows, opposing, tick)
+            return self._played(opposing, tick)
         tick()
-        listed = opposing.tolist()
-        ties = tuple(
-            [listed[i] for i in group].index(listed[j]) for group in self._groups for j in group
-        )
+        ties = tuple(opposing[i] == opposing[j] for x in self._groups for i, j in pairwise(x))
         rankings = self._ranking_numbers(opposing)
-        if ties in self._remembered and self._complete(ties, rankings, opposing, tick):
+        if ties in self._remembered and self._complete(ties, rankings, opposing):
             scores, _ = self._remembered[ties]
             return scores._replace(sums=scores.sums.take(rankings))
-        played = self._played(self._rows, opposing, tick)
+        played = self._played(opposing, tick)
         sums = np.zeros(math.prod(self._rankings), played.sums.dtype)
         is_known = np.zeros(len(sums), bool)
         sums[rankings], is_known[rankings] = played.sums, True
         self._remembered[ties] = played._replace(sums=sums), is_known
         return played
 
-    def _complete(
-        self, ties: tuple[int, ...], rankings: Array, opposing: Array, tick: Tick
-    ) -> bool:
+    def _complete(self, ties: tuple[bool, ...], rankings: Array, opposing: Array) -> bool:
         """Play one class for each ranking that is not yet known, and remember its score.
 
-        Return False if the new scores are another kind of number than the remembered ones.
+        Return False if those are too many, or if their scores have another denominator or type
+        than the remembered ones.
         """
         scores, is_known = self._remembered[ties]
         unknown = np.flatnonzero(~is_known.take(rankings))
         if not len(unknown):
             return True
         new, first = np.unique(rankings[unknown], return_index=True)
-        sums, denominator, _ = self._played(self._rows[unknown[first]], opposing, tick)
+        assert self._model.score
+        rows, orders = self._rows[unknown[first]], orbit(tuple(opposing.tolist()), self._groups)
+        if len(rows) * len(orders) > _MOST_MATCHES:
+            return False
+        if self._player == A:
+            cells, denominator = self._model.score.table(rows, orders)
+            sums = cells.sum(axis=1)
+        else:
+            cells, denominator = self._model.score.table(orders, rows)
+            sums = -cells.sum(axis=0)
+        denominator *= len(orders)
         if (denominator, sums.dtype) != (scores.denominator, scores.sums.dtype):
             return False
         scores.sums[new], is_known[new] = sums, True
         return True
 
-    def _ranking_numbers(self, opposing: Array) -> Array:
-        """Give each class a number that stands for the ranks of all its amounts.
+    @cached_property
+    def _terms(self) -> list[list[tuple[Array, Array]]]:
+        """For each battlefield of each group: every class's amount, and each rank's term.
 
-        In a group, rising ranks r₀ ≤ r₁ ≤ … get the number Σ C(rₖ + k, k + 1), by the
-        combinatorial number system. The groups' numbers are the digits of the whole.
+        In a group, the rising ranks r₀ ≤ r₁ ≤ … get the number Σ C(rₖ + k, k + 1), by the
+        combinatorial number system. The groups' numbers are the digits of a ranking's number.
         """
-        numbers, place_value = np.zeros(len(self._rows), np.int32), 1
-        amounts = np.arange(self._model.sides[self._player].most + 1)
+        terms, place_value = [], 1
         for group, count in zip(self._groups, self._rankings, strict=True):
-            rising = opposing.take(group[::-1])
-            ranks = rising.searchsorted(amounts) + rising.searchsorted(amounts, side="right")
-            for k, place in enumerate(group[::-1]):
-                by_rank = [math.comb(r + k, k + 1) * place_value for r in range(2 * len(group) + 1)]
-                numbers += np.array(by_rank, np.int32)[ranks].take(self._amounts[place])
+            of_group = []
+            for k, place in enumerate(reversed(group)):
+                by_rank = [math.comb(rank + k, k + 1) for rank in range(2 * len(group) + 1)]
+                amounts = self._rows[:, place].astype(np.intp)
+                of_group.append((amounts, place_value * np.array(by_rank, np.int32)))
+            terms.append(of_group)
             place_value *= count
+        return terms
+
+    def _ranking_numbers(self, opposing: Array) -> Array:
+        """Give each class a number that stands for the ranks of all its amounts."""
+        numbers = np.zeros(len(self._rows), np.int32)
+        every_amount = np.arange(self._model.sides[self._player].most + 1)
+        for group, terms in zip(self._groups, self._terms, strict=True):
+            rising = opposing.take(group[::-1])
+            ranks = rising.searchsorted(every_amount) + rising.searchsorted(every_amount, "right")
+            for amounts, by_rank in terms:
+                numbers += by_rank[ranks].take(amounts)
         return numbers.astype(np.intp)
 
-    def _played(self, rows: Array, opposing: Array, tick: Tick) -> Scores:
-        """Play some rows against every order of the opposing allocation, as the checker does."""
+    def _played(self, opposing: Array, tick: Tick) -> Scores:
+        """Play every class against every order of the opposing allocation, as the checker does."""
         start = time.process_time()
         opponent = shuffled(Strategy({tuple(opposing.tolist()): 1}), self._groups)
-        sums, denominator = Matches(self._model, self._player, opponent, tick).scores(rows)
+        sums, denominator = Matches(self._model, self._player, opponent, tick).scores(self._rows)
         return Scores(sums, denominator, time.process_time() - start)
 
 

@@ -1,13 +1,14 @@
 """From the classes of allocations that the floats have found to an exact equilibrium.
 
 A *class* is an allocation up to the order of its amounts on identical battlefields, and is played
-in a random order there. A `ScoreMatrix` lists each player's classes, which are named by their rows.
-The *double oracle* solves the game on a few classes, adds best responses, and repeats.
+in a random order there. A `ScoreMatrix` lists one allocation of each class of each player, and a
+class is given by its number in that list. The *double oracle* solves the game on a few classes,
+adds best responses, and repeats.
 
-The simplex method ends with a *basis*: equally many classes of each player. A player's exact
-strategy uses only their own, and leaves the opponent indifferent between theirs, which is a square
-linear system. If the floats chose a wrong basis, the double oracle goes on in integers, and that
-ends on every game.
+The simplex method ends with a *basis*: k classes of A and k classes of B. A's exact strategy plays
+those k classes of A, with the probabilities that make all k classes of B earn the same. That is a
+square linear system, and B's strategy solves another. If the floats chose a wrong basis, the double
+oracle goes on in integers, and that ends on every game.
 """
 
 from __future__ import annotations

@@ -35,7 +35,7 @@ from fast.lp.interior_point import NewtonSystem, PrimalDual, follow_central_path
 _PROGRESS = 0.2  # the share of the gap that a round may leave
 _PROGRESS_WITHOUT_RESPONSES = 1e-3  # the same when the oracle had nothing to add
 _LEAST_AIM = 3e-8  # the normal equations lose their accuracy at a gap not far below this
-_MARGIN = 0.15  # the share of the gap that is added to each slack of a warm start
+_MARGIN = 0.3  # the share of the gap that is added to each slack of a warm start
 
 _IDLE_REGRET = 1.5  # times the gap: a pure strategy that is further from the best is idle
 _IDLE_ROUNDS = 2  # after which it leaves. Each time that it returns, it may stay twice as long
@@ -110,7 +110,7 @@ class _MatrixGameSystem(NewtonSystem):
     """
 
     step_fraction = 0.99
-    centrality_correctors = 2
+    centrality_correctors = 4
     rounding_error = 1e-5
 
     def __init__(self, payoffs: Floats) -> None:

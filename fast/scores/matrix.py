@@ -11,9 +11,10 @@ A *column* holds what each class of one player scores against one class of the o
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,7 @@ from fast.scores.clashes import Clashes
 
 _KEPT_BYTES = 2**30  # of all columns together; past it, a column is computed whenever it is needed
 _STEEPEST = 10**12  # times the game's scale: a greater penalty is as good as infinite
+_COLUMNS_AT_ONCE = 16  # as floats, these still fit in the processor's cache
 _SAMPLES = 25  # classes of each player, whose median score counts as 0
 
 
@@ -96,8 +98,7 @@ class ScoreMatrix:
 
     def _some_of_columns(self, player: int, own: Array, against: Array, tick: Tick) -> Floats:
         """Give a row for each opposing class, with what the player's classes `own` score there."""
-        columns = [self._column(player, number, tick) for number in against.tolist()]
-        cells, factors, offsets = zip(*columns, strict=True)
+        cells, factors, offsets = self._columns_at(player, against, tick)
         scores = np.array([each.take(own) for each in cells], float)
         scores *= np.array(factors)[:, None]
         return np.asarray(scores + np.array(offsets)[:, None])
@@ -111,16 +112,22 @@ class ScoreMatrix:
             # Make room, by forgetting the classes that the opponent has given up.
             for number in self._columns[player].keys() - against.tolist():
                 self._bytes -= self._columns[player].pop(number).cells.nbytes
-        expected, constant = np.zeros(len(self.allocations[player])), 0.0
-        for number, probability in zip(against.tolist(), probabilities.tolist(), strict=True):
-            cells, factor, offset = self._column(player, number, tick)
-            expected += cells * (probability * factor)
-            constant += probability * offset
-        return expected + constant
+        expected = np.zeros(len(self.allocations[player]))
+        for start in range(0, len(against), _COLUMNS_AT_ONCE):
+            some = slice(start, start + _COLUMNS_AT_ONCE)
+            cells, factors, offsets = self._columns_at(player, against[some], tick)
+            expected += (probabilities[some] * factors) @ np.array(cells, float)
+            expected += probabilities[some] @ offsets
+        return expected
 
     def seconds_to_check(self, player: int, classes: Array) -> float:
         """Estimate how long the checker takes on a strategy, from the times of its matches."""
         return sum(self._seconds[1 - player, number] for number in classes.tolist())
+
+    def _columns_at(self, player: int, against: Array, tick: Tick) -> Iterator[tuple[Any, ...]]:
+        """Give the cells, the factors and the offsets of the columns of some opposing classes."""
+        columns = (self._column(player, number, tick) for number in against.tolist())
+        return zip(*columns, strict=True)
 
     def _column(self, player: int, against: int, tick: Tick) -> _Column:
         """Recall or compute what each class of the player scores against one of the opponent."""
