@@ -26,15 +26,17 @@ from blotto.games.formula.arrays import Ratios, Values
 from blotto.games.formula.syntax import Node
 
 _OPERATIONS = ("+", "-", "*", "/", "negate", "tullock", "exp", "log")
-_ROUNDING = 2 * np.finfo(np.longdouble).eps  # the relative error of one operation, generously
+_ROUNDING = 2 * float(
+    np.finfo(np.longdouble).eps
+)  # the relative error of one operation, generously
 _LARGEST_ERROR = 1e-9  # up to here, products of errors are negligible
-_MOST_DECIMALS = 18  # so that a denominator is a machine integer
+_POWERS_OF_TEN = 10 ** np.arange(19)  # the denominators that are machine integers
 
 
 class Estimate(NamedTuple):
     """Long floats with their relative errors, and whether each is surely an irrational result.
 
-    A cell about which nothing is known has the value NaN.
+    The errors are ordinary floats. A cell about which nothing is known has the error NaN.
     """
 
     value: Array
@@ -42,18 +44,36 @@ class Estimate(NamedTuple):
     irrational: Array
 
     def rounded(self) -> tuple[Ratios, Array]:
-        """Round the cells to 15 digits, and say which are decided. The others hold 0."""
+        """Round the cells to 15 digits, in lowest terms, and say which are decided.
+
+        The others hold 0.
+        """
         with np.errstate(all="ignore"):
-            exponent = np.floor(np.log10(np.abs(self.value).astype(float)))
+            exponent = np.floor(np.log10(_size(self.value)))
             decimals = (scalars.ROUNDED_DIGITS - 1 - exponent).astype(int)
-            denominator = 10 ** decimals.clip(0, _MOST_DECIMALS)
+            denominator = _POWERS_OF_TEN.take(decimals, mode="clip")
             scaled = self.value * denominator
-            digits = np.rint(scaled)
-            distance = np.abs(scaled - digits) + np.abs(scaled) * (self.error + _ROUNDING)
+            near = np.rint(scaled.astype(float))  # rounding long floats themselves is slow
+            rest = (scaled - near).astype(float)
+            digits, rest = near + np.rint(rest), rest - np.rint(rest)
+            distance = np.abs(rest) + np.abs(digits) * (self.error + _ROUNDING)
         least = 10 ** (scalars.ROUNDED_DIGITS - 1)
         has_all_digits = (least < np.abs(digits)) & (np.abs(digits) <= 10 * least)
-        decided = self.irrational & has_all_digits & (distance < 0.499)
-        return Ratios(np.where(decided, digits, 0).astype(np.int64), denominator), decided
+        decided = self.irrational & has_all_digits & (distance < 0.49999)
+        return _cancelled(np.where(decided, digits, 0).astype(np.int64), denominator), decided
+
+
+def _size(long_floats: Array) -> Array:
+    """Give the absolute values as ordinary floats, which are several times quicker to work with."""
+    return np.asarray(np.abs(long_floats.astype(float)))
+
+
+def _cancelled(digits: Array, power_of_ten: Array) -> Ratios:
+    """Put decimals in lowest terms. Only the multiples of 5 need Euclid's algorithm."""
+    either = np.asarray(digits | power_of_ten, np.int64)
+    common = np.asarray(either & -either)  # the greatest power of 2 that divides both
+    np.gcd(digits, power_of_ten, out=common, where=digits % 5 == 0)
+    return Ratios(digits // common, power_of_ten // common)
 
 
 def estimate(node: Node, evaluate: Callable[[Node], Values]) -> Estimate | Values:
@@ -83,18 +103,19 @@ def _apply(operation: str, *operands: Estimate) -> Estimate:
             return _apply("/", _apply("-", x, y), _apply("+", x, y))
         case "+":
             value = x.value + y.value
-            error = (np.abs(x.value) * x.error + np.abs(y.value) * y.error) / np.abs(value)
+            error = (_size(x.value) * x.error + _size(y.value) * y.error) / _size(value)
         case "*":
             value, error = x.value * y.value, x.error + y.error
         case "/":
             value, error = x.value / y.value, x.error + y.error
         case "exp":
-            value, error, irrational = np.exp(x.value), np.abs(x.value) * x.error, x.value != 0
+            value, error, irrational = np.exp(x.value), _size(x.value) * x.error, x.value != 0
         case _:
             value = np.log(x.value)
-            error, irrational = x.error / np.abs(value), value != 0
-    is_known = (error < _LARGEST_ERROR) & (np.abs(np.log10(np.abs(value).astype(float))) < 100)
-    return Estimate(np.where(is_known, value, np.nan), error + _ROUNDING, irrational)
+            error, irrational = x.error / _size(value), value != 0
+    size = _size(value)
+    is_known = (error < _LARGEST_ERROR) & (size > 1e-100) & (size < 1e100)
+    return Estimate(value, np.where(is_known, error + _ROUNDING, np.nan), irrational)
 
 
 def _in_floats(values: Estimate | Values) -> Estimate:

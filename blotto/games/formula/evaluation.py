@@ -76,15 +76,15 @@ def evaluate_at(formula: Formula, points: Mapping[str, tuple[Array, int]]) -> Ta
     return evaluator.table()
 
 
-def _integers(values: Values) -> tuple[Array, Array]:
-    """Round what is irrational, and return numerators and denominators in lowest terms."""
+def _reduced(values: Values) -> Ratios:
+    """Round what is irrational, and give every cell as a fraction in lowest terms."""
     if isinstance(values, Ratios):
         return values.lowest_terms()
     [cells], places = arrays.distinct_cells(values)
     parts = np.array(np.frompyfunc(scalars.finish, 1, 2)(cells))
     if magnitude(parts) < MACHINE_LIMIT:
         parts = parts.astype(np.int64)
-    return parts[0, places, ...], parts[1, places, ...]
+    return Ratios(parts[0, places, ...], parts[1, places, ...])
 
 
 def _cells(values: Values) -> Array:
@@ -102,7 +102,8 @@ def _merged(holds: Array, first: Values, second: Values) -> Values:
 
     def merge(chosen: Array, other: Array) -> Array:
         merged = np.empty(holds.shape, dtype=np.result_type(chosen, other))
-        merged[holds], merged[~holds] = chosen, other
+        # As arrays, machine integers become Python integers among objects; as scalars they do not.
+        merged[holds], merged[~holds] = np.asarray(chosen), np.asarray(other)
         return merged
 
     if isinstance(first, Ratios) and isinstance(second, Ratios):
@@ -133,7 +134,7 @@ class _Evaluator:
 
     def add_rows(self, amounts: Mapping[str, Array]) -> None:
         """Evaluate the next rows of the table. A formula without variables gets one row."""
-        parts = _integers(self.finished(self.formula.root, amounts))
+        parts = self.finished(self.formula.root, amounts)
         self._chunks.append(np.broadcast_arrays(*parts, *amounts.values(), [0])[:2])
 
     def table(self) -> Table:
@@ -141,25 +142,25 @@ class _Evaluator:
         return Table(*map(np.concatenate, zip(*self._chunks, strict=True)), rounded=self.rounded)
 
     def finished(self, node: Node, amounts: Mapping[str, Array]) -> Values:
-        """Evaluate a node whose value goes straight into the table, and so may be rounded now."""
+        """Evaluate a node whose value goes straight into the table, as `Ratios` in lowest terms."""
         if node.operation == "if":
             return self.choose(self.finished, amounts, *node.operands)
         is_large = np.broadcast(0, *amounts.values()).size >= _ESTIMATED_FROM
         if not (is_large and any(inner.operation in _IRRATIONAL for inner in node.walk())):
-            return self.visit(node, amounts)
+            return _reduced(self.visit(node, amounts))
         values = estimates.estimate(node, partial(self.visit, amounts=amounts))
         if not isinstance(values, estimates.Estimate):
-            return values
+            return _reduced(values)
         self.require_few_cells(values.value.size)  # on every platform, however many are decided
         (top, bottom), decided = values.rounded()
         if not decided.any():
-            return self.visit(node, amounts)
+            return _reduced(self.visit(node, amounts))
         self.rounded = True
         is_open, top, bottom, *_ = np.broadcast_arrays(~decided, top, bottom, *amounts.values())
         if not is_open.any():
             return Ratios(top, bottom)
         rest = self.visit(node, _restricted(amounts, is_open))
-        return _merged(is_open, Ratios(*_integers(rest)), Ratios(top[~is_open], bottom[~is_open]))
+        return _merged(is_open, _reduced(rest), Ratios(top[~is_open], bottom[~is_open]))
 
     def visit(self, node: Node, amounts: Mapping[str, Array]) -> Values:
         """Evaluate a node on whole arrays if that is exact, and else cell by cell."""
