@@ -37,7 +37,7 @@ from blotto.results.bounds import Bounds, Range
 from blotto.results.ranging import Ranging, decoded_solution
 from blotto.results.solution import Solution
 from blotto.results.statistic import Statistic, to_measure
-from blotto.results.stops import Uncertified, stopping_at
+from blotto.results.stops import Uncertified, stopping_at, within
 from fast.solving import solve_model_exactly, solve_within, zero_sum_proposer
 from fast.zero_sum.warm_start import WarmStart
 
@@ -181,11 +181,12 @@ class RangeFinder:
     ) -> None:
         zero_sum = require_zero_sum(game, "ranges over all equilibria", monitor.tick)
         self._model, self._monitor, memory = zero_sum.model, monitor, memory or WarmStart()
-        self._scale, self._warm_start = scale_of(self._model), memory
+        with within(monitor, "finding the scale of the game"):
+            self._scale, self._allowed = scale_of(self._model), tolerance.allowed_gap(game.model)
+        self._warm_start = memory
         self._proposer = partial(
             zero_sum_proposer, method=method, monitor=monitor, memory=memory, scale=self._scale
         )
-        self._allowed = tolerance.allowed_gap(game.model)
         first_gap = self._allowed / 4 / max(Fraction(1), zero_sum.rate)
         solution = solve_within(game, method, first_gap, monitor, memory) if first_gap else None
         if solution is None or _amounts_in_use(solution) <= _EXACT_AMOUNTS:

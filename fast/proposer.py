@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Protocol
 
-from blotto.core.strategy import Strategy
-
-Pair = Sequence[Strategy]  # A's and B's
+from blotto.core.strategy import Pair
 
 
 class Proposer(Protocol):

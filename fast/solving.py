@@ -32,6 +32,7 @@ from blotto.core.errors import InputError, brief
 from blotto.core.minimums import shifted, without_minimums
 from blotto.core.model import A, B, Model
 from blotto.core.rationals import Number
+from blotto.core.strategy import Pair
 from blotto.core.tolerance import SOLVE_TOLERANCE, Tolerance
 from blotto.equivalence.encodings import Encoding
 from blotto.equivalence.zero_sum import listed, require_zero_sum, zero_sum_of
@@ -40,7 +41,7 @@ from blotto.games.symmetry import require_symmetric
 from blotto.monitor import Alarm, Monitor, OutOfTime, Progress, alarm
 from blotto.results.solution import Solution, certify
 from blotto.results.stops import Interrupted, Uncertified, within
-from fast.proposer import Pair, Proposer
+from fast.proposer import Proposer
 from fast.zero_sum.solver import AdditiveSolver
 from fast.zero_sum.warm_start import WarmStart
 

@@ -30,9 +30,9 @@ from functools import cache, partial
 from blotto.core import checker
 from blotto.core.errors import InputError, located
 from blotto.core.model import A, B, Model
-from blotto.core.piece_checker import Pair, mixture
+from blotto.core.piece_checker import mixture
 from blotto.core.rationals import Number, show, to_fraction
-from blotto.core.strategy import Strategy
+from blotto.core.strategy import Pair, Strategy
 from blotto.core.tolerance import scale_of
 from blotto.equivalence.zero_sum import zero_sum_of
 from blotto.games.game import Game, require_game

@@ -11,16 +11,14 @@ responses in all, and no solver.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 
 from blotto.core import checker
 from blotto.core.certificate import Deviation
 from blotto.core.model import A, B, Model
 from blotto.core.shuffling import shuffled
-from blotto.core.strategy import Strategy
-
-Pair = Sequence[Strategy]  # A's and B's
+from blotto.core.strategy import Pair, Strategy
 
 
 def deviations_at(model: Model, here: Pair, there: Pair) -> Iterator[tuple[int, Deviation]]:

@@ -297,3 +297,6 @@ def to_allocation(amounts: Any) -> Allocation:
         if isinstance(given, bool) or amount.denominator != 1:
             raise IllegalStrategy(f"the amount {brief(given)} is not a whole number")
     return tuple(map(int, exact))
+
+
+Pair = Sequence[Strategy]  # A's and B's

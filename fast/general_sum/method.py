@@ -145,11 +145,13 @@ class GeneralSumSolver:
 
     def _starting_points(self, path: Iterator[LogitPoint]) -> Iterator[LogitPoint]:
         """Go along a path, and yield a point at each precision that is due for a descent."""
-        goal = _FIRST_DESCENT
+        goal, last_rated = _FIRST_DESCENT, 0.0
         self._monitor.tick("logit")
         for point in path:
-            regrets = self._floats.regrets(point.both_marginals)
-            self._note(self._floats.true_gap(regrets), partial(self._drawn, point))
+            if point.precision > 1.5 * last_rated:  # the gap falls about as the precision rises
+                regrets = self._floats.regrets(point.both_marginals)
+                self._note(self._floats.true_gap(regrets), partial(self._drawn, point))
+                last_rated = point.precision
             played = int((np.concatenate(point.marginals) > _PLAYED).sum())
             if point.precision >= max(goal, _PRECISION_PER_AMOUNT * played):
                 yield point
