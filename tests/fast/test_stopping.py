@@ -1,4 +1,5 @@
 import signal
+import time
 
 import psutil
 import pytest
@@ -18,6 +19,13 @@ def test_a_time_limit_raises_with_true_bounds(call, method):
     with pytest.raises(blotto.Uncertified) as stop:
         call(GAME, method=method, time_limit=0)
     assert VALUE in stop.value.best.value and not stop.value.best.certificate
+
+
+@pytest.mark.parametrize("call", [fast.solve, fast.bounds])
+def test_finding_the_scale_counts_against_the_time_limit(monkeypatch, call):
+    monkeypatch.setattr("blotto.core.tolerance._stakes_of", lambda *_: time.sleep(60))
+    with pytest.raises(blotto.Uncertified, match="the scale of the game did not end"):
+        call(blotto.Game(3, 13, 11), time_limit=0)
 
 
 def test_ctrl_c_keeps_the_gap_that_was_reached():

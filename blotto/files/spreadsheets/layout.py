@@ -15,7 +15,7 @@ from blotto.files.spreadsheets.entries import (
     labels_of_numbers,
     weights_among,
 )
-from blotto.files.spreadsheets.lines import Line, Sheet, heading, tidy
+from blotto.files.spreadsheets.lines import Line, Sheet, heading, require_game_order, tidy
 from blotto.files.spreadsheets.numerals import is_numeral, other_meaning
 from blotto.files.spreadsheets.one_cell import (
     refuse_titled_lists,
@@ -62,21 +62,26 @@ def entries_in_columns(
     """
     n = len(game.battlefields)
     if titled := titled_column(sheet, n):
-        return _in_one_column(sheet, *titled, n, source)
+        return _in_one_column(sheet, *titled, game, source)
     refuse_titled_lists(sheet, n)
     if all(_count_numbers(line) < n for line in sheet.lines[:50]):
-        return _in_one_column(sheet, *_guess_one_column(sheet, n), n, source)
+        return _in_one_column(sheet, *_guess_one_column(sheet, n), game, source)
     header, lines = _split(sheet.lines, game, source)
     titles = list(map(heading, header.cells)) if header else _implied_titles(lines, n)
     amounts = _by_name(titles, own_titles, game) if header else []
-    if not amounts:
-        amounts = _by_number(titles, n)
-        for column, is_sure in untitled_columns(sheet, n).items():
-            if is_sure and not (amounts and _spend_a_budget(lines, amounts, game)):
-                raise InputError(
-                    f"column {column + 1} holds whole allocations, beside other numbers; "
-                    "head it 'allocation', or head the amounts with the battlefields' names"
-                )
+    is_named, amounts = bool(amounts), amounts or _by_number(titles, n)
+    lists = [column for column, is_sure in untitled_columns(sheet, n).items() if is_sure]
+    if lists and not (amounts and _spend_a_budget(lines, amounts, game)):
+        if not is_named:
+            raise InputError(
+                f"column {lists[0] + 1} holds whole allocations, beside other numbers; "
+                "head it 'allocation', or head the amounts with the battlefields' names"
+            )
+        warn_of_input(
+            f"{source}: the amounts are those under the battlefields' names; if the lists under "
+            f"{brief(header and header.cell(lists[0]))} are the allocations, head them 'allocation'"
+        )
+    if not is_named:
         amounts = amounts or _by_position(titles, lines, game)
         has_names = not all(map(is_numeral, game.battlefields))
         if header and (has_names or _may_be_play(header, n)):
@@ -90,12 +95,13 @@ def entries_in_columns(
 
 
 def _in_one_column(
-    sheet: Sheet, header: Line | None, column: int, n: int, source: object
+    sheet: Sheet, header: Line | None, column: int, game: Game, source: object
 ) -> TableEntries:
-    """Read the rows of a sheet in which `column` holds all `n` amounts of each."""
+    """Read the rows of a sheet in which `column` holds all the amounts of each."""
     lines = _below(header, sheet.lines) if header else sheet.lines
     if header:
         titles = list(map(heading, header.cells))
+        require_game_order(" ".join(titles), game.battlefields)
     else:
         others = [Line(x.number, [*x.cells[:column], "", *x.cells[column + 1 :]]) for x in lines]
         titles = _implied_titles(others, 0)
@@ -104,7 +110,9 @@ def _in_one_column(
                 "the numbers beside the allocations may be counts or labels; "
                 "add a header that says which, such as 'allocation,count' or 'rank,allocation'"
             )
-    return unpacked(_entries(sheet, header, lines, titles, [column]), n, source)
+    return unpacked(
+        _entries(sheet, header, lines, titles, [column]), len(game.battlefields), source
+    )
 
 
 def _guess_one_column(sheet: Sheet, n: int) -> tuple[Line | None, int]:
@@ -218,6 +226,7 @@ def _spend_a_budget(lines: list[Line], amounts: list[int], game: Game) -> bool:
 def _by_position(titles: list[str], lines: list[Line], game: Game) -> list[int]:
     """Take the columns of numbers in their order, if there is one for each battlefield."""
     amounts, n = _numeric_columns(titles, lines), len(game.battlefields)
+    require_game_order(" ".join(titles), game.battlefields)
     if len(amounts) != n:
         raise InputError(
             f"has {len(amounts)} columns of numbers for {n} battlefields; head the amounts "

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -91,3 +91,18 @@ def heading(text: str) -> str:
 def squeezed(text: str) -> str:
     """Normalise a column's title and drop its spacing: "Cost A" and "CostA" become "costa"."""
     return heading(text).replace("_", "")
+
+
+def require_game_order(header: str, names: Sequence[str]) -> None:
+    """Refuse a header that names all battlefields in another order than the game's `names`.
+
+    It is for amounts that go by position, which such a header shows to be in the wrong places.
+    """
+    text, *wanted = (" ".join(re.findall(r"[^\W_]+", heading(x))) for x in (header, *names))
+    longest_first = sorted(filter(None, wanted), key=len, reverse=True)
+    named = re.findall(rf"\b(?:{'|'.join(longest_first)})\b", text)
+    if named != wanted and sorted(named) == sorted(wanted):
+        raise InputError(
+            "the amounts go by position, but the header has another order than the game; "
+            "reorder them, or give each battlefield a column headed by its name alone"
+        )

@@ -18,7 +18,7 @@ from blotto.files.spreadsheets.entries import (
     labels_of_numbers,
     weights_among,
 )
-from blotto.files.spreadsheets.lines import heading, require_few, tidy
+from blotto.files.spreadsheets.lines import heading, require_few, require_game_order, tidy
 from blotto.files.spreadsheets.numerals import is_numeral
 from blotto.files.spreadsheets.records import KEYED_BY_ALLOCATION
 
@@ -67,7 +67,7 @@ def bracketed_entries(text: str, names: Sequence[str]) -> TableEntries:
     roles.update(ROLES[word] for word in header[-1:] if word in ROLES)
     if KEYED_BY_ALLOCATION.match(text) and all(row.weight.isdigit() for row in rows):
         roles.add("count")
-    _require_order(header, names)
+    require_game_order(" ".join(header), names)
     columns = list(range(len(names) + 1))
     return TableEntries(rows, _kind_of_weights(rows, roles), ",", columns, passed_over)
 
@@ -152,17 +152,6 @@ def _entry(line: int, record: str, n: int) -> TableEntry:
     elif is_numbered and not {ROLES[word.lower()] for word in labels} - {"player"}:
         fault = f"starts with {weights[0]}, which may be a count or the row's number"
     return TableEntry(line, amounts, "".join(weights[:1]), "".join(players[:1]), fault)
-
-
-def _require_order(header: list[str], names: Sequence[str]) -> None:
-    """Refuse a header that names the battlefields in another order than the game."""
-    wanted = list(map(heading, names))
-    named = [word for word in header if word in set(wanted)]
-    if named != wanted and sorted(named) == sorted(wanted):
-        raise InputError(
-            "amounts in brackets go by position, but the header has another order than the game; "
-            "reorder them, or use columns"
-        )
 
 
 def _kind_of_weights(rows: list[TableEntry], roles: set[str]) -> str:

@@ -77,9 +77,9 @@ def sheet_of_records(text: str, game: Game) -> Sheet | None:
 def _with_listed_amounts(record: dict[str, Any], game: Game) -> dict[str, Any]:
     """Turn each object that is keyed by battlefields into a list, in the order of the game.
 
-    It is the allocation if it has the battlefields' very names, and nothing else in the record is
-    nested, or has the title of an allocation or of a battlefield. The record's own keys become
-    headings, so that their letter case may vary between records.
+    Its keys become columns instead if they are the battlefields' very names, and nothing else in
+    the record is nested, or has the title of an allocation or of a battlefield. The record's own
+    keys become headings, so that their letter case may vary between records.
     """
     record = without_repeats([(heading(key), x) for key, x in record.items()])
     names = set(map(heading, game.battlefields))
@@ -88,8 +88,10 @@ def _with_listed_amounts(record: dict[str, Any], game: Game) -> dict[str, Any]:
     for key, given in nested.items():
         if isinstance(given, dict) and len(order := battlefield_columns(given, game)) == len(given):
             amounts = list(record.pop(key).values())
-            is_named = not has_rival and names == set(map(heading, given))
-            record["allocation" if is_named else key] = [amounts[k] for k in order]
+            if not has_rival and names == set(map(heading, given)):
+                record |= {heading(name): amount for name, amount in given.items()}
+            else:
+                record[key] = [amounts[k] for k in order]
     return record
 
 

@@ -15,6 +15,7 @@ pytestmark = pytest.mark.filterwarnings("error::blotto.InputWarning")
 
 THREE, TWO = blotto.Game(3, 100, 100), blotto.Game(2, 10, 10)
 NAMED = blotto.Game([{"name": name} for name in ("North", "South", "East")], 10, 10)
+OVERLAPPING = blotto.Game([{"name": name} for name in ("North", "North East", "East")], 10, 10)
 MIX = {(5, 3, 2): F(3, 4), (0, 5, 5): F(1, 4)}
 RECORDS = [
     {"team": "Red's [1]", "round": 1, "allocation": [5, 3, 2], "count": 3},
@@ -86,6 +87,13 @@ def test_other_forms_of_the_same_entries(read, text):
     [
         ("Team,Strategy\nRed,10-10-80", THREE, (10, 10, 80), "'10-10-80' could be a date"),
         ('Team,Strategy\nRed,"5,3"', TWO, (5, 3), "'5,3' could be a decimal number"),
+        ("Plan,North,South,East\n7/3/0,1,0,1", NAMED, (1, 0, 1), "if the lists under 'Plan' are"),
+        (
+            '[{"plan": "7/3/0", "won": {"North": 1, "South": 0, "East": 1}}]',
+            NAMED,
+            (1, 0, 1),
+            "if the lists under 'plan' are",
+        ),
         ("allocation,votes\n5-3-2,7", THREE, (5, 3, 2), "'votes' is unused"),
     ],
 )
@@ -116,6 +124,11 @@ def test_a_doubt_is_said(read, text, game, allocation, message):
         ("Strategy,W,D,L\n5-3,1,2,3", THREE, "'5-3' under 'Strategy'"),
         ("Strategy,North,South,East\nN=5 S=3 E=2,1,0,1", NAMED, "under 'Strategy'"),
         ('[{"w": 1, "d": 2, "l": 3, "allocation": {"N": 5, "S": 3, "E": 2}}]', NAMED, "under"),
+        ("Team,Strategy (East/South/North)\nRed,7/3/0", NAMED, "another order than the game"),
+        ('East/South/North\n"[7,3,0]"', NAMED, "another order than the game"),
+        ("East,South,North\n7-3-0", NAMED, "another order than the game"),
+        ("East troops,South troops,North troops\n7,3,0", NAMED, "another order than the game"),
+        ("Plan (East; North East; North)\n7/3/0", OVERLAPPING, "another order than the game"),
         ("Record,Troops\n1-2-3,5-3-1-1", THREE, "one of two allocations"),
         ("Team,Record,Troops\nRed,1-2-3,5 3 2", THREE, "one of two allocations"),
         ('[{"t": [5, 3, 2], "won": {"North": 1, "South": 0, "East": 1}}]', NAMED, "one of two"),
@@ -138,6 +151,11 @@ def test_what_could_be_misread_is_refused(read, text, game, message):
 def test_an_object_keyed_by_battlefields_is_the_allocation(read, key, results):
     record = {**results, key: {"East": 2, "North": 5, "South": 3}}
     assert read(json.dumps([record]), NAMED) == {(5, 3, 2): 1}
+
+
+def test_a_title_may_name_the_battlefields_in_their_order(read):
+    assert read("Team,Strategy (North/South/East)\nRed,7/3/0", NAMED) == {(7, 3, 0): 1}
+    assert read("Plan (North; North East; East)\n7/3/0", OVERLAPPING) == {(7, 3, 0): 1}
 
 
 def test_numbered_keys_and_columns(read):
