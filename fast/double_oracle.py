@@ -106,7 +106,7 @@ class DenseRestrictedGame(MatrixRestrictedGame):
 
     `payoffs(a, b)` is A's matrix for some pure strategies of each player. The weights of `start`
     are a guess at an equilibrium, from which the first basis is chosen. `value` is that of the
-    last equilibrium.
+    last equilibrium. A *basis* is the rows and the columns of a square submatrix.
     """
 
     def __init__(
@@ -120,7 +120,7 @@ class DenseRestrictedGame(MatrixRestrictedGame):
     def solve(self) -> list[Support]:
         """Find an equilibrium, with all its basic strategies even at probability 0.
 
-        Raises `Unsolved` if the floats give out.
+        Raises `Unsolved` if a basis is singular in floats, or if the pivots do not end.
         """
         self._basis, chances, self.value = optimal_vertex(self.matrix, self._basis, self._tick)
         return [Support(self.strategies[p][self._basis[p]], chances[p].clip(0)) for p in (A, B)]
@@ -172,12 +172,17 @@ class ExactRestrictedGame(RestrictedGame):
             return
         first = len(self.strategies[player]) - len(pair[player])
         for number, payoffs in enumerate(scaled if player == A else scaled.T, first):
+            # One addition to an optimal tableau leaves it primal or dual feasible. Two may not.
             self._tableau.optimise(self._monitor)
             self._tableau.add((player, number), payoffs.tolist())
 
 
 def _positive_shift(payoffs: Array) -> int:
-    """Return a number whose addition makes the payoffs positive, and somewhat lower ones too."""
+    """Return a number whose addition makes the payoffs positive, which is 0 if they already are.
+
+    Any other shift leaves room for later payoffs that are lower by as much as the present range.
+    Payoffs from −2 to 3 get the shift 8, which serves down to −7.
+    """
     least, most = payoffs.min(), payoffs.max()
     return 0 if least > 0 else int(1 + most - 2 * least)
 
@@ -209,8 +214,9 @@ def exact_equilibrium(
     to_strategy: Callable[[int, Array, Array], Strategy],
     to_pure: Callable[[int, list[Allocation]], Array],
 ) -> list[Strategy]:
-    """Run the double oracle in integers, with the checker as its oracle. It ends on every game.
+    """Find an exact equilibrium by the double oracle in integers. It ends on every game.
 
+    The oracle is `checker.check`, which finds each player's best response and regret exactly.
     `to_strategy(player, strategies, weights)` turns a support into a strategy of the model, and
     `to_pure(player, allocations)` turns allocations of the model into pure strategies.
     """

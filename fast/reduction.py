@@ -1,4 +1,4 @@
-"""The paper's reduction to a zero-sum game with sunk costs, and its inverse.
+"""The reduction to a zero-sum game with sunk costs, and its inverse.
 
 Proposition 1: adding the opponent's costs to each payoff changes no equilibrium, and makes the game
 zero-sum. Proposition 2: that game is a Blotto game with sunk costs on n + 1 battlefields, worth
@@ -11,6 +11,8 @@ to A. Here v is the weighted valuation, c an assignment cost, g an obtainment co
 The last battlefield holds what a player does not obtain, so the map of strategies is
 
     m(s) = (s_1, …, s_n, D − Σ s_i).
+
+Source: Kaźmierowski, "Equilibria of the Colonel Blotto Games with Costs" (2025).
 """
 
 from __future__ import annotations
@@ -28,10 +30,15 @@ from fast.model.scaling import ExactLayer, plain_layers, scaled_layers
 
 
 class SunkCostGame(FloatGame):
-    """The reduced game in floats. Each of `groups` lists identical battlefields, as one layer.
+    """The reduced game in floats, whose battlefields are kept in *layers* of identical ones.
 
-    The floats count in `unit`s, from origins that suit our solvers. With `scaled=False` they stay
-    the game's own numbers, for any other reader. The model's minimums are not read.
+    Each of `groups` lists the battlefields of one layer. By default each battlefield is a layer of
+    its own. A further, last layer is battlefield n + 1.
+
+    Each table is shifted by a constant and divided by `unit`, which is `natural_unit` by default.
+    Huge costs may be lowered by a price per resource, and amounts that are found to be strictly
+    dominated are ruled out. None of that changes an equilibrium. With `scaled=False` the floats
+    stay the game's own numbers. The model's minimum amounts on battlefields are not read.
     """
 
     def __init__(
@@ -49,15 +56,18 @@ class SunkCostGame(FloatGame):
             field = model.fields[group[0]]
             exact.append(ExactLayer(len(group), field.weight, field.valuation, field.costs))
         unspent_costs = _cost_by_unspent(model.sides[A]), _cost_by_unspent(model.sides[B])
-        exact.append(ExactLayer(1, Fraction(0), None, unspent_costs))
-        budgets = model.sides[A].most, model.sides[B].most
+        exact.append(ExactLayer(1, Fraction(0), None, unspent_costs))  # it has nothing to win
+        budgets = model.sides[A].most, model.sides[B].most  # the most that each can obtain
         if scaled:
             super().__init__(scaled_layers(exact, budgets, unit or natural_unit(model)), budgets)
         else:
             super().__init__(plain_layers(exact), budgets)
 
     def valuation(self, k: int) -> Floats:
-        """Tabulate v̂ for layer k, indexed [a, b]. An amount that is ruled out has no cost here."""
+        """Tabulate v̂ for one battlefield of layer k, indexed by A's amount and then B's.
+
+        The infinite cost that marks an amount as ruled out counts as 0 here.
+        """
         layer = self.layers[k]
         cost_a, cost_b = (np.where(np.isfinite(cost), cost, 0.0) for cost in layer.costs)
         won = layer.weight * layer.table[: len(cost_a), : len(cost_b)]

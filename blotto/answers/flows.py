@@ -24,11 +24,14 @@ from blotto.core.strategy import Strategy
 
 _Paths = list[tuple[Allocation, int]]  # beginnings of allocations, each with its weight
 
-_FINEST = 10**18  # the parts into which a flow with noise is cut
+_FINEST = 10**18  # the total weight of the paths, if some chances had to be mended
 
 
 def strategy_of_flows(steps: Sequence[Sequence[Arc]]) -> tuple[Strategy, list[str]]:
     """Cut a flow into a strategy, and note what was mended. `steps` has each battlefield's arcs.
+
+    First each battlefield's chances become whole weights, with slightly negative ones set to 0.
+    Then the paths grow from the empty one, a battlefield at a time.
 
     Raise `IllegalStrategy` if the chances of a battlefield are no distribution, or the flow leaks
     more than rounding explains.
@@ -39,13 +42,16 @@ def strategy_of_flows(steps: Sequence[Sequence[Arc]]) -> tuple[Strategy, list[st
             weights, changes = tidy_weights([chance for _, _, chance in arcs])
         tidied_steps.append(weights)
         notes += [f"battlefield {number}: {change}" for change in changes]
+    # This weight stands for a chance of 1. If nothing was mended, each arc has a whole share of it.
     whole = _FINEST if notes else math.lcm(*map(sum, tidied_steps))
-    arrived: dict[int, _Paths] = {0: [((), whole)]}
-    entered = [[(0, 0, Fraction(1))]] * 2  # the arcs before this battlefield, in both `versions`
+    arrived: dict[int, _Paths] = {0: [((), whole)]}  # the paths so far, by resources used
+    # The arcs are kept in two versions: rescaled to sum to 1, and as printed. `entered` has those
+    # of the previous battlefield, and at first a single arc that brings all the chance to node 0.
+    entered = [[(0, 0, Fraction(1))]] * 2
     for number, (arcs, weights) in enumerate(zip(steps, tidied_steps, strict=True), 1):
         total, weighted = sum(weights), zip(arcs, weights, strict=True)
         played = [(used, amount, Fraction(w, total)) for (used, amount, _), w in weighted if w]
-        versions = [played, [arc for arc in arcs if arc[2] > 0]]  # rescaled, and as printed
+        versions = [played, [arc for arc in arcs if arc[2] > 0]]
         with located(f"battlefield {number}"):
             if leak := _leak(*map(_Balance, entered, versions)):
                 notes.append(f"battlefield {number}: mended a leak of {show_decimal(leak, 2)}")
@@ -67,11 +73,16 @@ class _Balance:
             self.surplus[used + amount] += chance
         for used, _, chance in leaving:
             self.surplus[used] -= chance
+        # This counts the distinct arcs that enter or leave each node.
         self._arcs = Counter(used + amount for used, amount in {arc[:2] for arc in entering})
         self._arcs.update(used for used, _ in {arc[:2] for arc in leaving})
 
     def leak(self, per_arc: Fraction = Fraction(0)) -> Fraction:
-        """Return the leak that is left if each arc excuses `per_arc` at its node."""
+        """Return the leak that is left if each arc excuses `per_arc` at its node.
+
+        Leaked chance shows twice, as a surplus at one node and a lack at another, so the sum over
+        the nodes is halved.
+        """
         misses = (abs(x) - per_arc * self._arcs[used] for used, x in self.surplus.items())
         return sum((miss for miss in misses if miss > 0), Fraction(0)) / 2
 
@@ -79,10 +90,13 @@ class _Balance:
 def _leak(rescaled: _Balance, printed: _Balance) -> Fraction:
     """Return the leak between two battlefields, and refuse one that rounding does not explain.
 
-    An arc's rounding excuses a leak only at its own two ends, so adding arcs elsewhere excuses
-    none.
+    `rescaled` is the balance once each battlefield's chances sum to 1, and its leak is returned.
+    `printed` is that of the chances as given. In one of the two, at most 1e-5 may leak beyond what
+    rounding each arc to six decimals excuses. An arc's rounding excuses a leak only at its own two
+    ends, so adding arcs elsewhere excuses none.
     """
-    if min(rescaled.leak(SIXTH_DECIMAL / 2), printed.leak(SIXTH_DECIMAL / 2)) > allowed_noise(1):
+    rounding = SIXTH_DECIMAL / 2
+    if min(rescaled.leak(rounding), printed.leak(rounding)) > allowed_noise(1):
         worst = max(sorted(rescaled.surplus), key=rescaled.surplus.__getitem__)
         raise IllegalStrategy(
             f"the flow is not conserved: with {worst} used before, "
@@ -94,7 +108,12 @@ def _leak(rescaled: _Balance, printed: _Balance) -> Fraction:
 def _extended(
     arrived: Mapping[int, _Paths], leaving: Mapping[int, list[tuple[int, int]]]
 ) -> dict[int, _Paths]:
-    """Extend the paths by one battlefield: at each node, deal them out to the arcs in turn."""
+    """Extend the paths by one battlefield: at each node, deal them out to the arcs in turn.
+
+    Both arguments and the result are keyed by node. `leaving` lists each arc's amount and weight.
+    The arcs share what arrived in proportion to their weights, rounded down, and a path is split
+    where it has more weight than an arc still needs. Paths at a node that no arc leaves are lost.
+    """
     extended: dict[int, _Paths] = defaultdict(list)
     for used in sorted(arrived.keys() & leaving.keys()):
         paths = list(arrived[used])

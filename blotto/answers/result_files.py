@@ -56,7 +56,8 @@ def load_solution(
     Parameters
     ----------
     path : str or path
-        A file that `blotto solve -o` or `Solution.save` wrote.
+        A file that `blotto solve -o` or `Solution.save` wrote. A bounds file is checked whole, and
+        gives its equilibrium.
     tolerance : number
         The gap that passes, as a share of the game's scale.
     absolute_tolerance : number
@@ -86,6 +87,7 @@ def load_solution(
         if is_bounds(data):
             return _accepted(data, accuracy).solution
         game, answer = game_in(data), to_answer(data)
+        # Both strategies must be lists of allocations, not marginals or flows through a graph.
         if not answer.faults and (len(answer.strategies) < 2 or answer.flows):
             raise InputError("lacks a player's strategy; give a file that `blotto solve -o` wrote")
         verdict = judge(game, answer, accuracy)
@@ -135,7 +137,7 @@ def load_bounds(
 
 
 def is_bounds(data: Mapping[str, Any]) -> bool:
-    """Say whether the keys are those of a bounds file."""
+    """Say whether the contents of a file are those of a bounds file."""
     return data.get("kind") == "bounds" or "proofs" in data
 
 
@@ -144,15 +146,18 @@ def judge_bounds(
 ) -> tuple[Verdict, Bounds | None]:
     """Rebuild every range from its proofs, and compare what the file states.
 
-    The bounds are None if the file's equilibrium fails, or a strategy is illegal. A malformed file
-    raises `InputError`.
+    `data` is the contents of a bounds file. The verdict lists the faults, and is true if there are
+    none. The bounds are None if the file's equilibrium fails, or a strategy is illegal. A malformed
+    file raises `InputError`.
     """
     faults: list[str] = []
 
     def prove(place: tuple[str, str], measure: Measure, sense: int) -> tuple[Proof, Finding]:
         """Read the proof of the least or the greatest mean of `measure`, and check it.
 
-        `place` is the player's name and the figure's, under which the file has the proof.
+        `place` holds the keys under which the file has the proof, such as ("A", "cost"). The proof
+        is restated in the equivalent zero-sum game, where it is checked. The finding has the mean
+        that the witness attains, and the limit. A witness that guarantees too little adds a fault.
         """
         end, player = "min" if sense == LEAST else "max", measure.player
         path = "proofs", *place, end
@@ -183,7 +188,8 @@ def judge_bounds(
             return verdict, None
         method = str(data.get("method", ""))
         ranging = Ranging(Solution(game, pair[A], pair[B], method, verdict.certificate))
-        bounds = ranging.bounds(prove, "battlefields" in data)
+        # This calls `prove` for each end that needs a proof, and assembles the ranges.
+        bounds = ranging.bounds(prove, by_battlefield="battlefields" in data)
     except IllegalStrategy as error:
         return Verdict((str(error),), rounded=game.rounded), None
     faults += [*_false_statements(data, bounds), *false_battlefield_ranges(data, bounds)]
@@ -203,7 +209,7 @@ def _unread(data: Mapping[str, Any]) -> list[str]:
 
 
 def _accepted(data: Mapping[str, Any], tolerance: Tolerance) -> Bounds:
-    """Return the bounds in a file's keys, or raise `InputError` with their first fault."""
+    """Return the bounds in a file's contents, or raise `InputError` with their first fault."""
     verdict, bounds = judge_bounds(game_in(data), data, tolerance)
     if not verdict or bounds is None:
         raise InputError(f"{verdict.faults[0]}; compute the bounds again")
@@ -245,7 +251,11 @@ def _number(data: Mapping[str, Any], *path: str) -> Fraction:
 
 
 def _strategy(data: Mapping[str, Any], *path: str) -> Strategy:
-    """Read the strategy, with any shuffle, at a path of nested keys."""
+    """Read the strategy at a path of nested keys.
+
+    It lists allocations with their chances. It may come with a `shuffle`, which names groups of
+    battlefields whose amounts are then put in a random order.
+    """
     entries = _at(data, *path)
     with located(".".join(path)):
         if isinstance(entries, Mapping) and "strategy" in entries:

@@ -25,20 +25,25 @@ from fast.model.game import FloatGame, Hint, Mix
 from fast.zero_sum.relaxation.constraints import Constraints
 from fast.zero_sum.relaxation.dense_program import solve_densely
 
-_FEWEST_CELLS = 400  # in play, of both players together. Smaller games get short exact fractions
-_MOST_BATTLEFIELDS = 8  # with more, the logit path is as quick
+_FEWEST_CELLS = 400  # of both players. With fewer, other methods give short exact fractions
+_MOST_BATTLEFIELDS = 8  # with more, following the path of logit equilibria is as quick
 
 
 def suits_interior(game: FloatGame) -> bool:
     """Say whether the game has many amounts on few battlefields, where this method is quickest."""
-    cells = sum(np.isfinite(costs).sum() for costs in game.costs)
-    return bool(cells >= _FEWEST_CELLS and game.span <= _MOST_BATTLEFIELDS)
+    cells = sum(np.isfinite(costs).sum() for costs in game.costs)  # those that may be played
+    battlefields = game.span
+    return bool(cells >= _FEWEST_CELLS and battlefields <= _MOST_BATTLEFIELDS)
 
 
 def ever_better_flows(
     game: FloatGame, target: float, monitor: Monitor, symmetric: bool
 ) -> Iterator[FlowPair]:
-    """Yield pairs of flows with a falling gap, until that is within `target` or it stalls."""
+    """Yield pairs of flows with a falling gap, until that is within `target` or the method stalls.
+
+    `target` is in the game's payoffs, whose ordinary size is `game.span`. If `symmetric`, A's flow
+    serves both players. A failure of the method only ends the pairs, so there may be none.
+    """
     least = np.inf
     with suppress(Unsolved):
         hint = _relaxed_equilibrium(game, monitor)
@@ -53,15 +58,20 @@ def ever_better_flows(
 def _relaxed_equilibrium(game: FloatGame, monitor: Monitor) -> Hint:
     """Guess the marginals from the game in which each budget need hold only on average.
 
-    Raises `Unsolved` if the method stalls even on that game, whose iterations cost far less.
+    The hint marks each player's cells of positive marginal, and holds the marginals too. Raises
+    `Unsolved` if the method stalls even on that game, whose iterations cost far less.
     """
+    # Each player may use every cell of finite cost, and has no further inequality to meet.
     everything = [Constraints(np.isfinite(costs), []) for costs in game.costs]
     marginals = [solved.marginals for solved in solve_densely(game, everything, monitor)]
     return Hint([each > 0 for each in marginals], marginals)
 
 
 def mixture_for(player: int, pair: FlowPair, spare: float, monitor: Monitor) -> Mix:
-    """Turn the player's flow into allocations, which may add `spare` to the gap of the pair."""
+    """Turn the player's flow into a mixed strategy that lists allocations with their chances.
+
+    To list fewer, it may differ from the flow, by enough to add up to `spare` to the pair's gap.
+    """
     flow = pair.flows[player]
 
     def is_enough(marginals: Floats) -> bool:

@@ -55,6 +55,7 @@ class LinkedMatrix(ScoreMatrix):
         )
         winnings = np.zeros((len(a), len(b)))
         for group, valuation in zip(self.groups, self._valuations, strict=True):
+            # This has a row for each class of A, and a column for each amount that B may place.
             by_amount_of_b = valuation[first[:, group]].sum(axis=1)
             winnings += by_amount_of_b[:, second[:, group]].sum(axis=2)
         return winnings
@@ -75,7 +76,10 @@ class LinkedMatrix(ScoreMatrix):
         return expected
 
     def seconds_to_check(self, player: int, classes: Array) -> float:
-        """Estimate the checker's extra time for a strategy on these classes, which here is none."""
+        """Return 0, as the time that these classes add to the exact check of a strategy.
+
+        That check needs only the strategy's marginals, however many classes it plays.
+        """
         return 0.0
 
     def _share(self, field: Field, copies: int) -> Floats:

@@ -16,7 +16,9 @@ Result = TypeVar("Result")
 def run_killably(monitor: Monitor, function: Callable[..., Result], *arguments: object) -> Result:
     """Call the function in a new process, which ends as soon as the monitor stops the work.
 
-    Starting the process takes about half a second. Raises `Unsolved` if it dies.
+    Starting the process takes about half a second. Raises `Unsolved` if it dies. The monitor
+    stops the work by raising an exception from `tick`. A daemon process calls the function itself,
+    and so cannot stop it.
     """
     if multiprocessing.current_process().daemon:  # a pool's worker may have no children
         return function(*arguments)
@@ -28,6 +30,7 @@ def run_killably(monitor: Monitor, function: Callable[..., Result], *arguments: 
             monitor.tick()
         return future.result()
 
+    # `serve` makes the worker ignore Ctrl-C, and on POSIX end if its parent is killed.
     pool = loky.ProcessPoolExecutor(1, initializer=serve, initargs=[os.getpid()])
     try:
         # Arguments sent before the process reads would stay in the pipe's thread after a stop. So

@@ -50,12 +50,14 @@ def _convolve(left: Floats, right: Floats, budget: int) -> tuple[Floats, Array]:
 
 @dataclass
 class _Bundle:
-    """Some identical battlefields, with their best gain for each total that they may get."""
+    """Some identical battlefields, with their best gain for each total that they may get.
+
+    `parts` holds the two bundles that were joined into this one, and what the second gets of each
+    total. It is None for a single battlefield.
+    """
 
     best: Floats
-    parts: tuple[_Bundle, _Bundle, Array] | None = (
-        None  # two bundles, and what the second gets of each total
-    )
+    parts: tuple[_Bundle, _Bundle, Array] | None = None
 
     def joined(self, other: _Bundle, budget: int) -> _Bundle:
         """Make the bundle of these battlefields and the other's."""
@@ -108,7 +110,11 @@ class BestResponses:
         self.value = float(best[budget]) if budget < len(best) else -np.inf
 
     def _pass(self, bundles: list[_Bundle]) -> list[tuple[Floats, Array]]:
-        """Tabulate, for each k and total, the first k bundles' best gain and the k-th's share."""
+        """Run the dynamic program over the bundles, in the given order.
+
+        Entry k of the result has two arrays, indexed by the total that the first k bundles get:
+        their best gain, and how much of that total goes to the last of them.
+        """
         steps = [(np.zeros(1), np.zeros(1, int))]
         for bundle in bundles:
             steps.append(_convolve(steps[-1][0], bundle.best, self._budget))
@@ -130,28 +136,37 @@ class BestResponses:
         if self.value <= threshold:
             return np.zeros((0, sum(self._counts)), int)
         backward = self._pass(self._bundles[:0:-1])[::-1]  # entry k is of the bundles after k
-        found = []  # for each group, by fixed amount: the gain, the amount, and what goes after it
+        # For each group and each fixed amount, find the best gain of a whole allocation, and the
+        # total that it gives to the bundles after the fixed battlefield.
+        found = []
         for k in self._singles[:-1]:
             gain = self._bundles[k].best
+            # `others` is the best gain of all bundles but k, by the total that they get.
             others, later_share = _convolve(self._forward[k][0], backward[k][0], self._budget)
             amounts = np.arange(self._budget + 1 - len(others), len(gain))
             rest = self._budget - amounts
             found.append((gain[amounts] + others[rest], amounts, later_share[rest]))
         values, amounts, later = map(np.concatenate, zip(*found, strict=True))
+
+        # Keep the best candidates. `fixed` says which bundle has the fixed amount in each. One
+        # allocation may be found for every group, so `most` are kept for each group.
         fixed = np.repeat(self._singles[:-1], [len(part[0]) for part in found])
         order = (-values).argsort(kind="stable")[: most * len(found)]
         order = order[values[order] > threshold]
         fixed, amounts, later = fixed[order], amounts[order], later[order]
 
-        # Divide what goes before the fixed bundle, and then what goes after it.
+        # Divide what goes before the fixed bundle, and then what goes after it. All candidates
+        # go together: where bundle k is on the other side, its lookup is clipped and counts as 0.
         earlier = self._budget - amounts - later
         totals = [amounts * (fixed == k) for k in range(len(self._bundles))]
         for k in reversed(range(len(self._bundles) - 1)):
-            share = self._forward[k + 1][1].take(earlier, mode="clip") * (k < fixed)
+            _, shares = self._forward[k + 1]
+            share = shares.take(earlier, mode="clip") * (k < fixed)
             totals[k] += share
             earlier -= share
         for k in range(1, len(self._bundles)):
-            share = backward[k - 1][1].take(later, mode="clip") * (k > fixed)
+            _, shares = backward[k - 1]
+            share = shares.take(later, mode="clip") * (k > fixed)
             totals[k] += share
             later -= share
         return distinct(self._allocations(totals))[:most]

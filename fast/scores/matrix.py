@@ -32,6 +32,8 @@ _KEPT_BYTES = 2**30  # of all columns together; past it, a column is computed wh
 _STEEPEST = 10**12  # times the game's scale: a greater penalty is as good as infinite
 _COLUMNS_AT_ONCE = 16  # as floats, these still fit in the processor's cache
 _SAMPLES = 25  # classes of each player, whose median score counts as 0
+_PACKED_SUMS = 2**31  # below this size, a column's sums fit in 32-bit integers
+_PACKED_SCORES = 1000  # times the game's scale: below it, adding the offset loses few digits
 
 
 class _Column(NamedTuple):
@@ -57,11 +59,11 @@ class ScoreMatrix:
         self.allocations = [np.asfortranarray(list_classes(model, p, self.groups)) for p in (A, B)]
         self._columns: list[dict[int, _Column]] = [{}, {}]  # by player and opposing class
         self._bytes = 0
-        self._seconds: dict[tuple[int, int], float] = {}
+        self._seconds: dict[tuple[int, int], float] = {}  # the checker's time for each column
 
     @cached_property
     def _origin(self) -> Fraction:
-        """The median of a sample of the scores."""
+        """The typical score that counts as 0, which is the median of a sample of A's scores."""
         assert self._model.score
         samples = (rows[:: 1 + len(rows) // _SAMPLES] for rows in self.allocations)
         cells, denominator = self._model.score.table(*samples)
@@ -69,7 +71,7 @@ class ScoreMatrix:
 
     @cached_property
     def _clashes(self) -> list[Clashes]:
-        """The source of each player's columns."""
+        """For A and for B, the object that computes that player's columns in exact fractions."""
         return [Clashes(self._model, p, self.groups, self.allocations[p]) for p in (A, B)]
 
     def suits(self, model: Model) -> bool:
@@ -121,7 +123,11 @@ class ScoreMatrix:
         return expected
 
     def seconds_to_check(self, player: int, classes: Array) -> float:
-        """Estimate how long the checker takes on a strategy, from the times of its matches."""
+        """Estimate the time to find the exact best response to a strategy on the player's classes.
+
+        It is the sum of the times that were noted with the opponent's columns against those
+        classes, so each of those columns must have been computed.
+        """
         return sum(self._seconds[1 - player, number] for number in classes.tolist())
 
     def _columns_at(self, player: int, against: Array, tick: Tick) -> Iterator[tuple[Any, ...]]:
@@ -143,16 +149,20 @@ class ScoreMatrix:
         return column
 
     def _packed(self, sums: Array, denominator: int, origin: Fraction) -> _Column:
-        """Store sums / denominator − origin, in small integers unless large terms must cancel."""
-        step, size = 1 / (denominator * self.unit), magnitude(sums)
-        if size < 2**31 and max((size + 1) * step, abs(origin) / self.unit) < 1000:
+        """Make the column of the scores sums / denominator − origin, in multiples of the unit.
+
+        If both terms are small, the sums are kept in the smallest integer type that holds them.
+        Otherwise the origin is subtracted exactly, and the differences are kept as floats.
+        """
+        step, size = 1 / (denominator * self.unit), magnitude(sums)  # size is the greatest |sum|
+        if size < _PACKED_SUMS and max((size + 1) * step, abs(origin) / self.unit) < _PACKED_SCORES:
             cells = sums.astype(np.min_scalar_type(-size - 1))
             return _Column(cells, float(step), float(-origin / self.unit))
         centred = sums.astype(object) * origin.denominator - origin.numerator * denominator
         return _Column(self._floats(centred, denominator * origin.denominator))
 
     def _floats(self, numerators: Array, denominator: int) -> Floats:
-        """Convert fractions in Python integers to multiples of the unit."""
+        """Convert fractions in Python integers to multiples of the unit, clipped at ±1e12."""
         top, bottom = (1 / (denominator * self.unit)).as_integer_ratio()
         bounded = np.clip(numerators * top, -_STEEPEST * bottom, _STEEPEST * bottom)
         return np.asarray(bounded / bottom, float)
@@ -160,6 +170,7 @@ class ScoreMatrix:
 
 def exact_costs(model: Model, player: int, allocations: Array) -> tuple[Array, int]:
     """Compute all that each allocation costs the player, as Python integers and a denominator."""
+    # With nothing to win, the player's payoff against any opponent is minus the cost.
     any_opponent = Strategy({model.first_allocation(1 - player): 1})
     only_costs = Matches(model.without_winnings(), player, any_opponent)
     payoffs, denominator = only_costs.payoffs(allocations)

@@ -5,6 +5,9 @@ allocation uses each cell, so a whole matrix of payoffs is a product of three ma
 
 An allocation lists its amounts group by group, and last what it leaves unspent. Within a group they
 are played in a random order. A's zero-sum payoff is A's winnings, less A's costs, plus B's costs.
+
+A *field* is a battlefield, on which A wins its weight times its *valuation* of the two amounts. A
+valuation or a cost is a table of integer numerators over one denominator.
 """
 
 from __future__ import annotations
@@ -32,12 +35,16 @@ class ExactPayoffs:
     """A's payoffs in the zero-sum game, all multiplied by one positive integer."""
 
     def __init__(self, game: SunkCostGame) -> None:
+        """Choose a scale that makes all costs and winnings whole."""
         self._game = game
         self._fields = [game.model.fields[group[0]] for group in game.groups]
+        # For each player: the cost of an amount on each group, and last that of obtaining a total.
         self._costs = [
             [*(field.costs[player] for field in self._fields), side.obtainment]
             for player, side in enumerate(game.model.sides)
         ]
+        # In a group of `count` battlefields, two given amounts meet with the chance 1 / count. So
+        # a group's share is what 1 in a numerator of its valuation adds to A's winnings.
         shares = [
             field.weight / (count * field.valuation.denominator)
             for field, count in zip(self._fields, game.counts, strict=False)
@@ -53,7 +60,8 @@ class ExactPayoffs:
     def cell_counts(self, player: int, allocations: Array) -> CellCounts:
         """Count the cells that each of the player's allocations uses."""
         width = self._game.budgets[player] + 1
-        codes = self._game.layer_of * width + allocations  # of the group and the amount
+        group_of = self._game.layer_of  # for each entry of an allocation
+        codes = group_of * width + allocations  # one number for each pair of a group and an amount
         used, cells = np.unique(codes, return_inverse=True)
         counts = count_occurrences(cells, len(used) + 1)
         counts[:, -1] = 1
@@ -71,7 +79,11 @@ class ExactPayoffs:
         return np.array([int(x) for x in entries], object).reshape(len(a.counts), len(b.counts))
 
     def _by_cell(self, amounts_a: list[Array], amounts_b: list[Array]) -> Array:
-        """Tabulate what each cell of A wins against each of B, bordered by both players' costs."""
+        """Tabulate what each cell of A wins against each of B, times the common scale.
+
+        The arguments list each player's amounts by group. Cells of different groups never meet, and
+        get 0. An extra last column holds minus A's costs, and an extra last row holds B's costs.
+        """
         size_a, size_b = (1 + sum(map(len, amounts)) for amounts in (amounts_a, amounts_b))
         by_cell = np.zeros((size_a, size_b), object)
         rows = columns = slice(0)

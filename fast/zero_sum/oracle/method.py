@@ -3,7 +3,8 @@
 It solves the game *restricted* to a few allocations, adds each player's better responses to that
 equilibrium, and repeats until there are none. The responses come from dynamic programming. The
 `Search` holds the game in floats, and keeps the best strategies that are offered to it. Its *gap*
-is the sum of their regrets, and its *basis* the allocations of the last restricted equilibrium.
+is the sum of their regrets, as a share of `game.span`, the size of an ordinary payoff. Its *basis*
+is the allocations of the last restricted equilibrium. Floats cannot improve on a gap of `ACCURATE`.
 
 The method ends on every game, and is the quickest when an equilibrium needs few allocations. Where
 it turns out to need many, and another method is to come, it leaves the game to that one. Started
@@ -34,8 +35,15 @@ _MANY_RESPONSES = 800  # of both players together, after which the method may gi
 def run(search: Search) -> None:
     """Offer each round's strategies to the search, and leave it the optimal basis at the end.
 
-    If another method is to come, it may return early and leave no basis. In a symmetric game both
-    players have the same allocations, and A copies B's strategy.
+    A *cold* start is one where the search holds no strategy yet. It first tries to solve the game
+    whole, which needs few enough allocations to list them all.
+
+    If another method is to come, this one may return early and leave no basis. It does so when the
+    restricted game has grown large, or when a cold start has reached the search's target gap and no
+    exact answer is wanted.
+
+    In a symmetric game `search.players` is A alone. Both players then have the same allocations,
+    and A copies B's strategy.
     """
     is_cold = not search.has_strategy(A)
     if is_cold:
@@ -50,18 +58,25 @@ def run(search: Search) -> None:
         restricted.extend(restricted.strategies[::-1])
 
     def better_responses(equilibrium: list[Support]) -> list[Array]:
-        """Offer the restricted equilibrium to the search, and find responses that beat it."""
+        """Offer the restricted equilibrium to the search, and find A's and B's better responses.
+
+        Each strategy is offered with its guarantee, which is what it earns against a best response.
+        """
         found = []
         for player in search.players:
             mix = Mix.of(*equilibrium[1 - player])
+            # The gains are what each amount on each battlefield earns against that mixed strategy.
             gains = game.gains(player, game.marginals(1 - player, mix))
             responses = game.best_responses(player, gains)
             search.offer_rated(1 - player, mix, -responses.value)
-            if symmetric:  # the tables are shifted, so the value is not 0
+            if symmetric:
+                # The payoffs are shifted by a constant, so the value v is not 0. A strategy that
+                # holds A to v + ε when B plays it guarantees v − ε when A does.
                 search.offer_rated(A, mix, 2 * restricted.value - responses.value)
             earned = restricted.value if player == A else -restricted.value
             most = _RESPONSES_PER_ROUND + len(mix.chances) // 8
-            found.append(responses.better_than(earned + ACCURATE * game.span / 4, most))
+            least_improvement = ACCURATE * game.span / 4
+            found.append(responses.better_than(earned + least_improvement, most))
         return [found[0], found[-1]]
 
     most_allocations = sum(map(len, restricted.strategies)) + _MANY_RESPONSES
@@ -77,15 +92,21 @@ def run(search: Search) -> None:
 
 
 def _first_support(search: Search, player: int) -> Support:
-    """Take the search's strategy, or else good responses to evenly spread amounts."""
+    """Choose the player's first allocations in the restricted game, with a guess at their weights.
+
+    They are the likeliest ones of the strategy that the search holds. If it holds none, they are
+    good responses to an opponent whose amount on each battlefield is uniform from 0 to a guess.
+    """
     if search.has_strategy(player):
         mix = search.likeliest(player)
         return Support(mix.allocations, mix.chances)
     game, opponent = search.game, 1 - player
-    layers, amounts = game.all_places[opponent]  # a layer is a group of identical battlefields
+    # A layer is a group of identical battlefields, and the last one holds what is left unspent.
+    layers, amounts = game.all_places[opponent]  # these list every pair of a layer and an amount
     reach = np.append(game.likely_reach, 0)  # by layer, a guess at the greatest amount played
     is_in_reach = (amounts <= reach[layers]) & np.isfinite(game.costs[opponent])
-    spread = is_in_reach * (game.counts / (reach + 1))[layers]
-    responses = game.best_responses(player, game.gains(player, spread))
+    battlefields_per_amount = game.counts / (reach + 1)  # by layer
+    uniform_marginals = is_in_reach * battlefields_per_amount[layers]
+    responses = game.best_responses(player, game.gains(player, uniform_marginals))
     allocations = responses.better_than(-np.inf, 2 * _RESPONSES_PER_ROUND)
     return Support(allocations, np.eye(1, len(allocations))[0])  # the best one has all the weight
