@@ -168,7 +168,11 @@ class RangeFinder:
     """The search for extremes over one game's equilibria. Making it solves the game.
 
     The solution is exact if the tolerance is 0, or if it uses few amounts. All extremes are then
-    exact.
+    exact. `memory` carries the last optimal basis from each solve to the next.
+
+    This class finds the proofs, in the equivalent zero-sum game. Its `Ranging` holds the solution,
+    with its `pair` of strategies and bounds on the `value` in that game. The `Ranging` asks
+    `_prove` for each extreme that it needs, and puts the ranges together.
     """
 
     def __init__(
@@ -187,19 +191,25 @@ class RangeFinder:
         self._proposer = partial(
             zero_sum_proposer, method=method, monitor=monitor, memory=memory, scale=self._scale
         )
+        # The rate is what one unit of B's payoff is worth in the zero-sum game.
         first_gap = self._allowed / 4 / max(Fraction(1), zero_sum.rate)
         solution = solve_within(game, method, first_gap, monitor, memory) if first_gap else None
         if solution is None or _amounts_in_use(solution) <= _EXACT_AMOUNTS:
             self._allowed = Fraction(0)
             if solution is None or not solution.exact:
-                solution = self._exactly(game, zero_sum, method, memory)
+                solution = self._solve_exactly(game, zero_sum, method, memory)
         self._ranging = Ranging(solution)
-        # By player and sense. Their multipliers are per unit of the statistic's span.
+        # The proofs so far, by player and sense, with multipliers per unit of the statistic's span.
         self._proofs: dict[tuple[int, int], list[Proof]] = {}
         self._found: dict[tuple[Measure, int], tuple[Proof, Finding]] = {}
 
-    def _exactly(self, game: Game, zero_sum: ZeroSum, method: str, memory: WarmStart) -> Solution:
-        """Solve the equivalent zero-sum game exactly. Rounding may leave a gap in the real one."""
+    def _solve_exactly(
+        self, game: Game, zero_sum: ZeroSum, method: str, memory: WarmStart
+    ) -> Solution:
+        """Solve the equivalent zero-sum game exactly, and return that as a solution of `game`.
+
+        If `zero_sum` is `rough`, the two are equivalent only up to rounding, so a gap may remain.
+        """
         if not zero_sum.rough:
             return solve_within(game, method, Fraction(0), self._monitor, memory)
         try:
@@ -241,7 +251,10 @@ class RangeFinder:
 
         The proofs of earlier extremes, and the equilibrium itself, are tried first. After those,
         rewarded games are solved with ever larger multipliers, until the strategy no longer falls
-        short of the value.
+        short of the value by more than the allowed gap.
+
+        An earlier proof is good enough if its limit passes what it attains by no greater share of
+        the span than the allowed gap is of the scale. Whichever proof is used is kept for later.
         """
         player, span = measure.player, measure.span or Fraction(1)
         reward = _FIRST_REWARD_FROM_BASIS if self._warm_start.basis else _FIRST_REWARD
@@ -251,7 +264,8 @@ class RangeFinder:
         proofs.append(Proof(self._ranging.pair[player], self._ranging.pair[1 - player], multiplier))
         for proof in proofs:
             finding = self._ranging.checker.check(measure, sense, proof)
-            if sense * (finding.limit - finding.attained) <= self._allowed / self._scale * span:
+            unproved = sense * (finding.limit - finding.attained)
+            if unproved <= self._allowed / self._scale * span:
                 break
         else:
             at_equilibrium = finding.attained
@@ -268,20 +282,31 @@ class RangeFinder:
     def _solve_rewarded(
         self, measure: Measure, sense: int, multiplier: Fraction
     ) -> tuple[Proof, Finding]:
-        """Solve the game in which the player also earns sense·statistic/multiplier."""
+        """Solve the game in which the player also earns sense·statistic/multiplier.
+
+        The solver proposes pairs of strategies, of which the last is exact. The first whose gap in
+        that game is at most half the allowed one is returned, as a proof with its finding.
+        """
         rewarded = measure.added_to_payoff(self._model, sense / multiplier)
         value, allowed = self._ranging.value, self._allowed / 2
         for pair in self._proposer(rewarded, allowed_gap=allowed).candidates():
             proof = Proof(pair[measure.player], pair[1 - measure.player], multiplier)
             found = self._ranging.checker.check(measure, sense, proof)
-            gap = sense * (found.limit - found.attained) / multiplier + found.shortfall
-            if gap - (value.upper - value.lower) <= allowed:  # the rewarded game's own gap
+            # The limit is taken from the lower bound on the player's value, and the shortfall from
+            # the upper one. Without the width between those, they give the rewarded game's gap.
+            unproved = sense * (found.limit - found.attained)
+            gap = unproved / multiplier + found.shortfall - (value.upper - value.lower)
+            if gap <= allowed:
                 break
         return proof, found
 
 
 def _amounts_in_use(solution: Solution) -> int:
-    """Count the pairs of a kind of battlefield and an amount that the busier strategy uses."""
+    """Count the amounts that each strategy plays, over all battlefields, and return the larger sum.
+
+    A *tally* lists the amounts played on one battlefield, with their weights. Identical
+    battlefields with the same tally count once.
+    """
     fields = solution.game.model.fields
     kinds = (set(zip(fields, s.amount_weights(), strict=True)) for s in (solution.a, solution.b))
     return max(sum(len(tally) for _, tally in kind) for kind in kinds)

@@ -20,7 +20,11 @@ from blotto.monitor import Monitor, Progress
 
 @dataclass(frozen=True)
 class Reply(Response):
-    """A reply is a best response, unless `obstacle` names the limit that left it to a search."""
+    """A reply is an `allocation`, with its exact expected `payoff` against a fixed opponent.
+
+    If `obstacle` is empty, it is a proved best response. Otherwise it is the best that a search
+    found, and `obstacle` names the limit on size that ruled out a proof.
+    """
 
     obstacle: str = ""
 
@@ -73,7 +77,7 @@ def respond(
     model, own, against = require_game(game).model, player_index(player), to_strategy(against)
     checker.require_playable(model, 1 - own, against)
     try:
-        if not model.additive:
+        if not model.additive:  # a proof must try every allocation, so ask if there are too many
             Matches(model, own, against).require_best_affordable()
     except InputError as error:
         from fast.scores.climbing import best_found

@@ -25,6 +25,7 @@ from blotto.games.game import Game, require_game
 
 _OWNERS = {"a": A, "playera": A, "b": B, "playerb": B}
 _ROUNDING = Fraction(1, 100)  # by which a probability may differ from its row's share of the counts
+_FAULTS_SHOWN = 5  # the most faulty rows that one message describes
 
 
 class UnplayableRows(InputError):
@@ -122,6 +123,11 @@ class AllocationTable:
 
     `players` are the indices of those in the column `player`, and are none without that column.
     `figures` are the titles of unread columns that claim a result, such as a payoff.
+
+    A row is a `TableEntry`, whose cells are still text: its `amounts`, its `weight`, and in
+    `matches` a count that may stand beside a probability. The table's `weights` says whether a
+    weight is a "probability" or a "count", and is empty if rows count equally. Its `columns` say,
+    for messages, where the amounts stand, then the count, and last the weight.
     """
 
     def __init__(self, path: str | PathLike[str], game: Game) -> None:
@@ -136,7 +142,12 @@ class AllocationTable:
         self.players = sorted(set(self._owners.values()))
 
     def read(self, player: int, skip_invalid: bool = False) -> Reading:
-        """Read the player's rows as a strategy. A row of weight 0 is left out, legal or not."""
+        """Read the player's rows as a strategy. Without a column of players, those are all rows.
+
+        A row whose weight and count are 0 is left out, legal or not. Faulty rows raise
+        `UnplayableRows`, unless `skip_invalid` is set and others remain. Repeated allocations are
+        merged, and probabilities that miss a sum of 1 only by noise or rounding are rescaled.
+        """
         entries = [x for x in self._table.rows if self._owners.get(x.player, player) == player]
         rows, matches, faults = [], [], []
         for entry in entries:
@@ -164,7 +175,7 @@ class AllocationTable:
         return Reading(observed, matches, chances)
 
     def _weight(self, entry: TableEntry) -> Fraction:
-        """Read a row's probability or count, after refusing a row whose shape is faulty."""
+        """Read a row's probability or count, or 1 if there are none. Refuse a malformed row."""
         if entry.fault:
             raise InputError(entry.fault)
         if not self._table.weights:
@@ -189,7 +200,10 @@ class AllocationTable:
         return allocation
 
     def _number(self, cell: str, column: int) -> Fraction | int:
-        """Read a cell as an exact number. An error names the column."""
+        """Read a cell as an exact number, however the table writes decimals and thousands.
+
+        An error names the column. Short whole numbers skip the general parser.
+        """
         with located(f"column {column + 1}"):
             if not (text := self._numerals.plain(cell)):
                 raise InputError("is empty (write 0 for none)")
@@ -209,7 +223,12 @@ def _require_agreement(chances: Rows, matches: Rows) -> None:
 
 
 def _owners(table: TableEntries, source: object) -> dict[str, int]:
-    """Map each label in the column `player` to A or B. A column of people's names maps none."""
+    """Map each label in the column `player`, such as "a" or "Player B", to A or B.
+
+    If more rows have other labels than have these, the column is taken to hold people's names and
+    none is mapped, with a warning about the file `source` unless all labels are the same. Otherwise
+    it is an error if some rows name A or B and others do not.
+    """
     entries = table.rows
     labels = {entry.player for entry in entries}
     owners = {label: _OWNERS[squeezed(label)] for label in labels if squeezed(label) in _OWNERS}
@@ -230,9 +249,13 @@ def _owners(table: TableEntries, source: object) -> dict[str, int]:
 
 
 def _unplayable(faults: list[tuple[int, InputError]], rows: int, unit: str) -> UnplayableRows:
-    """Build one error for all faulty rows, each of which comes with its line or entry."""
-    shown = "; ".join(f"{unit} {line}: {error}" for line, error in faults[:5])
-    if more := [line for line, _ in faults[5:]]:
+    """Build one error for all faulty rows, out of `rows` rows in all.
+
+    Each fault is a row's number and its error. `unit` is the word for that number: "line", or in
+    JSON "entry".
+    """
+    shown = "; ".join(f"{unit} {line}: {error}" for line, error in faults[:_FAULTS_SHOWN])
+    if more := [line for line, _ in faults[_FAULTS_SHOWN:]]:
         shown += f"; also {unit} {show_some(more)}"
     are_illegal = all(isinstance(error, IllegalStrategy) for _, error in faults)
     kind = _IllegalRows if are_illegal else UnplayableRows

@@ -39,9 +39,13 @@ def judge(
 ) -> Verdict:
     """Check an answer's play, and then all that it states.
 
+    The verdict lists the faults, and the answer passes if there are none. Faults that were found
+    while the answer was read, or an illegal strategy, end the check at once.
+
     `known` is an equilibrium, which stands in for any player whom the answer leaves out. The
     verdict is `adjusted` if the play that was checked is not exactly as stated: a mixture has the
-    stated marginals only nearly, or noise on illegal allocations was left out.
+    stated marginals only nearly, or *noise* on illegal allocations was left out. Noise is a chance
+    too small to be told from 0 at its printed precision.
     """
     model, notes = game.model, list(answer.notes)
     players = tuple(PLAYERS[player] for player in sorted(answer.strategies))
@@ -50,6 +54,7 @@ def judge(
         return verdict(tuple(answer.faults), tuple(notes))
     stand_ins = {A: known.a, B: known.b} if known else {}
     try:
+        # A `Play` is a strategy with bounds on the errors of its chances. A stand-in has no errors.
         a, b = plays = [
             play_of(model, answer, player, tolerance)
             if player in answer.strategies
@@ -69,15 +74,16 @@ def judge(
         *Statements(game, answer, tolerance, found, plays).faults(value),
     ]
     for player, strategy in answer.strategies.items():
-        if plays[player].strategy is not strategy and not plays[player].stated:
+        is_from_marginals_or_flow = bool(plays[player].stated)
+        if plays[player].strategy is not strategy and not is_from_marginals_or_flow:
             notes.append(f"left out noise on allocations that {PLAYERS[player]} may not play")
             adjusted = True
     # `printed_marginals` are the play itself. Any others accompany a strategy, and must match it.
     for player in answer.marginals.keys() - answer.printed_marginals.keys():
-        rows = answer.marginals[player]
-        miss = distance(model, player, rows, plays[player].strategy)
+        rows = answer.marginals[player]  # for each battlefield, the chance of each amount
+        miss = distance(model, player, rows, plays[player].strategy)  # the most in any one chance
         largest_support = max(sum(q > SIXTH_DECIMAL for q in row) for row in rows)
-        if miss > allowed_noise(largest_support):
+        if miss > allowed_noise(largest_support):  # 1e-6 for each chance, from 1e-5 to 1e-3
             faults.append(
                 f"{PLAYERS[player]}'s marginals are not those of the strategy "
                 f"(a chance is off by {show(miss, 2)})"
@@ -91,9 +97,12 @@ def judge(
 def _deviations(
     model: Model, found: Certificate, plays: Sequence[Play], players: tuple[str, ...]
 ) -> Iterator[str]:
-    """Say why play failed: each deviation, what it gains for sure, and what is allowed.
+    """Yield the messages that say why play is no equilibrium.
 
-    `found` is the certificate, and `players` names those whose play the answer gives.
+    `found` is the certificate of A's and B's `plays`, and `players` names those whose play the
+    answer gives. Each deviation that gains for sure gets a message. If the answer gives only one
+    player's play, and that is not approximate, another says what it guarantees in the zero-sum
+    game. The last gives the sure gap, and the tolerance at which the play would pass.
     """
     assert found.deviations and found.sure_gap
     is_approximate = any(play.is_approximate for play in plays)
@@ -120,6 +129,6 @@ def _deviations(
                 f"{name} gains {show(payoff - outcome.payoff)} by deviating to {reply}{against}: "
                 f"a payoff of {show(payoff)} in place of {show(outcome.payoff)}, and {sure}"
             )
-    true_gap = f"the gap is {show(found.gap)}, " * (found.gap >= found.sure_gap)
+    gap_clause = f"the gap is {show(found.gap)}, " * (found.gap >= found.sure_gap)
     allowance = would_pass_at(found.sure_gap, found.allowed_gap, scale_of(model))
-    yield f"{true_gap}the sure gap is {show_sure(found.sure_gap)}, and {allowance}"
+    yield f"{gap_clause}the sure gap is {show_sure(found.sure_gap)}, and {allowance}"

@@ -33,13 +33,21 @@ from blotto.display import show_apart
 from blotto.games.game import Game
 from blotto.results.solution import certify
 
-_FLOAT_PRECISION = Fraction(1, 10**14)  # of a number
+_FLOAT_PRECISION = Fraction(1, 10**14)  # the share of a figure that floats may have lost
 _MOST_PRINTING = Fraction(1, 10**3)  # of the scale: the most that printing may take from a figure
 _MOST_NOISE = Fraction(1, 10**4)  # of the scale: the most that noise may move a stated value
 
 
 class Statements:
-    """The check of an answer's value and figures. `found` is the certificate of its `plays`."""
+    """The check of an answer's value and figures. `found` is the certificate of its `plays`.
+
+    `plays` has A's strategy and B's, each with its doubts. If the answer leaves a player out, an
+    equilibrium strategy stands in. Each method named `_of_…` yields a message for each fault.
+
+    A value is stated in a *convention*, `answer.value_as`: as the "sum" over the battlefields, as a
+    "mean" per unit of weight, as "wins", or as their "share". `as_sum` converts it to the first,
+    in which the proved bounds are.
+    """
 
     def __init__(
         self,
@@ -51,8 +59,8 @@ class Statements:
     ) -> None:
         self._game, self._model, self._answer = game, game.model, answer
         self._tolerance, self._found, self._plays = tolerance, found, plays
-        self._both = len(answer.strategies) == 2
-        self._strict = answer.strict and self._both
+        self._gives_both = len(answer.strategies) == 2
+        self._strict = answer.strict and self._gives_both
         self._scale = scale_of(game.model)
 
     def faults(self, value: Interval | None) -> Iterator[str]:
@@ -85,7 +93,10 @@ class Statements:
                 yield f"it is stated to be exact, but the value is off by {show(miss, 2)}"
 
     def _of_value(self, stated: Interval, value: Interval | None) -> Iterator[str]:
-        """Check a stated value against the proved bounds."""
+        """Check a stated value against the proved bounds, which are None if the game has no value.
+
+        A strict answer's sum must equal the bounds. Any other must lie within them, or nearly.
+        """
         convention = self._answer.value_as
         if value is None:
             yield f"the stated value is {stated}, but the game is not zero-sum and has none"
@@ -111,6 +122,9 @@ class Statements:
 
         A tiny chance of a huge penalty makes the bounds wide. A solver may have computed its value
         from the noisy strategies, so up to 1e-4 of the scale stays on each side.
+
+        A play's `kept` is its strategy without the noise. The bounds are left as they are if the
+        gap alone passed the play, which is when the certificate has no `deviations`.
         """
         a, b = self._plays
         if not self._found.deviations or (a.kept, b.kept) == (a.strategy, b.strategy):
@@ -136,14 +150,18 @@ class Statements:
             if self._fits(stated, name, value):
                 return f". It is right as {meaning}: use --value-as {name}"
         payoff = self._found.a.payoff
-        if self._both and self._fits(stated, chosen, Interval(payoff, payoff)):
+        if self._gives_both and self._fits(stated, chosen, Interval(payoff, payoff)):
             return ". That is A's payoff; the value also counts what B pays"
         return ""
 
     def _of_figure(self, player: int, key: str, stated: Fraction) -> Iterator[str]:
-        """Check a player's stated "payoff", "regret", "resources" or "cost"."""
+        """Check a player's stated "payoff", "regret", "resources" or "cost".
+
+        Unless the answer is strict or claims to be exact, a figure other than a regret may also be
+        off by the most that the doubts in the chances can move it.
+        """
         what = f"{PLAYERS[player]}'s {key}"
-        if not self._both and not self._is_known_alone(player, key):
+        if not self._gives_both and not self._is_known_alone(player, key):
             yield (
                 f"{what} is stated, but cannot be checked without {PLAYERS[1 - player]}'s "
                 "strategy; give that, or drop the figure"
@@ -160,9 +178,10 @@ class Statements:
             yield from _unless_near(what, stated, actual, slack)
 
     def _of_regret(self, what: str, stated: Fraction, *players: int) -> Iterator[str]:
-        """Check a stated sum of the players' regrets.
+        """Check a stated sum of the players' regrets, which the message calls `what`.
 
-        It may also be off by its distance from what they gain for sure, whatever the doubts.
+        Unless the answer is strict, the slack grows by the difference between the true sum and what
+        the players gain for sure, since the doubts in the chances may explain that much.
         """
         actual = sum(((self._found.a, self._found.b)[p].regret for p in players), Fraction(0))
         slack = self._slack(stated)
@@ -178,7 +197,12 @@ class Statements:
         return [deviation.gain for deviation in found.deviations or ()]
 
     def _is_known_alone(self, player: int, key: str) -> bool:
-        """Say whether a figure is the same against every equilibrium strategy of the opponent."""
+        """Say whether a figure is the same against every equilibrium strategy of the opponent.
+
+        Resources and a regret count as known. A cost is known if it depends only on the player's
+        own amounts. A payoff is known if B loses what A wins, each pays for their own allocation
+        alone (the model is `opposed`), and the opponent's cost is constant.
+        """
         model = self._model
         if key == "payoff":
             costs_vary = any(table.span for table in model.cost_tables(1 - player))
@@ -186,9 +210,12 @@ class Statements:
         return key != "cost" or model.pays_alone(player)
 
     def _slack(self, stated: Fraction, budget: Fraction | None = None) -> Fraction:
-        """Return the allowed gap plus the printed precision of a stated figure.
+        """Return how far a stated figure may be off, before any doubt in the chances is counted.
 
-        An amount of resources is no payoff, so for that the tolerance is relative to the `budget`.
+        That is 0 in a strict answer whose convention is "sum". Otherwise it is the allowed gap,
+        plus what floats may have lost. At a tolerance of 1e-6 or more, it is at least the figure's
+        printed precision, up to a thousandth of the scale. An amount of resources is no payoff, so
+        for that the `budget` takes the place of the scale.
         """
         relative = self._tolerance.relative
         if self._strict and self._answer.value_as == "sum":
@@ -196,7 +223,8 @@ class Statements:
         slack = relative * budget if budget else self._found.allowed_gap
         slack += abs(stated) * min(relative, _FLOAT_PRECISION)
         if relative >= SIXTH_DECIMAL:
-            return max(slack, min(precision_of(stated), (budget or self._scale) * _MOST_PRINTING))
+            printing = min(precision_of(stated), (budget or self._scale) * _MOST_PRINTING)
+            return max(slack, printing)
         return slack
 
 

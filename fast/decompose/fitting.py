@@ -41,7 +41,13 @@ MOST_CELLS = 4_000  # a step takes a second there
 
 _MOST_STEPS = 40
 _TOLERANCE = 1e-13  # of the summed error of the marginals, for each battlefield
-_BARELY = 1e-30  # a factor that adds no chance, yet lets the next step move it
+_TINY_FACTOR = 1e-30  # a factor that adds no chance, yet lets the next step move it
+_PRICE_NOISE = 1e-9  # the share of the prices' size by which rounding may move a worth
+_SHORT_STEP = 0.3  # a step no longer than this gives no sound prices for a best response
+_LEAST_DAMPING, _MOST_DAMPING = 1e-11, 1e-3  # times its marginal, added to a cell's diagonal entry
+_OVERSHOOT = 0.3  # the slope allowed past the minimum, as a share of that at the step's start
+_BACKTRACKING = 0.7  # the factor by which a step that overshoots is shortened
+_LEAST_STEP_LENGTH = 1e-5
 
 
 class Goal(NamedTuple):
@@ -56,7 +62,8 @@ def fit_mixture(
 ) -> Mix | None:
     """Find a mixture that meets the goal, starting from paths of the flow, or else return None.
 
-    The goal is met when the mixture's marginals fit, or when `goal.is_enough` accepts them.
+    The goal is met when the mixture's marginals fit, or when `goal.is_enough` accepts them. `flow`
+    has the chance of each arc of the player's `graph`.
     """
     fit = _Calibration(game, player, goal.marginals)
     fit.add(draw_paths(graph, flow), factor=1.0)
@@ -76,10 +83,12 @@ def fit_mixture(
                 fit.add_best_of(all_paths(), prices)
             needed = float(prices @ fit.wanted)  # what a mixture with the marginals is worth
             best = game.best_responses(player, fit.by_cell(prices))
-            if best.value < needed - 1e-9 * np.abs(prices) @ fit.wanted:
+            noise = _PRICE_NOISE * np.abs(prices) @ fit.wanted
+            if best.value < needed - noise:
                 break  # no allocation is worth that much, so no mixture has the marginals
-            if step_length > 0.3:  # the direction of a shorter step is no sound guide
-                fit.add(best.better_than(needed, len(prices) // 2 + 1), _BARELY)
+            if step_length > _SHORT_STEP:
+                most_added = len(prices) // 2 + 1
+                fit.add(best.better_than(needed, most_added), _TINY_FACTOR)
     return None
 
 
@@ -127,7 +136,7 @@ class _Calibration:
         The weight is 1 / Σ (draws per cell / the cell's marginal), summed over the allocation's
         cells that have an equation. It has one on each battlefield, so the sum is above 0.
         """
-        cells = self._game.cells(self._player, allocations)
+        cells = self._game.cells(self._player, allocations)  # the number of each amount's cell
         counted = self._has_equation[cells]
         row_starts = np.append(0, counted.sum(axis=1).cumsum())
         columns = self._equation_of_cell[cells[counted]]
@@ -140,21 +149,29 @@ class _Calibration:
         self._factors = np.append(self._factors, np.full(len(allocations), factor))
 
     def add_best_of(self, mix: Mix, prices: Floats) -> None:
-        """Add the mixture's allocations that are likeliest and worth most at these prices."""
+        """Add allocations of the mixture that are worth more than the wanted marginals are.
+
+        They are ranked by that excess at these prices, times their chance. At most one is added for
+        every two equations, and one more.
+        """
         worth = self.by_cell(prices)[self._game.cells(self._player, mix.allocations)].sum(axis=1)
         merit = (worth - prices @ self.wanted) * mix.chances
         best = np.argsort(-merit)[: len(prices) // 2 + 1]
-        self.add(mix.allocations[best[merit[best] > 0]], _BARELY)
+        self.add(mix.allocations[best[merit[best] > 0]], _TINY_FACTOR)
 
     def newton_step(self) -> tuple[Floats, float]:
-        """Take one damped Newton step in θ, and return its direction and its step length."""
+        """Take one damped Newton step in θ, and return its direction and its step length.
+
+        The step changes the factors. The convex function's gradient is minus the residual, and only
+        the allocations with a positive factor add to its Hessian.
+        """
         residual = self._residual(self._factors)
         is_active = self._factors > 0
         uses = self._uses[is_active]
         weighted_uses = uses * self._weights[is_active, None]
         hessian = (uses.T @ weighted_uses).toarray(order="F")
         relative_error = np.sqrt(residual @ (residual / self.wanted))
-        damping = np.clip(relative_error, 1e-11, 1e-3)
+        damping = np.clip(relative_error, _LEAST_DAMPING, _MOST_DAMPING)
         hessian[np.diag_indices(len(residual))] += damping * self.wanted
         # Damping makes the Hessian positive definite. Should rounding undo that, LAPACK returns the
         # residual itself, which is still a direction of descent.
@@ -164,10 +181,10 @@ class _Calibration:
         change = self._uses @ direction
         first_slope = residual @ direction
         length = 1.0
-        while length > 1e-5:
+        while length > _LEAST_STEP_LENGTH:
             slope = self._residual(self._factors + length * change) @ direction
-            if slope > -0.3 * first_slope:
+            if slope > -_OVERSHOOT * first_slope:
                 break
-            length *= 0.7
+            length *= _BACKTRACKING
         self._factors = self._factors + length * change
         return direction, length

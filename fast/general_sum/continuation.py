@@ -33,10 +33,12 @@ from fast.general_sum.newton import Direction, LogitJacobian, LogitPoint
 
 _FIRST_STEP_LENGTH = 0.5
 _LEAST_STEP_LENGTH = 1e-5
-_RARE = 0.03  # a cell is rare if its marginal times the precision is below this
+_RETRY_SHARE = 0.4  # of a failed step's length, with which it is taken again
+_RARE = 0.03  # a cell is rare if its marginal times 1 + precision is below this
+# A step is aimed at the usual angle and first correction, and fails at the widest or largest.
 _USUAL_ANGLE, _WIDEST_ANGLE = 0.8, 1.4  # in radians, between one tangent and the next
 _USUAL_CORRECTION, _LARGEST_CORRECTION = 0.5, 1.5  # of a Newton step, in the maximum norm
-_LAST_CORRECTION, _LAST_ROUGH_CORRECTION = 0.03, 0.1
+_LAST_CORRECTION, _LAST_ROUGH_CORRECTION = 0.03, 0.1  # a smaller correction ends the corrector
 _ROUGH_BELOW = 1e3  # the precision below which a point serves only to reach the next one
 _CORRECTIONS = 8  # the most Newton steps of one corrector
 
@@ -45,7 +47,8 @@ def logit_path(trees: Sequence[SplitTree], prior: Floats) -> Iterator[LogitPoint
     """Yield points of the path, until steps become too short or the Jacobian is singular.
 
     `trees` describes each player's allocations and payoffs, and `prior` has the log-weights of all
-    their cells. One step may at most quadruple 1 + precision, or halve it.
+    their cells. The predictor may at most quadruple 1 + precision, or halve it. Each step is at
+    most twice as long as the one before.
     """
     point = LogitPoint(trees, prior, 0.0)
     tangent = _Linearisation(point).tangent
@@ -60,7 +63,7 @@ def logit_path(trees: Sequence[SplitTree], prior: Floats) -> Iterator[LogitPoint
             step_length /= max(step.deceleration, 0.5)
             yield point
         else:
-            step_length, failures = 0.4 * step_length, failures + 1
+            step_length, failures = _RETRY_SHARE * step_length, failures + 1
             if failures == 2:
                 # The tangent dates from before the last corrections, so it may be stale.
                 point = point.moved(_Linearisation(point).newton_step(point, prior))
@@ -68,19 +71,28 @@ def logit_path(trees: Sequence[SplitTree], prior: Floats) -> Iterator[LogitPoint
 
 
 class _Linearisation:
-    """The Jacobian at a point, with the unit `tangent` there, which is None if it is singular."""
+    """The Jacobian at a point, with the unit `tangent` there, which is None if it is singular.
+
+    Tangents and other changes are `Direction`s. Each holds a change of `theta`, the change of the
+    `marginals` that it causes to first order, and a change of the `precision`.
+    """
 
     def __init__(self, point: LogitPoint) -> None:
         self._jacobian = LogitJacobian(point)
         self._marginal_unit = np.concatenate(point.marginals) + _RARE / (1 + point.precision)
         self._precision_unit = 1 + point.precision
         self.tangent: Direction | None = None
-        if self._jacobian.sign:
+        if self._jacobian.sign:  # of its determinant
+            # Raising the precision by 1 adds the gains to the residual, which θ must make up for.
             rising = self._jacobian.solve(point.gains)._replace(precision=1.0)
             self.tangent = rising.times(self._jacobian.sign / self._length(rising))
 
     def _inner_product(self, first: Direction, second: Direction) -> float:
-        """Take the inner product of two changes, each relative to the values at this point."""
+        """Take the inner product Σ du·du′ / u + dλ·dλ′ / (1 + λ)² of two changes.
+
+        Here λ is the precision at this point. Each u is a marginal here, plus a little so that
+        rare cells count for less.
+        """
         of_marginals = float((first.marginals / self._marginal_unit) @ second.marginals)
         return of_marginals + first.precision * second.precision / self._precision_unit**2
 
@@ -94,14 +106,18 @@ class _Linearisation:
         return max(of_marginals, abs(change.precision) / self._precision_unit)
 
     def angle(self, direction: Direction) -> float:
-        """Give the angle between the tangent and a direction at this point, in radians."""
+        """Give the angle in radians between the tangent and a direction, or π without a tangent."""
         if not self.tangent:
             return math.pi
         cosine = self._inner_product(self.tangent, direction) / self._length(direction)
         return math.acos(np.clip(cosine, -1, 1))
 
     def newton_step(self, point: LogitPoint, prior: Floats) -> Direction:
-        """Find the shortest change that, by this Jacobian, brings a point nearby onto the path."""
+        """Find the shortest change that, by this Jacobian, brings a point nearby onto the path.
+
+        It is the Newton step at a fixed precision, less its part along the tangent. If the Jacobian
+        is singular, it is zero.
+        """
         if not self.tangent:
             return Direction(np.zeros_like(prior), np.zeros_like(prior), 0.0)
         residual = prior + point.precision * point.gains - point.theta
@@ -123,20 +139,22 @@ def _corrector(point: LogitPoint, last_tangent: Direction, prior: Floats) -> _Co
 
     The result is None if the tangent has turned too far, if the corrections are large or converge
     slowly, or if the precision has fallen to 0. The Jacobian is factorised anew only when a
-    correction is more than half the one before.
+    correction is more than half the one before. The next step is to be shorter if the turn or the
+    first correction was larger than usual, and longer if both were smaller.
     """
     norms: list[float] = []
-    is_fresh = True
+    renews_jacobian = True
     for _ in range(_CORRECTIONS):
-        if is_fresh:
+        if renews_jacobian:
             linearisation = _Linearisation(point)
+            # `transported` keeps the change of θ, and recomputes its effect on the marginals here.
             angle = linearisation.angle(point.transported(last_tangent))
         if not angle < _WIDEST_ANGLE:
             return None
         correction = linearisation.newton_step(point, prior)
         norm = linearisation.max_norm(correction)
         last_norm = norms[-1] if norms else math.inf
-        if not norm < _LARGEST_CORRECTION or (is_fresh and norm > last_norm):
+        if not norm < _LARGEST_CORRECTION or (renews_jacobian and norm > last_norm):
             return None
         norms.append(norm)
         point = point.moved(correction)
@@ -145,5 +163,5 @@ def _corrector(point: LogitPoint, last_tangent: Direction, prior: Floats) -> _Co
             return (
                 _Corrected(point, linearisation.tangent, deceleration) if point.precision else None
             )
-        is_fresh = norm > last_norm / 2
+        renews_jacobian = norm > last_norm / 2
     return None

@@ -48,7 +48,11 @@ class _Label(NamedTuple):
 
 
 def lemke_howson(game: PooledGame, tick: Tick) -> Iterator[list[Strategy] | None]:
-    """Yield None after each pivot, so that the caller can pause, and then an exact equilibrium."""
+    """Yield None between pivots, so that the caller can pause, and then an exact equilibrium.
+
+    `game.players` is A and B, or A alone if the equilibrium is to be symmetric. `tick` is called
+    often, and may end the work by raising an exception.
+    """
     polytopes = [_Polytope(game, player, tick) for player in game.players]
     first = label = _Label(A, game.pool(game.model.first_allocation(A)))
     for polytope in cycle(polytopes):
@@ -62,7 +66,11 @@ def lemke_howson(game: PooledGame, tick: Tick) -> Iterator[list[Strategy] | None
 
 
 class _Polytope:
-    """A vertex of one player's polytope: a support, and as many *tight* responses, which earn 1."""
+    """A vertex of one player's polytope: a support, and as many *tight* responses, which earn 1.
+
+    It starts at the origin, with one known response, and each `pivot` moves it along an edge. The
+    opponent's payoffs are integers, and are shifted to be at least 1.
+    """
 
     def __init__(self, game: PooledGame, player: int, tick: Tick) -> None:
         self._game, self._player, self._tick = game, player, tick
@@ -129,7 +137,10 @@ class _Polytope:
         return solved[:, 0], solved[:, 1], scale
 
     def _basis(self) -> Array:
-        """Give the tight responses' payoffs against the support, less an entering allocation."""
+        """Give the square matrix of the tight responses' payoffs against the basic allocations.
+
+        Those are the support, without its last allocation if that one is just entering.
+        """
         return self._earned[self._tight, : len(self._tight)]
 
     def _ratio_test(self, values: Array, falls: Array) -> int:
@@ -137,20 +148,25 @@ class _Polytope:
 
         The variables are the weights and then the slacks. `values` holds them, `falls` their rates
         of decrease, and the result is a place in both.
+
+        A tie is broken by the same test on the multiples of each ε in the tied values, from the
+        newest response's to the oldest's. A tight response's ε moves the basic weights, and through
+        them the slacks. Any response's ε also adds to its own slack.
         """
         tied = _least_ratios(np.flatnonzero(falls > 0).tolist(), values, falls)
         if len(tied) == 1:
             return tied[0]
-        weights = len(self._support)
-        by_weight = np.vstack([np.eye(weights, dtype=int), -self._earned])  # each value's slope
+        first_slack = len(self._support)  # the weights come before this place
+        # The derivative of each variable, as a row, by each weight.
+        by_weight = np.vstack([np.eye(first_slack, dtype=int), -self._earned])
         by_basic_weight = by_weight[tied, : len(self._tight)]
         through_weights, scale = solve_square(self._basis().T, by_basic_weight.T)
         # The multiple of each response's ε in each tied value, times `scale`.
         multiples = np.zeros((len(self._responses), len(values)), object)
         multiples[np.ix_(self._tight, tied)] = through_weights
         for place in tied:
-            if place >= weights:
-                multiples[place - weights, place] = scale
+            if place >= first_slack:
+                multiples[place - first_slack, place] = scale
         for of_one_epsilon in multiples[::-1]:
             tied = _least_ratios(tied, of_one_epsilon, falls)
             if len(tied) == 1:

@@ -37,7 +37,11 @@ class LinkedSolver(ScoreSolver):
 
     @staticmethod
     def require_solvable(model: Model) -> None:
-        """Refuse a game with more allocations than the checker may list, before any is listed."""
+        """Refuse a game with more allocations than the checker may list, before any is listed.
+
+        Allocations that differ only in the order of identical battlefields are one *class*, and
+        count once. They are played against marginals, so no opposing allocations are counted.
+        """
         groups = identical_places(model)
         with located("the game is too large for allocation_cost or allowed"):
             for player in (A, B):

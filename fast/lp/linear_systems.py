@@ -15,20 +15,21 @@ _LONGEST_WAIT = 20.0  # seconds for which Ctrl-C may go unanswered
 
 
 def to_flint(matrix: Array) -> fmpz_mat:
-    """Convert a matrix of integers."""
+    """Convert a NumPy matrix of integers to one of FLINT's."""
     return fmpz_mat(*matrix.shape, matrix.ravel().tolist())
 
 
 def solve_square(
     square: Array, right_sides: Array, monitor: Monitor | None = None
 ) -> tuple[Array, int]:
-    """Solve a square system, and return the solutions' numerators and positive denominator.
+    """Solve square·X = right_sides, and return X's numerators and their positive denominator.
 
     FLINT cannot be interrupted, so a solve that might outlast the monitor's time limit runs in
     another process. Raises `ZeroDivisionError` if the matrix is singular.
     """
     if monitor:
-        seconds = len(square) ** 3 * magnitude(square).bit_length() / _WORK_PER_SECOND
+        bits = magnitude(square).bit_length()  # of the entry with the largest absolute value
+        seconds = len(square) ** 3 * bits / _WORK_PER_SECOND
         if seconds > min(monitor.seconds_left + 1, _LONGEST_WAIT):
             return run_killably(monitor, solve_square, square, right_sides)
     solved, denominator = to_flint(square).solve(to_flint(right_sides)).numer_denom()
@@ -37,7 +38,11 @@ def solve_square(
 
 
 def independent_columns(matrix: Array) -> list[int]:
-    """List the first linearly independent columns. Working modulo a prime can only miss some."""
+    """List the indices of the columns that are no linear combination of those to their left.
+
+    They are the pivot columns of the row echelon form, which is computed modulo a prime. So in rare
+    cases a column is missed, but those that are listed are surely independent.
+    """
     reduced, rank = nmod_mat(to_flint(matrix), _PRIME).rref()
     columns, j = [], 0
     for i in range(rank):

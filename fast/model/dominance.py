@@ -23,16 +23,21 @@ from fast.model.best_responses import BestResponses
 from fast.model.game import FloatGame, Layer
 
 _GREATEST_COST = 1e9  # where even a cost that cannot be avoided is cut off, for the floats' sake
-_ROUNDS = 3
+_ROUNDS = 3  # how often each player's amounts are examined, if there are penalties
+_MARGIN_FACTOR, _MARGIN = 1.001, 1e-6  # these widen a bound, so that rounding drops no amount
 
 
 def without_dominated(
     layers: list[Layer], budgets: tuple[int, int], has_penalties: bool
 ) -> list[Layer]:
-    """Give an infinite cost to each amount that is proved dominated, or cut off its table's end.
+    """Return the layers without the amounts that are proved strictly dominated.
 
-    `has_penalties` says whether a table may reach beyond the range from 0 to 1. Then the tables are
-    searched too, and the entries of the dropped amounts are set to 0.
+    A dropped amount gets an infinite cost, or is cut from the list of costs if no larger one stays.
+
+    `has_penalties` says whether a table may reach beyond the range from 0 to 1. If so, the losses
+    are read from the tables, and the entries of the dropped amounts are set to 0. If not, an amount
+    loses between its cost and its cost plus |weight|. Payoffs are scaled to about 1 on each
+    battlefield, so a player is then skipped unless some cost exceeds the number of battlefields.
     """
     battlefields = sum(layer.count for layer in layers) - 1
     for player in (A, B) * (_ROUNDS if has_penalties else 1):
@@ -40,7 +45,9 @@ def without_dominated(
             losses = [_loss_bounds(layer, player) for layer in layers]
         elif max(layer.costs[player].max() for layer in layers) > battlefields:
             costs = [layer.costs[player] for layer in layers]
-            losses = [(c, c + abs(x.weight)) for c, x in zip(costs, layers, strict=True)]
+            losses = [
+                (cost, cost + abs(layer.weight)) for cost, layer in zip(costs, layers, strict=True)
+            ]
         else:
             continue
         layers = _without_dominated_amounts(layers, player, budgets[player], losses)
@@ -52,8 +59,8 @@ def _loss_bounds(layer: Layer, player: int) -> tuple[Floats, Floats]:
     own, other = layer.costs[player], layer.costs[1 - player]
     if not layer.weight:
         return own, own
-    factor, table = layer.winnings(player)
-    opposing = np.isfinite(other).nonzero()[0]
+    factor, table = layer.winnings(player)  # the player wins factor·table[own amount, opponent's]
+    opposing = np.isfinite(other).nonzero()[0]  # the amounts that the opponent may play
     gains = table[: len(own), opposing] * factor
     safest = (gains.min(axis=1) - own).argmax()
     lost = gains[safest] - gains
@@ -65,20 +72,22 @@ def _without_dominated_amounts(
 ) -> list[Layer]:
     """Drop the player's dominated amounts, given the least and the most that each loses.
 
-    The costs of the amounts that stay are cut off at 1e9.
+    `losses` has those two arrays, by amount, for each layer. A layer's *floor* is the least that
+    any of its amounts can lose. No allocation avoids that, so losses are counted from there. The
+    new layers are returned, with the costs of the amounts that stay cut off at 1e9.
     """
     counts = [layer.count for layer in layers]
     floors = [least.min() for least, _ in losses]
     above_floor = [most - floor for (_, most), floor in zip(losses, floors, strict=True)]
-    # `enough` is the most that the safest whole allocation loses.
-    # If the best amounts of all layers fit the budget together, no search is needed.
+    # Find the least worst-case loss of any whole allocation. That takes a dynamic programme, unless
+    # the best amounts of all layers happen to add up to the budget.
     if np.dot(counts, [most.argmin() for most in above_floor]) == budget:
-        enough = np.dot(counts, [most.min() for most in above_floor])
+        loss_bound = np.dot(counts, [most.min() for most in above_floor])
     else:
-        enough = -BestResponses([-most for most in above_floor], counts, budget).value
+        loss_bound = -BestResponses([-most for most in above_floor], counts, budget).value
     trimmed = []
     for layer, (least, _), floor in zip(layers, losses, floors, strict=True):
-        worthwhile = least - floor <= 1.001 * enough + 1e-6
+        worthwhile = least - floor <= _MARGIN_FACTOR * loss_bound + _MARGIN
         cost = np.where(worthwhile, np.minimum(layer.costs[player], _GREATEST_COST), np.inf)
         cost = cost[: worthwhile.nonzero()[0][-1] + 1]
         costs = (cost, layer.costs[B]) if player == A else (layer.costs[A], cost)
@@ -103,9 +112,11 @@ def useful_cells(game: FloatGame, player: int) -> Array:
     no loss. Otherwise every amount with a finite cost is marked.
     """
     useful, unspent = np.isfinite(game.costs[player]), game.layers[-1].costs[player]
-    may_cost = game.layers[-1].weight or (unspent[1:] > unspent[:-1]).any()
-    if may_cost or len(unspent) <= game.budgets[player]:
+    saving_may_hurt = game.layers[-1].weight or (unspent[1:] > unspent[:-1]).any()
+    must_spend_some = len(unspent) <= game.budgets[player]
+    if saving_may_hurt or must_spend_some:
         return useful
+    # `marks` is a view of one layer's part of `useful`, so changing it changes the result.
     for layer, marks in zip(game.layers[:-1], game.split(player, useful), strict=False):
         cost = layer.costs[player]
         factor, table = layer.winnings(player)

@@ -42,21 +42,27 @@ from fast.model.rounding import decimal_weights, simple_weights
 from fast.scores.matrix import ScoreMatrix
 from fast.scores.size import require_solvable
 
-_GROWTH = 0.8  # a round adds half of n to this power, to the n classes of the restricted game
-_SPREAD = 8  # the best responses are much alike, so only every eighth is taken
+_GROWTH = 0.8  # to a player's n classes, a round adds about n**_GROWTH / 2
+_SPREAD = 8  # the best responses are much alike, so as few as every eighth is taken
 _NOISE = 1e-11  # a response must be better by more than this share of the scale
 _SIMPLEX_CLASSES = 100  # of each player, up to which the simplex method is the quicker
 _CROSSOVER_GAP = 1e-7  # below which the simplex method needs few pivots, however large its game
 
-_PROMPT_SECONDS = 0.3  # that the check of one strategy may take once time is up,
-_PROMPT_SHARE = 0.05  # or this share of the time spent before it
+# A strategy is quick to check if that takes at most these seconds, or this share of the time spent.
+_PROMPT_SECONDS = 0.3
+_PROMPT_SHARE = 0.05
 
 
 class ScoreSolver:
     """The solver for a zero-sum game with a score. Making it refuses a game that is too large.
 
     `warm_start` is a dictionary in which the solver leaves its scores and its last strategies. A
-    later solver that is given the same one reuses them, if only the costs have changed.
+    later solver that is given the same one reuses them, if the score and the groups of identical
+    battlefields are the same. The caller must keep the budgets and the rules the same.
+
+    The `ScoreMatrix` lists each player's classes and computes their scores. Here a class is its
+    number in that list, and a `Support` is a mixed strategy: such numbers as its `strategies`, and
+    their `weights`. A *pair* is A's support and B's.
     """
 
     method = "matches"
@@ -75,11 +81,16 @@ class ScoreSolver:
         self._warm_start = {} if warm_start is None else warm_start
         self._start_time = time.process_time()
         self._gap = math.inf  # of the last round, relative to the game's scale
-        self._prompt: dict[int, Support] = {}  # each player's best strategy that is quick to check
+        self._fallback: dict[int, Support] = {}  # each player's best that is quick to check
         self._conceded = [math.inf, math.inf]  # the most that the opponent earns against it
 
     def candidates(self) -> Iterator[list[Strategy]]:
-        """Yield unchecked pairs of strategies, each dearer than the last. The last is exact."""
+        """Yield unchecked pairs of strategies, each dearer than the last. The last is exact.
+
+        The floats are rounded once their gap is half the allowed one, and again whenever it has
+        fallen a hundredfold. If no gap is allowed, only the last floats are tried, as simple
+        fractions. Then come the exact solution on the last supports, and exact pivoting from them.
+        """
         self._monitor.tick("listing allocations")
         matrix, pair = self._warm_start.get("scores", (None, None))
         if not (matrix and matrix.suits(self._model)):
@@ -90,13 +101,13 @@ class ScoreSolver:
         start = pair = pair or cheapest
 
         self._monitor.tick("double oracle")
-        enough = to_float(self._allowed_gap / matrix.unit) / 2
-        with suppress(Unsolved):
+        target_gap = to_float(self._allowed_gap / matrix.unit) / 2  # the unit is the game's scale
+        with suppress(Unsolved):  # if the floats give out, exact arithmetic takes over
             for pair in self._rounds(start):
                 self._warm_start["scores"] = matrix, pair
-                if enough and self._gap <= enough:
+                if target_gap and self._gap <= target_gap:
                     yield from self._rounded(pair, simple_weights, decimal_weights)
-                    enough = max(0.0, self._gap / 100)
+                    target_gap = max(0.0, self._gap / 100)
         if not self._allowed_gap:
             yield from self._rounded(pair, simple_weights)
 
@@ -116,13 +127,19 @@ class ScoreSolver:
         returned.
         """
         model = self._model
-        if len(self._prompt) == 2:
-            return next(self._rounded([self._prompt[A], self._prompt[B]], decimal_weights))
+        if len(self._fallback) == 2:
+            return next(self._rounded([self._fallback[A], self._fallback[B]], decimal_weights))
         groups = identical_places(model)
         return [shuffled(Strategy({model.first_allocation(p): 1}), groups) for p in (A, B)]
 
     def _rounds(self, pair: list[Support]) -> Iterator[list[Support]]:
-        """Run the double oracle from a pair of strategies, and yield the pair of each round."""
+        """Run the double oracle from a pair of strategies, and yield the pair of each round.
+
+        The restricted game is solved by the simplex method, then by an interior-point method, and
+        then by the simplex method again. The last two follow only if the first fails, or if both
+        players have many classes while the gap is still wide. `interior.unit` is the larger of 1
+        and the size of the restricted game's value, and those two stages count in it.
+        """
         tick = self._monitor.tick
         with suppress(Unsolved):  # penalties that dwarf the other payoffs can defeat the simplex
             self._restricted: RestrictedGame = DenseRestrictedGame(self._payoffs, pair, tick)
@@ -168,7 +185,7 @@ class ScoreSolver:
             earned = self._matrix.expected(player, against, probabilities, self._monitor.tick)
             earned += probabilities @ self._costs[opponent][against] - self._costs[player]
             gap += earned.max()
-            self._keep_if_prompt(opponent, pair[opponent], earned.max())
+            self._keep_as_fallback(opponent, pair[opponent], earned.max())
 
             known = self._restricted.strategies[player]
             better = np.flatnonzero(earned > earned[known].max() + _NOISE)
@@ -178,24 +195,32 @@ class ScoreSolver:
         return responses
 
     def _choose(self, player: int, better: Array, earned: Floats) -> Array:
-        """Choose which of the player's better responses to add, given what each of them earns."""
+        """Choose which of the player's better responses to add, given what each of them earns.
+
+        They are taken at even steps down the ranking. If 3 are wanted out of 100, those are the
+        1st, the 9th and the 17th best.
+        """
         wanted = 1 + int(len(self._restricted.strategies[player]) ** _GROWTH / 2)
         best_first = better[np.argsort(-earned, kind="stable")]
         best = best_first[: _SPREAD * wanted]
         return best[:: max(1, len(best) // wanted)]
 
-    def _keep_if_prompt(self, player: int, strategy: Support, conceded: float) -> None:
+    def _keep_as_fallback(self, player: int, strategy: Support, conceded: float) -> None:
         """Keep a strategy for `latest`, if it concedes the least so far and is quick to check."""
         spent = time.process_time() - self._start_time
         seconds = self._matrix.seconds_to_check(player, strategy.strategies)
-        is_prompt = seconds <= max(_PROMPT_SECONDS, _PROMPT_SHARE * spent)
-        if is_prompt and conceded < self._conceded[player]:
-            self._prompt[player], self._conceded[player] = strategy, conceded
+        is_quick = seconds <= max(_PROMPT_SECONDS, _PROMPT_SHARE * spent)
+        if is_quick and conceded < self._conceded[player]:
+            self._fallback[player], self._conceded[player] = strategy, conceded
 
     def _rounded(
         self, pair: list[Support], *ways: Callable[[Floats], list[int] | None]
     ) -> Iterator[list[Strategy]]:
-        """Yield the pair in whole weights, for each way of rounding that suits both players."""
+        """Yield the pair as exact strategies, for each way of rounding that suits both players.
+
+        A way turns probabilities into whole weights, or gives None. `simple_weights` suits only
+        those that are very near simple fractions, and `decimal_weights` rounds any to 15 decimals.
+        """
         allocations = [self._matrix.allocations[p][pair[p].strategies] for p in (A, B)]
         for to_weights in ways:
             a, b = (to_weights(weights / weights.sum()) for _, weights in pair)

@@ -20,15 +20,23 @@ from fast.zero_sum.search import Search
 
 
 def pivot_to_equilibrium(search: Search) -> list[Strategy]:
-    """Find exact equilibrium strategies, starting from the supports of the search's best ones."""
+    """Find exact equilibrium strategies of A and B, starting from what was found in floats.
+
+    `search` holds the game and that earlier work. The first restricted game has the allocations of
+    its optimal simplex basis, or else the likeliest ones of each player's best strategy so far.
+    """
     game, payoffs = search.game, ExactPayoffs(search.game)
 
     def matrix(a: Array, b: Array) -> tuple[Array, int]:
-        """Tabulate A's payoffs between allocations, as Python integers and their denominator."""
+        """Tabulate A's payoffs between pooled allocations, as Python integers and a denominator.
+
+        The denominator is 1, since all payoffs come multiplied by one positive integer.
+        """
         return payoffs.matrix(a, b).astype(object), 1
 
     start = search.basis or [search.likeliest(player).allocations for player in (A, B)]
     restricted = ExactRestrictedGame(matrix, start, search.monitor)
+    # The lambda is given a player, pooled allocations and their weights, and makes a real strategy.
     return exact_equilibrium(
         game.model, restricted, lambda _, *support: unpool(game, *support), partial(pool, game)
     )

@@ -30,8 +30,12 @@ class Parities(NamedTuple):
 
     @classmethod
     def of(cls, game: FloatGame, player: int, marginals: Floats) -> Parities:
-        """Choose the usual parities that leave the given marginals the fewest exceptions."""
-        layers, amounts = game.all_places[player]
+        """Choose the usual parities that leave the given marginals the fewest exceptions.
+
+        Each position takes its likelier parity, 1 for odd and 0 for even. If together those have
+        the budget's parity, the one that is nearest to a chance of ½ is flipped.
+        """
+        layers, amounts = game.all_places[player]  # the layer and the amount of each marginal
         odd_by_layer = np.bincount(layers, marginals * (amounts % 2)) / game.counts
         odd = odd_by_layer[game.layer_of]  # the chance of an odd amount at each position
         usual = (odd > 0.5).astype(int)
@@ -40,7 +44,13 @@ class Parities(NamedTuple):
         return cls(usual, np.abs(usual - odd))
 
     def cut(self, game: FloatGame, player: int) -> Floats:
-        """Build the vector whose inner product with marginals is their mean count of exceptions."""
-        layers, amounts = game.all_places[player]
+        """Build the vector whose inner product with marginals is their mean count of exceptions.
+
+        That product is at least 1 for every mixture, so the vector is a cutting plane. Amounts are
+        played in a random order within a layer. So if a third of its positions are usually odd, an
+        even amount there counts 1/3 and an odd one 2/3.
+        """
+        layers, amounts = game.all_places[player]  # the layer and the amount of each marginal
+        # `layer_of` has each position's layer, and `counts` each layer's number of positions.
         usually_odd = np.bincount(game.layer_of, self.usual) / game.counts
         return np.asarray(np.abs(usually_odd[layers] - amounts % 2))
