@@ -45,6 +45,7 @@ from fast.solving import solve_model_exactly
 from fast.zero_sum.warm_start import WarmStart
 
 _ANCHORS = 20  # to try in one interval. Only one that falls on a breakpoint can fail
+_FIRST_FACTOR = 101  # in an anchor's denominator. Later anchors have the odd numbers that follow
 
 
 def trace(
@@ -99,12 +100,13 @@ def trace(
             )
     require_linear(require_game(game, warn=True), parameter)
     found = Trace(game, parameter, low, high, ())
-    stage = _stage(found)  # which the solvers report at every tick, in place of their own
+    # Whatever stage and gap a solver reports to the monitor, `progress` gets the latest `stage`.
+    stage = _stage(found)
     monitor = Monitor(time_limit, lambda *_: progress and progress(stage, math.inf))
     try:
         with monitor.enforced():
             tracer = _Tracer(game, parameter, low, monitor)
-            while found.missing:
+            while found.missing:  # the intervals that no piece covers yet
                 pieces = [*found.pieces, tracer.piece_within(*found.missing[0])]
                 found = replace(found, pieces=tuple(sorted(pieces, key=lambda piece: piece.low)))
                 stage = _stage(found)
@@ -122,9 +124,14 @@ def _stage(found: Trace) -> str:
 
 
 class _Tracer:
-    """The search for one game's pieces, in its equivalent zero-sum game at the value `origin`."""
+    """The search for one game's pieces, in its equivalent zero-sum game at the value `origin`.
+
+    A `Pair` is A's strategy and B's in that zero-sum game, whose allocations may be written
+    differently from the game's own. Its `encoding` translates between the two.
+    """
 
     def __init__(self, game: Game, parameter: str, origin: Fraction, monitor: Monitor) -> None:
+        """Find the zero-sum game and both slopes, or raise `InputError` if none is exact."""
         self._game_at = cache(partial(game_at, game, parameter))
         zero_sum = zero_sum_of(self._game_at(origin), monitor.tick)
         if not zero_sum or zero_sum.rough:
@@ -133,12 +140,15 @@ class _Tracer:
                 "zero-sum, so it has no exact trace; use `blotto sweep`"
             )
         self._zero_sum, self._origin, self._monitor = zero_sum, origin, monitor
+        # Each player's slope, as a function of their allocation in the zero-sum game.
         self._slopes = list(map(zero_sum.encoding.measure, slopes_of(game, parameter, origin)))
-        self._scale = scale_of(zero_sum.model)
-        # Listed allocations are worth keeping from solve to solve. A basis is not: the solves lie
-        # in different pieces, and starting afresh is three times quicker.
+        self._scale = scale_of(zero_sum.model)  # the size of ordinary payoffs
+        # A game whose payoffs do not add over battlefields has its allocations listed, and the list
+        # is worth keeping from solve to solve. An additive game would keep a simplex basis, but the
+        # solves lie in different pieces, and starting afresh is three times quicker.
         self._warm_start = None if zero_sum.model.additive else WarmStart()
-        self._ends: dict[Fraction, list[Pair]] = defaultdict(list)  # of the pieces found so far
+        # The equilibria at the ends of the pieces found so far, by the parameter's value there.
+        self._ends: dict[Fraction, list[Pair]] = defaultdict(list)
 
     def piece_within(self, low: Fraction, high: Fraction) -> Piece:
         """Find and prove the piece around the middle of an interval, as far as it reaches in it."""
@@ -169,20 +179,24 @@ class _Tracer:
     ) -> tuple[Fraction, Strategy]:
         """Find how far towards `value` the player's own parameter leaves their strategy optimal.
 
-        The result also has an optimal strategy of the opponent at that point.
+        `pair` is the equilibrium at the anchor, where the opponent's parameter stays. Return the
+        kink, or `value` itself if no kink comes before it, and an optimal strategy of the opponent
+        at that point.
         """
         own, slope = pair[player], self._slopes[player]
         while True:
             model = self._model(*((value, anchor) if player == A else (anchor, value)))
-            level = checker.guarantee(model, player, own)
+            guaranteed = checker.guarantee(model, player, own)
             # An end of a neighbouring piece often decides, which spares a solve.
             for rival in self._candidates(model, [pair, *self._ends[value]]):
-                if level == -checker.guarantee(model, 1 - player, rival[1 - player]):
+                # If the two guarantees sum to 0, both strategies are optimal.
+                if guaranteed == -checker.guarantee(model, 1 - player, rival[1 - player]):
                     return value, rival[1 - player]
-                if (lead := checker.guarantee(model, player, rival[player]) - level) > 0:
+                if (lead := checker.guarantee(model, player, rival[player]) - guaranteed) > 0:
                     # Newton's step: go back to where the rival strategy's lead vanishes.
-                    saving = slope.mean(own) - slope.mean(rival[player])
-                    value -= lead / (saving * self._zero_sum.rate_of(player))
+                    slope_difference = slope.mean(own) - slope.mean(rival[player])
+                    lead_per_unit = slope_difference * self._zero_sum.rate_of(player)
+                    value -= lead / lead_per_unit
                     break
 
     def _candidates(self, model: Model, known: list[Pair]) -> Iterator[Pair]:
@@ -193,7 +207,8 @@ class _Tracer:
     def _model(self, *values: Fraction) -> Model:
         """Make the zero-sum game in which A's parameter and B's have these values.
 
-        A player's own costs count there at a fixed exchange rate, which is `rate_of(player)`.
+        A player's own costs count there at a fixed exchange rate, which is `rate_of(player)`. So
+        raising their parameter from the origin by d takes d · rate · slope off their payoff.
         """
         model = self._zero_sum.model
         for player, value in enumerate(values):
@@ -212,8 +227,11 @@ class _Tracer:
 
 
 def _anchors(low: Fraction, high: Fraction) -> Iterator[Fraction]:
-    """Yield points near the middle of an interval, with denominators that few breakpoints have."""
+    """Yield points near the middle of an interval, with denominators that few breakpoints have.
+
+    For the interval from 0 to 1 they are 51/101, 52/103, 53/105, and so on.
+    """
     fineness = math.ceil(1 / (high - low))
-    for factor in range(101, 101 + 2 * _ANCHORS, 2):
+    for factor in range(_FIRST_FACTOR, _FIRST_FACTOR + 2 * _ANCHORS, 2):
         denominator = factor * fineness
         yield Fraction(math.floor((low + high) / 2 * denominator) + 1, denominator)

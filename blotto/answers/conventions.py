@@ -29,9 +29,11 @@ def as_sum(stated: Interval, convention: str, model: Model) -> Interval:
 
     With W for the total weight, the sum is W·mean, or 2·wins − W, or 2·W·share − W. A game that is
     decided by one score of the whole match counts as one battlefield of weight 1.
+
+    For example, 3 wins on 5 battlefields of weight 1 are the sum 1, and so is the share 3/5.
     """
     weight = Fraction(1) if model.score else sum((f.weight for f in model.fields), Fraction(0))
-    unit = weight or 1
+    unit = weight or 1  # a total weight of 0 would turn every mean and share into the sum 0
     factor = {"sum": 1, "mean": unit, "wins": 2, "share": 2 * unit}[convention]
     offset = weight if convention in ("wins", "share") else 0
     ends = [end * factor - offset for end in (stated.lower, stated.upper)]

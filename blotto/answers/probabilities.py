@@ -18,7 +18,7 @@ from blotto.core.strategy import Strategy, common_denominator
 
 SIXTH_DECIMAL = Fraction(1, 10**6)  # the most error in one chance that is mended without a fault
 FLOAT_NOISE = Fraction(1, 10**8)  # what a solver in floats leaves on an allocation that it avoids
-_MOST_ROUNDING = Fraction(1, 4)  # of a sum, however many short decimals make it
+_MOST_ROUNDING = Fraction(1, 4)  # the most error in a sum of chances that rounding may explain
 
 
 def last_digit(numbers: Iterable[Fraction]) -> Fraction:
@@ -31,14 +31,19 @@ def last_digit(numbers: Iterable[Fraction]) -> Fraction:
 
 
 def allowed_noise(numbers: int) -> Fraction:
-    """Return how far noise may move a sum of so many chances: 1e-6 each, from 1e-5 to 1e-3."""
+    """Return how far noise may move a sum of so many chances.
+
+    That is 1e-6 for each chance, but at least 1e-5 and at most 1e-3 in all.
+    """
     return SIXTH_DECIMAL * min(max(10, numbers), 1000)
 
 
 def tidy_weights(chances: Sequence[Fraction]) -> tuple[list[int], list[str]]:
     """Return whole-number weights in proportion to the chances, and notes on what was changed.
 
-    Raise `IllegalStrategy` if a negative chance, or their sum, is more than noise or rounding.
+    A negative chance gets the weight 0. Raise `IllegalStrategy` if one is below −1e-6, or if the
+    others' sum is further from 1 than noise or rounding explains. So three chances of 0.33 get
+    equal weights and a note, but three of 0.30 are refused.
     """
     common, notes = common_denominator(chances), []
     weights = [p.numerator * (common // p.denominator) for p in chances]

@@ -39,7 +39,8 @@ class Verdict:
     value : Interval or None
         Proved bounds on the game's value.
     witness : mapping or None
-        The proof that no mixture has the answer's marginals, if that is its fault.
+        The proof that no mixed strategy has the answer's marginals, its chances of each amount on
+        each battlefield, if that is its fault.
     adjusted : bool
         Whether the certificate is for chances that differ slightly from those given, as those of a
         mixture for rounded marginals do.
@@ -90,7 +91,13 @@ class Verdict:
         return "\n".join(self.faults) or "passed" + " (values only)" * (not self.players)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the data that `blotto verify --json` prints. What was not checked is None."""
+        """Return the data that `blotto verify --json` prints. What was not checked is None.
+
+        Exact numbers are written as text. Under "A" and "B" stands what is known of that player:
+        the payoff, regret, resources and cost if the answer gives both strategies, the guarantee if
+        it gives their own and the game has a value, and a best response if it gives the opponent's.
+        Where the sure gap was computed, a player with a sure gain also has it and its deviation.
+        """
         found, gap = self.certificate, self.gap
         data: dict[str, Any] = {
             "passed": self.passed,
@@ -137,7 +144,10 @@ def show_sure(gain: Fraction) -> str:
 
 
 def would_pass_at(miss: Fraction, allowed: Fraction, scale: Fraction) -> str:
-    """End a failure's message with what is allowed, and the tolerance that would allow the miss."""
+    """End a failure's message with what is allowed, and the tolerance that would allow the miss.
+
+    `miss` is by how much the answer is off, and `allowed` by how much it may be, both in payoffs.
+    """
     relative, absolute = (show_decimal(x, 2, decimal.ROUND_CEILING) for x in (miss / scale, miss))
     return (
         f"the tolerance allows {show_decimal(allowed, 2, decimal.ROUND_FLOOR)}; it would pass at "

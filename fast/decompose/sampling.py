@@ -1,9 +1,10 @@
 """Draw allocations at random from a flow, or evenly from a long mixture.
 
-A *cell* is a battlefield and an amount, and its marginal is the chance of that amount there. A
-*flow* is a mixed strategy written as a chance for each arc of a graph whose paths are the
-allocations. An arc goes from its *tail* to its *head*, and each *step* of a path places an amount
-on one battlefield. A `Mix` is a mixture: rows of allocations, and their chances.
+A *cell* is an amount on a group of identical battlefields, and its *marginal* is how often an
+allocation has it, on average. A *flow* is a mixed strategy written as a chance for each arc of a
+graph whose paths are the allocations. An arc goes from its *tail* to its *head*, and each *step* of
+a path places an amount on one battlefield, or leaves it unspent. A `Mix` is a mixture: rows of
+allocations, and their chances.
 """
 
 from __future__ import annotations
@@ -18,14 +19,17 @@ from fast.model.game import Mix
 
 DRAWS_PER_CELL = 3
 
+_NO_FLOW = 1e-200  # an arc that carries no more than this counts as unused
+
 
 def draw_paths(graph: Graph, flow: Floats) -> Array:
     """Draw a few allocations through each cell that the flow uses, however rare that cell is.
 
     Each draw picks an arc of the cell, and follows the flow from there forwards to the sink and
-    backwards to the source. The draws are seeded, so they are the same in every run.
+    backwards to the source. The draws are seeded, so they are the same in every run. The result has
+    an allocation in each row, and may repeat some.
     """
-    is_used = flow > 1e-200
+    is_used = flow > _NO_FLOW
     graph, flow = graph.only(is_used), flow[is_used]
     random = np.random.default_rng(0)
     arc_within = _arc_sampler(graph.cell, flow, random)
@@ -33,6 +37,7 @@ def draw_paths(graph: Graph, flow: Floats) -> Array:
     arc_entering = _arc_sampler(graph.head, flow, random)
 
     first_arcs = arc_within(np.unique(graph.cell).repeat(DRAWS_PER_CELL))
+    # Arcs are sorted by step, and `arc_starts` holds the first arc of each step.
     first_steps = graph.arc_starts.searchsorted(first_arcs, side="right") - 1
     steps = len(graph.positions)
     arcs = np.zeros((len(first_arcs), steps), int)  # a path in each row
@@ -47,7 +52,7 @@ def draw_paths(graph: Graph, flow: Floats) -> Array:
     # A walk goes astray only at a node whose flow has underflowed.
     is_path = (graph.head[arcs[:, :-1]] == graph.tail[arcs[:, 1:]]).all(axis=1)
     amounts = graph.amount[arcs[is_path]]  # in the order of the steps
-    step_of_battlefield = graph.positions.argsort()
+    step_of_battlefield = graph.positions.argsort()  # `positions` gives each step's battlefield
     return np.asarray(amounts[:, step_of_battlefield])
 
 
@@ -66,7 +71,7 @@ def _arc_sampler(
     starts = np.append(0, stops[:-1])
 
     def draw(wanted: Array) -> Array:
-        """Draw one arc from each of the `wanted` groups."""
+        """Draw one arc from each of the `wanted` groups. An empty group gets another's arc."""
         first, last = starts.take(wanted, mode="clip"), stops.take(wanted, mode="clip") - 1
         points = ends[last] - random.random(len(wanted))
         return np.asarray(order[ends.searchsorted(points).clip(first, last)])

@@ -4,7 +4,7 @@ A `FloatGame` has a *layer* for each group of identical battlefields, and a last
 resources left unspent. Here a layer holds a table of payoffs for each player, and their costs by
 amount. A *cell* is a layer and an amount.
 
-A *loss* is what an amount earns less than the best amount does, against one amount of the opponent.
+A *loss* is how much less an amount earns than the best amount, against one amount of the opponent.
 Each player's payoffs are replaced by minus their losses, scaled to lie in [−1, 0], which changes no
 best response. A dominated amount has an infinite cost.
 
@@ -32,14 +32,17 @@ from fast.model.game import FloatGame, Layer
 
 MOST_CELLS = 10_000  # amounts in play of the player with fewer: the side of a dense matrix
 
-_PENALTY = 1_000
+_PENALTY = 1_000  # the factor to which a jump is narrowed
 _JUMP = 1e5  # from one size of payoff to the next, beyond which the larger are penalties
+_NEGLIGIBLE = 1e-4  # the share of the game's ordinary payoffs up to which a loss starts no jump
 
 
 class GeneralSumFloats(FloatGame):
     """A pooled game in floats, which refuses a game with too many cells for Newton's method.
 
-    `amounts` lists each player's undominated amounts on each layer, the last being the totals.
+    The pooled `game` holds the exact payoffs, layer by layer. `amounts[player][layer]` lists the
+    undominated amounts, which are *in play*, in rising order. For the last layer it lists the
+    totals that the player may obtain, and the largest of those becomes their budget.
 
     For each player, `units` says what a payoff of 1 in the floats is worth in the true game, and
     `ordinary_sizes` how large their ordinary payoffs are there. The two differ only if there are
@@ -76,15 +79,15 @@ def _scaled_losses(
 
     Also give what a loss of 1 is worth in the true game, and the size of ordinary payoffs there.
     """
-    exact = game.losses(player, amounts, tick)
-    scale = scale_of(game.model)
+    exact = game.losses(player, amounts, tick)  # integers, over `game.denominator`
+    scale = scale_of(game.model)  # the size of ordinary payoffs
     largest = int(max(loss.max() for loss in exact)) or math.ceil(scale * game.denominator)
     unit = Fraction(largest, game.denominator)
     losses = [(loss / largest).astype(float) for loss in exact]
-    negligible = 1e-4 * to_float(scale / unit)
+    negligible = _NEGLIGIBLE * to_float(scale / unit)
     thresholds, factors = _penalty_levels(losses, negligible)
     narrowed = [loss * factors[thresholds.searchsorted(loss, side="right")] for loss in losses]
-    unit /= Fraction(factors[0])
+    unit /= Fraction(factors[0])  # the smallest losses, the ordinary ones, keep their true worth
     return narrowed, unit, unit / _PENALTY ** len(thresholds)
 
 
@@ -94,6 +97,9 @@ def _layer(count: int, losses: list[Floats], in_play: list[Array], sizes: list[i
     A player's losses have a row for each of their amounts `in_play`, and a column for each of the
     opponent's. A single column means that they do not depend on the opponent, and becomes a cost.
     Every other amount below the player's size gets an infinite cost.
+
+    The layer's two tables are indexed [A's amount, B's amount]. A wins the first, and B loses the
+    second. Both are multiplied by the weight, which is 1, or 0 if both players have only costs.
     """
     costs, tables = [], []
     for player, loss in enumerate(losses):
@@ -114,6 +120,9 @@ def _penalty_levels(losses: list[Floats], negligible: float) -> tuple[Floats, Fl
 
     Factor k enlarges the losses below threshold k, and the last, which is 1, is for all the rest.
     Losses that are `negligible` are too small to measure a jump from.
+
+    For example, if neither is negligible, the losses 1e-7 and 1 give the threshold 1 and the
+    factors 1e4 and 1, which turn them into 1e-3 and 1.
     """
     sizes = np.unique(np.concatenate([np.unique(loss) for loss in losses]))
     sizes = sizes[sizes > negligible]

@@ -48,6 +48,7 @@ class PooledGame:
     """
 
     def __init__(self, model: Model, tick: Tick, symmetric: bool = False) -> None:
+        """Build the tables, or refuse a game in which they would have too many entries."""
         self.model = model
         self.players = (A,) if symmetric else (A, B)
         self.groups = identical_places(model, range(len(model.fields)))
@@ -55,13 +56,15 @@ class PooledGame:
         ends = accumulate(self.counts, initial=0)
         self.positions = [slice(start, end) for start, end in pairwise(ends)]
 
-        fields = [model.fields[group[0]] for group in self.groups]
+        fields = [model.fields[group[0]] for group in self.groups]  # one battlefield of each layer
         pairs = sum(math.prod(field.valuation.shape) for field in fields)
         what = (
             "pairs of amounts, summed over the kinds of battlefield, in a game that is not zero-sum"
         )
         limits.require_within(pairs, limits.TABLE_CELLS, what, SMALLER_GAME)
 
+        # Each term of a payoff is a factor times a table of fractions. All get one denominator, and
+        # are held as machine integers if they are small enough, or else as Python's.
         winnings = [(f.weights[p], f.valued_by(p)) for f in fields for p in (A, B)]
         costs = [(Fraction(1), table) for p in (A, B) for table in model.cost_tables(p)]
         terms = winnings + costs
@@ -90,9 +93,10 @@ class PooledGame:
     def losses(self, player: int, amounts: list[list[Array]], tick: Tick) -> list[Array]:
         """Give, for each layer, how much less each own amount earns than the best own amount.
 
-        `amounts[player][layer]` selects the rows, and the opponent's amounts select the columns.
-        The best is taken column by column. That changes no best response, and removes fees that are
-        unavoidable.
+        `amounts[player][layer]` lists the amounts to consider. The player's are the rows, and the
+        opponent's are the columns. The best is taken column by column, so a column of payoffs
+        5, 2, 4 becomes the losses 0, 3, 1. That changes no best response, and removes any cost that
+        all the amounts share. Like `tables`, the losses are multiplied by `denominator`.
         """
         losses = []
         layers = zip(self.tables[player], amounts[player], amounts[1 - player], strict=True)
@@ -108,24 +112,29 @@ class PooledGame:
         return (*(amount for layer in layers for amount in layer), sum(allocation))
 
     def strategy(self, pooled: Array, weights: Iterable[int]) -> Strategy:
-        """Make the strategy that plays pooled allocations in proportion to the weights."""
+        """Make the strategy that plays pooled allocations in proportion to the weights.
+
+        `pooled` has one of them in each row. The strategy shuffles the one that it draws.
+        """
         column_of_battlefield = np.concatenate(self.groups).argsort()
         allocations = pooled[:, column_of_battlefield]
         drawn = Strategy.from_weights(zip(allocations.tolist(), weights, strict=True))
         return shuffled(drawn, self.groups)
 
     def payoffs(self, player: int, own: Array, opposing: Array) -> Array:
-        """Give the player's payoff matrix between pooled allocations, one in each row of the two.
+        """Give the player's payoff matrix, with rows for `own` and columns for `opposing`.
 
-        Its entries are Python integers: the payoffs times one positive factor for the whole game.
+        Both arguments have a pooled allocation in each row. The entries are Python integers: the
+        payoffs times one positive factor for the whole game.
         """
         common = math.lcm(*self.counts)
         payoffs = np.zeros((len(own), len(opposing)), object)
         for table, count, at in zip(self.tables[player], self.counts, self.positions, strict=True):
-            amounts, places = np.unique(own[:, at], return_inverse=True)
+            # Sum U[x, y_j] over j once for each distinct own amount x, and then sum those over i.
+            amounts, amount_indices = np.unique(own[:, at], return_inverse=True)
             by_amount = sum(against(table[amounts], y) for y in opposing[:, at].T)
             by_amount = np.asarray(by_amount, object) * (common // count)
-            payoffs += sum(by_amount[x] for x in places.T)
+            payoffs += sum(by_amount[indices] for indices in amount_indices.T)
         return payoffs
 
     def least_payoff(self, player: int) -> int:

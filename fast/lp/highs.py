@@ -10,10 +10,13 @@ import numpy as np
 from blotto.core.table import Array, Floats
 from blotto.monitor import Monitor
 
-Entries = tuple[Array, Array, Floats]  # the new row or column of each entry, its other index, value
-Bound = float | Floats
+# The coefficients of new rows, as three vectors: each one's row, counted from 0 among the new ones,
+# its column, and its value. For new columns, the column comes first and the row second.
+Entries = tuple[Array, Array, Floats]
+Bound = float | Floats  # one number for all, or a number for each
 
 PRIMAL_SIMPLEX = 4  # the strategy that goes on quickest after new columns
+_DUAL_SIMPLEX = 1
 
 _NOTHING: Entries = np.zeros(0, int), np.zeros(0, int), np.zeros(0)
 _STOPPABLE_FROM = 5_000  # nonzeros: a smaller program ends sooner than anyone could stop it
@@ -26,7 +29,7 @@ _OPTIONS = {
 }
 _RETRIES: tuple[dict[str, Any], ...] = (
     {},
-    {"solver": "simplex", "simplex_strategy": 1, "presolve": "on"},
+    {"solver": "simplex", "simplex_strategy": _DUAL_SIMPLEX, "presolve": "on"},
     {"solver": "ipm", "primal_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-8},
 )
 
@@ -36,7 +39,10 @@ class Unsolved(Exception):
 
 
 def gather(*parts: tuple[Array, Array | int, Bound]) -> Entries:
-    """Make entries from triples of two indices and a value, each broadcast to one shape."""
+    """Make entries from triples of two indices and a value, each broadcast to one shape.
+
+    For example, the part ([0, 1], 7, 0.5) gives the two entries (0, 7, 0.5) and (1, 7, 0.5).
+    """
     shapes = [np.broadcast(*part) for part in parts]
     size, start = sum(shape.size for shape in shapes), 0
     major, minor, values = np.empty(size, int), np.empty(size, int), np.empty(size)
@@ -48,7 +54,11 @@ def gather(*parts: tuple[Array, Array | int, Bound]) -> Entries:
 
 
 class LinearProgram:
-    """A program that maximises a linear objective subject to lower ≤ row·x ≤ upper for each row."""
+    """A program that maximises a linear objective subject to lower ≤ row·x ≤ upper for each row.
+
+    `columns` and `rows` count its variables and constraints. After `solve`, `values` holds the
+    optimal x, and `duals` the dual value of each row.
+    """
 
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
@@ -75,7 +85,11 @@ class LinearProgram:
         gain: Bound = 0.0,
         lower: Bound = 0.0,
     ) -> Array:
-        """Add variables ≥ `lower`, and return their indices. Repeated entries add up."""
+        """Add variables ≥ `lower`, and return their indices.
+
+        `gain` is their coefficient in the objective, and `entries` are those in the existing rows.
+        Repeated entries add up.
+        """
         packed = _compressed(count, self.rows, entries)
         _require(self._highs.addCols(count, *_broadcast_rows(count, gain, lower, np.inf), *packed))
         self.columns += count
@@ -99,7 +113,11 @@ class LinearProgram:
         self._highs.changeColsCost(self.columns, np.arange(self.columns, dtype=np.int32), gains)
 
     def solve(self, **options: Any) -> None:
-        """Fill `values` and `duals`, or raise `Unsolved`. The options go to HiGHS."""
+        """Fill `values` and `duals`, or raise `Unsolved`. The options go to HiGHS.
+
+        If the run from the last basis finds no optimum, start afresh with the dual simplex method
+        and presolve, and then with the interior-point method at looser tolerances.
+        """
         self._monitor.tick()
         for retry in _RETRIES:  # a warm start can fail where a fresh one succeeds
             self._set(options | retry)
@@ -146,9 +164,11 @@ def _broadcast_rows(count: int, *bounds: Bound) -> Floats:
 
 
 def _compressed(count: int, width: int, entries: Entries) -> tuple[int, Array, Array, Floats]:
-    """Convert to HiGHS's compressed sparse form: a count, line starts, indices and values.
+    """Convert to HiGHS's compressed sparse form, by rows or by columns.
 
-    There are `count` lines, each with room for `width` entries. Repeated entries add up.
+    The entries fill `count` new rows, or columns, of length `width`. Repeated entries add up. The
+    result is the number of distinct entries, where each new row or column starts among them, and
+    each entry's index within its row or column, and its value.
     """
     major, minor, values = entries
     if not len(major):

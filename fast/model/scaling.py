@@ -35,7 +35,9 @@ _LARGEST = 1e100  # where numbers are cut off, so that their products stay finit
 class ExactLayer(NamedTuple):
     """A group of identical battlefields, in the game's own numbers.
 
-    The group that holds the unspent resources has no valuation.
+    On each of its `copies`, A wins weight·valuation[a, b] from B, and each player pays their own
+    table of `costs`. The group that holds the unspent resources has no valuation. A `Layer` holds
+    the same four things in floats.
     """
 
     copies: int
@@ -60,6 +62,9 @@ def scaled_layers(
     """Convert to floats that count in `unit`s, and drop the strictly dominated amounts.
 
     The ordinary entries of each table run from 0 to 1, and the layer's weight is what they span.
+    With a unit of 6, a valuation from −1 to 1 of weight 3 becomes a table from 0 to 1 of weight 1.
+    `unit` is one battlefield's share of the scale. A dropped amount gets an infinite cost, or is
+    cut off the end of the costs.
     """
     counts = [layer.copies for layer in exact]
     scale = unit * (sum(counts) - 1)
@@ -69,8 +74,10 @@ def scaled_layers(
     )
     floats = cache(_clipped_floats)
     layers, has_penalties = [], False
-    for (copies, weight, valuation, costs), *own in zip(exact, costs_a, costs_b, strict=True):
+    for layer, cost_a, cost_b in zip(exact, costs_a, costs_b, strict=True):
+        copies, weight, valuation, costs = layer
         if valuation and weight:
+            # The least entry, and how far the greatest lies above it.
             origin, span = valuation.extremes[0], valuation.span or Fraction(1)
             if abs(weight) * valuation.span > scale:
                 origin, span = _ordinary_range(valuation, weight > 0, scale / abs(weight))
@@ -79,7 +86,7 @@ def scaled_layers(
             at_stake = to_float(weight * span / unit) if valuation.span else 0.0
         else:
             table, at_stake = _nothing_at_stake(costs), 0.0
-        layers.append(Layer(copies, at_stake, table, (own[A], own[B])))
+        layers.append(Layer(copies, at_stake, table, (cost_a, cost_b)))
     return without_dominated(layers, budgets, has_penalties)
 
 
@@ -96,12 +103,14 @@ def _nothing_at_stake(costs: tuple[Table, Table]) -> Floats:
 def _ordinary_range(table: Table, a_maximises: bool, reach: Fraction) -> tuple[Fraction, Fraction]:
     """Find the least and the span of the entries within `reach` of A's security level.
 
-    That level is the most that one amount of A secures against every amount of B.
+    That level is the most that one amount of A secures against every amount of B. A prefers high
+    entries if `a_maximises`, and otherwise low ones. If all entries within reach are equal, the
+    span is taken to be `reach`.
     """
-    keys = table.sort_keys() if a_maximises else -table.sort_keys()
+    keys = table.sort_keys() if a_maximises else -table.sort_keys()  # ordered as A prefers them
     row = int(keys.min(axis=1).argmax())
     secured = table[row, int(keys[row].argmin())]
-    offsets = table.floats(secured, reach)
+    offsets = table.floats(secured, reach)  # (entry − secured) / reach
     near = np.where(np.abs(offsets) <= 1, offsets, 0.0)
     if not near.any():
         return secured, reach
@@ -119,10 +128,12 @@ def _scaled_costs(
     huge = _HUGE_COST * sum(counts)
     if max(cost.max() for cost in costs) <= huge:
         return costs
+    # The cheapest allocation is the best response if each amount gains minus its cost.
     least_cost = -BestResponses([-cost for cost in costs], counts, budget).value
     if least_cost <= huge:
         return costs
     price = _marginal_price(tables, counts, budget)
+    # Take price·amount off each entry. `multiples` gives the amounts 0, 1, 2, … as a table.
     net = {table: table.plus(multiples(len(table), 1), -price) for table in set(tables)}
     return [_from_least(net[table], unit) for table in tables]
 
@@ -140,7 +151,11 @@ def _from_least(cost: Table, unit: Fraction) -> Floats:
 
 
 def _marginal_price(tables: list[Table], counts: list[int], budget: int) -> Fraction:
-    """Find what the budget's last resource costs, if each cost is replaced by its convex hull."""
+    """Find what the budget's last resource costs, if each cost is replaced by its convex hull.
+
+    The resources are placed one by one, each where it costs least. The result is 0 if the layers
+    cannot take the whole budget.
+    """
     hulls = {table: _lower_hull(table) for table in set(tables)}
     steps = [
         (price, resources * count)
@@ -155,7 +170,10 @@ def _marginal_price(tables: list[Table], counts: list[int], budget: int) -> Frac
 
 
 def _lower_hull(table: Table) -> list[tuple[Fraction, int]]:
-    """List the slope and length of each piece of the greatest convex function below the table."""
+    """List the slope and length of each piece of the greatest convex function below the table.
+
+    For the table 0, 3, 4, 9 that is the slope 2 for 2 steps, and then the slope 5 for 1 step.
+    """
     pieces: list[tuple[Fraction, int]] = []
     for before, after in pairwise(table.fractions()):
         rise, length = after - before, 1

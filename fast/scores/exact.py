@@ -34,9 +34,10 @@ class ExactScoreGame:
         self._model, self._matrix, self._monitor = model, matrix, monitor
 
     def solve_basis(self, basis: Sequence[Array]) -> list[Strategy] | None:
-        """Find the strategies on those classes that leave the opponent indifferent between theirs.
+        """Find for each player the strategy that makes the opponent's basic classes earn the same.
 
-        Return None unless there is just one such strategy for each player.
+        `basis` holds the numbers of A's classes and those of B's, and each strategy plays only
+        these. Return None if the system is not square, is singular, or gives a negative chance.
         """
         a, b = self._allocations(basis)
         if len(a) != len(b):
@@ -46,12 +47,16 @@ class ExactScoreGame:
         return list(map(self._matrix.strategy, (a, b), weights)) if weights else None
 
     def pivot_to_equilibrium(self, start: Sequence[Array]) -> list[Strategy]:
-        """Find an exact equilibrium by the double oracle, from any classes of each player."""
+        """Find an exact equilibrium by the double oracle, from any classes of each player.
+
+        `start` holds the numbers of A's first classes and those of B's. The double oracle's pure
+        strategies are allocations, each of which stands for its class.
+        """
         return exact_equilibrium(
             self._model,
             ExactRestrictedGame(self._payoffs, self._allocations(start), self._monitor),
-            lambda _, *support: self._matrix.strategy(*support),
-            lambda _, allocations: np.array(allocations),
+            to_strategy=lambda _player, rows, weights: self._matrix.strategy(rows, weights),
+            to_pure=lambda _player, allocations: np.array(allocations),
         )
 
     def _allocations(self, classes: Sequence[Array]) -> list[Array]:
@@ -61,13 +66,18 @@ class ExactScoreGame:
     def _payoffs(self, a: Array, b: Array) -> tuple[Array, int]:
         """Compute A's zero-sum payoffs between the allocations' classes, and their denominator.
 
-        Such a payoff is A's own, net of A's costs, plus B's costs.
+        Such a payoff is A's own, net of A's costs, plus B's costs. The matrix holds numerators,
+        with a row for each allocation in `a` and a column for each in `b`.
         """
+        pure_strategies_of_b = (self._matrix.strategy(one_row, [1]) for one_row in b[:, None])
+        # A column holds A's own payoffs against one class of B, as numerators and a denominator.
         columns = [
-            Matches(self._model, A, self._matrix.strategy(row, [1]), self._monitor.tick).payoffs(a)
-            for row in b[:, None]
+            Matches(self._model, A, opponent, self._monitor.tick).payoffs(a)
+            for opponent in pure_strategies_of_b
         ]
         costs, cost_denominator = exact_costs(self._model, B, b)
         common = math.lcm(cost_denominator, *(denominator for _, denominator in columns))
-        payoffs = np.column_stack([top * (common // denominator) for top, denominator in columns])
+        payoffs = np.column_stack(
+            [numerators * (common // denominator) for numerators, denominator in columns]
+        )
         return payoffs + costs * (common // cost_denominator), common
