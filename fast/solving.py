@@ -135,7 +135,8 @@ def solve_within(
 
     `memory` keeps what solving a similar game has taught. `doubt` is the share by which each
     probability may be off. A candidate also passes if its *sure gap* is allowed, which is what the
-    players gain by deviating even when those errors are least favourable to them.
+    players gain by deviating even when those errors are least favourable to them. If `symmetric` is
+    true, A's strategy is used for B too.
     """
     best: Solution | None = None
     route: _Route | None = None
@@ -149,7 +150,8 @@ def solve_within(
         a = route.encoding.decode(A, pair[A])
         b = a if symmetric else route.encoding.decode(B, pair[B])
         found = Solution(game, a, b, route.proposer.method, certify(game, a, b, allowed_gap, doubt))
-        return found if best is None or found.certificate or found.gap < best.gap else best
+        passes = found.certificate.equilibrium
+        return found if best is None or passes or found.gap < best.gap else best
 
     try:
         with monitor.enforced():
@@ -165,7 +167,8 @@ def solve_within(
         if route is None:
             raise
         raise Interrupted(checked(route, route.proposer.latest(), doubt)) from None
-    # Checking the latest pair can itself take long, so past the limit it gets only a little time.
+    # Checking the latest pair can itself take long, so past the limit it gets only a little time:
+    # a sixth of the time so far, and at least a second. Then the alarm ends the check.
     overtime = max(1.0, (time.monotonic() - start) / 6)
     if route:
         with suppress(Alarm), alarm(monitor.seconds_left + overtime):
@@ -184,7 +187,12 @@ def zero_sum_proposer(
     memory: WarmStart | None = None,
     scale: Fraction | None = None,
 ) -> Proposer:
-    """Make the solver for an opposed model. Its last candidate is an exact equilibrium."""
+    """Make the solver for an opposed model. Its last candidate is an exact equilibrium.
+
+    `memory` keeps what solving a similar game has taught, with a part `by_kind` for the solvers of
+    models that are not additive. `scale` is that of a similar model, and spares the additive solver
+    finding this one's.
+    """
     if model.additive:
         return _beyond_minimums(
             model,
@@ -199,9 +207,10 @@ def zero_sum_proposer(
 
 
 def _listing_solver(model: Model) -> type[ScoreSolver]:
-    """Choose the solver for an opposed model that is not additive, which lists the allocations.
+    """Choose the class of solver for an opposed model that is not additive.
 
-    It is imported only now, so that other games start quickly.
+    Both classes work on lists of allocations. They are imported only now, so that other games start
+    quickly.
     """
     from fast.linked.method import LinkedSolver
     from fast.scores.method import ScoreSolver
@@ -218,7 +227,10 @@ def solve_model_exactly(
 
 
 class _Route(NamedTuple):
-    """A solver, and the way from its strategies back to the game's."""
+    """A solver, and the way from its strategies back to the game's.
+
+    That way is `encoding.decode`. A plain `Encoding()` leaves each strategy as it is.
+    """
 
     proposer: Proposer
     encoding: Encoding
@@ -243,8 +255,9 @@ def _routes(
     if method == "flow":
         require_zero_sum(game, "flow LP", monitor.tick)
     if zero_sum := zero_sum_of(game, monitor.tick):
-        # The equivalent game's gap is A's regret plus `rate` times B's. In a symmetric zero-sum
-        # game A's strategy serves B too, which at most doubles the gap.
+        # One unit of B's payoff is worth `rate` of A's, so the equivalent game's gap is A's regret
+        # plus `rate` times B's. In a symmetric zero-sum game A's strategy serves B too, which at
+        # most doubles the gap.
         needed = allowed_gap * min(Fraction(1), zero_sum.rate) / (2 if symmetric else 1)
         proposer = zero_sum_proposer(zero_sum.model, method, needed, monitor, memory)
         yield _Route(proposer, zero_sum.encoding)
@@ -258,6 +271,7 @@ def _routes(
     if game.model.additive:
         yield _Route(_beyond_minimums(game.model, solver), Encoding())
     else:
+        # This lists both payoff matrices as a model, and is also the encoding that leads back.
         matrices = listed(game, monitor.tick)
         yield _Route(solver(matrices.model), matrices)
 

@@ -17,19 +17,26 @@ from blotto.results.bounds import Bounds, battlefield_ranges_of, battlefields_to
 def false_battlefield_ranges(data: Mapping[str, Any], bounds: Bounds) -> Iterator[str]:
     """Describe each false statement about a battlefield in the keys of a bounds file.
 
-    `bounds` holds the ranges that were rebuilt from the file's proofs.
+    `bounds` holds the ranges that were rebuilt from the file's proofs. `data` is the file's
+    content: the values are under "battlefields", and the limits under the same key in "limits".
+    Unless its "exact" is false, it also states that every range is exact.
     """
     stated_limits = data["limits"].get("battlefields", [])
     yield from _differences("battlefields", data.get("battlefields", []), bounds, "value")
     yield from _differences("limits.battlefields", stated_limits, bounds, "limit")
-    for player, figure, place, found in battlefield_ranges_of(bounds):
-        if data["exact"] is not False and not found.exact:
-            what = f"{player}'s {proof_key(figure, place)}"
+    for player, figure, battlefield, proved_range in battlefield_ranges_of(bounds):
+        if data["exact"] is not False and not proved_range.exact:
+            what = f"{player}'s {proof_key(figure, battlefield)}"  # "A's amount on battlefield 2"
             yield f"{what} is stated to be exact, but is not proved from both sides"
 
 
 def _differences(key: str, stated: Any, bounds: Bounds, number: str) -> Iterator[str]:
-    """Compare the entries under `key` with the "value" or the "limit" of each rebuilt range."""
+    """Describe each entry of `stated` that is wrong, missing, or covered by no proof.
+
+    `stated` is what the file has under `key`. It is compared as text with what would be written
+    for `bounds`, at paths such as `battlefields[1].A.amount.min`. `number` says which is compared
+    at each end of a range: its "value" or its "limit".
+    """
     found = dict(_leaves(key, stated))
     proved = dict(_leaves(key, battlefields_to_data(bounds, number)))
     for path in proved | found:

@@ -1,7 +1,9 @@
-"""The *doubt* in an answer's chances: how far printing and floats may have moved each of them.
+"""Find the *doubt* in an answer's chances: how far printing and floats may have moved each of them.
 
-It is the tolerance's share of the chance plus its *precision*, which is half its last decimal. A
-`Play` is a strategy with those doubts, and its `kept` part omits chances within their precision.
+An *answer* is a solver's output for a game. The doubt of a chance is the relative tolerance times
+the chance, plus its *precision*, which is half its last decimal. A `Distribution` lists outcomes
+with their chances and doubts. A `Play` is a strategy with such a distribution over its allocations,
+called `rows`. The `kept` part of either omits the chances that are within their precision of 0.
 """
 
 from __future__ import annotations
@@ -18,13 +20,15 @@ from blotto.core.model import Model
 from blotto.core.sure_gap import Distribution, Play
 from blotto.core.tolerance import Tolerance
 
+# Each pair has the denominator of six or of seven decimals, and the precision of such a chance.
 _PRECISIONS = (10**6, SIXTH_DECIMAL / 2), (10**7, SIXTH_DECIMAL / 20)
 
 
 def forgives_printing(answer: Answer, tolerance: Tolerance) -> bool:
     """Say whether the answer's numbers may have lost digits.
 
-    Those of a solution file have not, and a tolerance below the default takes them as they stand.
+    Those of a `strict` answer, such as a solution file, have not. A relative tolerance below 1e-6
+    also takes them as they stand.
     """
     return tolerance.relative >= SIXTH_DECIMAL and not answer.strict
 
@@ -38,7 +42,12 @@ def precision_of(chance: Fraction) -> Fraction:
 
 
 def play_of(model: Model, answer: Answer, player: int, tolerance: Tolerance) -> Play:
-    """Add the doubt to a player's play. Raise `IllegalStrategy` if more than noise is illegal."""
+    """Give the player's strategy in the answer, with the doubt of each chance.
+
+    If the strategy is illegal, the chances within their precision of 0 are dropped, and
+    `IllegalStrategy` is raised if it is illegal still. If the answer states marginals or a flow,
+    the result also holds the stated chances of each battlefield's amounts, with their doubts.
+    """
     strategy, forgives = answer.strategies[player], forgives_printing(answer, tolerance)
 
     def distribution(chances: Iterable[tuple[object, Fraction]]) -> Distribution:
@@ -47,6 +56,8 @@ def play_of(model: Model, answer: Answer, player: int, tolerance: Tolerance) -> 
         precisions = [precision_of(chance) if forgives else Fraction(0) for _, chance in listed]
         return Distribution.of(listed, precisions, tolerance.relative)
 
+    # Take the chances as printed, before any rescaling, or else the strategy's own. `drawn` is the
+    # strategy before it permutes any battlefields at random.
     merged: dict[object, Fraction] = {}
     for allocation, chance in answer.printed.get(player, strategy.drawn):
         if chance.numerator > 0:
@@ -59,6 +70,8 @@ def play_of(model: Model, answer: Answer, player: int, tolerance: Tolerance) -> 
         checker.require_playable(model, player, play.kept)
         play = Play(play.kept, play.rows.where(play.rows.kept > 0))
     if printed := stated_marginals(model, answer, player):
+        # There is a row for each battlefield, and perhaps one for the total. An amount may stand
+        # in a row several times, so its chances and doubts are summed.
         stated = [row.summed_by(row.outcomes) for row in map(distribution, printed)]
         return with_marginals(model, player, play, stated)
     return play

@@ -10,6 +10,8 @@ The optimum, or *mass*, is 1 exactly when some mixture has the marginals. A new 
 when the dual prices of its cells sum to less than 1, and dynamic programming finds the cheapest.
 The answer is a vertex, so it has no more allocations than there are cells.
 
+An allocation is a row of amounts, layer by layer, and a `Mix` holds such rows with their chances.
+
 Source: Gilmore and Gomory, "A linear programming approach to the cutting-stock problem" (1961).
 """
 
@@ -28,6 +30,8 @@ from fast.model.game import Mix
 
 _SCALE = 1e3  # lifts small marginals clear of HiGHS's tolerance
 _FULL = 1 - 1e-12  # a mass that is 1 but for rounding
+_ENOUGH = 1 - 1e-9  # the least mass at which the marginals count as met
+_KEPT_SHARE = 1 - 1e-13  # of the mass while costs are minimised, which leaves room for rounding
 _LEAST_GAIN = 1e-11  # the reduced cost from which an allocation is worth adding
 
 
@@ -37,19 +41,20 @@ def pack(
     """Find a mixture that has the marginals, or return None if there is none.
 
     Layer k has `counts[k]` battlefields, and `marginals[k][x]` of them get x on average. The last
-    layer holds the unspent resources. A layer with only one amount is left out of the search.
+    layer holds the unspent resources. A layer with only one amount is fixed at it, and the search
+    runs on the *open* layers, which are all others and always the first and the last.
     """
     is_open = np.array([np.count_nonzero(marginal) != 1 for marginal in marginals])
     is_open[[0, -1]] = True  # the search needs two layers
     likeliest = [marginal.argmax() for marginal in marginals]
-    fixed_amounts = np.repeat(~is_open * likeliest, counts)  # 0 on the open layers
+    fixed_amounts = np.where(is_open, 0, likeliest).repeat(counts)  # for each battlefield
     budget -= int(fixed_amounts.sum())
     if budget < 0:
         return None
     kept = is_open.nonzero()[0].tolist()
     packing = Packing([marginals[k] for k in kept], [counts[k] for k in kept], budget, monitor)
     packing.maximise_mass()
-    if packing.mass < 1 - 1e-9:
+    if packing.mass < _ENOUGH:
         return None
     found = packing.mix()
     allocations = np.tile(fixed_amounts, (len(found.chances), 1))
@@ -62,6 +67,7 @@ class Packing:
 
     Layer k has `counts[k]` battlefields, and at most `limits[k][x]` of them may get x on average.
     The last layer holds the unspent resources. A cell with an infinite limit may be used freely.
+    The *limited* cells are those whose limit is positive and finite.
     """
 
     def __init__(
@@ -90,6 +96,7 @@ class Packing:
             added = np.array(list(new.values()))
             cells = added + self._starts[:-1].repeat(self._counts)
             rows = self._row_of_cell[cells]  # −1 for a cell that has no limit
+            # Each triple holds the new columns, the rows, and the coefficient of some entries.
             in_cells = (rows >= 0).nonzero()[0], rows[rows >= 0], 1.0
             in_mass = np.arange(len(new))[:, None], self._mass_row, 1.0
             gains = self._objective[added[:, -1]]
@@ -103,17 +110,20 @@ class Packing:
             best = self._best_allocations(random.random(len(self._limits)))
             if best.value == -np.inf:
                 return
-            self.add(best.better_than(-np.inf, len(self._limited)))
+            self.add(best.better_than(-np.inf, most=len(self._limited)))
         while self._solve() < _FULL:
             if not self._add_better_than(_LEAST_GAIN):
                 return
 
     def minimise_cost(self, costs: Floats) -> None:
-        """Keep the mass, and minimise the mean of `costs`, which is indexed by unspent amount."""
+        """Keep the mass, and minimise the mean of `costs`, which is indexed by unspent amount.
+
+        The first call adds a row that holds the sum of all columns at the mass found so far.
+        """
         program = self._program
         if not len(self._mass_row):
             entries = gather((np.zeros(1, int), np.arange(len(self._columns)), 1.0))
-            mass = program.values.sum() * (1 - 1e-13)
+            mass = program.values.sum() * _KEPT_SHARE
             self._mass_row = program.add_rows(1, entries, lower=mass, upper=np.inf)
         self._objective = -costs
         unspent = [allocation[-1] for allocation in self._columns.values()]
@@ -135,14 +145,21 @@ class Packing:
         return self.mass
 
     def _add_better_than(self, threshold: float) -> bool:
-        """Add allocations that gain over `threshold` at the prices, and say if any was new."""
+        """Add some allocations whose objective less their cells' prices is over `threshold`.
+
+        The result says whether any of them was new.
+        """
         best = self._best_allocations(self.prices)
-        return self.add(best.better_than(threshold, len(self._limited)))
+        return self.add(best.better_than(threshold, most=len(self._limited)))
 
     def _best_allocations(self, prices: Floats) -> BestResponses:
-        """Rank all allocations by their objective less the prices of their cells."""
+        """Rank the allocations by their objective less the prices of their limited cells.
+
+        Those that use a cell of limit 0 are ruled out. The result has the best score as its
+        `value`, and `better_than` lists some allocations that score above a threshold.
+        """
         gains = np.where(self._limits > 0, -prices * (self._row_of_cell >= 0), -np.inf)
-        gains[self._starts[-2] :] += self._objective
+        gains[self._starts[-2] :] += self._objective  # on the layer of the unspent
         return BestResponses(
             [gains[i:j] for i, j in pairwise(self._starts)], self._counts, self._budget
         )

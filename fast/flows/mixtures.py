@@ -23,6 +23,7 @@ from fast.lp.elimination import single_threaded
 from fast.model.game import FloatGame, Mix
 
 _QUICKLY_CHECKED = 200_000  # amounts in all the allocations of a mixture together
+_LEAST_DRAWS = 100  # allocations that are drawn beyond those, however many battlefields there are
 _SPARE = 8  # up to this many allocations per cell, checking them is quicker than thinning
 
 
@@ -38,12 +39,14 @@ class Flow:
     @cached_property
     def marginals(self) -> Floats:
         """The marginal of each of the player's cells."""
-        return self.graph.marginals(self.chances, self.game.starts[self.player][-1])
+        cell_count = self.game.starts[self.player][-1]
+        return self.graph.marginals(self.chances, cell_count)
 
     @property
     def _draws(self) -> int:
         """The number of allocations that are quick to check."""
-        return _QUICKLY_CHECKED // len(self.graph.positions) + 100
+        amounts_per_allocation = len(self.graph.positions)
+        return _QUICKLY_CHECKED // amounts_per_allocation + _LEAST_DRAWS
 
     def sample(self) -> Mix:
         """Draw a mixture that is quick to make and to check, but has only roughly the marginals."""
@@ -53,7 +56,10 @@ class Flow:
         """Find a mixture of not too many allocations, with marginals that `is_enough` accepts.
 
         It fits a mixture to the flow's marginals, or else draws ever larger samples of the flow's
-        paths. The last resort is a mixture with the very marginals of the flow.
+        paths. The last resort is the flow's decomposition into paths, which has its very marginals.
+
+        Only a flow that uses at most `MOST_CELLS` cells is fitted or *thinned*. To thin is to drop
+        allocations without moving the marginals, as `reduce_support` does.
         """
         game, player = self.game, self.player
         is_small = np.count_nonzero(self.marginals) <= MOST_CELLS

@@ -18,7 +18,8 @@ that is left has only the *active* cells of the other player, who is the one wit
 
 Every list here has an entry for each player, so the opponent of player p is entry p − 1. For a
 symmetric equilibrium there is a single player, who is their own opponent. A player's `SplitTree`
-holds the game in floats, and describes their allocations.
+holds the game in floats, and marks in `in_play` which of all their cells they may use. Their
+`GibbsDistribution` is the mixed strategy that a θ gives, and computes u and C·δ.
 """
 
 from __future__ import annotations
@@ -36,7 +37,7 @@ from blotto.monitor import Tick
 from fast.general_sum.gibbs import GibbsDistribution, SplitTree
 
 _ACTIVE = 1e-6  # a marginal times (1 + precision), above which a cell is active
-_COLUMNS = 128  # of the system, that are worked out at once
+_COLUMNS = 128  # how many columns of the system are worked out at once
 _THREAD_FROM = 1_500  # unknowns: a smaller system is factorised too quickly to need interrupting
 
 
@@ -98,6 +99,10 @@ class LogitJacobian:
     """The factorised Newton system at a point. `sign` is the sign of its determinant."""
 
     def __init__(self, point: LogitPoint) -> None:
+        """Build and factorise the dense system, on the active cells of the player who has fewer.
+
+        If that is A, its matrix is I − λ·G_A·C_B·λ·G_B·C_A. For a single player it is I − λ·G·C.
+        """
         self._point = point
         active = [self._active_cells(player) for player in range(len(point.trees))]
         # The first of these players is kept in the system, and any other is eliminated.
@@ -108,13 +113,14 @@ class LogitJacobian:
         for start in range(0, len(self._active), _COLUMNS):
             cells = self._active[start : start + _COLUMNS]
             changes = np.zeros((len(tree.in_play), len(cells)))
-            changes[cells, np.arange(len(cells))] = 1
+            changes[cells, np.arange(len(cells))] = 1  # each column raises the θ of one cell
             for player in self._order:
                 changes, _ = self._effects(player, changes)
             system[:, start : start + _COLUMNS] -= changes[self._active]
         self._factors, self._swaps = _factorised(system, tree.tick)
         swapped = int(np.count_nonzero(self._swaps != np.arange(len(self._swaps))))
-        self.sign: float = (-1) ** swapped * float(np.sign(self._factors.diagonal()).prod())
+        sign_of_pivots = float(np.sign(self._factors.diagonal()).prod())
+        self.sign: float = (-1) ** swapped * sign_of_pivots
 
     def _active_cells(self, player: int) -> Array:
         """List the player's cells that are played often enough to move the opponent."""
@@ -131,7 +137,9 @@ class LogitJacobian:
         moved = self._point.strategies[player].covariance_times(changes)
         opponent = self._point.trees[player - 1]
         game, gains = opponent.game, []
-        for layer, part in zip(game.layers, game.split(player, moved), strict=True):
+        moved_by_layer = game.split(player, moved)
+        for layer, part in zip(game.layers, moved_by_layer, strict=True):
+            # The opponent wins factor·table[their amount, the player's amount] on a battlefield.
             factor, table = layer.winnings(opponent.player)
             nothing = np.zeros((len(table), part.shape[1]))
             gains.append(table @ part * (factor / layer.count) if factor else nothing)
@@ -145,12 +153,15 @@ class LogitJacobian:
         right_side = sum(effects, residuals[kept])
         solved, _ = lapack.dgetrs(self._factors, self._swaps, right_side[self._active])
 
-        theta, marginals = [np.zeros(part.shape) for part in residuals], [*residuals]
+        # Substitute back: a player's δ is their r plus the effect of the opponent's δ.
+        theta = [np.zeros(part.shape) for part in residuals]
+        marginals = [*residuals]  # placeholders, which the loop replaces by each player's C·δ
         theta[kept][self._active] = solved
         for player in self._order:
             effect, marginals[player] = self._effects(player, theta[player])
             theta[player - 1] = residuals[player - 1] + effect
-        theta[kept][self._active] = solved  # the same numbers, but without rounding times λ²
+        # The loop has computed these again, but with rounding errors that λ has magnified.
+        theta[kept][self._active] = solved
         return Direction(np.concatenate(theta)[:, 0], np.concatenate(marginals)[:, 0], 0.0)
 
 

@@ -4,7 +4,7 @@ A *layer* is a group of identical battlefields, and a *cell* is a layer and an a
 variables are x ≥ 0 with Ex = demand, and their marginals over the cells are Mx. V holds A's
 winnings between cells. The unknowns of a Newton step are a change π of the prices of E's rows, and
 a change y of the gains of the cells. With G for the Gram matrix of [E; M] under the interior-point
-scaling, and m for the change of the marginals, the step solves
+scaling, m for the change of the marginals, and b for the known terms, the step solves
 
     G_A·(π_A, y_A) + b_A = (0, m_A),        y_A =  V·m_B,
     G_B·(π_B, y_B) + b_B = (0, m_B),        y_B = −Vᵀ·m_A.
@@ -12,7 +12,7 @@ scaling, and m for the change of the marginals, the step solves
 With B's equations negated this is symmetric and quasi-definite: positive definite in π_A and m_B,
 and negative definite in π_B. So Cholesky's method works, with signs. V joins only the cells of one
 layer, and a layer shares few prices with those after it. Each layer is therefore one dense *front*,
-of the size of the budgets, and the whole costs O(nD³).
+of the size D of the budgets, and n layers cost O(nD³).
 
 Matrices here are symmetric, and only their lower triangles are filled.
 
@@ -36,6 +36,7 @@ from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
 
 SIGNS = (1.0, -1.0)  # of each player's equations
+_QR_BLOCK = 16  # the columns that LAPACK's QR factorisation works on at once
 
 _controller = cache(ThreadpoolController)
 
@@ -50,7 +51,7 @@ class Singular(Exception):
 
 
 class Front(NamedTuple):
-    """The numbers of one player's unknowns at one layer, in the order of their Gram matrix."""
+    """The indices of one player's unknowns at one layer, in the order of their Gram matrix."""
 
     cells: Array  # none, if nothing is at stake there
     closing: Array  # the prices that no later layer touches
@@ -76,7 +77,11 @@ class Pivot(Protocol):
 
 
 class BlockPivot:
-    """The elimination of the unknowns `own`, whose block is definite with the given sign."""
+    """The elimination of the unknowns `own`, whose block is definite with the given sign.
+
+    That block is sign·root·rootᵀ, with `root` lower triangular. The block below it, in the rows of
+    the unknowns `others`, is sign·panel·rootᵀ.
+    """
 
     def __init__(self, own: Array, others: Array, columns: Floats, sign: float) -> None:
         """Factorise `columns`, the matrix's columns at `own`, with rows at `own` and `others`."""
@@ -85,7 +90,7 @@ class BlockPivot:
         self.panel = _solved_from_right(columns[len(own) :], self.root, sign)
 
     def renumbered(self, first: int) -> BlockPivot:
-        """Add `first` to the numbers of all its unknowns, and return the pivot itself."""
+        """Add `first` to the indices of all its unknowns, and return the pivot itself."""
         self._own, self._others = self._own + first, self._others + first
         return self
 
@@ -110,7 +115,10 @@ class _CellPivot:
 
     Let F be the Cholesky factor of a player's Gram matrix of the cells, and write B's marginals as
     F_B·w. The block of w is I + WᵀW, with W = F_Aᵀ·V·F_B. Its factor comes from a QR factorisation
-    of [I; W], since near the end the product would round away all but the largest flows.
+    of [I; W], since near the end the product would round away all but the largest variables x.
+
+    `cells_b` is the pivot on B's Gram matrix of the cells, so its root is F_B. `panels` holds the
+    panel of the pivot on w, in two parts: at A's prices and at B's, each with the closing first.
     """
 
     def __init__(self, fronts: Sequence[Front], grams: Sequence[Floats], payoffs: Floats) -> None:
@@ -118,12 +126,14 @@ class _CellPivot:
         self._prices = [np.concatenate([front.closing, front.open]) for front in fronts]
         size_a, size_b = payoffs.shape
         self.cells_b = BlockPivot(self._cells[B], self._prices[B], grams[B][:, :size_b], SIGNS[B])
-        self._gains_a = blas.dtrmm(1.0, self.cells_b.root, payoffs, side=True, lower=True)  # by w
-        root_a = cholesky(grams[A][:size_a, :size_a])
-        scaled = blas.dtrmm(1.0, root_a, self._gains_a, lower=True, trans_a=True)
+        # This is V·F_B, which turns w into y_A.
+        self._gains_a = blas.dtrmm(1.0, self.cells_b.root, payoffs, side=True, lower=True)
+        root_a = cholesky(grams[A][:size_a, :size_a])  # F_A
+        scaled = blas.dtrmm(1.0, root_a, self._gains_a, lower=True, trans_a=True)  # W
         identity = np.eye(size_b, order="F")
-        upper = lapack.dtpqrt(0, min(16, size_b), identity, scaled, True, True)[0]
-        self._root = np.asfortranarray(upper.T)
+        # This is the R of the QR factorisation of [I; W]. The two flags let it overwrite both.
+        upper = lapack.dtpqrt(0, min(_QR_BLOCK, size_b), identity, scaled, True, True)[0]
+        self._root = np.asfortranarray(upper.T)  # root·rootᵀ = I + WᵀW
         self.panels = (
             grams[A][size_a:, :size_a] @ _solved_from_right(self._gains_a, self._root),
             _solved_from_right(self.cells_b.panel, self._root, -1.0),
@@ -133,8 +143,10 @@ class _CellPivot:
     def forward(self, right: Floats) -> None:
         """Apply this pivot's part of the forward substitution to `right`, in place."""
         self.cells_b.forward(right)
-        own = right[self._cells[A]] @ self._gains_a - right[self._cells[B]]
-        self._forward_solution = blas.dtrsv(self._root, own, lower=True)
+        # The right-hand side of w's equations is F_B⁻¹·b_B − (V·F_B)ᵀ·b_A, with b at the cells.
+        right_of_w = right[self._cells[A]] @ self._gains_a - right[self._cells[B]]
+        # No index in `right` belongs to w, so its part is kept here for `backward`.
+        self._forward_solution = blas.dtrsv(self._root, right_of_w, lower=True)
         for prices, panel in zip(self._prices, self.panels, strict=True):
             right[prices] -= panel @ self._forward_solution
 
@@ -144,8 +156,8 @@ class _CellPivot:
         for prices, panel in zip(self._prices, self.panels, strict=True):
             rest = rest - right[prices] @ panel
         w = blas.dtrsv(self._root, rest, lower=True, trans=True)
-        right[self._cells[A]] = self._gains_a @ w
-        right[self._cells[B]] += w
+        right[self._cells[A]] = self._gains_a @ w  # y_A
+        right[self._cells[B]] += w  # from which B's pivot finds y_B
         self.cells_b.backward(right)
 
 
@@ -160,9 +172,11 @@ class Factorisation:
     def add_layer(
         self, fronts: Sequence[Front], grams: Sequence[Floats], winnings: Sequence[Floats]
     ) -> None:
-        """Eliminate a layer's cells and its closing prices. B's Gram matrix comes negated.
+        """Eliminate a layer's cells and its closing prices.
 
-        `winnings` holds what each player's cells win against the opponent's.
+        Each argument has an entry for A and one for B. `grams` has the layer's part of G, at the
+        unknowns of the front, with B's negated. `winnings` has what the player's cells win against
+        the opponent's. Only A's is read, which is V.
         """
         groups = [fronts[A].closing, fronts[B].closing, fronts[A].open, fronts[B].open]
         prices = np.concatenate(groups)
@@ -184,6 +198,7 @@ class Factorisation:
         """
         sizes = [len(front.closing) for front in fronts] + [len(front.open) for front in fronts]
         places = [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
+        # These are the players' Gram matrices without the rows and columns of the cells.
         blocks = [g[len(f.cells) :, len(f.cells) :] for f, g in zip(fronts, grams, strict=True)]
         matrix = np.zeros((sum(sizes), sum(sizes)), order="F")
         panel = np.zeros((sum(sizes), len(fronts[B].cells)), order="F")
@@ -216,7 +231,7 @@ class Factorisation:
         matrix[b, b] += self._carried[count_a:, count_a:]
 
     def solve(self, right: Floats) -> None:
-        """Overwrite a right-hand side, each player's −sign·b, with the solution π and y."""
+        """Overwrite a right-hand side, which holds −b_A and b_B, with the solution π and y."""
         for step in self.pivots:
             step.forward(right)
         for step in reversed(self.pivots):

@@ -4,17 +4,18 @@ A *layer* is a group of identical battlefields, and a *cell* is a layer and an a
 variables are x ≥ 0 with Ex = demand, and their marginals over the cells are Mx. The unknowns of a
 Newton step are a change π of the prices of E's rows, and a change y of the gains of the cells. With
 G for the Gram matrix of [E; M] under the interior-point scaling, m for the change of the marginals,
-and V for what a player's cells win against the opponent's, the step solves
+V for what a player's cells win against the opponent's, and b for the known terms, the step solves
 
     G_A·(π_A, y_A) + b_A = (0, m_A),        y_A = V_A·m_B,
     G_B·(π_B, y_B) + b_B = (0, m_B),        y_B = V_B·m_A.
 
 Unless V_B = −V_Aᵀ this is not symmetric. V joins only the cells of one layer, and a layer shares
 few prices with those after it. So each layer is one dense *front*: its cells, its *closing* prices,
-which no later layer touches, and its *open* prices. At each front:
+which no later layer touches, and its *open* prices. A `Front` holds the indices of one player's
+unknowns in those three groups. At each front:
 
 1. Each player's y gives way to unknowns w, with m = F·w + b for the Cholesky factor F of G at the
-   cells. The product V·G is never formed, since it would round away all but the largest flows.
+   cells. The product V·G is never formed, since it would round away all but the largest x.
 2. An LU factorisation eliminates both players' w and closing prices. They go together, because the
    block of w alone can be nearly singular.
 3. What is left at the open prices is carried to the next front.
@@ -35,7 +36,11 @@ from fast.lp.elimination import SIGNS, BlockPivot, Factorisation, Front, Singula
 
 
 class LUFactorisation(Factorisation):
-    """The block pivots made so far. Both players' unknowns are numbered in one vector."""
+    """The block pivots made so far. Both players' unknowns are numbered in one vector.
+
+    The inherited `solve` runs each of `pivots` forward, and then each backward in reverse order.
+    `_open` holds each player's open prices, and `_carried` the Schur complement at those.
+    """
 
     def add_layer(
         self, fronts: Sequence[Front], grams: Sequence[Floats], winnings: Sequence[Floats]
@@ -67,6 +72,8 @@ class _Substitution:
     for the opponent's symbols, y = V·m′ becomes
 
         −w + Pᵀ·π + Fᵀ·V·F′·w′ = −Fᵀ·V·b′.
+
+    The rows of the prices are multiplied by `SIGNS`, which is 1 for A and −1 for B.
     """
 
     def __init__(
@@ -80,7 +87,11 @@ class _Substitution:
         self._scaled_winnings = [self._pivots[p].root.T @ winnings[p] for p in (A, B)]  # Fᵀ·V
 
     def front_matrix(self, grams: Sequence[Floats]) -> Floats:
-        """Build the front's matrix, with rows and columns for A's w and π, and then for B's."""
+        """Build the front's matrix, with rows and columns for A's w and π, and then for B's.
+
+        A player's own block is [[−I, Pᵀ], [sign·P, sign·(G − P·Pᵀ)]], with G taken at the prices.
+        Fᵀ·V·F′ joins their w to the opponent's.
+        """
         blocks = []
         for pivot, gram, sign in zip(self._pivots, grams, SIGNS, strict=True):
             cells, panel = len(pivot.root), pivot.panel
@@ -94,19 +105,24 @@ class _Substitution:
         return np.asarray(matrix)
 
     def forward(self, right: Floats) -> None:
-        """Replace −b_A and b_B at the cells by the right-hand sides of the equations above."""
+        """Replace −b_A and b_B at the cells of `right` by each player's −Fᵀ·V·b′, in place."""
         minus_b = [SIGNS[player] * right[self._cells[player]] for player in (A, B)]
         for player in (A, B):
             right[self._cells[player]] = self._scaled_winnings[player] @ minus_b[1 - player]
 
     def backward(self, right: Floats) -> None:
-        """Turn the solution w in `right` into y, in place."""
+        """Turn the solution w in `right` into y = F⁻ᵀ·(w − Pᵀ·π), in place."""
         for pivot in self._pivots:
             pivot.backward(right)
 
 
 class _LUPivot:
-    """The elimination of those of a matrix's `unknowns` that the mask `stays` does not mark."""
+    """The elimination of those of a matrix's `unknowns` that the mask `stays` does not mark.
+
+    `unknowns` has the index of each row in the whole system. With the eliminated ones first, write
+    the matrix as [[K, U], [L, S]]. The pivot keeps K's LU factors, L as `_lower`, and K⁻¹·U as
+    `_upper`. It raises `Singular` if K is singular.
+    """
 
     def __init__(self, unknowns: Array, stays: Array, matrix: Floats) -> None:
         self._own, self._others, self._stays = unknowns[~stays], unknowns[stays], stays

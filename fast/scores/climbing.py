@@ -7,7 +7,8 @@ moves. That is iterated local search (Lourenço, Martin and Stützle, 2003).
 
 A *match* is one allocation played against one of the opponent's. A game is *pairwise* if a payoff
 reads both whole allocations, as a *score* such as a majority does, so that every match must be
-played.
+played. A strategy may *shuffle*: it takes one of its `drawn` allocations, and then permutes the
+amounts on some battlefields at random.
 
 The random numbers are seeded, and the work is counted rather than timed, so every run gives the
 same response.
@@ -32,6 +33,8 @@ from blotto.monitor import Monitor
 
 _WORK = 10**10  # matches × battlefields in one search, where a match is quick to evaluate
 _MOST_STEPS = 3_000  # of all climbs together, however little work each is
+_PLANNED_STEPS = 1_000  # a step tries as many moves as leave work for about this many steps
+_QUICK_TABLES = 50  # a step that needs a multiple of this many tables counts as that many steps
 _MOVES = 64, 1500  # the least and the most that one step tries
 _PLACES = 500  # the most battlefields between which one step looks for moves
 _SAMPLE_SIZE = 3_000  # allocations, which stand in for an opponent who has many more
@@ -42,7 +45,8 @@ _PERTURBATION = 3  # the random moves that lead from the best response to a new 
 def best_found(model: Model, player: int, against: Strategy, monitor: Monitor) -> Response:
     """Return the best legal response that the search meets, with the checker's exact payoff."""
     checker.require_playable(model, 1 - player, against)
-    require_affordable(model, player, 1, count_allocations(against))
+    # Refuse at once if even a single response has too many matches to be evaluated exactly.
+    require_affordable(model, player, rows=1, opponents=count_allocations(against))
     climber = _HillClimber(model, player, _sampled(against) if model.pairwise else against, monitor)
     allocation = tuple(climber.search()[:-1].tolist())
     response = Strategy({allocation: 1})
@@ -51,7 +55,11 @@ def best_found(model: Model, player: int, against: Strategy, monitor: Monitor) -
 
 
 def _sampled(against: Strategy) -> Strategy:
-    """List every allocation of a strategy, or 3,000 draws if those are much quicker to play."""
+    """Give a strategy without a shuffle that stands in for `against` during the search.
+
+    It is the same strategy with every allocation listed, unless that has over 15,000 allocations or
+    over 100 different probabilities. Then it is 3,000 equally likely draws.
+    """
     is_short = count_allocations(against) <= 5 * _SAMPLE_SIZE
     if is_short and len(set(against.weights)) <= _PROBABILITIES:
         return Strategy(against)
@@ -59,7 +67,10 @@ def _sampled(against: Strategy) -> Strategy:
 
 
 class _HillClimber:
-    """One search. A *point* is an allocation followed by the resources that it leaves unspent."""
+    """One search for the player's best response to `against`, with the work that it has left.
+
+    A *point* is an allocation followed by the resources that it leaves unspent.
+    """
 
     def __init__(self, model: Model, player: int, against: Strategy, monitor: Monitor) -> None:
         self._model, self._player, self._against, self._monitor = model, player, against, monitor
@@ -69,14 +80,18 @@ class _HillClimber:
         self._caps = np.array([*model.caps(player), 0 if side.spend_all else side.budget])
         self._random = np.random.default_rng(0)
 
-        # A function that is slow to evaluate allows a check few pairs, and the search less work.
+        # A score or a cost has `most_pairs`, the most matches at which one check may evaluate it.
+        # That is low if it is slow, and the work of the search is at most a quarter of it.
         functions = filter(None, (model.scored_by(player), side.allocation_cost))
         self._work_left = min([_WORK, *(function.most_pairs // 4 for function in functions)])
-        self._work_of_point = battlefields * (len(against) if model.pairwise else _SAMPLE_SIZE)
-        tables = battlefields * len(set(against.drawn.weights))  # each takes time, however small
-        self._least_work_of_step = self._work_left // _MOST_STEPS * max(1, tables // 50)
+        matches_of_point = len(against) if model.pairwise else _SAMPLE_SIZE  # else only nominal
+        self._work_of_point = battlefields * matches_of_point
+        # Equally likely allocations are played together, with a table of matches for each
+        # battlefield. Each table takes time, however small it is.
+        tables = battlefields * len(set(against.drawn.weights))
+        self._least_work_of_step = self._work_left // _MOST_STEPS * max(1, tables // _QUICK_TABLES)
         affordable_points = self._work_left // self._work_of_point
-        self._moves = int(np.clip(affordable_points // 1000, *_MOVES))  # for about 1,000 steps
+        self._moves = int(np.clip(affordable_points // _PLANNED_STEPS, *_MOVES))
 
     def search(self) -> Array:
         """Climb until the work is used up, and return the best point."""
@@ -136,7 +151,9 @@ class _HillClimber:
         spare, room = (point - self._minimums)[places], (self._caps - point)[places]
         largest = np.minimum(spare[:, None], room)  # the largest move, by source and target
         np.fill_diagonal(largest, 0)
-        ends = largest.cumsum()  # the moves are numbered pair by pair, each pair's up to its end
+        # Number the moves pair by pair. If `largest` held just 2 and 3, then `ends` would be 2, 5,
+        # and the moves 0 to 4 would have the amounts 2, 1 and then 3, 2, 1.
+        ends = largest.cumsum()
         moves = self._random.choice(ends[-1], min(most, ends[-1]), replace=False)
         pairs = ends.searchsorted(moves, side="right")
         amounts = ends[pairs] - moves

@@ -28,14 +28,15 @@ ACCURATE = 1e-12  # the relative gap at which floats have nothing more to give
 _NEARLY_EXACT = 5e-10  # from here exact arithmetic is quicker than another method in floats
 _FEW_ALLOCATIONS = 300  # a support that is not worth thinning
 _NEGLIGIBLE = 1e-8  # a probability that is mostly what an interior point leaves on a bad allocation
+_TIE = 1e-14  # the share of the scale within which two guarantees tie, so that the newer wins
 _MOST_ALLOCATIONS = 2_000  # of one player, in a matrix of payoffs
 
 
 class Search:
     """A game, and each player's best strategy so far, judged by what it guarantees in floats.
 
-    `target` is the gap that is good enough, as a share of the game's scale. It is 0 where exact
-    arithmetic follows.
+    `target` is the gap that is good enough, as a share of the game's scale. The caller passes 0
+    where exact arithmetic follows. Then `is_exact` is true, and the floats aim at 5e-10.
     """
 
     def __init__(self, game: SunkCostGame, monitor: Monitor, target: float) -> None:
@@ -44,10 +45,11 @@ class Search:
         self.target = max(target or _NEARLY_EXACT, ACCURATE)
         self.is_exact = not target
         # Dropping dominated amounts may have left the players of a symmetric game different ones.
+        # A cell that was dropped has an infinite cost.
         has_same_amounts = np.array_equal(np.isfinite(game.costs[A]), np.isfinite(game.costs[B]))
         self.is_symmetric = game.model.symmetric and has_same_amounts
         self.players = (A,) if self.is_symmetric else (A, B)  # those who need their own strategy
-        self.hint: Hint | None = None
+        self.hint: Hint | None = None  # a guess at an equilibrium's cells and marginals
         self.basis: list[Array] | None = None  # the allocations of an optimal simplex basis
         self.is_interior = False  # whether an interior-point method has found the marginals
         self.may_give_up = False  # whether another method comes after the running one
@@ -65,7 +67,7 @@ class Search:
 
         The strategy may be given as a function, which is called only if it is needed.
         """
-        if guarantee >= self._guarantees[player] - 1e-14 * self.game.span:
+        if guarantee >= self._guarantees[player] - _TIE * self.game.span:
             self._mixes[player], self._guarantees[player] = mix, guarantee
         self.monitor.tick(gap=self.gap)
 
@@ -104,7 +106,9 @@ class Search:
     def guarantees_as_much(self, player: int, marginals: Floats) -> Callable[[Floats], bool]:
         """Make the test of whether other marginals of the player guarantee as much as these.
 
-        They may lose a quarter of the target, unless exact arithmetic is to read ties from them.
+        They may fall short by a quarter of the target. They may not fall short at all if exact
+        arithmetic follows without a crossover, since it must then tell from these floats which
+        allocations earn the same.
         """
         needs_every_digit = self.is_exact and not self.is_interior  # else a crossover follows
         spare = 0.0 if needs_every_digit else self.target * self.game.span / 4

@@ -4,9 +4,11 @@ The *flow LP* maximises the payoff that A can guarantee. Its columns are, in ord
 
     x_arc    A's chance of an arc, in a graph whose paths are the allocations
     P_k_t    the chance that A places t on battlefield k
-    G_k_t    what B concedes by placing t there
+    G_k_t    what B concedes, that is what A gains on average, if B places t there
     d_node   the least that B concedes on the way to a node of B's graph
-    value    that at the last node
+    value    the least that B concedes on the way to the last node
+
+With n battlefields, k = n + 1 stands for the resources that are left unspent.
 
 Plain MPS can only minimise. The section OBJSENSE asks for a maximum, but GLPK refuses it and CBC
 ignores it. Minimising minus the value needs no such section, and has the same solutions.
@@ -30,6 +32,8 @@ if TYPE_CHECKING:
     from fast.flow_lp import FlowProgram
 
 _NEGLIGIBLE = 1e-12  # a coefficient this small is what rounding left of a zero
+_TOO_LARGE = 1e15  # a coefficient that LP solvers cannot take
+_LEAST_UNIT = 1e-9  # the least size of an ordinary payoff per battlefield that they can take
 
 
 def save_mps(game: Game, path: str | PathLike[str], *, minimise: bool = False) -> None:
@@ -70,9 +74,11 @@ def save_mps(game: Game, path: str | PathLike[str], *, minimise: bool = False) -
 
     if not str(path).lower().endswith(".mps"):
         raise InputError(f"{path}: the name must end in .mps")
+    # This is the equivalent zero-sum game in floats, with a last battlefield for the unspent.
     reduced = SunkCostGame(flow_model(game), scaled=False)
     program = build(reduced, whole_graphs(reduced))
-    if np.abs(program.matrix.data).max() >= 1e15 or natural_unit(reduced.model) < 1e-9:
+    largest_coefficient = np.abs(program.matrix.data).max()
+    if largest_coefficient >= _TOO_LARGE or natural_unit(reduced.model) < _LEAST_UNIT:
         raise InputError("LP solvers cannot take payoffs outside 1e-9 … 1e15; rescale the game")
     names = _column_names(reduced, program)
     with replacing(path) as scratch, scratch.open("w", encoding="ascii", newline="") as file:
@@ -81,19 +87,24 @@ def save_mps(game: Game, path: str | PathLike[str], *, minimise: bool = False) -
 
 def _column_names(reduced: SunkCostGame, program: FlowProgram) -> list[str]:
     """Name the columns x, P, G and d by their arcs, amounts and nodes, and the last `value`."""
-    names = [f"x_{arc}" for arc in range(program.flows)]
+    arcs_of_a = range(program.flows)
+    names = [f"x_{arc}" for arc in arcs_of_a]
     for letter, player in (("P", A), ("G", B)):
-        cells = zip(*reduced.all_places[player], strict=True)
-        names += [f"{letter}_{layer + 1}_{amount}" for layer, amount in cells]
-    return [*names, *(f"d_{node}" for node in range(1, program.graphs[B].nodes - 1)), "value"]
+        battlefields, amounts = reduced.all_places[player]  # each has an entry for each column
+        names += [f"{letter}_{k + 1}_{t}" for k, t in zip(battlefields, amounts, strict=True)]
+    inner_nodes = range(1, program.graphs[B].nodes - 1)  # the first node has no column
+    return [*names, *(f"d_{node}" for node in inner_nodes), "value"]
 
 
 def _lines(program: FlowProgram, names: list[str], minimise: bool) -> Iterator[str]:
-    """Yield the file's lines.
+    """Yield the file's lines, given the names of the columns.
+
+    The first `program.equations` rows say matrix·columns = `program.right`, and the others say ≤.
+    The first `program.flows` columns are the x, which are nonnegative. The others are free.
 
     Fields start where fixed MPS has them, since CBC guesses the format from the positions.
     """
-    matrix = program.matrix
+    matrix = program.matrix  # in compressed sparse columns
     yield "NAME          blotto"
     if not minimise:
         yield from ("OBJSENSE", "  MAX")

@@ -23,17 +23,21 @@ from fast.model.game import Mix
 def couple(distributions: list[Floats], usual: Array, needed: float) -> Mix:
     """Mix partial allocations so that battlefield k's amounts have `distributions[k]`.
 
-    An amount is an *exception* if its parity is not its battlefield's `usual` one. A share `needed`
-    of the mixture should have an odd number of exceptions, since the battlefields outside it have
-    too few of their own to make up the budget's parity in every allocation.
+    `usual[k]` is 0 or 1, and an amount of the other parity on battlefield k is an *exception*. If
+    the usual amounts are all even and the budget is odd, say, every whole allocation needs an odd
+    number of exceptions. `needed` is the share of allocations that cannot get one from the
+    battlefields outside this mixture. If it is positive, the share of rows with an odd number of
+    exceptions is steered towards it.
     """
+    # For each battlefield, `history` holds which earlier row each row extends, and by what amount.
     chances, totals, history = np.ones(1), np.zeros(1, int), []
     for k, distribution in enumerate(distributions):
         rows = (-totals).argsort(kind="stable")
         chances, amounts = chances[rows], distribution.nonzero()[0]
         is_exception = amounts % 2 != usual[k]
-        if needed > 0 and is_exception.any():  # the exceptions come first, with rows of their own
-            is_odd = (totals[rows] - usual[:k].sum()) % 2 == 1
+        if needed > 0 and is_exception.any():
+            # Split each row in two. The first parts meet the exceptions, and the others the rest.
+            is_odd = (totals[rows] - usual[:k].sum()) % 2 == 1  # in its number of exceptions
             mass = distribution[amounts[is_exception]].sum()
             taken = _taking_exceptions(chances, is_odd, mass, needed)
             rows, chances = np.tile(rows, 2), np.concatenate([taken, chances - taken])
@@ -47,19 +51,23 @@ def couple(distributions: list[Floats], usual: Array, needed: float) -> Mix:
 def _taking_exceptions(chances: Floats, is_odd: Array, mass: float, needed: float) -> Floats:
     """Find the part of each row's chance that gets an exception, so that the parts sum to `mass`.
 
-    An exception makes an even row odd and an odd row even. The parts are chosen so that the chance
-    of the rows that end odd is as near to `needed` as it can be.
+    `is_odd` marks the rows with an odd number of exceptions so far. One more makes an even row odd
+    and an odd row even. The parts are chosen so that the chance of the rows that end odd is as near
+    to `needed` as it can be.
     """
     odd = chances[is_odd].sum()
     ideal = (needed - odd + mass) / 2  # which solves odd + ideal − (mass − ideal) = needed
     to_even_rows = np.clip(ideal, max(0, mass - odd), min(mass, 1 - odd))
-    from_even = _middling(chances * ~is_odd, to_even_rows)
-    from_odd = _middling(chances * is_odd, mass - to_even_rows)
+    from_even = _middle_parts(chances * ~is_odd, to_even_rows)
+    from_odd = _middle_parts(chances * is_odd, mass - to_even_rows)
     return from_even + from_odd
 
 
-def _middling(chances: Floats, mass: float) -> Floats:
-    """Lay the chances end to end, and find the part of each that lies in the middle `mass`."""
+def _middle_parts(chances: Floats, mass: float) -> Floats:
+    """Lay the chances end to end, and find the part of each that lies in the middle `mass`.
+
+    For example, the middle 0.6 of the chances 0.3, 0.3 and 0.4 has the parts 0.1, 0.3 and 0.2.
+    """
     ends = chances.cumsum() - (chances.sum() - mass) / 2
     inside = ends.clip(0, mass) - (ends - chances).clip(0, mass)
     return np.asarray(np.minimum(chances, inside))
@@ -68,7 +76,8 @@ def _middling(chances: Floats, mass: float) -> Floats:
 def join(coupled: Mix, totals: Array, rest: Mix) -> Mix:
     """Replace the first amount of each row of `rest` by rows of `coupled` that have it as total.
 
-    `totals` has the total of each row of `coupled`, counted as the first amounts of `rest` are.
+    `totals` has the total of each row of `coupled`, and must have the same distribution as the
+    first amounts of `rest`. A constant may have been taken off both.
     """
     first, second = totals.argsort(kind="stable"), rest.allocations[:, 0].argsort(kind="stable")
     i, j, chances = north_west_corner(coupled.chances[first], rest.chances[second])
