@@ -24,6 +24,8 @@ from blotto.core.table import Array, Floats
 from fast.lp.highs import Unsolved
 from fast.model.game import FloatGame, Mix
 
+_SAME_CUT = 1e-14  # boundaries of two distributions that are this close differ only by rounding
+
 
 @dataclass(frozen=True)
 class Graph:
@@ -136,11 +138,12 @@ class Graph:
     def paths(self, flow: Floats) -> Mix:
         """Decompose a flow into allocations, at most one for each arc that carries some of it.
 
-        The paths grow a step at a time. The paths so far and the next arcs are both sorted by node,
-        and coupled in that order.
+        The paths grow a step at a time. At each node, the chances of the paths that end there are
+        shared out among the arcs that leave it, by the north-west corner rule. One call does this
+        for a whole level, since the paths and the arcs are both sorted by node.
         """
         flow = self.conserved(flow)
-        chances, ends = np.ones(1), np.zeros(1, int)  # of each path so far
+        chances, ends = np.ones(1), np.zeros(1, int)  # each path's chance, and its last node so far
         history = []
         for step in self.steps:
             arcs = flow[step].nonzero()[0] + step.start
@@ -166,12 +169,13 @@ def north_west_corner(first: Floats, second: Floats) -> tuple[Array, Array, Floa
     """Couple two distributions in their given orders, by the north-west corner rule.
 
     Both are laid along [0, 1], which is cut wherever either has a boundary. The result holds each
-    piece's index in `first`, its index in `second`, and its chance.
+    piece's index in `first`, its index in `second`, and its chance. For example, (0.5, 0.5) and
+    (0.2, 0.8) give the indices (0, 0, 1) and (0, 1, 1), with the chances (0.2, 0.3, 0.5).
     """
     ends_first, ends_second = first.cumsum(), second.cumsum()
     cuts = np.concatenate([[0.0], ends_first, ends_second])
     cuts.sort()
-    cuts = cuts[np.concatenate([[True], cuts[1:] - cuts[:-1] > 1e-14])]
+    cuts = cuts[np.concatenate([[True], cuts[1:] - cuts[:-1] > _SAME_CUT])]
     middles = (cuts[1:] + cuts[:-1]) / 2
     i, j = ends_first[:-1].searchsorted(middles), ends_second[:-1].searchsorted(middles)
     return i, j, cuts[1:] - cuts[:-1]

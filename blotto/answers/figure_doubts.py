@@ -5,9 +5,10 @@ outcome y has the value v(y), and m is the mean, then the doubts move that mean 
 
     Σ doubt(y)·|v(y) − m|.
 
-A `Distribution` holds outcomes with their chances and doubts, as whole numbers over one sum. A
-`Play` is a strategy with such a distribution of its allocations, the `rows`. Its `marginals` have
-one for the amount on each battlefield, and last one for the total.
+A `Distribution` holds `outcomes` with whole `weights` and `doubts`, which both count as shares of
+the sum of the weights. So the weights 30 and 70 with the doubts 1 and 2 mean 0.3 ± 0.01 and
+0.7 ± 0.02. A `Play` is a `strategy` with such a distribution of its allocations, the `rows`. Its
+`marginals` are one distribution for the amount on each battlefield, and last one for the total.
 """
 
 from __future__ import annotations
@@ -25,7 +26,11 @@ from blotto.core.table import Array
 
 
 def figure_range(model: Model, player: int, key: str, plays: Sequence[Play]) -> Interval:
-    """Bound a player's "payoff", "cost" or "resources" over all chances within the doubts."""
+    """Bound a player's "payoff", "cost" or "resources" over all chances within the doubts.
+
+    `key` is one of those three words, and "resources" is the expected total that the player
+    places. `plays` holds A's play and B's.
+    """
     own, other = plays[player], plays[1 - player]
     if key == "resources":
         totals = own.marginals[-1]
@@ -47,12 +52,15 @@ def _payoff_and_doubt(
     printed. Where payoffs add over the battlefields and the totals, so does the bound.
     """
     if not model.additive:
+        # `pure` lists the allocations of `rows`, each as a strategy of its own.
         by_row = [expected_payoff(model, player, row, other.strategy) for row in own.pure()]
         by_column = [expected_payoff(model, player, own.strategy, row) for row in other.pure()]
         payoff, doubt = _mean_and_doubt(by_row, own.rows)
         return payoff, doubt + _mean_and_doubt(by_column, other.rows)[1]
     payoff = doubt = Fraction(0)
     for place, (mine, theirs) in enumerate(zip(own.marginals, other.marginals, strict=True)):
+        # A place is a battlefield, or last the totals. Its term of the payoff is tabulated in whole
+        # numbers, with a row for every own amount and a column for each of the opponent's outcomes.
         payoffs, denominator = term_payoffs(model, player, place, theirs.outcomes)
         played = payoffs[mine.outcomes] * Fraction(1, denominator)
         by_own_amount = played.dot(theirs.weights) / theirs.weights.sum()

@@ -8,6 +8,7 @@ random after an allocation is drawn. A *figure* is a stated payoff, regret, cost
 To *tidy* chances is to drop tiny negative ones and rescale the rest to sum to 1, with a note. An
 answer is *strict*, and is not tidied, if it holds its game and gives every chance as exact text, as
 a solution file does. Each key is removed as it is read, so that none is passed over in silence.
+`located` puts the name of a key or a row in front of any input error that is raised within it.
 """
 
 from __future__ import annotations
@@ -48,7 +49,7 @@ _LABELS = ("game", "format", "rounded", "certified", "method", *GAME_KEYS, *PLAY
 
 def game_in(data: Mapping[str, Any]) -> Game:
     """Build the game that a result file holds. No other file is read."""
-    stated_format(data)
+    stated_format(data)  # refuses a file format that this release cannot read
     if "game" not in data:
         raise InputError("holds no game; name the game's file with --game")
     with located("game"):
@@ -60,14 +61,16 @@ def game_in(data: Mapping[str, Any]) -> Game:
 def to_answer(given: object, owner: int = A) -> Answer:
     """Read the keys of a file, a `Solution`, a pair of strategies, or a value alone.
 
-    Play that names no player is the `owner`'s.
+    Play that names no player is the `owner`'s. Input that cannot be read raises `InputError`. Play
+    whose chances are no distribution is listed in the answer's `faults`. Its `notes` say what was
+    tidied, assumed or left unchecked.
     """
     if isinstance(given, Answer):
         return given
     if isinstance(given, Solution):
         return Answer({A: given.a, B: given.b}, value=given.value)
     keys = _as_keys(given)
-    stated_format(keys)
+    stated_format(keys)  # refuses a file format that this release cannot read
     parts, notes = _take_players(keys, owner)
     exact = keys.pop("exact", None)
     if not isinstance(exact, bool | np.bool_ | None):
@@ -91,7 +94,11 @@ def to_answer(given: object, owner: int = A) -> Answer:
 
 
 def unread_notes(keys: Mapping[str, Any], place: str = "") -> list[str]:
-    """Make a note for each key that is no mere label, and refuse play or a figure among them."""
+    """Note that each of these unread keys was not checked, unless it is a mere label.
+
+    A key that looks like play or like a figure raises `InputError` instead. The names "A" and "B"
+    never count as labels. `place`, such as "A.", goes in front of each key's name.
+    """
     return notes_on(
         {key: x for key, x in keys.items() if key not in _LABELS or key in PLAYERS}, place
     )
@@ -110,7 +117,11 @@ def _as_keys(given: object) -> dict[str, Any]:
 
 
 def _take_players(keys: dict[str, Any], owner: int) -> tuple[dict[int, dict[str, Any]], list[str]]:
-    """Remove each player's keys from the answer's, with a note if the play names no player."""
+    """Remove each player's keys from `keys`, and return them by player, with a list of notes.
+
+    They stand under "A" and "B", or "a" and "b". Failing that, play at the top level belongs to
+    the player that the key "player" names, or else, with a note, to `owner`.
+    """
     parts, notes = {}, []
     for player, name in enumerate(PLAYERS):
         part = keys.pop(name if name in keys else name.lower(), None)
@@ -129,7 +140,12 @@ def _take_players(keys: dict[str, Any], owner: int) -> tuple[dict[int, dict[str,
 
 
 def pairs_in(entries: Any) -> Rows:
-    """Read allocations with their chances, from a file's list, a mapping, or pairs."""
+    """Read allocations with their chances, from a file's list, a mapping, or pairs.
+
+    These all give the same: [{"allocation": [2, 1], "probability": 1}], {"(2, 1)": 1} and
+    [([2, 1], 1)]. Any further key of an entry is ignored, unless it looks like play or like a
+    figure, which raises `InputError`.
+    """
     if isinstance(entries, Mapping):
         entries = [(_amounts_in(key), chance) for key, chance in entries.items()]
     if not isinstance(entries, list | tuple):
@@ -189,7 +205,11 @@ def to_interval(value: Any) -> Interval:
 
 
 def _read_player(answer: Answer, player: int, given: dict[str, Any]) -> None:
-    """Add one player's play and figures to the answer. Illegal play becomes one of its faults."""
+    """Add one player's play and figures to the answer, from that player's keys in `given`.
+
+    Marginals may stand beside one other form of play. Play whose chances are no distribution
+    raises no error, but is added to `answer.faults`.
+    """
     name, part = PLAYERS[player], {key: x for key, x in given.items() if x is not None}
     forms = [key for key in _PLAY_KEYS if key in part]
     if not forms:
@@ -217,7 +237,12 @@ def _read_player(answer: Answer, player: int, given: dict[str, Any]) -> None:
 
 
 def _read_play(answer: Answer, player: int, key: str, part: dict[str, Any]) -> list[str]:
-    """Move the play under `key` from the player's keys to the answer, and list what was tidied."""
+    """Move the play under `key` from the player's keys to the answer, and list what was tidied.
+
+    Marginals go to `answer.marginals`, and any other form to `answer.strategies`. The chances as
+    they were given, before tidying, are kept too, in `printed`, `flows` or `printed_marginals`. The
+    last is left out if the player already has a strategy.
+    """
     given = part.pop(key)
     if key == "marginals":
         rows = _rows_of(

@@ -26,6 +26,8 @@ _BUNDLES_PER_CELL = 4
 _ROUNDING = 1e-11  # in a marginal. With more, a nearly dependent column was taken for dependent
 _MANY_CELLS = 1_000  # beyond this, the last round takes longer than the checker saves by it
 _MOST_CELLS = 2_500  # a round takes 600 MB there
+_LEAST_PIVOT = 1e-11  # a smaller entry of the tableau counts as 0 in the ratio test
+_TINY = 1e-300  # keeps a divisor above 0
 
 
 def reduce_support(
@@ -33,8 +35,9 @@ def reduce_support(
 ) -> Mix:
     """Reduce a mixture that has over `spare` allocations per cell to at most one per cell.
 
-    The mixture is returned as it is if that would take too long, or if rounding would move one of
-    its marginals.
+    Only the cells that the mixture uses count. With over 1,000 of them, `spare` is raised to at
+    least 8. The mixture is returned as it is if it uses over 2,500, or if rounding would move one
+    of its marginals.
     """
     marginals = game.marginals(player, mix)
     if np.count_nonzero(marginals) > _MANY_CELLS:
@@ -75,11 +78,11 @@ def reduce_support_roughly(
 
 
 def _basic_solution(matrix: Array, monitor: Monitor) -> Floats:
-    """Find multiples ≥ 0 of linearly independent columns, whose sum is that of all the columns.
+    """Find x ≥ 0 with matrix·x = matrix·1, and with no more positive entries than there are rows.
 
-    Every column starts with the multiple 1. Each one outside a basis then moves its multiple onto
-    the basis. If a basic multiple falls to 0 on the way, the column takes that place in the basis,
-    and keeps the rest of its own.
+    An entry of x is its column's *multiple*, which starts at 1. Each column outside a basis then
+    moves its multiple onto the basis. If a basic multiple falls to 0 on the way, the column takes
+    that place in the basis, and keeps the rest of its own.
     """
     from scipy.linalg import blas
 
@@ -87,7 +90,8 @@ def _basic_solution(matrix: Array, monitor: Monitor) -> Floats:
     basic_multiples = np.ones(len(basis))
     for k, column in enumerate(tableau.T):
         # The ratio test: how quickly each basic multiple falls, as a share of what it has.
-        rates = np.where(column < -1e-11, column, 0.0) / (basic_multiples + 1e-300)
+        falls = np.where(column < -_LEAST_PIVOT, column, 0.0)
+        rates = falls / (basic_multiples + _TINY)
         leaving = int(rates.argmin())
         step_length = 1 / max(1.0, -rates[leaving])
         basic_multiples += step_length * column
@@ -97,6 +101,7 @@ def _basic_solution(matrix: Array, monitor: Monitor) -> Floats:
             basis[leaving] = nonbasic[k]
             basic_multiples[leaving] = 1 - step_length
             if (later := tableau[:, k + 1 :]).size:
+                # Restate the later columns in the new basis. `dger` subtracts an outer product.
                 pivot_row = later[leaving] / column[leaving]
                 blas.dger(-1.0, column, pivot_row, a=later, overwrite_a=True)  # in place
                 later[leaving] = pivot_row
@@ -106,19 +111,21 @@ def _basic_solution(matrix: Array, monitor: Monitor) -> Floats:
 
 
 def _tableau(matrix: Floats) -> tuple[Array, Array, Floats]:
-    """Choose a basis of the columns. Return it, the other columns, and those in terms of it.
+    """Choose a basis of the columns, and return its numbers, those of the others, and a tableau.
 
-    The basis has as many columns as the matrix has rows, and an LU factorisation of the transpose
-    picks them. They need not be independent: whatever the rank, a relation between the rows of L
-    is one between the matrix's columns.
+    They meet matrix[:, others] = matrix[:, basis] @ tableau. The basis has a column for each row
+    of the matrix, if there are that many, and an LU factorisation of the transpose picks them. They
+    need not be independent: whatever the rank, a relation between the rows of L is one between the
+    matrix's columns. The matrix may be overwritten.
     """
     from scipy.linalg import blas, lapack
 
-    rank = min(matrix.shape)
+    size = min(matrix.shape)
     factors, swaps, _ = lapack.dgetrf(matrix.T, overwrite_a=True)
     columns = np.arange(matrix.shape[1])
     for i, j in enumerate(swaps):
         columns[i], columns[j] = columns[j], columns[i]
-    top, rest = factors[:rank, :rank], factors[rank:, :rank]
+    # Solve topᵀ·tableau = restᵀ, where `top` is read as L's triangle, with ones on its diagonal.
+    top, rest = factors[:size, :size], factors[size:, :size]
     tableau = blas.dtrsm(1.0, top, rest.T, lower=True, trans_a=True, diag=True)
-    return columns[:rank], columns[rank:], tableau
+    return columns[:size], columns[size:], tableau

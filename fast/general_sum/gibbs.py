@@ -32,8 +32,9 @@ from fast.model.game import FloatGame
 MOST_SPLITS = 20_000_000  # over all joins of one player. Each takes about 100 bytes
 
 _NEVER = -1e100  # the θ of an amount that is not in play. Unlike −∞ it can be subtracted
-_UNVISITED = 1e-22  # a chance that stays below rounding even when a precision multiplies it
+_UNVISITED = 1e-22  # a chance that stays below rounding even when a large θ multiplies it
 _NEGLIGIBLE = -80.0  # a log-weight, against the greatest. Smaller ones would end in slow denormals
+_DRAW_MARGIN = 1e-9  # keeps a draw off 0 and 1, where rounding could pick another total's split
 
 
 class _Splits:
@@ -43,6 +44,7 @@ class _Splits:
     """
 
     def __init__(self, left_size: int, right_size: int, budget: int) -> None:
+        """List the splits between nodes that hold the totals below `left_size` and `right_size`."""
         self.size = min(left_size + right_size - 1, budget + 1)
         self.shape = left_size, right_size
         rests = np.subtract.outer(np.arange(self.size), np.arange(right_size))
@@ -59,12 +61,16 @@ class SplitTree:
     """
 
     def __init__(self, game: FloatGame, player: int, tick: Tick) -> None:
+        """Build the tree, or refuse a game with too many splits. `tick` enforces the time limit.
+
+        The game's last layer holds what is left unspent, and has no node.
+        """
         self.game, self.player, self.tick = game, player, tick
         self.in_play = np.isfinite(game.costs[player])
         self.sizes = [len(layer.costs[player]) for layer in game.layers[:-1]]
         self.joins: list[tuple[int, int, int, _Splits]] = []  # a node, its children, the splits
         self._splits: dict[tuple[int, int], _Splits] = {}
-        self._pairs = 0
+        self._pairs = 0  # of the children's totals, over all joins, which bounds the splits
         pending = [self._repeated(layer, count) for layer, count in enumerate(game.counts[:-1])]
         while len(pending) > 1:
             pending.append(self._joined(pending.pop(0), pending.pop(0)))
@@ -95,9 +101,10 @@ class GibbsDistribution:
     """One player's Gibbs distribution for a vector θ over their cells, and its `marginals`."""
 
     def __init__(self, tree: SplitTree, theta: Floats) -> None:
+        """Make the pass upwards and the pass downwards, and so find the marginals."""
         self._tree = tree
         theta = np.where(tree.in_play, theta, _NEVER)
-        # `logs` has each node's log-weight by total.
+        # Upwards. `logs` has each node's log-weight by total, and at first only the leaves'.
         *logs, of_unspent = tree.game.split(tree.player, theta)
         self._chances = []  # of each split of each join, given its total
         for _, left, right, splits in tree.joins:
@@ -108,9 +115,11 @@ class GibbsDistribution:
             sums = np.add.reduceat(weights, splits.starts)
             self._chances.append(weights / sums[splits.totals])
             logs.append(peaks + np.log(sums))
+        # The more the root holds, the less is unspent, so the reversal indexes both by the total.
         terms = logs[-1] + of_unspent[::-1]
         weights = _exp(terms - terms.max())
 
+        # Downwards. A node that stands for several copies counts the visits of them all.
         self._visits = [np.zeros(size) for size in tree.sizes]  # how often a node has each total
         self._visits[-1] = weights / weights.sum()
         for (node, left, right, splits), chances in zip(
@@ -132,7 +141,7 @@ class GibbsDistribution:
         """Three matrices for each join, in which left and right are the totals of the children.
 
         They hold P(left | total), P(right | total), and how often the pair (left, right) occurs.
-        Only the visited totals have rows and columns, which saves most work at a high precision.
+        Only the visited totals have rows and columns, which saves most work when θ is large.
         """
         found, joins = [], self._tree.joins
         for (node, left, right, splits), chances in zip(joins, self._chances, strict=True):
@@ -150,8 +159,13 @@ class GibbsDistribution:
     def covariance_times(self, changes: Floats) -> Floats:
         """Give the derivative of the marginals along each column of `changes` to θ.
 
-        With f for the sum of a column over an allocation's cells, less its mean, that is the mean
-        of f·(uses of the cell). At a node, f is a part `inside` it and a part `outside`.
+        This is the covariance matrix of the cells times `changes`, which has a row for each cell.
+        For one column, let f be the sum of its entries at an allocation's cells, less the mean of
+        that sum. The result at a cell is the mean of f times how often the allocation has the cell.
+
+        At a node, f splits into the part from the battlefields `inside` the node and the rest,
+        `outside`. A pass upwards finds the mean of the first, given the node's total. A pass
+        downwards finds the mean of the second, times how often the node has that total.
         """
         tree, visited = self._tree, self._visited
         visits = [every[some] for every, some in zip(self._visits, visited, strict=True)]
@@ -178,7 +192,11 @@ class GibbsDistribution:
         return covariances
 
     def sample(self, count: int, noise: np.random.Generator) -> Array:
-        """Draw `count` allocations, one in each row, with the amounts in the order of layers."""
+        """Draw `count` allocations, one in each row, with the amounts in the order of layers.
+
+        The root's total is drawn first, and then a split at each join on the way down. A row does
+        not list what is left unspent.
+        """
         tree = self._tree
         held: list[list[Array]] = [[] for _ in tree.sizes]  # by node: a column for each copy
         held[-1].append(noise.choice(tree.sizes[-1], (count, 1), p=self._visits[-1]))
@@ -186,8 +204,8 @@ class GibbsDistribution:
             tree.joins[::-1], self._chances[::-1], strict=True
         ):
             amounts = np.hstack(held[node])
-            ends = chances.cumsum()  # those of total s run from s to s + 1
-            uniform = noise.uniform(1e-9, 1 - 1e-9, amounts.shape)
+            ends = chances.cumsum()  # the splits of total s fill the range from s to s + 1
+            uniform = noise.uniform(_DRAW_MARGIN, 1 - _DRAW_MARGIN, amounts.shape)
             drawn = ends.searchsorted(amounts + uniform)
             held[left].append(splits.left[drawn])
             held[right].append(splits.right[drawn])

@@ -36,6 +36,7 @@ _PATIENCE = 12  # iterations in which the error must halve, or the method stops
 _PATIENCE_WITH_ROUNDING = 4  # the same for an error so small that rounding may be the cause
 _MOST_CURVATURE = 10.0  # as a share of x·z: a wild predictor's second-order term blocks the step
 _LONG_STEP = 0.9  # a step length that needs no centrality corrector
+_CENTRAL_FACTOR = 10  # a product within this factor of its target needs no centrality corrector
 
 
 class PrimalDual(NamedTuple):
@@ -115,23 +116,32 @@ def follow_central_path(system: NewtonSystem, start: PrimalDual, tick: Tick) -> 
 
 
 def _corrector(system: NewtonSystem, point: PrimalDual, predictor: PrimalDual) -> PrimalDual:
-    """Find Mehrotra's direction, and improve it with Gondzio's centrality correctors."""
+    """Find Mehrotra's direction, and improve it with Gondzio's centrality correctors.
+
+    Mehrotra's direction aims each product x·z at σ·μ times its weight, where μ is their present
+    mean. The `centring` σ is the cube of the share of μ that a step along the predictor would
+    leave, kept within the system's range.
+
+    A centrality corrector looks at the products after a longer step than the direction allows, and
+    pulls back those that are far from their targets. It is kept only if it lengthens the step.
+    """
     products = point.x * point.z
     predicted = products @ _remaining_shares(predictor, _step_lengths(predictor))
     centring = np.clip((predicted / products.sum()) ** 3, *system.centring_range)
     targets = centring * products.mean() * system.weights() / products  # as shares of x·z
+    # Offset the second-order term Δx·Δz, which the predictor's linear equations leave out.
     curvature = np.minimum(-predictor.x * predictor.z, _MOST_CURVATURE)
     direction = system.direction(targets - 1 + curvature)
 
-    lowest, highest = targets / 10, 10 * targets
+    lowest, highest = targets / _CENTRAL_FACTOR, _CENTRAL_FACTOR * targets
     for _ in range(system.centrality_correctors):
         lengths = _step_lengths(direction)
         if lengths.min() > _LONG_STEP:
             break
-        # Try a longer step, and pull the products that it leaves to within 10× of their targets.
-        trial = _remaining_shares(direction, np.minimum(1.0, 1.5 * lengths + 0.5))
+        trial_lengths = np.minimum(1.0, 1.5 * lengths + 0.5)  # so 0.2 is tried as 0.8
+        trial = _remaining_shares(direction, trial_lengths)
         nearest = np.maximum(np.minimum(trial, highest), lowest)
-        pull = np.maximum(nearest - trial, -highest)
+        pull = np.maximum(nearest - trial, -highest)  # a huge product is pulled only so far
         corrected = system.direction(direction.x + direction.z + pull)
         blend = _best_blend(direction, corrected)
         if _step_lengths(blend).sum() <= lengths.sum():
@@ -141,7 +151,10 @@ def _corrector(system: NewtonSystem, point: PrimalDual, predictor: PrimalDual) -
 
 
 def _best_blend(direction: PrimalDual, corrected: PrimalDual) -> PrimalDual:
-    """Halve the correction up to twice, for as long as that allows a longer step."""
+    """Give `direction` plus all, a half or a quarter of the way from it to `corrected`.
+
+    The correction is halved for as long as that raises the sum of the two step lengths.
+    """
     for _ in range(2):
         halved = PrimalDual(*(0.5 * (a + b) for a, b in zip(direction, corrected, strict=True)))
         if _step_lengths(halved).sum() <= _step_lengths(corrected).sum():

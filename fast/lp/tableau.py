@@ -18,6 +18,8 @@ from blotto.monitor import Monitor
 
 Label = tuple[int, int]  # a player, and the number of one of their allocations
 
+_NO_VARIABLE: Label = (-1, 0)  # labels row 0, the objective, and column 0, the right-hand sides
+
 
 class IntegerTableau:
     """The simplex tableau T of the game, in integers over the common denominator `scale`.
@@ -27,11 +29,12 @@ class IntegerTableau:
     """
 
     def __init__(self, payoffs: fmpz_mat) -> None:
+        """Start at w = 0, where every slack is basic. `payoffs` is U, which must be positive."""
         rows = [[1, *row] for row in payoffs.tolist()]
         self._cells = fmpz_mat([[0] + [-1] * payoffs.ncols(), *rows])
         self._scale = fmpz(1)
-        self._rows: list[Label] = [(-1, 0), *((A, i) for i in range(payoffs.nrows()))]
-        self._columns: list[Label] = [(-1, 0), *((B, j) for j in range(payoffs.ncols()))]
+        self._rows: list[Label] = [_NO_VARIABLE, *((A, i) for i in range(payoffs.nrows()))]
+        self._columns: list[Label] = [_NO_VARIABLE, *((B, j) for j in range(payoffs.ncols()))]
 
     def _row(self, i: int) -> list[fmpz]:
         """Read row i."""
@@ -42,7 +45,11 @@ class IntegerTableau:
         return [self._cells[i, j] for i in range(len(self._rows))]
 
     def support(self, player: int) -> tuple[list[int], list[int]]:
-        """List the numbers of the allocations that the player uses, and their weights."""
+        """List the numbers of the allocations that the player uses, and their weights.
+
+        At the optimum, the weights are in proportion to the probabilities of an equilibrium. B's
+        are the values of the basic w, in column 0. A's are the duals of the slacks, in row 0.
+        """
         labels, values = (
             (self._columns, self._row(0)) if player == A else (self._rows, self._column(0))
         )
@@ -56,23 +63,28 @@ class IntegerTableau:
     def add(self, label: Label, payoffs: list[fmpz]) -> None:
         """Add a row for A or a column for B, from its payoffs against the other's allocations.
 
-        The new line is restated in the present basis. A column is a row of the transposed tableau.
+        `label` names the new allocation, and `payoffs[n]` is its entry of U against the opponent's
+        allocation number n. A's new row says that its slack is 1 − Σ payoff·w, with each basic w
+        replaced by its own row. B's new column is found in the same way in the transposed tableau,
+        with some signs reversed.
         """
         player = label[0]
         cells, sign = (self._cells, 1) if player == A else (self._cells.transpose(), -1)
-        across, along = (self._rows, self._columns) if player == A else (self._columns, self._rows)
+        # These label the rows and the columns of `cells`, so for B they are swapped too.
+        rows, columns = (self._rows, self._columns) if player == A else (self._columns, self._rows)
 
         def coefficients(labels: list[Label]) -> fmpz_mat:
             """Make a row with the payoff against each opposing allocation, and 0 for own labels."""
             entries = [payoffs[n] if owner == 1 - player else 0 for owner, n in labels]
             return fmpz_mat(1, len(labels), entries)
 
-        direct = coefficients(along)
-        direct[0, 0] = sign
-        line = direct * self._scale - coefficients(across) * cells * sign
+        direct = coefficients(columns)
+        direct[0, 0] = sign  # a row's right-hand side is 1, and a column has −1 in the objective
+        substituted = coefficients(rows) * cells * sign
+        line = direct * self._scale - substituted
         grown = fmpz_mat([*cells.tolist(), line.entries()])
         self._cells = grown if player == A else grown.transpose()
-        across.append(label)
+        rows.append(label)
 
     def optimise(self, monitor: Monitor) -> None:
         """Pivot to the optimum. The tableau must be primal or dual feasible."""
@@ -91,10 +103,19 @@ class IntegerTableau:
             self._pivot(i, j)
 
     def _pivot(self, i: int, j: int) -> None:
-        """Exchange the variables of row i and column j. The division by the old scale is exact."""
+        """Exchange the variables of row i and column j.
+
+        With the pivot p = T[i, j], an entry T[r, c] outside that row and column becomes
+
+            (p·T[r, c] − T[r, j]·T[i, c]) / scale,
+
+        and the division is exact. Row i stays, column j changes sign, and their common entry
+        becomes the old scale. The new scale is |p|, so all entries are negated if p is negative.
+        """
         row, column = self._row(i), self._column(j)
         pivot, scale = row[j], self._scale
-        row[j], column[i] = pivot + scale, pivot - scale  # these make row i and column j right too
+        # With these two changes, the same formula gives row i and column j too.
+        row[j], column[i] = pivot + scale, pivot - scale
         outer = fmpz_mat(len(column), 1, column) * fmpz_mat(1, len(row), row)
         self._cells = (self._cells * pivot - outer) / (scale if pivot > 0 else -scale)
         self._scale = abs(pivot)

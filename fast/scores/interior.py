@@ -1,8 +1,8 @@
 """A large, dense restricted game of the double oracle, solved by the interior-point method.
 
 The *double oracle* solves a game *restricted* to the pure strategies found so far, adds better
-responses, and repeats. Its *gap* is what both players gain by their best responses, in floats that
-count in the game's *scale*, the size of its ordinary payoffs.
+responses, and repeats. Its *gap* is what both players gain by their best responses. The payoffs
+come scaled so that the ordinary ones are about 1.
 
 With A's payoffs U shifted so that the value is positive, the optimality conditions of the game are
 
@@ -44,39 +44,55 @@ _IDLE_ROUNDS = 2  # after which it leaves. Each time that it returns, it may sta
 class InteriorRestrictedGame(MatrixRestrictedGame):
     """A restricted game that is solved more accurately in each round, and sheds idle strategies.
 
-    `payoffs(a, b)` is A's matrix for some pure strategies of each player, which are numbers.
-    `start` holds a mixed strategy of each player, from which the first round starts. Gaps are
-    measured in `unit`, which is 1 unless a penalty that cannot be avoided makes the value larger.
+    The base class keeps each player's pure `strategies`, which are numbers, and A's `matrix` of
+    payoffs between them. A `Support` is a mixed strategy: pure strategies and their `weights`. Gaps
+    are measured in `unit`, which is 1 unless a penalty that cannot be avoided makes the value
+    larger.
     """
 
     def __init__(
         self, payoffs: Callable[[Array, Array], Floats], start: Sequence[Support], tick: Tick
     ) -> None:
+        """Restrict the game to the supports of `start`, which the first round starts from.
+
+        `payoffs(a, b)` is A's matrix for some pure strategies of each player. `tick` enforces the
+        time limit.
+        """
         super().__init__(payoffs, start)
         self._tick = tick
         self._probabilities = [support.weights for support in start]
+        # A round aims at the gap `_aim`, which is the share `_progress` of the gap at its start.
         self._progress, self._aim, self.unit = _PROGRESS, np.inf, 1.0
+        # For each pure strategy: for how many rounds it has been idle, and how often it has left.
         self._idle_rounds = [np.zeros(0, int)] * 2
         self._departures: list[Counter[int]] = [Counter(), Counter()]
 
     def extend(self, responses: Sequence[Array]) -> bool:
-        """Add the new responses. Without any, the rounds go on while the gap can still fall."""
+        """Add each player's responses that are new, and say whether to solve the game again.
+
+        Even if none is new, the answer is yes for as long as a smaller gap can be aimed at.
+        """
         has_grown = super().extend(responses)
         self._progress = _PROGRESS if has_grown else _PROGRESS_WITHOUT_RESPONSES
         return has_grown or self._aim > _LEAST_AIM
 
     def solve(self) -> list[Support]:
-        """Find strategies that have a smaller gap than the last ones, or raise `Unsolved`."""
+        """Find A's and B's strategies with a smaller gap than the last ones, or raise `Unsolved`.
+
+        Pure strategies that have long been idle are removed first.
+        """
         a, b = (_padded(self._probabilities[p], self.matrix.shape[p]) for p in (A, B))
         self.unit = max(1.0, abs(float(a @ self.matrix @ b)))
+        # Find what each pure strategy of A, and of B, earns against the opponent's last strategy.
         earned = self.matrix @ b / self.unit, -a @ self.matrix / self.unit
         gap = max(earned[A].max() + earned[B].max(), _LEAST_AIM)
         self._aim = max(gap * self._progress, _LEAST_AIM)
         stays = [self._drop_idle(p, earned[p].max() - earned[p], gap) for p in (A, B)]
         self.matrix = self.matrix[stays[A]].compress(stays[B], axis=1)
 
-        # The value is within `gap` of what A's last strategy secures. This moves it into (0, 1].
-        matrix = self.matrix + self.unit * (1 + earned[B].max())
+        # The value lies between `secured` and `secured + gap`. Shift and scale it into (0, 1].
+        secured = -earned[B].max()  # by A's last strategy
+        matrix = self.matrix + self.unit * (1 - secured)
         matrix /= self.unit * (1 + gap)
         system = _MatrixGameSystem(matrix)
         start = system.point_near(a[stays[A]], b[stays[B]], _MARGIN * gap / (1 + gap))
@@ -102,18 +118,20 @@ class InteriorRestrictedGame(MatrixRestrictedGame):
 class _MatrixGameSystem(NewtonSystem):
     """The Newton system of a matrix game whose payoffs U give it a positive value.
 
-    The primal variables are (w, s), and their dual slacks are (z, y). A direction solves
+    A point is a `PrimalDual`, whose `x` holds the primal variables (w, s), and whose `z` holds
+    their dual slacks (z, y). For right-hand sides `top` and `bottom`, a direction solves
 
         U·dw − (s/y)·dy = top,   Uᵀ·dy + (z/w)·dw = bottom.
 
     Eliminating dw leaves the *normal equations* in dy, whose matrix is U·(w/z)·Uᵀ + s/y.
     """
 
-    step_fraction = 0.99
-    centrality_correctors = 4
-    rounding_error = 1e-5
+    step_fraction = 0.99  # the share of the way to the boundary that a step goes
+    centrality_correctors = 4  # the most of Gondzio's corrections in one iteration
+    rounding_error = 1e-5  # a gap below this that stops falling is put down to the floats
 
     def __init__(self, payoffs: Floats) -> None:
+        """Keep the matrix U."""
         self._payoffs = payoffs
 
     def point_near(self, a: Floats, b: Floats, margin: float) -> PrimalDual:
@@ -152,16 +170,20 @@ class _MatrixGameSystem(NewtonSystem):
     def direction(self, change: Floats) -> PrimalDual:
         """Solve for the Newton direction, with each variable's change relative to its value.
 
-        It meets both linear equations, and changes each product w·z and y·s by the share `change`.
+        It meets both linear equations. To first order, it changes each product w·z and y·s by the
+        share `change`. The result holds (dw/w, ds/s) and (dz/z, dy/y), at the point that was last
+        factorised.
         """
         w, s, y, z = self._point
         primal_residual, dual_residual = self._residuals
         change_wz, change_ys = change[: len(w)], change[len(w) :]
         top = primal_residual - change_ys * s
         bottom = dual_residual + change_wz * z
-        dy = cho_solve(self._factor, self._payoffs @ (w / z * bottom) - top, check_finite=False)
+        right_side = self._payoffs @ (w / z * bottom) - top  # of the normal equations
+        dy = cho_solve(self._factor, right_side, check_finite=False)
         dw_over_w = (bottom - dy @ self._payoffs) / z
-        primal = np.append(dw_over_w, change_ys - dy / y)
+        ds_over_s = change_ys - dy / y
+        primal = np.append(dw_over_w, ds_over_s)
         return PrimalDual(primal, change - primal)
 
 

@@ -9,7 +9,8 @@ The floats may have misled, so what these functions return still goes to the che
 A `Search` holds the game in floats, each player's best strategy, and perhaps an optimal `basis`:
 the allocations of a square subgame on which an equilibrium lies. Its allocations are *pooled*: each
 stands for all orders of its amounts on identical battlefields, and `unpool` makes real ones. A
-*cell* is an amount on a group of such battlefields.
+*cell* is an amount on a group of such battlefields. `CellCounts` has a row of `counts` for each
+allocation, which says how often it uses each cell. A payoff is bilinear in two such rows.
 """
 
 from __future__ import annotations
@@ -31,18 +32,25 @@ from fast.zero_sum.pooling import unpool
 from fast.zero_sum.search import Search
 
 _TIED = 2e-12  # responses that differ by less, as a share of the game's scale, are equally good
+_NEGLIGIBLE = 1e-12  # an allocation with no more than this probability is not in the support
+_SURELY_PLAYED = 1e-5  # an allocation with more than this probability is taken for a best response
+_NOISY_PASSES = 4  # searches for best responses, each with its own noise
+_NOISE_ALLOWANCE = 1e-9  # how far noise may push a tied response below the margin
 _COMBINATIONS_AT_ONCE = 64
 
 
 def solve_basis(search: Search) -> list[Strategy] | None:
     """Solve exactly the square subgame of `search.basis`, in which all allocations earn the same.
 
-    The result is None if there is no basis, its matrix is singular, or a probability is negative.
+    The result is A's strategy and B's, each of which leaves the opponent indifferent there. In a
+    symmetric game, B's serves both. The result is None if there is no basis, its matrix is
+    singular, or a probability is negative.
     """
     if not search.basis:
         return None
     square = ExactPayoffs(search.game).matrix(*search.basis)
     players = (B,) if search.is_symmetric else (A, B)
+    # There is a list of whole weights for each of the players, or no list at all if that fails.
     found = zip(players, equalising_weights(square, players, search.monitor), strict=False)
     strategies = [unpool(search.game, search.basis[player], weights) for player, weights in found]
     return [strategies[0], strategies[-1]] if strategies else None
@@ -56,13 +64,16 @@ def solve_supports(search: Search) -> list[Strategy] | None:
 
 
 def _exact_strategy(search: Search, player: int) -> Strategy | None:
-    """Correct the likeliest probabilities so that the opponent is indifferent, and keep the others.
+    """Make the player's strategy exact, so that the opponent's best responses all earn the same.
 
-    The result is None if the equations are singular, or a probability turns negative.
+    The probabilities are rounded to whole weights that sum to 10¹⁵. There may be more of them than
+    independent equations. So the unknowns are the greatest weights whose columns are independent,
+    and the others stay as they are. The result is None if the equations are singular, or a
+    probability turns negative.
     """
-    mix = search.thin_mix(player)
+    mix = search.thin_mix(player)  # the best strategy so far, on fewer allocations if it has many
     order = np.argsort(-mix.chances)
-    order = order[mix.chances[order] > 1e-12]
+    order = order[mix.chances[order] > _NEGLIGIBLE]
     support = mix.allocations[order]
     weights = np.array(decimal_weights(mix.chances[order]), object)
     indifference = _indifference(search, player, support)
@@ -71,22 +82,27 @@ def _exact_strategy(search: Search, player: int) -> Strategy | None:
     unknowns = independent_columns(equations)
     equations = equations[: len(unknowns)]
     residual = equations @ weights[:, None]
-    residual[0] = 0
+    residual[0] = 0  # the sum is right already
     try:
         correction, denominator = solve_square(equations[:, unknowns], residual, search.monitor)
     except ZeroDivisionError:
         return None
-    weights *= denominator
+    weights *= denominator  # of the correction, so that the weights stay whole
     weights[unknowns] -= correction.ravel()
     return unpool(search.game, support, weights.tolist()) if weights.min() >= 0 else None
 
 
 def _indifference(search: Search, player: int, support: Array) -> Array:
-    """List rows whose product with the probabilities is 0 if the best responses earn the same."""
+    """List rows whose product with the probabilities is 0 if the best responses earn the same.
+
+    There is a column for each of the player's allocations in `support`. A row holds A's exact
+    payoffs, scaled to whole numbers, when those allocations meet a combination of the opponent's
+    best responses whose multiples sum to 0.
+    """
     payoffs = ExactPayoffs(search.game)
     own = payoffs.cell_counts(player, support)
     responses = payoffs.cell_counts(1 - player, _best_responses(search, player))
-    count = min(len(support), *responses.counts.shape)
+    count = min(len(support), *responses.counts.shape)  # no more rows can be independent
     differences = _random_differences(responses, count, search.monitor)
     return payoffs.product(own, differences).T if player == A else payoffs.product(differences, own)
 
@@ -94,8 +110,9 @@ def _indifference(search: Search, player: int, support: Array) -> Array:
 def _random_differences(responses: CellCounts, count: int, monitor: Monitor) -> CellCounts:
     """Make at least `count` combinations of the responses, with random multiples that sum to 0.
 
-    Thousands of ties thus become one equation per unknown, and the first of those are almost
-    surely independent.
+    If the responses all earn the same, each combination earns 0. So thousands of tied responses
+    give only about `count` equations. The first k of those are very likely independent, for any k
+    up to the rank of all the ties.
     """
     noise, combinations = np.random.default_rng(0), []
     for _ in range(0, count, _COMBINATIONS_AT_ONCE):
@@ -107,9 +124,14 @@ def _random_differences(responses: CellCounts, count: int, monitor: Monitor) -> 
 
 
 def _best_responses(search: Search, player: int) -> Array:
-    """List the opponent's best responses to the player's strategy, likely enough to span them all.
+    """List best responses of the opponent to the player's strategy, as rows of amounts.
 
-    A little noise on the gains breaks ties at random, so that each of a few passes finds others.
+    There may be too many to list, so the aim is a set that spans them all. It is drawn from the
+    opponent's own strategy and from a few searches. A cell's *gain* is what it earns against the
+    player, and a little noise on the gains makes each search break the ties in its own way.
+
+    A response counts as best if it is within a margin of the best value. The margin is at least ten
+    times the greatest shortfall among the allocations that the opponent surely plays.
     """
     game, opponent = search.game, 1 - player
     gains = game.gains(opponent, game.marginals(player, search.mix(player)))
@@ -119,15 +141,18 @@ def _best_responses(search: Search, player: int) -> Array:
         """Sum the gains of each of the opponent's allocations."""
         return np.asarray(gains[game.cells(opponent, allocations)].sum(axis=1))
 
-    surely_best = earnings(played.allocations[played.chances > 1e-5])
+    surely_best = earnings(played.allocations[played.chances > _SURELY_PLAYED])
     float_error = best.value - surely_best.min(initial=best.value)
+    # `span` is the number of battlefields, and so the size of a payoff in these floats.
     margin = max(_TIED * game.span, 10 * float_error)
+    noise_per_cell = margin / math.sqrt(game.span)  # about one margin over a whole allocation
     noise, found = np.random.default_rng(0), [played.allocations]
-    for _ in range(4):
+    for _ in range(_NOISY_PASSES):
         search.monitor.tick()
-        perturbed = gains + noise.normal(0, margin / math.sqrt(game.span), len(gains))
+        perturbed = gains + noise.normal(0, noise_per_cell, len(gains))
         responses = game.best_responses(opponent, perturbed)
-        found.append(responses.better_than(best.value - margin - 1e-9, len(gains)))
+        threshold = best.value - margin - _NOISE_ALLOWANCE
+        found.append(responses.better_than(threshold, most=len(gains)))
     candidates = np.concatenate(found)
     tied = candidates[earnings(candidates) > best.value - margin]
     return distinct(np.concatenate([best.best(), tied]))
