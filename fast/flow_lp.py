@@ -53,6 +53,9 @@ class FlowProgram:
 
     The first `equations` rows say matrix·columns = right. Each later row belongs to an arc of B,
     and says ≤.
+
+    `graphs` has A's layered graph and B's. A graph has arrays of its arcs' `tail`, `head` and
+    `cell`. Its node 0 is the source, and the last of its `nodes` is the sink.
     """
 
     graphs: list[Graph]
@@ -66,7 +69,7 @@ class FlowProgram:
         return len(self.graphs[A].tail)
 
     def in_highs(self, monitor: Monitor) -> LinearProgram:
-        """Load the program into HiGHS."""
+        """Load the program into the solver HiGHS, without solving it yet."""
         (rows, columns), entries = self.matrix.shape, self.matrix.tocoo()
         program = LinearProgram(monitor)
         lower = np.where(np.arange(rows) < self.equations, self.right, -np.inf)
@@ -85,16 +88,19 @@ def whole_graphs(game: SunkCostGame) -> list[Graph]:
 
     An amount below a minimum has no arc. Raises `InputError` if the program would be too large.
     """
+    # A layer has a cost for each of a player's amounts, and a payoff for each pair of amounts.
     entries = sum(len(layer.costs[A]) * len(layer.costs[B]) for layer in game.layers)
+    # An amount on an inner layer has an arc from about half of the nodes before it.
     for player, budget in enumerate(game.budgets):
         entries += budget * sum(len(layer.costs[player]) for layer in game.layers[1:-1]) // 2
     mend = "the default method solves it without this program"
     limits.require_within(entries, _MOST_ENTRIES, "entries of the flow LP", mend)
     graphs = []
-    for player, (layers, amounts) in enumerate(game.all_places):
+    for player, (layers, amounts) in enumerate(game.all_places):  # of each of the player's cells
         minimums = np.append(game.model.minimums(player), 0)
         allowed = np.isfinite(game.costs[player]) & (amounts >= minimums[layers])
-        graphs.append(Graph.of(game, player, allowed, np.arange(len(game.layers))))
+        battlefield_order = np.arange(len(game.layers))
+        graphs.append(Graph.of(game, player, allowed, battlefield_order))
     return graphs
 
 
@@ -104,7 +110,7 @@ def build(game: SunkCostGame, graphs: list[Graph]) -> FlowProgram:
     payoffs = sparse.block_diag(
         [sparse.coo_array(game.valuation(k).T) for k in range(len(game.layers))]
     )
-    blocks = [
+    blocks = [  # a row for each family of constraints, and a column for each of x, P, G and d
         [_incidence(graphs[A]), None, None, None],
         [-_indicator(graphs[A].cell, cells_a), sparse.eye_array(cells_a), None, None],
         [None, -payoffs, sparse.eye_array(cells_b), None],
@@ -112,8 +118,9 @@ def build(game: SunkCostGame, graphs: list[Graph]) -> FlowProgram:
     ]
     matrix = sparse.block_array(blocks, format="csc")
     right = np.zeros(matrix.shape[0])
-    right[graphs[A].nodes - 2] = 1.0
-    return FlowProgram(graphs, matrix, right, graphs[A].nodes - 1 + cells_a + cells_b)
+    node_rows = graphs[A].nodes - 1  # the source has no row, and the sink has the last of these
+    right[node_rows - 1] = 1.0
+    return FlowProgram(graphs, matrix, right, equations=node_rows + cells_a + cells_b)
 
 
 def _indicator(rows: Array, height: int) -> Any:
@@ -127,7 +134,10 @@ def _incidence(graph: Graph) -> Any:
 
 
 def flow_model(game: Game) -> Model:
-    """Find the game of the paper's form whose flow LP solves `game`, or raise `InputError`."""
+    """Find the strategically equivalent zero-sum game, whose flow LP solves `game`.
+
+    Raises `InputError` if there is none, or if its payoffs do not add over the battlefields.
+    """
     model = require_zero_sum(require_game(game), "flow LP").model
     if not model.additive:
         raise InputError(

@@ -8,9 +8,10 @@ A *mixture* of allocations with those marginals shows that the play is legal, bu
 nearly. So deviations are measured against the marginals as they are stated, which is enough where
 payoffs add over the battlefields.
 
-A printed chance may be off by its *doubt*. A `Distribution` holds outcomes with their `weights` and
-`doubts`. Its `kept` and `kept_doubts` serve for the player's own payoff, and leave out the chances
-that may be mere noise. A `Play` is a strategy with such distributions.
+A printed chance may be off by its *doubt*. A `Distribution` holds `outcomes` with whole `weights`
+and `doubts`. Its `kept` and `kept_doubts` serve for the player's own payoff, and are 0 for chances
+that may be mere noise. A `Play` has a `strategy`, the distribution of its allocations as `rows`,
+and perhaps the stated distributions of each battlefield's amount and of the total.
 """
 
 from __future__ import annotations
@@ -33,7 +34,10 @@ AmountChances = list[tuple[int, Fraction]]  # the chances add up where an amount
 
 
 def require_decisive(model: Model, answer: Answer) -> None:
-    """Refuse marginals or a flow that have the wrong shape, or that leave the payoffs open."""
+    """Raise `InputError` if marginals or a flow do not determine the payoffs.
+
+    Marginals with the wrong number of rows are refused too.
+    """
     for player, name in enumerate(PLAYERS):
         rows, n = answer.marginals.get(player), len(model.fields)
         are_alone = rows is not None and player not in answer.strategies
@@ -47,6 +51,7 @@ def require_decisive(model: Model, answer: Answer) -> None:
             raise InputError(
                 f"{name}.marginals: has {len(rows)} rows; give one for each of the {n} battlefields"
             )
+        # An obtainment cost has a second axis if it depends on the opponent's total too.
         totals_matter = any(len(side.obtainment.shape) > 1 for side in model.sides)
         if (
             are_alone
@@ -64,8 +69,12 @@ def require_decisive(model: Model, answer: Answer) -> None:
 def without_unspent(model: Model, player: int, paths: Strategy, noise: Fraction) -> Strategy:
     """Remove from a flow's paths the further battlefield, which takes the resources left unspent.
 
-    Paths that do not place the whole budget are dropped if each has no more chance than `noise`.
-    Otherwise, or if that battlefield is shuffled with others, the paths are returned as they are.
+    With two battlefields and a budget of 5, the path (3, 1, 1) becomes the allocation (3, 1). Paths
+    that do not place exactly the budget are dropped, and the other chances are rescaled. But if one
+    of those has more chance than `noise`, `paths` is returned unchanged.
+
+    A strategy takes an allocation from `drawn`, and then permutes its amounts at random within each
+    group of its `shuffle`. If a group has the further battlefield, `paths` is unchanged too.
     """
     n, budget = len(model.fields), model.sides[player].budget
     fitting = {x: q for x, q in paths.drawn if len(x) == n + 1 and sum(x) == budget and x[n] >= 0}
@@ -79,13 +88,16 @@ def without_unspent(model: Model, player: int, paths: Strategy, noise: Fraction)
 def stated_marginals(model: Model, answer: Answer, player: int) -> list[AmountChances]:
     """List the printed chances of each battlefield's amounts, and of the totals if those are given.
 
-    The list is empty if the player's play is a list of allocations.
+    A flow always gives the totals, and marginals do if they have a row for the unspent resources.
+    If a flow's amounts are shuffled within a group of battlefields, each of those gets the entries
+    of the whole group, without rescaling. The list is empty for play that is a list of allocations.
     """
     side, n = model.sides[player], len(model.fields)
     if steps := answer.flows.get(player):
         rows = [[(amount, chance) for _, amount, chance in arcs] for arcs in steps[:n]]
         has_unspent = len(steps) > n
-        rows.append([(side.budget - x if has_unspent else used + x, q) for used, x, q in steps[-1]])
+        totals = [(side.budget - x if has_unspent else used + x, q) for used, x, q in steps[-1]]
+        rows.append(totals)
         for group in answer.strategies[player].shuffle:
             pooled = [entry for place in group for entry in rows[place]]
             for place in group:
@@ -97,7 +109,10 @@ def stated_marginals(model: Model, answer: Answer, player: int) -> list[AmountCh
 
 
 def with_marginals(model: Model, player: int, mixture: Play, printed: list[Distribution]) -> Play:
-    """Make the play of printed marginals and their mixture, which supplies any missing totals.
+    """Make the play that is judged by the printed marginals, and has the mixture as its strategy.
+
+    `printed` has the distribution of each battlefield's amount, and perhaps last that of the total.
+    If it has none of the total, the mixture supplies one.
 
     Illegal amounts are left out, since the mixture shows that they have no more chance than noise.
     """
@@ -120,22 +135,26 @@ def with_marginals(model: Model, player: int, mixture: Play, printed: list[Distr
 def _with_mixtures_totals(
     side: Side, mixture: Play, stated: list[Distribution], miss: Fraction
 ) -> Play:
-    """Make the play of marginals that state no totals, with those of their mixture.
+    """Make the play of marginals that state no totals, and take the totals from their mixture.
 
-    `miss` is the mixture's distance from the marginals. The totals get enough doubt to move their
-    mean as far as that distance and the marginals' own doubts can move it.
+    `stated` has the distribution of each battlefield's amount, and `miss` is the mixture's distance
+    from those in the 1-norm. The totals get enough doubt to move their mean as far as that distance
+    and the marginals' own doubts can move it.
+
+    Costly totals that this doubt can explain count as a cheaper total, and the allocations that
+    have them are dropped from the mixture.
     """
     strategy = mixture.strategy
-    doubt_of_mean = miss * side.most + sum(
-        Fraction((x.kept_doubts + x.weights - x.kept).dot(x.outcomes), x.weights.sum())
-        for x in stated
-    )
+    doubt_of_mean = miss * side.most  # `most` is the greatest total that the player can obtain
+    for row in stated:
+        in_doubt = row.kept_doubts + row.weights - row.kept  # all of a weight that is not kept
+        doubt_of_mean += Fraction(in_doubt.dot(row.outcomes), row.weights.sum())
     largest = max(x.outcomes[x.kept > 0].max() for x in stated)
     moved = _explained_totals(side.obtainment, strategy, Fraction(doubt_of_mean), largest)
     chances = [
         (moved.get(t, t), Fraction(w, strategy.denominator)) for t, w in strategy.total_weights()
     ]
-    totals = Distribution.of(chances, [Fraction(0)] * len(chances), Fraction(0))
+    totals = Distribution.of(chances, [Fraction(0)] * len(chances), Fraction(0))  # no doubt yet
     whole = totals.weights.sum()
     # Each total's chance is in doubt by the same share, which lets the mean move by its doubt.
     mean = Fraction(sum(total * chance for total, chance in chances))
@@ -148,7 +167,7 @@ def _with_mixtures_totals(
     is_moved = np.isin(mixture.rows.outcomes.sum(axis=1), list(moved))
     rows = mixture.rows.where(~is_moved)
     strategy = Strategy.from_weights(zip(rows.outcomes.tolist(), rows.weights, strict=True))
-    stated = [*stated, totals.summed_by(totals.outcomes)]
+    stated = [*stated, totals.summed_by(totals.outcomes)]  # with equal totals merged
     return Play(strategy, rows, stated, is_approximate=bool(miss or moved))
 
 
@@ -157,8 +176,12 @@ def _explained_totals(
 ) -> dict[int, int]:
     """Map the dearest totals to a cheaper one, where that moves the mean total within its doubt.
 
-    Marginals whose mean total was rounded up can force a small chance of a prohibitive total. Some
-    total must remain that is no less than the largest amount that is surely played.
+    Marginals whose mean total was rounded up can force a small chance of a prohibitive total. Say
+    that the mixture has the total 10, but with chance 1e-6 the dearer 11. If the mean is in doubt
+    by 1e-6 or more, the result is {11: 10}, and otherwise it is empty.
+
+    `cost` is the obtainment cost by total. The cheapest total that can take all dearer ones is
+    chosen. Some total must remain that is no less than `largest_amount`, which is surely played.
     """
     weights = dict(mixture.total_weights())
     costs = cost.numerators.reshape(len(cost), -1)[:, 0]  # against the opponent's total of 0

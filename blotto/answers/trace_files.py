@@ -6,7 +6,8 @@ two pairs in proportion. That is an equilibrium throughout if, at both ends, eac
 strategies are best responses.
 
 The file also lists the parts of the interval that are `missing`, the `breakpoints` between pieces,
-and the `thresholds` among those. All three follow from the pieces.
+and the `thresholds`, which are the breakpoints at which the amount on which a player pays the
+parameter jumps. All three follow from the pieces.
 """
 
 from __future__ import annotations
@@ -35,7 +36,8 @@ from blotto.results.trace import Piece, Trace, faults_of, game_at
 
 _PIECE_KEYS = ("from", "to", "start", "end")
 _LISTS = ("missing", "breakpoints", "thresholds")  # which the pieces determine
-_KEYS = ("kind", "parameter", "from", "to", "pieces", *_LISTS)
+_REQUIRED_KEYS = ("parameter", "from", "to", "pieces", *_LISTS)
+_KEYS = ("kind", *_REQUIRED_KEYS)
 
 
 def load_trace(path: str | PathLike[str]) -> Trace:
@@ -74,30 +76,32 @@ def load_trace(path: str | PathLike[str]) -> Trace:
 
 
 def is_trace(data: Mapping[str, Any]) -> bool:
-    """Say whether the keys are those of a trace file."""
+    """Say whether a file's contents claim to be a trace, by their kind or by having pieces."""
     return data.get("kind") == "trace" or "pieces" in data
 
 
 def judge_trace(game: Game, data: Mapping[str, Any]) -> tuple[Verdict, Trace | None]:
     """Prove every piece, and check all that the file states.
 
-    The trace is None if the verdict has a fault. A malformed file raises `InputError` instead.
+    `data` is the contents of a trace file for `game`. The verdict lists the faults, and is true if
+    there are none. Otherwise the trace is None. A malformed file raises `InputError` instead.
     """
-    for key in _KEYS[1:]:
+    for key in _REQUIRED_KEYS:
         if not isinstance(data.get(key), list if key in ("pieces", *_LISTS) else str):
             raise InputError(
                 f"{key}: found {brief(data.get(key))}; give a file that `blotto trace -o` wrote"
             )
     notes = unread_notes({key: x for key, x in data.items() if key not in _KEYS})
     parameter, faults = data["parameter"], []
-    at = cache(partial(game_at, game, parameter))
+    at = cache(partial(game_at, game, parameter))  # gives the game at a value of the parameter
 
     def solution(value: Fraction, keys: object) -> Solution:
         """Read one end of a piece, and prove it an exact equilibrium at that parameter value.
 
         Raise `IllegalStrategy` if it is none, or if it states a false figure.
         """
-        # With a key "game", chances in text are read as a solution file's are: `strict`ly.
+        # With a key "game" and all chances in text, an answer is `strict`: it is taken exactly as
+        # written, as a solution file is.
         answer = to_answer({"game": {}, **keys} if isinstance(keys, Mapping) else None)
         lacks_a_player = len(answer.strategies) < 2 and not answer.faults
         if lacks_a_player or not answer.strict:
@@ -146,7 +150,10 @@ def _interval(keys: Mapping[str, Any]) -> tuple[Fraction, Fraction]:
 
 
 def _false_statements(data: Mapping[str, Any], trace: Trace) -> Iterator[str]:
-    """Check that the pieces lie in order, and that the file's lists are those which they give."""
+    """Yield a message if the pieces are out of order, or else one for each false list in the file.
+
+    A list is false if it differs from the one that the trace derives from its pieces.
+    """
     ends = [trace.low, *(end for x in trace.pieces for end in (x.low, x.high)), trace.high]
     is_empty = trace.low >= trace.high or any(x.low >= x.high for x in trace.pieces)
     if is_empty or any(before > after for before, after in pairwise(ends)):

@@ -37,10 +37,12 @@ from fast.model.rounding import decimal_weights
 
 Rows = Sequence[Sequence[Fraction]]  # a number for each battlefield and amount
 
-_RADIUS = Fraction(1, 10**6)
+_RADIUS = Fraction(1, 10**6)  # how far a chance above 0 may be off, unless the caller says
 _NEGLIGIBLE = 1e-11  # a chance that is only the linear program's own error
 _PENALTY = 1_000  # a cost this many times the most that the mixture pays counts as a penalty
 _EXACT_CELLS = 200  # up to here, look for a mixture that has the marginals to the last digit
+_LISTED_POINTS = 12  # the most cells whose points a message spells out
+_DENOMINATORS = 1, 12, 1000, 10**12  # the largest that points may have, in one proof after another
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,8 @@ class Unrealisable:
             for amount, p in enumerate(row)
             if p
         ]
-        listed = ", ".join(given[:12]) + f" and {len(given) - 12} more" * (len(given) > 12)
+        unlisted = len(given) - _LISTED_POINTS
+        listed = ", ".join(given[:_LISTED_POINTS]) + f" and {unlisted} more" * (unlisted > 0)
         return (
             f"no mixture of legal allocations has {PLAYERS[self.player]}'s marginals. Give points: "
             f"{listed}. The marginals average {show(self.average)} points, but no legal allocation "
@@ -94,8 +97,9 @@ def realise(
     limits = _limits(model, player, marginals)
     radii = radii or [[_RADIUS * bool(chance) for chance in row] for row in marginals]
     try:
-        packing = Packing(limits, [1] * len(limits), side.budget, monitor)
-        packing.add(typical_allocations(limits, side.budget, monitor))
+        ungrouped = [1] * len(limits)  # each row of limits stands for one battlefield
+        packing = Packing(limits, ungrouped, side.budget, monitor)
+        packing.add(typical_allocations(limits, side.budget, monitor))  # as its first columns
         packing.maximise_mass()
         if packing.mass < 1 - _NEGLIGIBLE:
             for proof in _proofs(model, player, marginals, limits, packing.prices):
@@ -104,8 +108,9 @@ def realise(
         if packing.mass < _NEGLIGIBLE:
             raise Unsolved("they are too coarse to realise or to refute")
         # The marginals fix the mean total, and so the mean of a cost that is linear in it.
-        # So the cost matters only if the unspent resources are open, and the cost is not linear.
-        if np.isinf(limits[-1]).sum() > 1 and np.diff(side.obtainment.numerators, 2).any():
+        # So the cost matters only if the total is open, and some second difference is not 0.
+        is_total_open = np.isinf(limits[-1]).sum() > 1
+        if is_total_open and np.diff(side.obtainment.numerators, 2).any():
             mix = _cheapest(packing, side, monitor)
         else:
             mix = packing.mix()
@@ -113,15 +118,18 @@ def realise(
         raise Uncertified(
             f"the linear program for the marginals failed ({reason}); give a strategy"
         ) from None
+    # Each of the mixture's allocations ends with its unspent amount, which a `Strategy` omits.
     support = mix.allocations[mix.chances > _NEGLIGIBLE].tolist()
     rounded = zip(mix.allocations[:, :-1].tolist(), decimal_weights(mix.chances), strict=True)
     return _exact_mixture(support, marginals) or Strategy.from_weights(rounded)
 
 
 def _limits(model: Model, player: int, marginals: Rows) -> list[Floats]:
-    """Give the most chance that each amount may have, in floats, and last the unspent resources'.
+    """Give the most chance that each amount may have, as rows of floats.
 
-    An illegal amount may have none. Unspent resources that were not stated have no limit.
+    There is a row for each battlefield, and last one for the resources left unspent. A row is the
+    marginal, cut off after the cap and set to 0 below the minimum. If the marginals have no row for
+    the unspent resources, those have infinite limits.
     """
     side = model.sides[player]
     rows: list[Sequence[Fraction | float]] = [*marginals, [np.inf] * (side.budget + 1)]
@@ -139,6 +147,9 @@ def _cheapest(packing: Packing, side: Side, monitor: Monitor) -> Mix:
 
     Beside a huge penalty, floats cannot tell small costs apart. So costs are cut off at a ceiling,
     which is lowered for as long as the mixture pays nothing near it.
+
+    The packing gains columns, and is left minimising cost. The last entry of each allocation in
+    the result is the amount that it leaves unspent.
     """
     by_total = side.obtainment.numerators - side.obtainment.numerators.min()
     costs = by_total.take(side.budget - np.arange(side.budget + 1), mode="clip")  # by the unspent
@@ -163,11 +174,12 @@ def _proofs(
 ) -> Iterator[Unrealisable]:
     """Propose proofs from the packing's dual prices, first in simple fractions and then in finer.
 
-    An amount gets 1 point less its price, or 2 if it is over the cap, or 0 if it is never played.
-    The caller must test whether the average is above the most.
+    `prices` has an entry for each of the `limits`, row after row. An amount gets 1 point less its
+    price, but at least 0. It gets 2 if it is over the cap, and in any case 0 if it is never played.
+    The caller must test whether the marginals' average is above the most that an allocation gets.
     """
     price_rows = np.split(prices, np.cumsum([len(row) for row in limits[:-1]]))
-    for denominator in (1, 12, 1000, 10**12):
+    for denominator in _DENOMINATORS:
         points = []
         for chances, price_row in zip(marginals, price_rows, strict=False):
             row = [Fraction(1 - min(x, 1)).limit_denominator(denominator) for x in price_row]
@@ -193,7 +205,10 @@ def _doubt(points: Rows, radii: Rows) -> Fraction:
 
 
 def _most_points(model: Model, player: int, points: Rows) -> Fraction:
-    """Find the most points that a legal allocation gets, by the checker's exact best response."""
+    """Find the most points that a legal allocation gets, by the checker's exact best response.
+
+    A row of `points` beyond the battlefields' is for the resources left unspent.
+    """
     side, n = model.sides[player], len(model.fields)
 
     def table(row: Sequence[Fraction], amounts: range) -> Table:
@@ -204,7 +219,8 @@ def _most_points(model: Model, player: int, points: Rows) -> Fraction:
     per_field = tuple(table(row, range(cap + 1)) for row, cap in rows)
     unspent_by_total = range(side.budget, side.budget - side.most - 1, -1)
     of_total = table(points[n] if len(points) > n else [], unspent_by_total)
-    return Measure(player, per_field, of_total).greatest(model).payoff
+    sum_of_points = Measure(player, per_field, of_total)  # as a function of the allocation
+    return sum_of_points.greatest(model).payoff
 
 
 def _exact_mixture(support: list[list[int]], marginals: Rows) -> Strategy | None:

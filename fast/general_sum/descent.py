@@ -14,8 +14,9 @@ From a point that is near enough to an equilibrium, two or three turns close the
 they soon stall. No threshold has to say which allocations count as played.
 
 A *layer* is a group of identical battlefields, and one more layer stands for the total that a
-player obtains. A *marginal* is the distribution of a player's amount on a layer, held as pairs of
-an amount and a whole weight.
+player obtains. A *marginal* is the distribution of a player's amount on a layer, held as a `Tally`:
+pairs of an amount and a whole weight. In floats, a player's marginals are one vector, layer by
+layer, and the last layer counts what is left unspent in place of the total.
 """
 
 from __future__ import annotations
@@ -42,13 +43,14 @@ from fast.reduction import SunkCostGame
 from fast.zero_sum.solver import AdditiveSolver
 from fast.zero_sum.warm_start import WarmStart
 
-_TURNS = 12
-_COLD_TURNS = 3  # of a large game, with no warm start: that pays only once the turns move little
+_TURNS = 12  # the most in one descent
+_COLD_TURNS = 3  # a large game has no warm start in these first turns, which move too far for one
 _STALLED = 0.7  # a turn that leaves at least this share of the gap ends the descent
 _FEW_AMOUNTS = 70  # in the marginals: up to here the double oracle is quickest, even if exact
 _SHORT = 10**6  # in a small game with payoffs below it, exact fractions are short and cheap
 _RARE = 1e-12  # the chance below which the highest amounts count as not played
 _FINEST = Fraction(1, 10**11)  # the least relative gap that floats are asked for
+_WEIGHT_OF_ONE = 2**40  # the whole weight to which a marginal of 1 in floats is rounded
 
 
 def descend(
@@ -60,9 +62,10 @@ def descend(
 ) -> Iterator[tuple[list[Strategy], Fraction]]:
     """Yield the pair of strategies and its gap after each turn, until the turns stall.
 
-    `start` has A's and B's marginals in the game `floats`. A moves first, against those of B, and
-    the first pair comes once both have moved. In a symmetric game only A moves, against their own
-    last strategy.
+    `game` has the exact payoffs by layer, and `floats` is the same game rescaled in floats. `start`
+    has A's and B's marginals in `floats`. A moves first, against those of B, and the first pair
+    comes once both have moved. In a symmetric game only A moves, against their own last strategy.
+    `tick` is called often, and may raise to stop the work.
 
     The turns minimise the sum of the regrets, each divided by the size of that player's ordinary
     payoffs, but the gap that is yielded is their plain sum. The turns are exact if `allowed_gap` is
@@ -70,18 +73,19 @@ def descend(
     """
     units, marginals = floats.ordinary_sizes, _rounded_marginals(floats.split(B, start[B]))
     is_small = sum(map(len, marginals)) <= _FEW_AMOUNTS
-    accuracy = allowed_gap / max(units) / 4
+    accuracy = allowed_gap / max(units) / 4  # the relative gap that a turn may leave; 0 is exact
     largest = max(magnitude(table) for tables in game.tables for table in tables)
     if accuracy < _FINEST or (is_small and largest < _SHORT):
         accuracy = Fraction(0)
+    # The plan names the zero-sum solver's methods in order. With None, the solver chooses them.
     plan: Sequence[str] | None = ("oracle",) if is_small else None
     warm_start, monitor = WarmStart(), Monitor(progress=lambda *_: tick())
 
-    latest, last_gap = {}, math.inf
+    latest, last_gap = {}, math.inf  # each player's last strategy, and the last relative gap
     for turn, player in zip(range(_TURNS), cycle(game.players)):
         opposing_unit = units[1 - player]
         model = _gap_game(game, player, marginals, opposing_unit / units[player])
-        unit = opposing_unit * game.denominator  # in the integers of `model`
+        unit = opposing_unit * game.denominator  # the same size in the integers of `model`
         scale = unit * len(model.fields)
         memory = warm_start if is_small or (turn >= _COLD_TURNS and not plan) else None
         solver = AdditiveSolver(model, "auto", accuracy * unit, monitor, plan, memory, scale)
@@ -93,6 +97,7 @@ def descend(
         optimal = solver.rough_strategy(player) if accuracy else next(candidates)[player]
         if solver.method == "interior":  # the quicker methods would fail on the next game too
             plan = "interior", "oracle"
+        # Drop any battlefield that `_gap_game` added, and play identical ones in a random order.
         allocations = (x[: len(game.model.fields)] for x in optimal.allocations)
         on_battlefields = Strategy.from_weights(zip(allocations, optimal.weights, strict=True))
         latest[player] = strategy = shuffled(on_battlefields, game.groups)
@@ -109,10 +114,13 @@ def descend(
 
 
 def _rounded_marginals(by_layer: list[Floats]) -> list[Tally]:
-    """Round marginals to whole weights. Those of the unspent resources become those of totals."""
+    """Round each layer's marginal from floats to a tally, without the amounts of weight 0.
+
+    The last layer comes indexed by what is left unspent, and is reversed to give the totals.
+    """
     *layers, unspent = by_layer
     totals = unspent[::-1]
-    weights = (np.rint(2**40 * layer).astype(int).tolist() for layer in (*layers, totals))
+    weights = (np.rint(_WEIGHT_OF_ONE * layer).astype(int).tolist() for layer in (*layers, totals))
     return [tuple((x, weight) for x, weight in enumerate(layer) if weight) for layer in weights]
 
 
@@ -121,19 +129,23 @@ def _hint(
 ) -> Hint:
     """Guess that an equilibrium of a turn's zero-sum game has marginals near `start`.
 
-    On each layer, the guess allows all amounts up to the highest that is played there. That
-    makes the interior-point method several times quicker, and it adds any amount that it misses.
+    `start` is on the layers of `floats`, and the guess is on those of `zero_sum`, which may group
+    the battlefields differently. For each player it has a mask of likely amounts, and marginals.
+
+    On each layer, the mask allows all amounts up to the highest that is played there. That makes
+    the interior-point method several times quicker, and the method adds any amount that is missed.
     """
     cells, marginals = [], []
     for player in (A, B):
         *layers, unspent = floats.split(player, start[player])
         # `floats` counts what is unspent from the highest total that is not dominated.
         unspent = np.pad(unspent, (zero_sum.budgets[player] - floats.budgets[player], 0))
+        # Share each layer's marginal out among its battlefields, and sum those by the new layers.
         by_place = {i: layers[k] / len(group) for k, group in enumerate(game.groups) for i in group}
         parts = [by_place.get(group[0], unspent) * len(group) for group in zero_sum.groups]
         # If `_gap_game` has made a battlefield of the unspent resources, none are left after it.
         parts.append(unspent if len(zero_sum.model.fields) == len(by_place) else np.ones(1))
-        sizes = np.diff(zero_sum.starts[player])
+        sizes = np.diff(zero_sum.starts[player])  # each part is padded or cut to its layer's size
         parts = [np.pad(part, (0, size))[:size] for part, size in zip(parts, sizes, strict=True)]
         this_or_more = np.concatenate([part[::-1].cumsum()[::-1] for part in parts])
         is_likely = (this_or_more > _RARE) & np.isfinite(zero_sum.costs[player])
@@ -148,7 +160,8 @@ def _gap_game(game: PooledGame, player: int, marginals: list[Tally], rate: Fract
     """Make the zero-sum game whose optimal strategies for `player` leave the least gap.
 
     `marginals` are the opponent's, and `rate` is the weight of the player's regret against theirs.
-    The payoffs are in the opponent's integers, as in `game.tables`.
+    The opponent's payoffs keep the size that they have in `game.tables`, which holds each player's
+    payoffs on each layer as integers: the true ones times `game.denominator`.
     """
     layers = zip(game.tables[player], game.tables[1 - player], marginals, strict=True)
     *of_groups, of_totals = (_gap_field(player, *layer, rate) for layer in layers)
@@ -157,7 +170,7 @@ def _gap_game(game: PooledGame, player: int, marginals: list[Tally], rate: Fract
     }
     fields = tuple(by_place[place] for place in sorted(by_place))
     sides = game.model.sides
-    if not of_totals.valuation.span:
+    if not of_totals.valuation.span:  # it is constant, so the totals have only costs
         a, b = (replace(sides[p], obtainment=of_totals.costs[p]) for p in (A, B))
         return Model(fields, (a, b))
 
@@ -173,9 +186,13 @@ def _gap_game(game: PooledGame, player: int, marginals: list[Tally], rate: Fract
 def _gap_field(player: int, own: Array, opposing: Array, tally: Tally, rate: Fraction) -> Field:
     """Make one battlefield of the zero-sum game, from both players' tables for it.
 
-    Each table is indexed by its owner's amount first, and `tally` is the opponent's marginal. Their
-    table is split into a cost of their own amount, a valuation of both amounts, and a term of the
-    player's amount alone, which changes no regret and is dropped.
+    `own` is the player's table and `opposing` the opponent's. Each is indexed by its owner's amount
+    first, and has a single column if the other's amount does not matter. The opponent's table is
+    split into a cost of their own amount, a valuation of both amounts, and a term of the player's
+    amount alone, which changes no regret and is dropped.
+
+    The player's cost of an amount is −(`rate` × what it earns + the valuation that it concedes),
+    both on average against `tally`, which is the opponent's marginal.
     """
     opposing = opposing - opposing[0]
     opposing_cost = -opposing[:, 0]
@@ -186,8 +203,10 @@ def _gap_field(player: int, own: Array, opposing: Array, tally: Tally, rate: Fra
     earned = (against(own, amounts) * weights).sum(axis=1)
     conceded = weights.dot(valuation[amounts])
     together = earned * rate.numerator + conceded * rate.denominator
-    costs = Table.over(-together, weights.sum() * rate.denominator), Table.over(opposing_cost)
-    one = Fraction(1), Fraction(1)
+    denominator = weights.sum() * rate.denominator
+    own_cost, their_cost = Table.over(-together, denominator), Table.over(opposing_cost)
+    # A `Field` takes what A wins, indexed [a, b], and then both players' weights and costs.
+    unit_weights = Fraction(1), Fraction(1)
     if player == A:
-        return Field(Table.over(-valuation.T), one, costs)
-    return Field(Table.over(valuation), one, (costs[1], costs[0]))
+        return Field(Table.over(-valuation.T), unit_weights, (own_cost, their_cost))
+    return Field(Table.over(valuation), unit_weights, (their_cost, own_cost))

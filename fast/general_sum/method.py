@@ -56,9 +56,12 @@ ROUNDS = 8
 _FIRST_STEPS, _FIRST_PIVOTS = 200, 500  # in the first round
 _GROWTH = 1.6  # how many times more of both the next round has
 _DEVIATIONS = 0.3, 0.05, 1.0  # of a prior's log-weights, round after round
-_FIRST_DESCENT, _LAST_PRECISION = 1e3, 1e9
-_PRECISION_PER_AMOUNT = 7  # that is played: the more there are, the later the supports settle
-_PLAYED = 1e-6  # the least marginal of such an amount
+_FIRST_DESCENT, _LAST_PRECISION = 1e3, 1e9  # the precisions at which descents begin and paths end
+_DESCENT_SPACING = 5  # the factor by which the precision grows from one descent to the next
+_RATING_SPACING = 1.5  # the factor by which it grows before the gap is measured again
+# A descent waits for this much precision per amount played, since large supports settle late.
+_PRECISION_PER_AMOUNT = 7
+_PLAYED = 1e-6  # an amount counts as played if its marginal is above this
 _ACCURATE = 2e-10  # the least gap that the interior-point method is asked for, in the floats
 _NEAR = 1e-6  # the gap from which a descent may finish its work
 _DRAWS = 200  # allocations that stand for a logit equilibrium, if the work is cut short
@@ -68,6 +71,12 @@ class GeneralSumSolver:
     """The proposer of strategies for an additive game that need not be zero-sum.
 
     With `symmetric`, the players must have the same payoffs, and both get the same strategy.
+    `method` names the method in use, and `monitor` hears of the progress and may stop the work.
+
+    The work is done on two forms of the model. `_game` has its exact payoffs, with identical
+    battlefields grouped, and its `players` are A and B, or only A if `symmetric`. `_floats` has
+    them rescaled in floats, where a payoff of 1 is worth `units[player]` in the model. A player's
+    *marginals* say how many battlefields of each group get each amount, on average.
     """
 
     method = "logit"
@@ -76,7 +85,7 @@ class GeneralSumSolver:
         self, model: Model, allowed_gap: Fraction, monitor: Monitor, symmetric: bool = False
     ) -> None:
         self._model, self._allowed_gap, self._monitor = model, allowed_gap, monitor
-        self._symmetric, self._scale = symmetric, scale_of(model)
+        self._symmetric, self._scale = symmetric, scale_of(model)  # the size of ordinary payoffs
         self._least_gap = math.inf  # relative to the scale
         self._latest: Callable[[], list[Strategy]] = self._first_allocations
 
@@ -103,20 +112,25 @@ class GeneralSumSolver:
         return self._latest()
 
     def _rounds(self) -> Iterator[list[Strategy]]:
-        """Try the interior-point method, then follow paths and pivot, each round for longer."""
+        """Yield the candidate pairs of the interior-point method, and then those of each round.
+
+        A round follows a logit path, descends from some of its points, and then pivots.
+        """
         tick = self._monitor.tick
         tick("tables")
         self._game = game = PooledGame(self._model, tick, self._symmetric)
         self._floats = floats = GeneralSumFloats(game, undominated_amounts(game, tick), tick)
+        # A player's tree serves to sum over all their allocations without listing them.
         trees = [SplitTree(floats, player, tick) for player in game.players]
         if suits_interior(floats):
             self.method = "interior"
             yield from self._by_interior_point()
         self.method = "logit"
-        pivots = lemke_howson(game, tick)
+        pivots = lemke_howson(game, tick)  # yields None for each pivot, and at last an equilibrium
         for number in range(ROUNDS):
             effort = _GROWTH**number
             deviation = _DEVIATIONS[number % len(_DEVIATIONS)]
+            # The prior has a log-weight for each player, group of battlefields and amount.
             cells = sum(len(tree.in_play) for tree in trees)
             prior = np.random.default_rng(number).normal(0, deviation, cells)
             path = islice(logit_path(trees, prior), round(_FIRST_STEPS * effort))
@@ -128,7 +142,9 @@ class GeneralSumSolver:
     def _by_interior_point(self) -> Iterator[list[Strategy]]:
         """Run the interior-point method. If it converges, yield its pair, and then descend.
 
-        The descent serves where floats are not accurate enough, as for an exact equilibrium.
+        The method gives *flows*: strategies as chances on a graph whose paths are the allocations.
+        Their pair is yielded only if its gap is allowed. The descent serves where floats are not
+        accurate enough, as for an exact equilibrium.
         """
         floats, monitor = self._floats, self._monitor
         monitor.tick("interior")
@@ -139,23 +155,28 @@ class GeneralSumSolver:
         if not pair or sum(pair.regrets) > max(target, _NEAR):
             return
         if sum(pair.regrets) < allowed:
+            # Turning a flow into allocations may use up a third of what is left of the allowance.
             spare = (allowed - sum(pair.regrets)) / 3
             yield self._rounded([mixture_for(p, pair, spare, monitor) for p in self._game.players])
         yield from self._descent(pair.marginals)
 
     def _starting_points(self, path: Iterator[LogitPoint]) -> Iterator[LogitPoint]:
-        """Go along a path, and yield a point at each precision that is due for a descent."""
-        goal, last_rated = _FIRST_DESCENT, 0.0
+        """Go along a path, and yield a point at each precision that is due for a descent.
+
+        On the way, measure the gap now and then, and remember the point that has the least.
+        """
+        goal, last_rated = _FIRST_DESCENT, 0.0  # the precisions of the next descent and last gap
         self._monitor.tick("logit")
         for point in path:
-            if point.precision > 1.5 * last_rated:  # the gap falls about as the precision rises
+            # The gap falls about as the precision rises, so it need not be measured at every step.
+            if point.precision > _RATING_SPACING * last_rated:
                 regrets = self._floats.regrets(point.both_marginals)
                 self._note(self._floats.true_gap(regrets), partial(self._drawn, point))
                 last_rated = point.precision
             played = int((np.concatenate(point.marginals) > _PLAYED).sum())
             if point.precision >= max(goal, _PRECISION_PER_AMOUNT * played):
                 yield point
-                goal = 5 * point.precision
+                goal = _DESCENT_SPACING * point.precision
                 self._monitor.tick("logit")
             if point.precision > _LAST_PRECISION:
                 return
@@ -170,7 +191,10 @@ class GeneralSumSolver:
                 yield pair
 
     def _note(self, gap: Fraction, pair: Callable[[], list[Strategy]]) -> None:
-        """Report progress, and remember how to make the pair if its gap is the least so far."""
+        """Report progress, and keep `pair` for `latest` if `gap` is the least so far.
+
+        `gap` is in the model's payoffs, and `pair` is a function that makes the two strategies.
+        """
         if (relative_gap := to_float(gap / self._scale)) < self._least_gap:
             self._least_gap, self._latest = relative_gap, pair
         self._monitor.tick(gap=self._least_gap)
@@ -184,11 +208,14 @@ class GeneralSumSolver:
         return self._rounded([pair.flows[player].sample() for player in self._game.players])
 
     def _drawn(self, point: LogitPoint) -> list[Strategy]:
-        """Give a pair of strategies that play a sample of the point's allocations."""
+        """Draw allocations from a logit equilibrium, and give a pair that plays each draw alike."""
         noise, chances = np.random.default_rng(0), np.full(_DRAWS, 1 / _DRAWS)
         return self._rounded([Mix(x.sample(_DRAWS, noise), chances) for x in point.strategies])
 
     def _rounded(self, mixes: list[Mix]) -> list[Strategy]:
-        """Turn A's and B's mixtures into strategies. In a symmetric game one serves both."""
+        """Turn mixtures in floats into A's and B's strategies, with chances of 15 decimals.
+
+        `mixes` has A's and B's. In a symmetric game it has only one, which serves both.
+        """
         found = [self._game.strategy(x.allocations, decimal_weights(x.chances)) for x in mixes]
         return [found[A], found[-1]]

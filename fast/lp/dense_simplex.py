@@ -30,8 +30,9 @@ from fast.lp.highs import Unsolved
 
 _FEASIBLE = 1e-13  # a variable no further below 0 than this is put down to rounding
 _LEAST_PIVOT = 1e-9
+_LEAST_COST = 1e-16  # the ratio test divides by no smaller reduced cost
 _PERTURBATIONS = (1e-7, 1e-9, 1e-11, 1e-13, 1e-13, 1e-13)  # they break ties, and shrink by turns
-_PIVOTS_PER_ROW = 10
+_PIVOTS_PER_ROW = 10  # one run of the dual method may make this many for each row and each column
 _BLAS_FROM = 20_000  # entries of a tableau, from which SciPy's rank-one update is worth importing
 _INDEPENDENT = 1e-7  # what a weighted column must add to the earlier ones to join a basis
 _SINGULAR = 1e11  # the condition number from which a basis is not taken as it is
@@ -48,7 +49,9 @@ class Vertex(NamedTuple):
 def optimal_vertex(payoffs: Floats, start: Sequence[Array], tick: Tick) -> Vertex:
     """Pivot from the basis `start` to an equilibrium, or as near to one as floats allow.
 
-    Raises `Unsolved` if a basis is singular or the pivots do not end.
+    `payoffs` is U, and `start` has the numbers of some rows and of as many columns. `tick` is
+    called at each pivot, and may raise to stop the work. Raises `Unsolved` if a basis is singular
+    or the pivots do not end.
     """
     rows, columns = start
     vertex, violations = basic_solution(payoffs, rows, columns)
@@ -80,7 +83,11 @@ def _solved(square: Floats, right: Floats) -> Floats:
 
 
 def basic_solution(payoffs: Floats, rows: Array, columns: Array) -> tuple[Vertex, list[float]]:
-    """Solve for both players' probabilities, and find how far each is from feasible."""
+    """Solve for both players' probabilities on a basis, and find how far each is from feasible.
+
+    The result is the vertex, and A's and B's violations. A player's violation is the most by which
+    a probability of theirs is below 0, or a reply of the opponent does better than the value.
+    """
     basic_rows = payoffs[rows]
     square = _bordered(basic_rows[:, columns])
     sums_to_one = np.eye(len(square), 1)[None]
@@ -103,7 +110,8 @@ def _dual_simplex(
     row_order, column_order = _basis_first(rows, height), _basis_first(columns, width)
     tableau = _tableau(_bordered(payoffs[row_order][:, column_order]), 1 + len(rows))
     values, costs = tableau[1:, 0], tableau[0, 1:]
-    costs[:] = np.abs(costs) + perturbation * np.sqrt(1 + np.arange(width) / width)
+    distinct_factors = np.sqrt(1 + np.arange(width) / width)
+    costs[:] = np.abs(costs) + perturbation * distinct_factors
     # The slacks s are numbered from 0, and the probabilities q from `height`.
     basic = np.concatenate([height + columns, row_order[len(rows) :]])
     nonbasic = np.concatenate([rows, height + column_order[len(rows) :]])
@@ -116,7 +124,9 @@ def _dual_simplex(
         squared_lengths = 1 + np.einsum("ij,ij->i", edges, edges)
         steepest = (values[infeasible] ** 2 / squared_lengths).argmax()
         leaving, edge = infeasible[steepest], edges[steepest]
-        entering = ((edge > _LEAST_PIVOT) * edge / np.maximum(costs, 1e-16)).argmax()
+        # The ratio test: among the possible pivots, take the least reduced cost per unit of pivot.
+        possible_pivots = (edge > _LEAST_PIVOT) * edge
+        entering = (possible_pivots / np.maximum(costs, _LEAST_COST)).argmax()
         if not edge[entering] > _LEAST_PIVOT:
             values[leaving] = 0.0  # the program is feasible, so only rounding made this negative
             continue
@@ -155,6 +165,7 @@ def _pivot(tableau: Floats, i: int, j: int) -> None:
     else:
         from scipy.linalg.blas import dger
 
+        # This is the same rank-one update, on the transpose, which has the layout that BLAS needs.
         dger(1.0, row, column, a=tableau.T, overwrite_a=True)
     tableau[i], tableau[:, j] = row, column / pivot
     tableau[i, j] = 1 / pivot
@@ -162,6 +173,9 @@ def _pivot(tableau: Floats, i: int, j: int) -> None:
 
 def likely_basis(payoffs: Floats, probabilities: Sequence[Floats]) -> list[Array]:
     """Guess an optimal basis from a near-equilibrium: a nonsingular square of likely strategies.
+
+    `probabilities` has A's for all rows and B's for all columns. The result is the numbers of the
+    square's rows, and those of its columns.
 
     If the supports are no such square already, a QR factorisation with pivoting picks independent
     columns, likely ones first, and another picks as many rows.
@@ -176,7 +190,8 @@ def likely_basis(payoffs: Floats, probabilities: Sequence[Floats]) -> list[Array
     first_row, first_column = (each.argmax() for each in probabilities)
     differences = payoffs - payoffs[first_row]
     differences -= differences[:, [first_column]]
-    weighted = np.sqrt(probabilities[A])[:, None] * differences * np.sqrt(probabilities[B])
+    row_weights, column_weights = np.sqrt(probabilities[A]), np.sqrt(probabilities[B])
+    weighted = row_weights[:, None] * differences * column_weights
     triangle, columns = qr(weighted, mode="r", pivoting=True)
     rank = np.count_nonzero(np.abs(triangle.diagonal()) > _INDEPENDENT)
     _, rows = qr(weighted[:, columns[:rank]].T, mode="r", pivoting=True)

@@ -71,11 +71,15 @@ class Hint(NamedTuple):
 
     cells: list[Array]  # marks the amounts that are likely to be played
     marginals: list[Floats]
-    is_close: bool = False  # whether the marked amounts need no margin around them
+    is_close: bool = False  # whether the marked amounts suffice, without the amounts near them
 
 
 class FloatGame:
-    """A game on layers of battlefields, in which each allocation uses the whole budget."""
+    """A game on layers of battlefields, in which each allocation uses the whole budget.
+
+    It does so because the last of the `layers` takes what is left unspent. `budgets` has A's and
+    B's, and `counts` has the number of battlefields in each layer.
+    """
 
     def __init__(self, layers: Sequence[Layer], budgets: tuple[int, int]) -> None:
         self.layers, self.budgets = layers, budgets
@@ -106,6 +110,7 @@ class FloatGame:
     def stepwise(self) -> Array:
         """For each layer, whether its table mostly stays the same as B's amount rises by one."""
         tables = {id(layer.table): layer.table for layer in self.layers if layer.weight}
+        # Layers may share a table. It is flat if under half its entries differ from the next one.
         flat = {key: 2 * np.count_nonzero(np.diff(t)) < t.size for key, t in tables.items()}
         return np.array([flat.get(id(layer.table), False) for layer in self.layers])
 
@@ -118,23 +123,24 @@ class FloatGame:
     def likely_reach(self) -> Array:
         """For each layer but the last, a guess at the most that is placed on one battlefield.
 
-        A player's guess is twice the battlefield's share of their budget by weight, or the most
-        that costs no more than the weight if that is less. The larger of the two guesses counts.
+        Each player has a guess, and the larger counts. It is 1 more than twice the battlefield's
+        share of their budget by weight, rounded down. But it is at most the number of amounts that
+        cost no more than the weight, with the resources obtained at their least marginal cost.
         """
         weights = [abs(layer.weight) for layer in self.layers[:-1]]
         total = sum(map(operator.mul, weights, self.counts)) or 1.0
         reach = [0] * len(weights)
         for player in (A, B):
-            obtaining = self.layers[-1].costs[player][::-1]
+            obtaining = self.layers[-1].costs[player][::-1]  # the cost by total, not by the unspent
             finite = obtaining[np.isfinite(obtaining)]
             least_step = (finite[1:] - finite[:-1]).min() if len(finite) > 1 else 0.0
             price = max(0.0, float(least_step))  # of obtaining one more resource
             prices = price * np.arange(self.budgets[player] + 1)
             for k, weight in enumerate(weights):
                 cost = self.layers[k].costs[player]
-                pays = int(np.count_nonzero(cost + prices[: len(cost)] <= weight))
+                worthwhile = int(np.count_nonzero(cost + prices[: len(cost)] <= weight))
                 share = int(2 * self.budgets[player] * (weight / total)) + 1
-                reach[k] = max(reach[k], min(pays, share))
+                reach[k] = max(reach[k], min(worthwhile, share))
         return np.array(reach)
 
     def cells(self, player: int, allocations: Array) -> Array:
@@ -193,7 +199,10 @@ class FloatGame:
         return np.asarray(payoffs)
 
     def best_responses(self, player: int, gains: Floats) -> BestResponses:
-        """Find the player's best allocations, given the gain of each cell."""
+        """Find the player's best allocations, given the gain of each cell.
+
+        The result's `value` is the greatest total gain, and its `best()` has an allocation with it.
+        """
         return BestResponses(self.split(player, gains), self.counts, self.budgets[player])
 
     def guarantee(self, player: int, marginals: Floats) -> float:
@@ -207,7 +216,7 @@ class FloatGame:
         return [best[player] - expected(gains[player], marginals[player]) for player in (A, B)]
 
     def cheapest(self, player: int) -> Mix:
-        """Find the pure strategy of least cost, which every game has to start from."""
+        """Find the player's allocation of least cost, as a mixture that always plays it."""
         return Mix(self.best_responses(player, -self.costs[player]).best(), np.ones(1))
 
 

@@ -39,7 +39,7 @@ _MOST_RANKINGS = 2**18  # ways to rank one allocation's amounts, which is enough
 
 
 class Scores(NamedTuple):
-    """Exact mean scores, as `sums` over a `denominator`."""
+    """Exact mean scores against one opposing class: entry i scores `sums[i] / denominator`."""
 
     sums: Array
     denominator: int
@@ -49,8 +49,9 @@ class Scores(NamedTuple):
 class Clashes:
     """One player's scores in a model without costs. `rows` has an allocation of each class.
 
-    Within each of `groups`, the amounts of a row fall. If the score can tell more than who places
-    more, or if there are too many clash matrices, every match is played afresh.
+    Each of `groups` lists identical battlefields, on which the amounts of a row fall. If the score
+    can tell more than who places more, or if there are too many clash matrices, every match is
+    played afresh. A *ranking* is the ranks of all of a class's amounts, and has a number.
     """
 
     def __init__(
@@ -59,6 +60,7 @@ class Clashes:
         self._model, self._player, self._groups, self._rows = model, player, tuple(groups), rows
         # The falling ranks of m amounts are a multiset of m out of 2m + 1 numbers.
         self._rankings = [math.comb(3 * len(group), len(group)) for group in groups]
+        # An `anonymous` score reads only the valuations, and treats identical battlefields alike.
         self._can_remember = (
             bool(model.score and model.score.anonymous)
             and math.prod(self._rankings) <= _MOST_RANKINGS
@@ -68,7 +70,10 @@ class Clashes:
         self._remembered: dict[tuple[bool, ...], tuple[Scores, Array]] = {}
 
     def against(self, opposing: Array, tick: Tick) -> Scores:
-        """Score every class against the opponent's class that has this allocation."""
+        """Score every class against the opponent's class that has the allocation `opposing`.
+
+        Its amounts must fall within each group. `tick` may raise to stop the work.
+        """
         if not self._can_remember:
             return self._played(opposing, tick)
         tick()
@@ -87,8 +92,9 @@ class Clashes:
     def _complete(self, ties: tuple[bool, ...], rankings: Array, opposing: Array) -> bool:
         """Play one class for each ranking that is not yet known, and remember its score.
 
-        Return False if those are too many, or if their scores have another denominator or type
-        than the remembered ones.
+        `rankings` has the number of each class's ranking against `opposing`, whose ties are `ties`.
+        Return whether all are now known. They are not if the matches are too many, or if their
+        scores have another denominator or type than the remembered ones.
         """
         scores, is_known = self._remembered[ties]
         unknown = np.flatnonzero(~is_known.take(rankings))
@@ -96,9 +102,11 @@ class Clashes:
             return True
         new, first = np.unique(rankings[unknown], return_index=True)
         assert self._model.score
-        rows, orders = self._rows[unknown[first]], orbit(tuple(opposing.tolist()), self._groups)
+        rows = self._rows[unknown[first]]
+        orders = orbit(tuple(opposing.tolist()), self._groups)  # every allocation of their class
         if len(rows) * len(orders) > _MOST_MATCHES:
             return False
+        # The score's table has A's allocations as rows, and holds what A wins and B loses.
         if self._player == A:
             cells, denominator = self._model.score.table(rows, orders)
             sums = cells.sum(axis=1)
@@ -113,10 +121,14 @@ class Clashes:
 
     @cached_property
     def _terms(self) -> list[list[tuple[Array, Array]]]:
-        """For each battlefield of each group: every class's amount, and each rank's term.
+        """The tables from which a ranking's number is summed, by group and then by battlefield.
+
+        A battlefield has two arrays: every class's amount there, and what each rank there adds to
+        the number. A group's battlefields are listed in reverse, so that their amounts rise.
 
         In a group, the rising ranks r₀ ≤ r₁ ≤ … get the number Σ C(rₖ + k, k + 1), by the
-        combinatorial number system. The groups' numbers are the digits of a ranking's number.
+        combinatorial number system. So the ranks 1 and 3 get C(1, 1) + C(4, 2) = 7. The groups'
+        numbers are the digits of a ranking's number, in a mixed radix.
         """
         terms, place_value = [], 1
         for group, count in zip(self._groups, self._rankings, strict=True):
@@ -130,12 +142,14 @@ class Clashes:
         return terms
 
     def _ranking_numbers(self, opposing: Array) -> Array:
-        """Give each class a number that stands for the ranks of all its amounts."""
+        """Give each class the number of its ranking against the allocation `opposing`."""
         numbers = np.zeros(len(self._rows), np.int32)
         every_amount = np.arange(self._model.sides[self._player].most + 1)
         for group, terms in zip(self._groups, self._terms, strict=True):
             rising = opposing.take(group[::-1])
-            ranks = rising.searchsorted(every_amount) + rising.searchsorted(every_amount, "right")
+            below = rising.searchsorted(every_amount)
+            not_above = rising.searchsorted(every_amount, "right")
+            ranks = below + not_above
             for amounts, by_rank in terms:
                 numbers += by_rank[ranks].take(amounts)
         return numbers.astype(np.intp)
@@ -150,6 +164,7 @@ class Clashes:
 
 def _tells_only_who_places_more(field: Field) -> bool:
     """Say whether the valuation has one value for A's wins, one for ties and one for A's losses."""
-    cells = field.valuation.sort_keys()
-    outcomes = np.sign(np.subtract.outer(*map(np.arange, cells.shape)))
+    cells = field.valuation.sort_keys()  # indexed [a, b], and equal where the valuations are
+    margins = np.subtract.outer(*map(np.arange, cells.shape))  # a − b
+    outcomes = np.sign(margins)
     return all(len(np.unique(cells[outcomes == outcome])) <= 1 for outcome in (-1, 0, 1))

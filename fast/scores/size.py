@@ -18,7 +18,11 @@ from blotto.core.model import PLAYERS, A, B, Model, identical_places
 
 
 def require_solvable(model: Model) -> None:
-    """Refuse a game that is too large, with its size and the limit."""
+    """Raise an error that states the size and the limit, if the game is too large.
+
+    It is too large if a player has more classes than the solver takes, or if the checker would
+    refuse to play all those classes against all of the opponent's allocations.
+    """
     places = range(len(model.fields))
     groups, singles = identical_places(model, places), [(place,) for place in places]
     with located("the game is too large for a score of the whole match"):
@@ -29,5 +33,6 @@ def require_solvable(model: Model) -> None:
             mend = "use smaller budgets, fewer battlefields, or caps"
             limits.require_within(classes[player], limits.SOLVED_CLASSES, what, mend)
         for player in (A, B):
+            # With each battlefield in a group of its own, every allocation is a class.
             opponents = count_classes(model, 1 - player, singles)
             require_affordable(model, player, classes[player], opponents)

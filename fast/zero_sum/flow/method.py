@@ -31,17 +31,26 @@ from fast.zero_sum.search import Search
 
 _DIRECT_ARCS = 2_000  # HiGHS solves a program this small by itself
 _KILLABLE_NONZEROS = 500_000  # from here, one of Clarabel's steps takes about a second
+_SIMPLEX_ROWS = 500  # up to here HiGHS uses the simplex method, and then its interior-point method
+_CUTOFFS = 1e-6, 1e-9  # the flows up to which an arc counts as unused, in one try after another
 
 
 def run(search: Search) -> None:
-    """Offer the search both strategies. Its game must not group identical battlefields."""
+    """Solve the flow LP of the search's game, and offer the search both players' strategies.
+
+    The game must not group identical battlefields. If the strategies leave too large a gap, so that
+    the search is not `done`, HiGHS tries once more on more arcs. Raises `Unsolved` if a solver
+    fails.
+    """
     program = build(search.game, whole_graphs(search.game))
-    if sum(len(graph.tail) for graph in program.graphs) <= _DIRECT_ARCS:
+    arcs = sum(len(graph.tail) for graph in program.graphs)
+    if arcs <= _DIRECT_ARCS:
         _finish(search, program)
         return
     flows = _interior_flows(program, search.monitor)
-    for cutoff in (1e-6, 1e-9):
-        graphs = [  # with only the arcs that lie on paths of more flow than the cutoff
+    for cutoff in _CUTOFFS:
+        # Keep the arcs of those whole paths on which every arc has more flow than the cutoff.
+        graphs = [
             graph.only(graph.conserved(flow * (flow > cutoff)) > 0)
             for graph, flow in zip(program.graphs, flows, strict=True)
         ]
@@ -51,7 +60,12 @@ def run(search: Search) -> None:
 
 
 def clarabel_solver(program: FlowProgram) -> Any:
-    """Set Clarabel up for the program, with qdldl, which is several times faster here than faer."""
+    """Set the interior-point solver Clarabel up for the program, without solving it yet.
+
+    Clarabel minimises, and keeps right − matrix·x in its cones. So the objective, which is the last
+    variable, is negated. Further rows keep A's flow nonnegative, which is the first `program.flows`
+    variables. Of Clarabel's linear solvers, qdldl is several times faster here than faer.
+    """
     rows, columns = program.matrix.shape
     signs = -sparse.eye_array(program.flows, columns)
     matrix = sparse.csc_matrix(sparse.vstack([program.matrix, signs]))
@@ -61,12 +75,12 @@ def clarabel_solver(program: FlowProgram) -> Any:
     cones = [clarabel.ZeroConeT(program.equations), clarabel.NonnegativeConeT(inequalities)]
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.direct_solve_method = False, "qdldl"
-    nothing = sparse.csc_matrix((columns, columns))
-    return clarabel.DefaultSolver(nothing, objective, matrix, right, cones, settings)
+    no_quadratic_term = sparse.csc_matrix((columns, columns))
+    return clarabel.DefaultSolver(no_quadratic_term, objective, matrix, right, cones, settings)
 
 
 def _clarabel(program: FlowProgram, monitor: Monitor) -> tuple[Floats, Floats]:
-    """Run Clarabel, and return the values of the variables and of their duals."""
+    """Run Clarabel, and return the values of the variables and the duals of the rows."""
     solver = clarabel_solver(program)
     with monitor.native() as should_stop:
         solver.set_termination_callback(lambda _: should_stop())
@@ -76,7 +90,10 @@ def _clarabel(program: FlowProgram, monitor: Monitor) -> tuple[Floats, Floats]:
 
 
 def _interior_flows(program: FlowProgram, monitor: Monitor) -> list[Floats]:
-    """Find both players' flows roughly, by Clarabel."""
+    """Find A's and B's flow on each arc roughly, by Clarabel, or raise `Unsolved`.
+
+    A large program is solved in another process, which can be ended in the middle of a step.
+    """
     if program.matrix.nnz > _KILLABLE_NONZEROS:
         values, duals = run_killably(monitor, _clarabel, program, Monitor())
     else:
@@ -88,7 +105,7 @@ def _interior_flows(program: FlowProgram, monitor: Monitor) -> list[Floats]:
 
 def _finish(search: Search, program: FlowProgram) -> None:
     """Solve the program to full accuracy by HiGHS, and offer the paths of both flows."""
-    vertex = program.in_highs(search.monitor)
-    vertex.solve(presolve="on", solver="ipm" if vertex.rows > 500 else "simplex")
-    search.offer(A, program.graphs[A].paths(vertex.values[: program.flows]))
-    search.offer(B, program.graphs[B].paths(vertex.duals[program.equations :]))
+    highs = program.in_highs(search.monitor)
+    highs.solve(presolve="on", solver="ipm" if highs.rows > _SIMPLEX_ROWS else "simplex")
+    search.offer(A, program.graphs[A].paths(highs.values[: program.flows]))
+    search.offer(B, program.graphs[B].paths(highs.duals[program.equations :]))

@@ -29,17 +29,26 @@ from fast.lp.highs import LinearProgram, gather
 from fast.model.game import FloatGame
 from fast.zero_sum.relaxation.constraints import Constraints, RelaxedSolution
 
+# A dense program has more nonzeros than 12 per row, and also than 4,000 plus 1,000 per layer.
+_DENSE_PER_ROW, _DENSE_BASE, _DENSE_PER_LAYER = 12, 4_000, 1_000
+_NEGLIGIBLE = 1e-13  # a marginal up to this is put down to rounding
+
 
 class SparseProgram:
     """The program on the active cells, which grows and is solved again from its last basis.
 
-    Its arrays map a player's cells to rows or columns, and hold −1 for a cell that is not in yet.
+    A player's cells are numbered layer by layer, and layer k's begin at `game.starts[player][k]`.
+    The arrays here map cells to rows or columns, and hold −1 for a cell that is not in yet.
+
+    New rows or columns get their coefficients from `gather`, which joins triples of three things:
+    positions among the new rows or columns, the columns or rows that they meet, and the values.
     """
 
     def __init__(self, game: FloatGame, monitor: Monitor) -> None:
         self._game, self._program = game, LinearProgram(monitor)
         size_a, size_b = game.starts[A][-1], game.starts[B][-1]
-        self._own = np.full(size_a, -1), np.full(size_b, -1)  # P's columns, and B's rows
+        # Where each cell's marginal is: for A in P's column, and for B in the dual of a row.
+        self._marginal_at = np.full(size_a, -1), np.full(size_b, -1)
         # For each cell of B: G's column, the row that defines G, and the cell that G steps from.
         self._g, self._defining, self._step_from = (np.full(size_b, -1) for _ in range(3))
         sums_a, sums_b = (np.array([*game.counts, budget], float) for budget in game.budgets)
@@ -52,31 +61,43 @@ class SparseProgram:
     def is_dense(self) -> bool:
         """Whether the interior-point method would now be quicker."""
         nonzeros, layers = self._program.nonzeros, len(self._game.layers)
-        return nonzeros > max(12 * self._program.rows, 4_000 + 1_000 * layers)
+        most_by_rows = _DENSE_PER_ROW * self._program.rows
+        most_by_layers = _DENSE_BASE + _DENSE_PER_LAYER * layers
+        return nonzeros > max(most_by_rows, most_by_layers)
 
     def extend(self, constraints: list[Constraints]) -> None:
-        """Take in both players' cuts and active cells that are new."""
+        """Add the cuts and the active cells that the program does not have yet.
+
+        `constraints` holds A's and B's. Each has a mask of the `active` cells, and a list of `cuts`
+        that begins with those already added. A cut is a coefficient for each of the player's cells.
+        """
         for player, own in enumerate(constraints):
-            known = len(self._constraints[player]) - len(self._game.layers) - 1
-            for cut in own.cuts[known:]:
+            known_cuts = len(self._constraints[player]) - len(self._game.layers) - 1
+            for cut in own.cuts[known_cuts:]:
                 self._add_cut(player, cut)
-            if len(new := (own.active & (self._own[player] < 0)).nonzero()[0]):
+            if len(new := (own.active & (self._marginal_at[player] < 0)).nonzero()[0]):
                 (self._add_a if player == A else self._add_b)(new, own.cuts)
 
     def solve(self) -> list[RelaxedSolution]:
-        """Solve for A's marginals and prices and for B's, or raise `Unsolved`."""
+        """Solve the program, and give A's solution and B's, or raise `Unsolved`.
+
+        Each has the marginals of all the player's cells, and the shadow prices of their budget and
+        of each cut. B minimises the objective, so B's prices are −λ and −ν.
+        """
         self._program.solve()
         values, duals, solved = self._program.values, self._program.duals, []
         for player, (own, prices) in enumerate([(values, duals), (duals, -values)]):
-            marginals = own[self._own[player]] * (self._own[player] >= 0)
-            shared = prices[self._constraints[player][len(self._game.layers) :]]
-            solved.append(RelaxedSolution(np.where(marginals > 1e-13, marginals, 0.0), shared))
+            is_active = self._marginal_at[player] >= 0
+            marginals = own[self._marginal_at[player]] * is_active
+            marginals = np.where(marginals > _NEGLIGIBLE, marginals, 0.0)
+            budget_and_cuts = self._constraints[player][len(self._game.layers) :]
+            solved.append(RelaxedSolution(marginals, prices[budget_and_cuts]))
         return solved
 
     def _add_cut(self, player: int, cut: Floats) -> None:
         """Add a cut, which is a row for A and a column ν for B."""
-        active = self._own[player] >= 0
-        entries = gather((np.zeros(1, int), self._own[player][active], cut[active]))
+        active = self._marginal_at[player] >= 0
+        entries = gather((np.zeros(1, int), self._marginal_at[player][active], cut[active]))
         if player == A:
             new = self._program.add_rows(1, entries, lower=1.0, upper=np.inf)
         else:
@@ -106,7 +127,7 @@ class SparseProgram:
         in_definitions = new.searchsorted(a), self._defining[b], -values
         entries = gather(in_definitions, *self._in_constraints(A, new, cuts))
         gains = -self._game.costs[A][new]
-        self._own[A][new] = self._program.add_columns(len(new), entries, gains)
+        self._marginal_at[A][new] = self._program.add_columns(len(new), entries, gains)
 
     def _add_b(self, new: Array, cuts: list[Floats]) -> None:
         """Add a column G for each new cell of B, the row that defines G, and its inequality."""
@@ -115,21 +136,26 @@ class SparseProgram:
         entries = gather(
             (np.arange(len(new)), self._g[new], -1.0), *self._in_constraints(B, new, cuts)
         )
-        self._own[B][new] = self._program.add_rows(len(new), entries, lower=-np.inf)
+        self._marginal_at[B][new] = self._program.add_rows(len(new), entries, lower=-np.inf)
 
     def _define(self, new: Array) -> None:
-        """Add the rows G − (the G that it steps from) − Σ P·(the step in v) = the step in c_B."""
+        """Add the row that defines G, for each new cell of B.
+
+        The row is G − (the G that it steps from) − Σ P·(the step in v) = the step in c_B. A cell
+        steps from the nearest lower one of its layer that is in the program, if the layer is
+        `stepwise`: its v mostly stays the same as b rises. Any other cell steps from 0.
+        """
         known, costs = (self._g >= 0).nonzero()[0], self._game.costs[B]
         lower = known[known.searchsorted(new) - 1]
         layer, _ = self._game.places(B, new)
         in_same_layer = (self._game.starts[B][layer] <= lower) & (lower < new)
         steps = in_same_layer & self._game.stepwise[layer]
         self._step_from[new[steps]] = lower[steps]
-        a, b, values = self._payoffs((self._own[A] >= 0).nonzero()[0], new)
+        a, b, values = self._payoffs((self._marginal_at[A] >= 0).nonzero()[0], new)
         entries = gather(
             (np.arange(len(new)), self._g[new], 1.0),
             (steps.nonzero()[0], self._g[lower[steps]], -1.0),
-            (new.searchsorted(b), self._own[A][a], -values),
+            (new.searchsorted(b), self._marginal_at[A][a], -values),
         )
         constant = costs[new] - np.where(steps, costs[lower], 0.0)
         self._defining[new] = self._program.add_rows(len(new), entries, constant, constant)
@@ -137,19 +163,23 @@ class SparseProgram:
     def _payoffs(self, cells_a: Array, cells_b: Array) -> tuple[Array, Array, Floats]:
         """List the nonzero coefficients of the given P in the definitions of the given G.
 
-        Each has a cell of A, a cell of B and a value, in three arrays.
+        Each has a cell of A, a cell of B and a value, in three arrays. The value is the step in v
+        divided by the layer's count, where v is the layer's `weight` times its `table`.
         """
         starts_a, starts_b = self._game.starts
+        # The given cells are sorted, and those of layer k lie from ends[k] up to ends[k + 1].
         ends_a, ends_b = cells_a.searchsorted(starts_a), cells_b.searchsorted(starts_b)
         found = [(cells_a[:0], cells_b[:0], np.zeros(0))]
-        for k in ((ends_a[1:] > ends_a[:-1]) & (ends_b[1:] > ends_b[:-1])).nonzero()[0].tolist():
+        has_cells_of_both = (ends_a[1:] > ends_a[:-1]) & (ends_b[1:] > ends_b[:-1])
+        for k in has_cells_of_both.nonzero()[0].tolist():
             layer = self._game.layers[k]
             if not layer.weight:
                 continue
             a, b = cells_a[ends_a[k] : ends_a[k + 1]], cells_b[ends_b[k] : ends_b[k + 1]]
             rows, lower = layer.table[a - starts_a[k]], self._step_from[b]
             block = rows[:, b - starts_b[k]]
-            block -= rows.take(lower - starts_b[k], axis=1, mode="clip") * (lower >= 0)
+            at_lower = rows.take(lower - starts_b[k], axis=1, mode="clip")
+            block -= at_lower * (lower >= 0)  # a cell that steps from no other keeps its column
             i, j = block.nonzero()
             found.append((a[i], b[j], block[i, j] * (layer.weight / layer.count)))
         a, b, values = map(np.concatenate, zip(*found, strict=True))
