@@ -72,14 +72,13 @@ def improving_flows(
     `target` is the gap at which the caller means to stop, as a share of the game's span. Far from
     it, only some iterates are yielded. Raises `Unsolved` if the memory or the floats give out.
 
-    A hint marks `cells` and guesses `marginals`. Unless it `is_close`, the cells near it are added.
+    A hint marks `cells` and guesses `marginals`. The cells near the marked ones are added.
     Without a hint, the method starts on all *useful* cells, which leave out only amounts that a
     best response can do without.
     """
     useful = [useful_cells(game, player) for player in (A, B)]
-    hint = hint or Hint(useful, [np.zeros(len(cells)) for cells in useful], is_close=True)
-    if not hint.is_close:
-        hint = Hint(_widened(game, hint.cells, _FIRST_MARGIN, useful), hint.marginals)
+    hint = hint or Hint(useful, [np.zeros(len(cells)) for cells in useful])
+    hint = Hint(_widened(game, hint.cells, _FIRST_MARGIN, useful), hint.marginals)
     while wider := (yield from _follow_path(game, hint, target, monitor, symmetric)):
         hint = Hint(_widened(game, wider.cells, _RESTART_MARGIN, useful), wider.marginals)
 

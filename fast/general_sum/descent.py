@@ -25,7 +25,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import cycle
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -38,17 +38,12 @@ from blotto.core.table import Array, Floats, Table, magnitude, multiples
 from blotto.monitor import Monitor, Tick
 from fast.general_sum.floats import GeneralSumFloats
 from fast.general_sum.pooled_game import PooledGame, against
-from fast.model.game import Hint
-from fast.reduction import SunkCostGame
 from fast.zero_sum.solver import AdditiveSolver
-from fast.zero_sum.warm_start import WarmStart
 
 _TURNS = 12  # the most in one descent
-_COLD_TURNS = 3  # a large game has no warm start in these first turns, which move too far for one
 _STALLED = 0.7  # a turn that leaves at least this share of the gap ends the descent
 _FEW_AMOUNTS = 70  # in the marginals: up to here the double oracle is quickest, even if exact
 _SHORT = 10**6  # in a small game with payoffs below it, exact fractions are short and cheap
-_RARE = 1e-12  # the chance below which the highest amounts count as not played
 _FINEST = Fraction(1, 10**11)  # the least relative gap that floats are asked for
 _WEIGHT_OF_ONE = 2**40  # the whole weight to which a marginal of 1 in floats is rounded
 
@@ -56,22 +51,22 @@ _WEIGHT_OF_ONE = 2**40  # the whole weight to which a marginal of 1 in floats is
 def descend(
     game: PooledGame,
     floats: GeneralSumFloats,
-    start: list[Floats],
+    start: Floats,
     allowed_gap: Fraction,
     tick: Tick,
 ) -> Iterator[tuple[list[Strategy], Fraction]]:
     """Yield the pair of strategies and its gap after each turn, until the turns stall.
 
     `game` has the exact payoffs by layer, and `floats` is the same game rescaled in floats. `start`
-    has A's and B's marginals in `floats`. A moves first, against those of B, and the first pair
-    comes once both have moved. In a symmetric game only A moves, against their own last strategy.
+    has B's marginals in `floats`. A moves first, against those, and the first pair comes
+    once both have moved. In a symmetric game only A moves, against their own last strategy.
     `tick` is called often, and may raise to stop the work.
 
     The turns minimise the sum of the regrets, each divided by the size of that player's ordinary
     payoffs, but the gap that is yielded is their plain sum. The turns are exact if `allowed_gap` is
     too small for floats, or if the game and its numbers are small.
     """
-    units, marginals = floats.ordinary_sizes, _rounded_marginals(floats.split(B, start[B]))
+    units, marginals = floats.ordinary_sizes, _rounded_marginals(floats.split(B, start))
     is_small = sum(map(len, marginals)) <= _FEW_AMOUNTS
     accuracy = allowed_gap / max(units) / 4  # the relative gap that a turn may leave; 0 is exact
     largest = max(magnitude(table) for tables in game.tables for table in tables)
@@ -79,17 +74,15 @@ def descend(
         accuracy = Fraction(0)
     # The plan names the zero-sum solver's methods in order. With None, the solver chooses them.
     plan: Sequence[str] | None = ("oracle",) if is_small else None
-    warm_start, monitor = WarmStart(), Monitor(progress=lambda *_: tick())
+    monitor = Monitor(progress=lambda *_: tick())
 
     latest, last_gap = {}, math.inf  # each player's last strategy, and the last relative gap
-    for turn, player in zip(range(_TURNS), cycle(game.players)):
+    for player in islice(cycle(game.players), _TURNS):
         opposing_unit = units[1 - player]
         model = _gap_game(game, player, marginals, opposing_unit / units[player])
         unit = opposing_unit * game.denominator  # the same size in the integers of `model`
         scale = unit * len(model.fields)
-        memory = warm_start if is_small or (turn >= _COLD_TURNS and not plan) else None
-        solver = AdditiveSolver(model, "auto", accuracy * unit, monitor, plan, memory, scale)
-        solver.search.hint = _hint(game, floats, start, solver.search.game)
+        solver = AdditiveSolver(model, "auto", accuracy * unit, monitor, plan, scale=scale)
         needs_proof = not accuracy and last_gap < _FINEST  # floats cannot tell what is left
         candidates = solver.candidates()
         if needs_proof:
@@ -122,38 +115,6 @@ def _rounded_marginals(by_layer: list[Floats]) -> list[Tally]:
     totals = unspent[::-1]
     weights = (np.rint(_WEIGHT_OF_ONE * layer).astype(int).tolist() for layer in (*layers, totals))
     return [tuple((x, weight) for x, weight in enumerate(layer) if weight) for layer in weights]
-
-
-def _hint(
-    game: PooledGame, floats: GeneralSumFloats, start: list[Floats], zero_sum: SunkCostGame
-) -> Hint:
-    """Guess that an equilibrium of a turn's zero-sum game has marginals near `start`.
-
-    `start` is on the layers of `floats`, and the guess is on those of `zero_sum`, which may group
-    the battlefields differently. For each player it has a mask of likely amounts, and marginals.
-
-    On each layer, the mask allows all amounts up to the highest that is played there. That makes
-    the interior-point method several times quicker, and the method adds any amount that is missed.
-    """
-    cells, marginals = [], []
-    for player in (A, B):
-        *layers, unspent = floats.split(player, start[player])
-        # `floats` counts what is unspent from the highest total that is not dominated.
-        unspent = np.pad(unspent, (zero_sum.budgets[player] - floats.budgets[player], 0))
-        # Share each layer's marginal out among its battlefields, and sum those by the new layers.
-        by_place = {i: layers[k] / len(group) for k, group in enumerate(game.groups) for i in group}
-        parts = [by_place.get(group[0], unspent) * len(group) for group in zero_sum.groups]
-        # If `_gap_game` has made a battlefield of the unspent resources, none are left after it.
-        parts.append(unspent if len(zero_sum.model.fields) == len(by_place) else np.ones(1))
-        sizes = np.diff(zero_sum.starts[player])  # each part is padded or cut to its layer's size
-        parts = [np.pad(part, (0, size))[:size] for part, size in zip(parts, sizes, strict=True)]
-        this_or_more = np.concatenate([part[::-1].cumsum()[::-1] for part in parts])
-        is_likely = (this_or_more > _RARE) & np.isfinite(zero_sum.costs[player])
-        # The cheapest allocation makes sure that at least one is left.
-        is_likely[zero_sum.cells(player, zero_sum.cheapest(player).allocations)] = True
-        cells.append(is_likely)
-        marginals.append(np.concatenate(parts))
-    return Hint(cells, marginals, is_close=True)
 
 
 def _gap_game(game: PooledGame, player: int, marginals: list[Tally], rate: Fraction) -> Model:

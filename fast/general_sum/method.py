@@ -135,7 +135,7 @@ class GeneralSumSolver:
             prior = np.random.default_rng(number).normal(0, deviation, cells)
             path = islice(logit_path(trees, prior), round(_FIRST_STEPS * effort))
             for point in self._starting_points(path):
-                yield from self._descent(point.both_marginals)
+                yield from self._descent(point.both_marginals[B])
             tick("exact pivoting")
             yield from filter(None, islice(pivots, round(_FIRST_PIVOTS * effort)))
 
@@ -158,7 +158,7 @@ class GeneralSumSolver:
             # Turning a flow into allocations may use up a third of what is left of the allowance.
             spare = (allowed - sum(pair.regrets)) / 3
             yield self._rounded([mixture_for(p, pair, spare, monitor) for p in self._game.players])
-        yield from self._descent(pair.marginals)
+        yield from self._descent(pair.marginals[B])
 
     def _starting_points(self, path: Iterator[LogitPoint]) -> Iterator[LogitPoint]:
         """Go along a path, and yield a point at each precision that is due for a descent.
@@ -181,8 +181,8 @@ class GeneralSumSolver:
             if point.precision > _LAST_PRECISION:
                 return
 
-    def _descent(self, start: list[Floats]) -> Iterator[list[Strategy]]:
-        """Descend from A's and B's marginals, and yield each pair whose gap is allowed."""
+    def _descent(self, start: Floats) -> Iterator[list[Strategy]]:
+        """Descend from B's marginals, and yield each pair whose gap is allowed."""
         tick = self._monitor.tick
         tick("descent")
         for pair, gap in descend(self._game, self._floats, start, self._allowed_gap, tick):

@@ -71,7 +71,6 @@ class Hint(NamedTuple):
 
     cells: list[Array]  # marks the amounts that are likely to be played
     marginals: list[Floats]
-    is_close: bool = False  # whether the marked amounts suffice, without the amounts near them
 
 
 class FloatGame:

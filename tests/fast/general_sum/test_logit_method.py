@@ -9,7 +9,6 @@ import reference
 from blotto import Game, Player
 from blotto.core import checker, limits
 from blotto.monitor import Monitor
-from fast.flows import path as interior
 from fast.general_sum import descent, floats, gibbs, method
 from fast.zero_sum import solver
 from proofs_checks.strategies import games
@@ -97,30 +96,18 @@ def test_the_descent_of_a_large_game_closes_the_gap(monkeypatch, without_pivotin
     assert found.exact if exact else found.certificate.equilibrium
 
 
-HINTED = {
+LARGE = {
     "a price": lambda: values_differ(30, 24, obtainment_cost="x / 2"),
     "coupled totals": lambda: values_differ(30, 24, obtainment_cost="x / 2 + x * y / 90"),
     "pooled and symmetric": lambda: Game(3, *[Player(20, spend_all=True)] * 2, **TIES),
 }
 
 
-@pytest.mark.parametrize("name", HINTED)
-def test_a_turn_starts_from_the_amounts_of_the_logit_point(monkeypatch, without_pivoting, name):
-    follow_path, starts = interior._follow_path, []
-
-    def recorded(game, hint, *rest):
-        starts.append((game, hint))
-        return follow_path(game, hint, *rest)
-
-    monkeypatch.setattr(interior, "_follow_path", recorded)
+@pytest.mark.parametrize("name", LARGE)
+def test_the_turns_may_use_the_interior_point_method(monkeypatch, without_pivoting, name):
     monkeypatch.setattr(solver, "plan_for", lambda _: ("interior", "oracle"))
     monkeypatch.setattr(descent, "_FEW_AMOUNTS", 0)
-    assert fast.solve(HINTED[name](), symmetric="symmetric" in name).certificate.equilibrium
-    game, hint = starts[0]
-    for player, (cells, marginals) in enumerate(zip(hint.cells, hint.marginals, strict=True)):
-        assert marginals[cells].sum() == pytest.approx(sum(game.counts))
-        assert marginals @ game.all_places[player][1] == pytest.approx(game.budgets[player])
-    assert not all(cells.all() for cells in hint.cells)
+    assert fast.solve(LARGE[name](), symmetric="symmetric" in name).certificate.equilibrium
 
 
 def test_the_matrices_show_the_regret_of_a_wrong_answer():
