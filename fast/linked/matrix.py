@@ -22,9 +22,7 @@ import numpy as np
 from blotto.core.model import A, Field, Model
 from blotto.core.table import Array, Floats
 from blotto.monitor import Tick
-from fast.scores.matrix import ScoreMatrix
-
-_STEEPEST = 1e12  # times the game's scale: a greater valuation is as good as infinite
+from fast.scores.matrix import STEEPEST, ScoreMatrix
 
 
 class LinkedMatrix(ScoreMatrix):
@@ -92,5 +90,5 @@ class LinkedMatrix(ScoreMatrix):
             return np.zeros(field.valuation.shape)
         unit: Fraction = self.unit * copies / abs(field.weight)
         cells = field.valuation.floats(origin=field.valuation[0, 0], unit=unit)
-        cells = cells.clip(-_STEEPEST, _STEEPEST)
+        cells = cells.clip(-STEEPEST, STEEPEST)
         return cells if field.weight > 0 else -cells

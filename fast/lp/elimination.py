@@ -47,7 +47,7 @@ def single_threaded() -> AbstractContextManager[Any]:
 
 
 class Singular(Exception):
-    """Rounding has left a block without a Cholesky factor."""
+    """Rounding has left a block without a Cholesky or an LU factorisation."""
 
 
 class Front(NamedTuple):

@@ -61,6 +61,7 @@ class Clashes:
         # The falling ranks of m amounts are a multiset of m out of 2m + 1 numbers.
         self._rankings = [math.comb(3 * len(group), len(group)) for group in groups]
         # An `anonymous` score reads only the valuations, and treats identical battlefields alike.
+        self._number_type = np.min_scalar_type(math.prod(self._rankings))  # smaller is quicker
         self._can_remember = (
             bool(model.score and model.score.anonymous)
             and math.prod(self._rankings) <= _MOST_RANKINGS
@@ -136,14 +137,15 @@ class Clashes:
             for k, place in enumerate(reversed(group)):
                 by_rank = [math.comb(rank + k, k + 1) for rank in range(2 * len(group) + 1)]
                 amounts = self._rows[:, place].astype(np.intp)
-                of_group.append((amounts, place_value * np.array(by_rank, np.int32)))
+                terms_by_rank = (place_value * np.array(by_rank)).astype(self._number_type)
+                of_group.append((amounts, terms_by_rank))
             terms.append(of_group)
             place_value *= count
         return terms
 
     def _ranking_numbers(self, opposing: Array) -> Array:
         """Give each class the number of its ranking against the allocation `opposing`."""
-        numbers = np.zeros(len(self._rows), np.int32)
+        numbers = np.zeros(len(self._rows), self._number_type)
         every_amount = np.arange(self._model.sides[self._player].most + 1)
         for group, terms in zip(self._groups, self._terms, strict=True):
             rising = opposing.take(group[::-1])

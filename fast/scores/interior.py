@@ -159,6 +159,7 @@ class _MatrixGameSystem(NewtonSystem):
         """Factorise the normal equations by Cholesky's method, or raise `Unsolved`."""
         self._point = w, s, y, z = self.variables(point)
         self._residuals = 1 - self._payoffs @ w - s, 1 - y @ self._payoffs + z
+        self._factor: tuple[Floats, bool] | None = None  # the last one must make room
         scaled = self._payoffs * np.sqrt(w / z)
         normal = scaled @ scaled.T
         normal[np.diag_indices(len(normal))] += s / y

@@ -28,8 +28,8 @@ from blotto.core.tolerance import scale_of
 from blotto.monitor import Tick
 from fast.scores.clashes import Clashes
 
-_KEPT_BYTES = 2**30  # of all columns together; past it, a column is computed whenever it is needed
-_STEEPEST = 10**12  # times the game's scale: a greater penalty is as good as infinite
+_KEPT_BYTES = 600 * 2**20  # of all columns; past it, a column is computed whenever it is needed
+STEEPEST = 10**12  # times the game's scale: a greater penalty is as good as infinite
 _COLUMNS_AT_ONCE = 16  # as floats, these still fit in the processor's cache
 _SAMPLES = 25  # classes of each player, whose median score counts as 0
 _PACKED_SUMS = 2**31  # below this size, a column's sums fit in 32-bit integers
@@ -164,7 +164,7 @@ class ScoreMatrix:
     def _floats(self, numerators: Array, denominator: int) -> Floats:
         """Convert fractions in Python integers to multiples of the unit, clipped at ±1e12."""
         top, bottom = (1 / (denominator * self.unit)).as_integer_ratio()
-        bounded = np.clip(numerators * top, -_STEEPEST * bottom, _STEEPEST * bottom)
+        bounded = np.clip(numerators * top, -STEEPEST * bottom, STEEPEST * bottom)
         return np.asarray(bounded / bottom, float)
 
 

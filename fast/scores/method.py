@@ -163,9 +163,9 @@ class ScoreSolver:
                 if self._gap <= _CROSSOVER_GAP * interior.unit:
                     break
 
-        self._restricted = DenseRestrictedGame(
-            lambda a, b: self._payoffs(a, b) / interior.unit, pair, tick
-        )
+        unit = interior.unit
+        del interior, self._restricted  # its matrix is large
+        self._restricted = DenseRestrictedGame(lambda a, b: self._payoffs(a, b) / unit, pair, tick)
         yield from double_oracle(self._restricted, self._better_responses)
 
     def _payoffs(self, a: Array, b: Array) -> Floats:
