@@ -2,7 +2,7 @@
 
 A *bounds file* gives the least and the greatest mean of a figure, such as the amount on a
 battlefield, over all equilibria. Each end has a *value*, which some equilibrium strategy attains,
-and a *limit*, which none passes. A range is *exact* if the two agree at both ends.
+and a *limit*, which none passes.
 """
 
 from __future__ import annotations
@@ -11,23 +11,17 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from blotto.core.errors import brief
-from blotto.results.bounds import Bounds, battlefield_ranges_of, battlefields_to_data, proof_key
+from blotto.results.bounds import Bounds, battlefields_to_data
 
 
-def false_battlefield_ranges(data: Mapping[str, Any], bounds: Bounds) -> Iterator[str]:
-    """Describe each false statement about a battlefield in the keys of a bounds file.
+def false_battlefield_ranges(values: Any, limits: Any, bounds: Bounds) -> Iterator[str]:
+    """Describe each false statement that a bounds file makes about a battlefield.
 
-    `bounds` holds the ranges that were rebuilt from the file's proofs. `data` is the file's
-    content: the values are under "battlefields", and the limits under the same key in "limits".
-    Unless its "exact" is false, it also states that every range is exact.
+    `bounds` holds the ranges that were rebuilt from the file's proofs. `values` is what the file
+    has under "battlefields", and `limits` what it has under the same key in "limits".
     """
-    stated_limits = data["limits"].get("battlefields", [])
-    yield from _differences("battlefields", data.get("battlefields", []), bounds, "value")
-    yield from _differences("limits.battlefields", stated_limits, bounds, "limit")
-    for player, figure, battlefield, proved_range in battlefield_ranges_of(bounds):
-        if data["exact"] is not False and not proved_range.exact:
-            what = f"{player}'s {proof_key(figure, battlefield)}"  # "A's amount on battlefield 2"
-            yield f"{what} is stated to be exact, but is not proved from both sides"
+    yield from _differences("battlefields", values, bounds, "value")
+    yield from _differences("limits.battlefields", limits, bounds, "limit")
 
 
 def _differences(key: str, stated: Any, bounds: Bounds, number: str) -> Iterator[str]:

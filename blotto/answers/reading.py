@@ -42,7 +42,8 @@ Row = TypeVar("Row")
 UNLABELLED = "the play names no player, and was read as"
 
 _CHANCES = ("probabilities", "probs", "probability", "chances", "weights")  # beside `allocations`
-_PLAY_KEYS = ("strategy", "allocations", "allocation", "marginals", "flows")
+# Marginals are read last, since beside another form they are only a statement about it.
+_PLAY_KEYS = ("strategy", "allocations", "allocation", "flows", "marginals")
 # Labels are keys that make no claim. Among them are the game's own, which a solver may hand back.
 _LABELS = ("game", "format", "rounded", "certified", "method", *GAME_KEYS, *PLAYER_KEYS)
 

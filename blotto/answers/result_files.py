@@ -40,9 +40,18 @@ from blotto.core.strategy import Strategy
 from blotto.core.tolerance import VERIFY_TOLERANCE, Tolerance
 from blotto.files.documents import read_document
 from blotto.games.game import Game
-from blotto.results.bounds import ENDS, QUANTITIES, Bounds, ranges_of
+from blotto.results.bounds import (
+    ENDS,
+    QUANTITIES,
+    Bounds,
+    battlefield_ranges_of,
+    proof_key,
+    ranges_of,
+)
 from blotto.results.ranging import Ranging
 from blotto.results.solution import Solution
+
+_NOT_EXACT = "is stated to be exact, but is not proved from both sides"
 
 
 def load_solution(
@@ -192,7 +201,7 @@ def judge_bounds(
         bounds = ranging.bounds(prove, by_battlefield="battlefields" in data)
     except IllegalStrategy as error:
         return Verdict((str(error),), rounded=game.rounded), None
-    faults += [*_false_statements(data, bounds), *false_battlefield_ranges(data, bounds)]
+    faults += _false_statements(data, bounds)
     return dataclasses.replace(verdict, faults=tuple(faults)), bounds
 
 
@@ -217,19 +226,29 @@ def _accepted(data: Mapping[str, Any], tolerance: Tolerance) -> Bounds:
 
 
 def _false_statements(data: Mapping[str, Any], bounds: Bounds) -> Iterator[str]:
-    """Describe each range that the file states otherwise than its proofs give it."""
+    """Describe each range that the file states otherwise than its proofs give it.
+
+    Unless its "exact" is false, the file also states that every range is proved from both sides.
+    """
+    claims_exact = _at(data, "exact") is not False
     for name, side in zip(PLAYERS, (bounds.a, bounds.b), strict=True):
         if side.cost is None and (_at(data, name, "cost") or _at(data, "limits", name, "cost")):
             yield f"{name}'s cost depends on the opponent, so no range of it can be checked"
     for name, quantity, found in ranges_of(bounds):
         for end, extreme in zip(ENDS, (found.at_min, found.at_max), strict=True):
             stated, what = _number(data, name, quantity, end), f"{name}'s {end} {quantity}"
+            limit = _number(data, "limits", name, quantity, end)
             if stated != extreme.value:
                 yield f"{what} is stated as {show(stated)}; its witness has {show(extreme.value)}"
-            elif _number(data, "limits", name, quantity, end) != extreme.limit:
+            elif limit != extreme.limit:
                 yield f"the limit of {what} is {show(extreme.limit)}, not the stated one"
-            elif _at(data, "exact") is not False and not extreme.exact:
-                yield f"{what} is stated to be exact, but is not proved from both sides"
+            elif claims_exact and not extreme.exact:
+                yield f"{what} {_NOT_EXACT}"
+    values, limits = (part.get("battlefields", []) for part in (data, data["limits"]))
+    yield from false_battlefield_ranges(values, limits, bounds)
+    for name, figure, battlefield, found in battlefield_ranges_of(bounds):
+        if claims_exact and not found.exact:
+            yield f"{name}'s {proof_key(figure, battlefield)} {_NOT_EXACT}"
 
 
 def _at(data: Any, *path: str) -> Any:

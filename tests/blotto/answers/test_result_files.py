@@ -112,6 +112,16 @@ def test_a_corrupted_bounds_file_is_rejected(write, path, value, message):
         )
 
 
+@pytest.mark.parametrize("key", ["limits", "exact"])
+def test_a_missing_key_is_named_even_if_every_range_is_false(write, key):
+    data = released("bounds.json")
+    for player in "AB":
+        data[player] = {quantity: {"min": "77", "max": "77"} for quantity in data[player]}
+    del data[key]
+    with pytest.raises(InputError, match=f"{key}.* is missing"):
+        blotto.load_bounds(write("b.json", json.dumps(data)))
+
+
 def test_a_narrower_range_cannot_pass_as_exact(write):
     data = released("bounds.json")
     data["proofs"]["A"]["resources"]["max"]["witness"] = data["proofs"]["A"]["resources"]["min"][

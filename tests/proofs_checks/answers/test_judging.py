@@ -18,7 +18,8 @@ from proofs_checks import verify_answer
 from proofs_checks.strategies import allocations, games
 from tests.support import alike, case, earned, every_allocation, rescaled
 
-FORMS = ["strategy", "parallel", "marginals", "unspent row", "flows", "strategy and marginals"]
+FORMS = ["strategy", "parallel", "marginals", "unspent row", "flows"]
+FORMS += ["strategy and marginals", "flows and marginals"]
 FIGURES = ["payoff", "regret", "resources", "cost"]
 
 
@@ -56,7 +57,7 @@ def play(game, player, pairs, form, number=lambda p: p):
             for row, amount in zip(rows, (*x, budget - sum(x)), strict=False):
                 row[amount] += p
         keys["marginals"] = [list(map(number, row)) for row in rows]
-    if form == "flows":
+    if "flows" in form:
         steps = [Counter() for _ in game.battlefields]
         for x, p in pairs:
             for i, arcs in enumerate(steps):
@@ -251,6 +252,15 @@ def test_figures_beside_one_strategy_are_checked_or_fail():
     for key in ("cost", "payoff"):
         assert "without B's" in str(verify_answer(spilling, {"A": {"allocation": [1], key: 1}}))
     assert "no play" in str(verify_answer(GAME, {"value": VALUE, "gap": 0}))
+
+
+@pytest.mark.parametrize("form", ["strategy", "parallel", "flows"])
+def test_false_marginals_fail_beside_any_other_form(form):
+    game = Game(3, 4, 3)
+    answer = true_answer(game, form)
+    answer["A"] |= play(game, 0, [((4, 0, 0), F(1))], "marginals")
+    verdict = verify_answer(game, answer)
+    assert not verdict and "A's marginals are not those of the strategy" in str(verdict)
 
 
 def test_a_claim_to_be_exact_is_checked():
