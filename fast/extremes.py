@@ -168,7 +168,8 @@ class RangeFinder:
     """The search for extremes over one game's equilibria. Making it solves the game.
 
     The solution is exact if the tolerance is 0, or if it uses few amounts. All extremes are then
-    exact. `memory` carries the last optimal basis from each solve to the next.
+    exact. If the game is zero-sum only up to rounding, that holds in the equivalent game alone.
+    `memory` carries the last optimal basis from each solve to the next.
 
     This class finds the proofs, in the equivalent zero-sum game. Its `Ranging` holds the solution,
     with its `pair` of strategies and bounds on the `value` in that game. The `Ranging` asks

@@ -43,7 +43,7 @@ def _differences(key: str, stated: Any, bounds: Bounds, number: str) -> Iterator
 
 
 def _leaves(path: str, data: Any) -> Iterator[tuple[str, Any]]:
-    """List the plain values in nested data, each after its path, such as `battlefields[1].name`."""
+    """List the plain values in nested data, each after its path. Positions count from 1."""
     if isinstance(data, Mapping):
         for key, item in data.items():
             yield from _leaves(f"{path}.{key}", item)

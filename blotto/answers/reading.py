@@ -6,8 +6,9 @@ resources were used before. A *shuffle* lists groups of battlefields whose amoun
 random after an allocation is drawn. A *figure* is a stated payoff, regret, cost or expected total.
 
 To *tidy* chances is to drop tiny negative ones and rescale the rest to sum to 1, with a note. An
-answer is *strict*, and is not tidied, if it holds its game and gives every chance as exact text, as
-a solution file does. Each key is removed as it is read, so that none is passed over in silence.
+answer is *strict* if it has the form of a solution file: it holds its game, and each `strategy`
+lists allocations with their chances as text. Those chances are not tidied. Each key of an answer or
+of a player is removed as it is read, so that any that remain can be noted or refused.
 `located` puts the name of a key or a row in front of any input error that is raised within it.
 """
 
@@ -186,7 +187,7 @@ def read_number(value: object) -> Fraction:
 
 
 def _is_in_text(part: object) -> bool:
-    """Say whether a player's keys give every probability as text, as a solution file does."""
+    """Say whether a player's `strategy` is a list of mappings, each with a probability as text."""
     entries = part.get("strategy") if isinstance(part, Mapping) else None
     return isinstance(entries, list) and all(
         isinstance(entry, Mapping) and isinstance(entry.get("probability"), str)
@@ -242,7 +243,7 @@ def _read_play(answer: Answer, player: int, key: str, part: dict[str, Any]) -> l
 
     Marginals go to `answer.marginals`, and any other form to `answer.strategies`. The chances as
     they were given, before tidying, are kept too, in `printed`, `flows` or `printed_marginals`. The
-    last is left out if the player already has a strategy.
+    last is left out if the player already has a strategy. A `Strategy` object needs no tidying.
     """
     given = part.pop(key)
     if key == "marginals":
@@ -304,7 +305,7 @@ def _arcs(rows: Any) -> list[Arc]:
 
 
 def _marginals(rows: Marginals) -> tuple[Marginals, list[str]]:
-    """Rescale each row of marginals to sum to 1, and list what was changed."""
+    """Tidy each row of marginals, so that it sums to 1, and list what was changed."""
     marginals, notes = [], []
     for position, row in enumerate(rows, 1):
         with located(f"row {position}"):

@@ -1,4 +1,4 @@
-"""Solution files and bounds files, read back. Everything in them is checked again, by no solver.
+"""Solution files and bounds files, read back. What they state is checked again, by no solver.
 
 A *solution file* holds a game and an equilibrium. Its *gap* is the sum of the two regrets, and the
 game's *scale* is the size of its ordinary payoffs.
@@ -60,7 +60,7 @@ def load_solution(
     tolerance: Number = VERIFY_TOLERANCE,
     absolute_tolerance: Number = 0,
 ) -> Solution:
-    """Read a solution file, and check all that it states.
+    """Read a solution file, and check its equilibrium and its figures.
 
     Parameters
     ----------
@@ -112,7 +112,7 @@ def load_bounds(
     tolerance: Number = VERIFY_TOLERANCE,
     absolute_tolerance: Number = 0,
 ) -> Bounds:
-    """Read a bounds file, and check all that it states.
+    """Read a bounds file, and check its equilibrium, its ranges and their proofs.
 
     Parameters
     ----------
@@ -206,7 +206,7 @@ def judge_bounds(
 
 
 def _unread(data: Mapping[str, Any]) -> list[str]:
-    """Make a note for each key of a bounds file that nothing checks."""
+    """Make a note for each unknown key at the top of a bounds file, or among a player's ranges."""
     known = "kind", "exact", "value", "limits", "equilibrium", "proofs", *PLAYERS
     notes = unread_notes({key: x for key, x in data.items() if key not in known})
     for name in PLAYERS:
@@ -229,6 +229,7 @@ def _false_statements(data: Mapping[str, Any], bounds: Bounds) -> Iterator[str]:
     """Describe each range that the file states otherwise than its proofs give it.
 
     Unless its "exact" is false, the file also states that every range is proved from both sides.
+    A range of a cost that depends on the opponent cannot be proved, and so counts as false.
     """
     claims_exact = _at(data, "exact") is not False
     for name, side in zip(PLAYERS, (bounds.a, bounds.b), strict=True):

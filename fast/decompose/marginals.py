@@ -7,7 +7,8 @@ for each cell, such that the marginals average more points than any legal alloca
 the separating hyperplane of Farkas's lemma, and the exact checker confirms it.
 
 Marginals do not fix the chances of the total that is placed. So the mixture is one of least
-obtainment cost: if any mixture with these marginals is an equilibrium strategy, that one is.
+*obtainment cost*, which is paid on that total: if any mixture with these marginals is an
+equilibrium strategy, that one is.
 """
 
 from __future__ import annotations
@@ -91,7 +92,8 @@ def realise(
 
     `radii` says how far each chance may be off, by default 1e-6 where it is above 0. A proof counts
     only if it refutes all marginals within those radii. With no proof, the result is the mixture of
-    greatest mass that fits under the marginals, rescaled. Raises `Uncertified` if floats fail.
+    greatest mass that fits under the marginals, rescaled. Raises `Uncertified` if nothing fits
+    and yet there is no proof, or if the floats fail.
     """
     side = model.sides[player]
     limits = _limits(model, player, marginals)

@@ -27,7 +27,8 @@ def draw_paths(graph: Graph, flow: Floats) -> Array:
 
     Each draw picks an arc of the cell, and follows the flow from there forwards to the sink and
     backwards to the source. The draws are seeded, so they are the same in every run. The result has
-    an allocation in each row, and may repeat some.
+    an allocation in each row, and may repeat some. A draw is dropped if it meets a node whose flow
+    has underflowed.
     """
     is_used = flow > _NO_FLOW
     graph, flow = graph.only(is_used), flow[is_used]

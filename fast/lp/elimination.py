@@ -117,6 +117,7 @@ class _CellPivot:
     F_B·w. The block of w is I + WᵀW, with W = F_Aᵀ·V·F_B. Its factor comes from a QR factorisation
     of [I; W], since near the end the product would round away all but the largest variables x.
 
+    `fronts` and `grams` hold A's entry and B's, and B's Gram matrix comes negated.
     `cells_b` is the pivot on B's Gram matrix of the cells, so its root is F_B. `panels` holds the
     panel of the pivot on w, in two parts: at A's prices and at B's, each with the closing first.
     """

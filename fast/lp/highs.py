@@ -113,10 +113,11 @@ class LinearProgram:
         self._highs.changeColsCost(self.columns, np.arange(self.columns, dtype=np.int32), gains)
 
     def solve(self, **options: Any) -> None:
-        """Fill `values` and `duals`, or raise `Unsolved`. The options go to HiGHS.
+        """Fill `values` and `duals`, or raise `Unsolved`. The options go to HiGHS, and stay set.
 
         If the run from the last basis finds no optimum, start afresh with the dual simplex method
-        and presolve, and then with the interior-point method at looser tolerances.
+        and presolve, and then with the interior-point method at looser tolerances. If HiGHS runs
+        out of memory, raise `MemoryError`.
         """
         self._monitor.tick()
         for retry in _RETRIES:  # a warm start can fail where a fresh one succeeds

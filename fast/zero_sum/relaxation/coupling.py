@@ -2,7 +2,7 @@
 
 Each battlefield's amounts are matched with the partial allocations so far, the smallest amounts
 with the largest totals. That is the antithetic coupling. Each battlefield keeps its distribution
-exactly, and the number of partial allocations grows by one for each amount.
+exactly, and the number of partial allocations grows by about one for each amount.
 
 A `Mix` is rows of amounts with their chances. `north_west_corner` matches two distributions in
 their given orders, and returns each piece's index in both and its chance.
@@ -25,9 +25,10 @@ def couple(distributions: list[Floats], usual: Array, needed: float) -> Mix:
 
     `usual[k]` is 0 or 1, and an amount of the other parity on battlefield k is an *exception*. If
     the usual amounts are all even and the budget is odd, say, every whole allocation needs an odd
-    number of exceptions. `needed` is the share of allocations that cannot get one from the
-    battlefields outside this mixture. If it is positive, the share of rows with an odd number of
-    exceptions is steered towards it.
+    number of exceptions. These battlefields are only some of the game's, and `needed` is the share
+    of allocations for which the others have no exception to give. If it is positive, the share of
+    rows with an odd number of exceptions is steered towards it. The exceptions and the usual
+    amounts are then matched separately.
     """
     # For each battlefield, `history` holds which earlier row each row extends, and by what amount.
     chances, totals, history = np.ones(1), np.zeros(1, int), []
@@ -77,7 +78,8 @@ def join(coupled: Mix, totals: Array, rest: Mix) -> Mix:
     """Replace the first amount of each row of `rest` by rows of `coupled` that have it as total.
 
     `totals` has the total of each row of `coupled`, and must have the same distribution as the
-    first amounts of `rest`. A constant may have been taken off both.
+    first amounts of `rest`. The same constant may have been taken off those totals and those
+    amounts. Where rounding pairs a total with another amount, that piece is dropped.
     """
     first, second = totals.argsort(kind="stable"), rest.allocations[:, 0].argsort(kind="stable")
     i, j, chances = north_west_corner(coupled.chances[first], rest.chances[second])
