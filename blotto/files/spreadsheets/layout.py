@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import compress, zip_longest
 
 from blotto.advice import warn_of_input
 from blotto.core.errors import InputError, brief
@@ -49,7 +50,7 @@ def column_titles(game: Game) -> list[str]:
 def battlefield_columns(keys: Iterable[str], game: Game) -> list[int]:
     """Find each battlefield among the keys, by name or else by number. The list may be empty."""
     titles = list(map(heading, keys))
-    return _by_name(titles, column_titles(game), game) or _by_number(titles, len(game.battlefields))
+    return _by_name(titles, column_titles(game), game) or _by_number(titles, game)
 
 
 def entries_in_columns(
@@ -69,7 +70,7 @@ def entries_in_columns(
     header, lines = _split(sheet.lines, game, source)
     titles = list(map(heading, header.cells)) if header else _implied_titles(lines, n)
     amounts = _by_name(titles, own_titles, game) if header else []
-    is_named, amounts = bool(amounts), amounts or _by_number(titles, n)
+    is_named, amounts = bool(amounts), amounts or _by_number(titles, game)
     lists = [column for column, is_sure in untitled_columns(sheet, n).items() if is_sure]
     if lists and not (amounts and _spend_a_budget(lines, amounts, game)):
         if not is_named:
@@ -83,12 +84,11 @@ def entries_in_columns(
         )
     if not is_named:
         amounts = amounts or _by_position(titles, lines, game)
+        way = "by position" if amounts == sorted(amounts) else "by the numbers in the titles"
         has_names = not all(map(is_numeral, game.battlefields))
         if header and (has_names or _may_be_play(header, n)):
             place = f"the header (line {header.number})" if header.number else "a record"
-            warn_of_input(
-                f"{source}: {place} does not name the battlefields, so they go by position"
-            )
+            warn_of_input(f"{source}: {place} does not name the battlefields, so they go {way}")
     if not header and lines[0] != sheet.lines[0] and _may_be_play(sheet.lines[0], n):
         warn_of_input(f"{source}: line {sheet.lines[0].number} was passed over as a title")
     return _entries(sheet, header, lines, titles, amounts)
@@ -224,16 +224,29 @@ def _spend_a_budget(lines: list[Line], amounts: list[int], game: Game) -> bool:
 
 
 def _by_position(titles: list[str], lines: list[Line], game: Game) -> list[int]:
-    """Take the columns of numbers in their order, if there is one for each battlefield."""
+    """Take the columns of numbers, if there is one for each battlefield.
+
+    They keep their order, unless their titles differ only in a number that counts them, as
+    "Round 1 Castle 3" and "Round 1 Castle 1" do.
+    """
     amounts, n = _numeric_columns(titles, lines), len(game.battlefields)
-    require_game_order(" ".join(titles), game.battlefields)
     if len(amounts) != n:
         raise InputError(
             f"has {len(amounts)} columns of numbers for {n} battlefields; head the amounts "
             f"with the battlefields' names, such as {brief(column_titles(game)[0])}, and any "
             "chances with 'probability'"
         )
+    if order := _by_number(_differences([titles[column] for column in amounts]), game):
+        return [amounts[k] for k in order]
+    require_game_order(" ".join(titles), game.battlefields)
     return amounts
+
+
+def _differences(titles: Sequence[str]) -> list[str]:
+    """Keep of each title the numbers and the other runs of text that not all the titles share."""
+    parts = [re.split(r"(\d+)", title) for title in titles]
+    differs = [len(set(column)) > 1 for column in zip_longest(*parts)]
+    return ["_".join(compress(own, differs)) for own in parts]
 
 
 def _split(lines: list[Line], game: Game, source: object) -> tuple[Line | None, list[Line]]:
@@ -305,8 +318,25 @@ def _by_name(titles: list[str], own_titles: list[str], game: Game) -> list[int]:
     return []
 
 
-def _by_number(titles: list[str], n: int) -> list[int]:
-    """Find columns such as Castle 1 to Castle 10, in any order. Without them the list is empty."""
+def _by_number(titles: list[str], game: Game) -> list[int]:
+    """Find a numbered column for each battlefield, in the game's order, or give an empty list.
+
+    If the battlefields' own names are numbered in another order, a title's number could mean
+    either, and it is refused.
+    """
+    n = len(game.battlefields)
+    columns = _numbered(titles, n)
+    of_names = _numbered(_differences(list(map(heading, game.battlefields))), n)
+    if columns and of_names != sorted(of_names):
+        raise InputError(
+            f"the number in {brief(titles[columns[0]])} may be a battlefield's place in the game "
+            "or the one in its name; head the amounts with the battlefields' names"
+        )
+    return columns
+
+
+def _numbered(titles: list[str], n: int) -> list[int]:
+    """Find titles such as Castle 1 to Castle 10, in any order. Without them the list is empty."""
     series: dict[str, list[tuple[int, int]]] = {}
     for column, title in enumerate(titles):
         if match := re.fullmatch(r"(\D*)([0-9]{1,5})", title):

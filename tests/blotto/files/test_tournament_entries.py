@@ -16,6 +16,7 @@ pytestmark = pytest.mark.filterwarnings("error::blotto.InputWarning")
 THREE, TWO = blotto.Game(3, 100, 100), blotto.Game(2, 10, 10)
 NAMED = blotto.Game([{"name": name} for name in ("North", "South", "East")], 10, 10)
 OVERLAPPING = blotto.Game([{"name": name} for name in ("North", "North East", "East")], 10, 10)
+DISTRICTS = blotto.Game([{"name": f"District {k} (urban)"} for k in (3, 2, 1)], 10, 10)
 MIX = {(5, 3, 2): F(3, 4), (0, 5, 5): F(1, 4)}
 RECORDS = [
     {"team": "Red's [1]", "round": 1, "allocation": [5, 3, 2], "count": 3},
@@ -87,6 +88,7 @@ def test_other_forms_of_the_same_entries(read, text):
     [
         ("Team,Strategy\nRed,10-10-80", THREE, (10, 10, 80), "'10-10-80' could be a date"),
         ('Team,Strategy\nRed,"5,3"', TWO, (5, 3), "'5,3' could be a decimal number"),
+        ("b3,b1,b2\n2,5,3", NAMED, (5, 3, 2), "so they go by the numbers in the titles"),
         ("Plan,North,South,East\n7/3/0,1,0,1", NAMED, (1, 0, 1), "if the lists under 'Plan' are"),
         (
             '[{"plan": "7/3/0", "won": {"North": 1, "South": 0, "East": 1}}]',
@@ -129,6 +131,8 @@ def test_a_doubt_is_said(read, text, game, allocation, message):
         ("East,South,North\n7-3-0", NAMED, "another order than the game"),
         ("East troops,South troops,North troops\n7,3,0", NAMED, "another order than the game"),
         ("Plan (East; North East; North)\n7/3/0", OVERLAPPING, "another order than the game"),
+        ("D3,D2,D1\n7,3,0", DISTRICTS, "place in the game or the one in its name"),
+        ("r1_d3,r1_d2,r1_d1\n7,3,0", DISTRICTS, "place in the game or the one in its name"),
         ("Record,Troops\n1-2-3,5-3-1-1", THREE, "one of two allocations"),
         ("Team,Record,Troops\nRed,1-2-3,5 3 2", THREE, "one of two allocations"),
         ('[{"t": [5, 3, 2], "won": {"North": 1, "South": 0, "East": 1}}]', NAMED, "one of two"),
@@ -156,6 +160,11 @@ def test_an_object_keyed_by_battlefields_is_the_allocation(read, key, results):
 def test_a_title_may_name_the_battlefields_in_their_order(read):
     assert read("Team,Strategy (North/South/East)\nRed,7/3/0", NAMED) == {(7, 3, 0): 1}
     assert read("Plan (North; North East; East)\n7/3/0", OVERLAPPING) == {(7, 3, 0): 1}
+
+
+@pytest.mark.parametrize("title", ["Round 1 Castle {}", "p1_field{}", "Castle {} (2024)"])
+def test_titles_go_by_the_one_number_in_which_they_differ(read, title):
+    assert read(",".join(map(title.format, (3, 1, 2))) + "\n20,50,30") == {(50, 30, 20): 1}
 
 
 def test_numbered_keys_and_columns(read):
