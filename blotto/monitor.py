@@ -44,7 +44,7 @@ class Monitor:
         if self._pending:
             raise self._pending
         self._stage = stage or self._stage
-        self._gap = self._gap if gap is None else max(gap, 0.0)
+        self._gap = self._gap if gap is None else max(0.0, gap)
         if self._progress:
             self._progress(self._stage, self._gap)
         if time.monotonic() >= self._deadline:

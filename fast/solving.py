@@ -50,6 +50,8 @@ if TYPE_CHECKING:
 
 METHODS = ("auto", "flow")
 
+_SECONDS_AFTER_CTRL_C = 5  # for a last check, or half the time so far if that is more
+
 
 def solve(
     game: Game,
@@ -96,7 +98,8 @@ def solve(
     Uncertified
         If the time is up, or no method converges. It carries the best checked pair so far.
     Interrupted
-        On Ctrl-C. It carries that pair too.
+        On Ctrl-C. It carries that pair too. If no pair can be checked soon, Ctrl-C stays a plain
+        `KeyboardInterrupt`.
 
     Examples
     --------
@@ -153,6 +156,17 @@ def solve_within(
         passes = found.certificate.equilibrium
         return found if best is None or passes or found.gap < best.gap else best
 
+    def with_latest(seconds: float) -> Solution | None:
+        """Give the better of the best pair so far and the solver's latest one.
+
+        Checking the latest pair can itself take long, so it is given up after so many seconds. It
+        gets no doubt, since a sure gap costs two more best responses.
+        """
+        if route:
+            with suppress(Alarm), alarm(seconds):
+                return checked(route, route.proposer.latest(), Fraction(0))
+        return best
+
     try:
         with monitor.enforced():
             for route in _routes(game, method, allowed_gap, monitor, memory, symmetric):
@@ -164,16 +178,12 @@ def solve_within(
     except OutOfTime:
         reason = "no certified answer within the time limit"
     except KeyboardInterrupt:
-        if route is None:
-            raise
-        raise Interrupted(checked(route, route.proposer.latest(), doubt)) from None
-    # Checking the latest pair can itself take long, so past the limit it gets only a little time:
-    # a sixth of the time so far, and at least a second. Then the alarm ends the check.
-    overtime = max(1.0, (time.monotonic() - start) / 6)
-    if route:
-        with suppress(Alarm), alarm(monitor.seconds_left + overtime):
-            # It is given no doubt, since a sure gap costs two more best responses.
-            best = checked(route, route.proposer.latest(), Fraction(0))
+        if best := with_latest(max(_SECONDS_AFTER_CTRL_C, (time.monotonic() - start) / 2)):
+            raise Interrupted(best) from None
+        raise
+    spent = time.monotonic() - start
+    overtime = max(0.5, spent / 10, 1 - spent)  # even under a limit of 0, there is a second in all
+    best = with_latest(monitor.seconds_left + overtime)
     if best is None or not best.certificate.equilibrium:
         raise Uncertified(reason, best)
     return best

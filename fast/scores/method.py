@@ -49,8 +49,8 @@ _SIMPLEX_CLASSES = 100  # of each player, up to which the simplex method is the 
 _CROSSOVER_GAP = 1e-7  # below which the simplex method needs few pivots, however large its game
 
 # A strategy is quick to check if that takes at most these seconds, or this share of the time spent.
-_PROMPT_SECONDS = 0.3
-_PROMPT_SHARE = 0.05
+_QUICK_SECONDS = 0.2
+_QUICK_SHARE = 0.035
 
 
 class ScoreSolver:
@@ -209,7 +209,7 @@ class ScoreSolver:
         """Keep a strategy for `latest`, if it concedes the least so far and is quick to check."""
         spent = time.process_time() - self._start_time
         seconds = self._matrix.seconds_to_check(player, strategy.strategies)
-        is_quick = seconds <= max(_PROMPT_SECONDS, _PROMPT_SHARE * spent)
+        is_quick = seconds <= max(_QUICK_SECONDS, _QUICK_SHARE * spent)
         if is_quick and conceded < self._conceded[player]:
             self._fallback[player], self._conceded[player] = strategy, conceded
 

@@ -41,6 +41,18 @@ def test_ctrl_c_keeps_the_gap_that_was_reached():
     assert VALUE in stop.value.best.value and stop.value.best.gap < 1
 
 
+def test_ctrl_c_does_not_wait_for_a_long_check(monkeypatch):
+    monkeypatch.setattr("fast.solving._SECONDS_AFTER_CTRL_C", 0)
+    monkeypatch.setattr("fast.solving.certify", lambda *_: time.sleep(60))
+
+    def progress(stage, gap):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt) as stop:
+        fast.solve(GAME, progress=progress)
+    assert not isinstance(stop.value, blotto.Interrupted)
+
+
 def test_ctrl_c_stops_a_native_solver():
     calls = []
 

@@ -278,8 +278,8 @@ def test_a_stop_brings_certified_bounds(stop, raised, at_gap, most):
 
 def test_a_stop_checks_no_strategy_that_takes_long(monkeypatch):
     monkeypatch.setattr(matrix.ScoreMatrix, "seconds_to_check", lambda _, __, x: len(x) / 5)
-    monkeypatch.setattr(method, "_PROMPT_SECONDS", 1)
-    monkeypatch.setattr(method, "_PROMPT_SHARE", 0)
+    monkeypatch.setattr(method, "_QUICK_SECONDS", 1)
+    monkeypatch.setattr(method, "_QUICK_SHARE", 0)
     oracle = ScoreSolver(majority(5, 20, 17).model, F(1, 10**9), Monitor())
     assert len(next(oracle.candidates())[0].drawn) > 5
     assert all(1 < len(strategy.drawn) <= 5 for strategy in oracle.latest())
