@@ -23,7 +23,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.linalg import LinAlgError, cho_factor, cho_solve
+from scipy.linalg import blas, lapack
 
 from blotto.core.model import A, B
 from blotto.core.table import Array, Floats
@@ -131,8 +131,10 @@ class _MatrixGameSystem(NewtonSystem):
     rounding_error = 1e-5  # a gap below this that stops falling is put down to the floats
 
     def __init__(self, payoffs: Floats) -> None:
-        """Keep the matrix U."""
+        """Keep the matrix U, and make the room that every factorisation reuses."""
         self._payoffs = payoffs
+        self._scaled = np.empty(payoffs.shape)  # U·√(w/z)
+        self._root = np.empty((len(payoffs), len(payoffs)), order="F")  # the Cholesky factor
 
     def point_near(self, a: Floats, b: Floats, margin: float) -> PrimalDual:
         """Make a start from A's and B's probabilities, with every slack at least `margin`.
@@ -159,14 +161,14 @@ class _MatrixGameSystem(NewtonSystem):
         """Factorise the normal equations by Cholesky's method, or raise `Unsolved`."""
         self._point = w, s, y, z = self.variables(point)
         self._residuals = 1 - self._payoffs @ w - s, 1 - y @ self._payoffs + z
-        self._factor: tuple[Floats, bool] | None = None  # the last one must make room
-        scaled = self._payoffs * np.sqrt(w / z)
-        normal = scaled @ scaled.T
+        np.multiply(self._payoffs, np.sqrt(w / z), out=self._scaled)
+        normal = blas.dsyrk(
+            1.0, self._scaled.T, c=self._root, trans=True, lower=True, overwrite_c=True
+        )
         normal[np.diag_indices(len(normal))] += s / y
-        try:
-            self._factor = cho_factor(normal.T, overwrite_a=True, check_finite=False)
-        except LinAlgError:
-            raise Unsolved("rounding has made the normal equations singular") from None
+        self._root, failed = lapack.dpotrf(normal, lower=True, clean=False, overwrite_a=True)
+        if failed:
+            raise Unsolved("rounding has made the normal equations singular")
 
     def direction(self, change: Floats) -> PrimalDual:
         """Solve for the Newton direction, with each variable's change relative to its value.
@@ -181,7 +183,8 @@ class _MatrixGameSystem(NewtonSystem):
         top = primal_residual - change_ys * s
         bottom = dual_residual + change_wz * z
         right_side = self._payoffs @ (w / z * bottom) - top  # of the normal equations
-        dy = cho_solve(self._factor, right_side, check_finite=False)
+        halfway = blas.dtrsv(self._root, right_side, lower=True)
+        dy = blas.dtrsv(self._root, halfway, lower=True, trans=True)
         dw_over_w = (bottom - dy @ self._payoffs) / z
         ds_over_s = change_ys - dy / y
         primal = np.append(dw_over_w, ds_over_s)

@@ -21,6 +21,7 @@ import numpy as np
 from blotto.core.classes import list_classes
 from blotto.core.match_checker import Matches
 from blotto.core.model import A, B, Model, identical_places
+from blotto.core.rationals import to_float
 from blotto.core.shuffling import shuffled
 from blotto.core.strategy import Strategy
 from blotto.core.table import Array, Floats, magnitude
@@ -68,6 +69,12 @@ class ScoreMatrix:
         samples = (rows[:: 1 + len(rows) // _SAMPLES] for rows in self.allocations)
         cells, denominator = self._model.score.table(*samples)
         return Fraction(int(np.sort(cells, axis=None)[cells.size // 2]), denominator)
+
+    @cached_property
+    def _offsets(self) -> tuple[float, float]:
+        """What counting from the origin adds to A's scores and to B's, in multiples of the unit."""
+        origin = to_float(self._origin / self.unit)
+        return -origin, origin
 
     @cached_property
     def _clashes(self) -> list[Clashes]:
@@ -142,22 +149,23 @@ class ScoreMatrix:
         opposing = self.allocations[1 - player][against]
         sums, denominator, seconds = self._clashes[player].against(opposing, tick)
         self._seconds[player, against] = seconds
-        column = self._packed(sums, denominator, self._origin if player == A else -self._origin)
+        column = self._packed(player, sums, denominator)
         if self._bytes <= _KEPT_BYTES:
             self._columns[player][against] = column
             self._bytes += column.cells.nbytes
         return column
 
-    def _packed(self, sums: Array, denominator: int, origin: Fraction) -> _Column:
-        """Make the column of the scores sums / denominator − origin, in multiples of the unit.
+    def _packed(self, player: int, sums: Array, denominator: int) -> _Column:
+        """Make the player's column of the scores sums / denominator, counted from the origin.
 
         If both terms are small, the sums are kept in the smallest integer type that holds them.
         Otherwise the origin is subtracted exactly, and the differences are kept as floats.
         """
-        step, size = 1 / (denominator * self.unit), magnitude(sums)  # size is the greatest |sum|
-        if size < _PACKED_SUMS and max((size + 1) * step, abs(origin) / self.unit) < _PACKED_SCORES:
-            cells = sums.astype(np.min_scalar_type(-size - 1))
-            return _Column(cells, float(step), float(-origin / self.unit))
+        step, offset = to_float(1 / (denominator * self.unit)), self._offsets[player]
+        size = magnitude(sums)  # the greatest |sum|
+        if size < _PACKED_SUMS and max((size + 1) * step, abs(offset)) < _PACKED_SCORES:
+            return _Column(sums.astype(np.min_scalar_type(-size - 1)), step, offset)
+        origin = self._origin if player == A else -self._origin
         centred = sums.astype(object) * origin.denominator - origin.numerator * denominator
         return _Column(self._floats(centred, denominator * origin.denominator))
 
