@@ -60,8 +60,8 @@ class Clashes:
         self._model, self._player, self._groups, self._rows = model, player, tuple(groups), rows
         # The falling ranks of m amounts are a multiset of m out of 2m + 1 numbers.
         self._rankings = [math.comb(3 * len(group), len(group)) for group in groups]
-        # An `anonymous` score reads only the valuations, and treats identical battlefields alike.
         self._number_type = np.min_scalar_type(math.prod(self._rankings))  # smaller is quicker
+        # An `anonymous` score reads only the valuations, and treats identical battlefields alike.
         self._can_remember = (
             bool(model.score and model.score.anonymous)
             and math.prod(self._rankings) <= _MOST_RANKINGS
