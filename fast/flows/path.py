@@ -32,7 +32,7 @@ from fast.layered_graph import Graph
 from fast.lp.highs import Unsolved
 from fast.lp.polytope_game import approach_equilibrium
 from fast.model.dominance import useful_cells
-from fast.model.game import FloatGame, Hint, expected
+from fast.model.game import FloatGame, Hint
 
 _MOST_AMOUNTS = 0.9  # a share of all: leaving out the rest saves less than a restart costs
 _MOST_ENTRIES = 8_000_000  # Σ nodes² over the steps of both graphs. Each takes about 100 bytes
@@ -58,10 +58,7 @@ class FlowPair:
         flows = [Flow(game, p, graphs[p], graphs[p].conserved(chances[p])) for p in players]
         self.flows = [flows[0], flows[-1]]
         self.marginals = [flow.marginals for flow in self.flows]
-        self.gains = [game.gains(p, self.marginals[1 - p]) for p in (A, B)]
-        self.best_payoffs = [game.best_responses(p, self.gains[p]).value for p in (A, B)]
-        earned = map(expected, self.gains, self.marginals)
-        self.regrets = [best - own for best, own in zip(self.best_payoffs, earned, strict=True)]
+        self.gains, self.best_payoffs, self.regrets = game.evaluate(self.marginals)
 
 
 def improving_flows(

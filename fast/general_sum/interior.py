@@ -77,6 +77,6 @@ def mixture_for(player: int, pair: FlowPair, spare: float, monitor: Monitor) -> 
     def is_enough(marginals: Floats) -> bool:
         """Say whether the gap stays that small if the player has these marginals instead."""
         both = [marginals if each == player else pair.marginals[each] for each in (A, B)]
-        return sum(flow.game.regrets(both)) <= sum(pair.regrets) + spare
+        return sum(flow.game.evaluate(both).regrets) <= sum(pair.regrets) + spare
 
     return flow.mixture(is_enough, monitor)

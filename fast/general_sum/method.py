@@ -170,7 +170,7 @@ class GeneralSumSolver:
         for point in path:
             # The gap falls about as the precision rises, so it need not be measured at every step.
             if point.precision > _RATING_SPACING * last_rated:
-                regrets = self._floats.regrets(point.both_marginals)
+                regrets = self._floats.evaluate(point.both_marginals).regrets
                 self._note(self._floats.true_gap(regrets), partial(self._drawn, point))
                 last_rated = point.precision
             played = int((np.concatenate(point.marginals) > _PLAYED).sum())

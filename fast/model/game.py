@@ -73,6 +73,14 @@ class Hint(NamedTuple):
     marginals: list[Floats]
 
 
+class Evaluation(NamedTuple):
+    """What each player can earn against the opponent's strategy. Each list has A's entry first."""
+
+    gains: list[Floats]  # of each of the player's cells
+    best_payoffs: list[float]  # of a best response
+    regrets: list[float]  # how much more that is than the player's own strategy earns
+
+
 class FloatGame:
     """A game on layers of battlefields, in which each allocation uses the whole budget.
 
@@ -208,11 +216,12 @@ class FloatGame:
         """Find what the player's marginals earn against a best response, in a zero-sum game."""
         return -self.best_responses(1 - player, self.gains(1 - player, marginals)).value
 
-    def regrets(self, marginals: Sequence[Floats]) -> list[float]:
-        """Find what A and what B would gain by a best response, given the marginals of both."""
+    def evaluate(self, marginals: Sequence[Floats]) -> Evaluation:
+        """Find what A and what B can earn against the other, given the marginals of both."""
         gains = [self.gains(player, marginals[1 - player]) for player in (A, B)]
         best = [self.best_responses(player, gains[player]).value for player in (A, B)]
-        return [best[player] - expected(gains[player], marginals[player]) for player in (A, B)]
+        regrets = [best[player] - expected(gains[player], marginals[player]) for player in (A, B)]
+        return Evaluation(gains, best, regrets)
 
     def cheapest(self, player: int) -> Mix:
         """Find the player's allocation of least cost, as a mixture that always plays it."""

@@ -66,7 +66,7 @@ def test_the_path_solves_its_equations_and_closes_the_gap(monkeypatch, thread_fr
     for point in logit_path(trees, prior):
         residual = prior + point.precision * point.gains - point.theta
         assert np.abs(newton.LogitJacobian(point).solve(residual).marginals).max() < 0.01
-        regrets.append(sum(trees[0].game.regrets(point.both_marginals)))
+        regrets.append(sum(trees[0].game.evaluate(point.both_marginals).regrets))
         if point.precision > 1e4:
             break
     assert 0 <= regrets[-1] < 1e-3 < 0.1 < regrets[0]
