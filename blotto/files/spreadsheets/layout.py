@@ -69,29 +69,46 @@ def entries_in_columns(
         return _in_one_column(sheet, *_guess_one_column(sheet, n), game, source)
     header, lines = _split(sheet.lines, game, source)
     titles = list(map(heading, header.cells)) if header else _implied_titles(lines, n)
-    amounts = _by_name(titles, own_titles, game) if header else []
-    is_named, amounts = bool(amounts), amounts or _by_number(titles, game)
-    lists = [column for column, is_sure in untitled_columns(sheet, n).items() if is_sure]
-    if lists and not (amounts and _spend_a_budget(lines, amounts, game)):
-        if not is_named:
-            raise InputError(
-                f"column {lists[0] + 1} holds whole allocations, beside other numbers; "
-                "head it 'allocation', or head the amounts with the battlefields' names"
-            )
+    named = _by_name(titles, own_titles, game) if header else []
+    titled_amounts = named or _by_number(titles, game)
+    rival = _rival_column(sheet, lines, titled_amounts, game)
+    if rival is not None and not named:
+        raise InputError(
+            f"column {rival + 1} holds whole allocations, beside other numbers; "
+            "head it 'allocation', or head the amounts with the battlefields' names"
+        )
+    if rival is not None and header:
         warn_of_input(
             f"{source}: the amounts are those under the battlefields' names; if the lists under "
-            f"{brief(header and header.cell(lists[0]))} are the allocations, head them 'allocation'"
+            f"{brief(header.cell(rival))} are the allocations, head them 'allocation'"
         )
-    if not is_named:
-        amounts = amounts or _by_position(titles, lines, game)
-        way = "by position" if amounts == sorted(amounts) else "by the numbers in the titles"
-        has_names = not all(map(is_numeral, game.battlefields))
-        if header and (has_names or _may_be_play(header, n)):
-            place = f"the header (line {header.number})" if header.number else "a record"
-            warn_of_input(f"{source}: {place} does not name the battlefields, so they go {way}")
+    amounts = titled_amounts or _by_position(titles, lines, game)
+    if header and not named:
+        _warn_of_unnamed(header, amounts, game, source)
     if not header and lines[0] != sheet.lines[0] and _may_be_play(sheet.lines[0], n):
         warn_of_input(f"{source}: line {sheet.lines[0].number} was passed over as a title")
     return _entries(sheet, header, lines, titles, amounts)
+
+
+def _rival_column(sheet: Sheet, lines: list[Line], amounts: list[int], game: Game) -> int | None:
+    """Find a column of lists that may be the allocations, in place of the columns `amounts`.
+
+    There is none if those columns spend a whole budget in each of the `lines`.
+    """
+    columns = untitled_columns(sheet, len(game.battlefields))
+    first = next((column for column, is_sure in columns.items() if is_sure), None)
+    if first is None or (amounts and _spend_a_budget(lines, amounts, game)):
+        return None
+    return first
+
+
+def _warn_of_unnamed(header: Line, amounts: list[int], game: Game, source: object) -> None:
+    """Say how the columns were matched, if the game has names or the header may be play."""
+    has_names = not all(map(is_numeral, game.battlefields))
+    if has_names or _may_be_play(header, len(amounts)):
+        place = f"the header (line {header.number})" if header.number else "a record"
+        way = "by position" if amounts == sorted(amounts) else "by the numbers in the titles"
+        warn_of_input(f"{source}: {place} does not name the battlefields, so they go {way}")
 
 
 def _in_one_column(
