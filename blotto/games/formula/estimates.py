@@ -26,9 +26,7 @@ from blotto.games.formula.arrays import Ratios, Values
 from blotto.games.formula.syntax import Node
 
 _OPERATIONS = ("+", "-", "*", "/", "negate", "tullock", "exp", "log")
-_ROUNDING = 2 * float(
-    np.finfo(np.longdouble).eps
-)  # the relative error of one operation, generously
+_ROUNDING = 2 * float(np.finfo(np.longdouble).eps)  # a generous relative error of one operation
 _LARGEST_ERROR = 1e-9  # up to here, products of errors are negligible
 _POWERS_OF_TEN = 10 ** np.arange(19)  # the denominators that are machine integers
 
